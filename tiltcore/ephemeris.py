@@ -1,0 +1,52 @@
+"""Where the sun stands as seen from the centre of the Earth.
+
+These terms are smooth and the same for every site, so pvlib's SPA (Reda and Andreas 2004,
+doi:10.1016/j.solener.2003.12.003) is evaluated every few days and interpolated.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from pvlib import irradiance, spa
+from scipy.interpolate import CubicSpline
+
+from tiltcore.arrays import Floats
+from tiltcore.periods import DAY_S
+
+_BLOCK_DAYS = 512
+_NODE_DAYS = 4
+_DELTA_T_S = 67.0  # pvlib's default; a minute more or less moves the sun by 0.0007°
+
+
+class Ephemeris(NamedTuple):
+    declination_rad: Floats
+    greenwich_hour_angle_rad: Floats
+    dni_extra: Floats
+
+
+def ephemeris(time_s: Floats) -> Ephemeris:
+    """Declination, hour angle at Greenwich, and extraterrestrial normal irradiance [W/m²] (Spencer 1971)."""
+    days = time_s / DAY_S
+    day = np.floor(days).astype(np.int64)
+    fraction = days - day
+    block, day_in_block = np.divmod(day, _BLOCK_DAYS)
+    blocks, position = np.unique(block, return_inverse=True)
+    table = np.hstack([daily_terms(int(number)) for number in blocks] or [daily_terms(0)])
+    d0, d1, d2, e0, e1, e2, dni_extra = table.take(position * _BLOCK_DAYS + day_in_block, axis=1)
+    equation_of_time = e0 + fraction * (e1 + fraction * e2)
+    return Ephemeris(d0 + fraction * (d1 + fraction * d2), 2 * np.pi * (fraction - 0.5) + equation_of_time, dni_extra)
+
+
+@lru_cache(maxsize=256)
+def daily_terms(block: int) -> Floats:
+    """For each day of a block: a parabola for declination, one for the equation of time, and `dni_extra`."""
+    day = block * _BLOCK_DAYS + np.arange(_BLOCK_DAYS)
+    nodes = np.arange(day[0] - 2 * _NODE_DAYS, day[-1] + 3 * _NODE_DAYS, _NODE_DAYS, dtype=float)
+    sidereal, right_ascension, declination = spa.solar_position(nodes * DAY_S, 0, 0, 0, 0, 0, _DELTA_T_S, 0, sst=True)
+    equation_of_time = (sidereal - right_ascension) % 360 - 180
+    curve = CubicSpline(nodes, np.radians([declination, equation_of_time]), axis=1)
+    parabolas = np.stack([curve(day), curve(day, 1), curve(day, 2) / 2], axis=1)
+    date = day.astype("datetime64[D]")
+    dni_extra = irradiance.get_extra_radiation((date - date.astype("datetime64[Y]")).astype(int) + 1)
+    return np.vstack([*parabolas, dni_extra])

@@ -1,0 +1,37 @@
+"""Sets of time intervals, each from its start up to but without its end."""
+
+import numpy as np
+
+from tiltcore.arrays import Bools, Floats, Ints
+
+
+def cut(start_s: Floats, end_s: Floats, width_s: float, origin_s: Floats | float) -> tuple[Floats, Floats, Ints]:
+    """Cut intervals at every `width_s` counted from `origin_s`: the pieces' starts, durations and parent intervals."""
+    first = np.floor((start_s - origin_s) / width_s)
+    counts = (np.ceil((end_s - origin_s) / width_s) - first).astype(np.int64)
+    parent = np.repeat(np.arange(len(start_s)), counts)
+    place = np.arange(len(parent)) - (np.cumsum(counts) - counts)[parent]
+    edge_s = (origin_s + first * width_s)[parent] + place * width_s
+    piece_start_s = np.maximum(edge_s, start_s[parent])
+    return piece_start_s, np.minimum(edge_s + width_s, end_s[parent]) - piece_start_s, parent
+
+
+def merge(start_s: Floats, end_s: Floats) -> tuple[Floats, Floats]:
+    """Join intervals, in order of start, that touch or overlap."""
+    if not len(start_s):
+        return start_s, end_s
+    reach_s = np.maximum.accumulate(end_s)
+    breaks = start_s[1:] > reach_s[:-1]
+    return start_s[np.r_[True, breaks]], reach_s[np.r_[breaks, True]]
+
+
+def gaps(start_s: Floats, end_s: Floats, first_s: float, last_s: float) -> tuple[Floats, Floats]:
+    """What intervals, in order of start, leave open between `first_s` and `last_s`."""
+    start_s, end_s = merge(start_s, end_s)
+    opens_s, closes_s = np.r_[first_s, end_s].clip(first_s, last_s), np.r_[start_s, last_s].clip(first_s, last_s)
+    return opens_s[closes_s > opens_s], closes_s[closes_s > opens_s]
+
+
+def overlaps(start_s: Floats, end_s: Floats, other_start_s: Floats, other_end_s: Floats) -> Bools:
+    """Which intervals share time with any of the others, which are in order and apart."""
+    return np.searchsorted(other_end_s, start_s, side="right") < np.searchsorted(other_start_s, end_s)

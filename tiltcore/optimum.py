@@ -1,0 +1,92 @@
+"""The best plane of each period, how wide that optimum is, and what re-tilting gains."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tiltcore.arrays import Bools, Floats, Ints, Rows
+from tiltcore.location import Location
+from tiltcore.periods import SEASON_OF_MONTH, YEAR, period_weights
+
+FACINGS = ("equator", "free")
+NEAR_BEST = 0.99
+_TIE = 1 - 1e-6  # the engine's rounding noise
+
+
+@dataclass(frozen=True)
+class Optima(Rows):
+    """One entry per period. The ranges are cuts through the optimum: tilts at its azimuth, azimuths at its tilt.
+
+    The azimuth range runs clockwise from low to high, perhaps through north; 0 to 360 means any.
+    """
+
+    tilt_deg: Ints
+    azimuth_deg: Ints
+    irradiation: Floats
+    horizontal: Floats
+    tilt_low_deg: Ints
+    tilt_high_deg: Ints
+    azimuth_low_deg: Ints
+    azimuth_high_deg: Ints
+
+
+def period_planes(monthly: Floats, days: Floats) -> Floats:
+    """Mean daily irradiation by period, tilt and azimuth, from that by month."""
+    weights = period_weights(days).astype(monthly.dtype)
+    planes: Floats = (weights @ monthly.reshape(12, -1)).reshape(-1, *monthly.shape[1:])
+    return planes
+
+
+def find_optima(planes: Floats, location: Location, facing: str) -> Optima:
+    """The best of `planes` (period, tilt, azimuth). Ties go to the lower tilt, then towards the equator."""
+    period = np.arange(len(planes))
+    equator = location.equator_azimuth_deg
+    by_tilt = planes[:, :, equator] if facing == "equator" else planes.max(axis=2)
+    tilt = _is_best(by_tilt).argmax(axis=1)
+    ring = planes[period, tilt]
+    if facing == "equator":
+        azimuth = np.full(len(planes), equator)
+    else:
+        turn = np.abs((np.arange(360) - equator + 180) % 360 - 180)
+        azimuth = np.where(_is_best(ring), turn, 360).argmin(axis=1)
+
+    best = ring[period, azimuth]
+    floor = NEAR_BEST * best[:, None]
+    near_tilts = np.pad(planes[period, :, azimuth] >= floor, ((0, 0), (0, 1)))  # tilt does not wrap round
+    flatter, steeper = _reach(near_tilts, tilt)
+    left, right = _reach(ring >= floor, azimuth)
+    is_any = (ring >= floor).all(axis=1)
+    return Optima(
+        tilt_deg=tilt,
+        azimuth_deg=azimuth,
+        irradiation=best.astype(float),
+        horizontal=planes[:, 0, equator].astype(float),
+        tilt_low_deg=tilt - flatter,
+        tilt_high_deg=tilt + steeper,
+        azimuth_low_deg=np.where(is_any, 0, (azimuth - left) % 360),
+        azimuth_high_deg=np.where(is_any, 360, (azimuth + right) % 360),
+    )
+
+
+def schedule_irradiation(monthly: Floats, days: Floats, optima: Optima, location: Location) -> dict[str, float]:
+    """The year's mean daily irradiation under each way of setting the plane."""
+    month = np.arange(12)
+    equator = location.equator_azimuth_deg
+    followed = {"annual": np.full(12, YEAR), "seasonal": 12 + SEASON_OF_MONTH, "monthly": month}
+    collected = {
+        "horizontal": monthly[:, 0, equator],
+        "latitude": monthly[:, round(abs(location.latitude_deg)), equator],
+        **{name: monthly[month, optima.tilt_deg[at], optima.azimuth_deg[at]] for name, at in followed.items()},
+    }
+    return {name: float(np.average(values.astype(float), weights=days)) for name, values in collected.items()}
+
+
+def _is_best(values: Floats) -> Bools:
+    return np.asarray(values >= _TIE * values.max(axis=1, keepdims=True))
+
+
+def _reach(is_near: Bools, origin: Ints) -> tuple[Ints, Ints]:
+    """How many places each circular row stays true, backwards and forwards from its origin."""
+    size = is_near.shape[1]
+    onwards = np.take_along_axis(is_near, (origin[:, None] + np.arange(1, size + 1)) % size, axis=1)
+    return onwards[:, ::-1].argmin(axis=1) - 1, onwards.argmin(axis=1)

@@ -1,0 +1,55 @@
+"""The calendar: solar days and months, and the 17 periods that results are given for."""
+
+import numpy as np
+
+from tiltcore.arrays import Bools, Floats, Ints, ratio
+
+HOUR_S = 3600
+DAY_S = 86_400
+TYPICAL_YEAR = 2001
+
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+SEASONS = ("djf", "mam", "jja", "son")
+PERIODS = (*MONTHS, *SEASONS, "year")
+YEAR = PERIODS.index("year")
+
+SEASON_OF_MONTH = (np.arange(12) + 1) // 3 % 4
+HAS_MONTH: Bools = np.vstack([np.eye(12), np.eye(4)[:, SEASON_OF_MONTH], np.ones(12)]).astype(bool)
+"""One row per period, one column per month."""
+
+
+def period_weights(days: Floats) -> Floats:
+    """The share of each month (columns) in each period (rows), given the days of the twelve months."""
+    period_days = HAS_MONTH * days
+    return ratio(period_days, period_days.sum(axis=1, keepdims=True))
+
+
+def complete_periods(has_result: Bools) -> Bools:
+    """Which periods have a result, given which months have one."""
+    return np.asarray((has_result | ~HAS_MONTH).all(axis=1))
+
+
+def solar_offset_s(longitude_deg: float) -> int:
+    """Mean solar time minus UTC."""
+    return round(longitude_deg * 240)
+
+
+def solar_day(time_s: Floats, longitude_deg: float) -> Ints:
+    """Days since 1970, turning at the site's mean solar midnight."""
+    return np.floor((time_s + solar_offset_s(longitude_deg)) / DAY_S).astype(np.int64)
+
+
+def month_edges(year: int) -> Ints:
+    """The first day of each month and of the next year, as days since 1970."""
+    return (np.arange(13) + (year - 1970) * 12).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+
+
+def month_of(day: Ints) -> Ints:
+    """Months since January 1970, from days since 1970."""
+    return day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+
+
+def wrap_typical_year(time_s: Floats, offset_s: float = 0) -> Floats:
+    """Move times by whole years into the typical year, as seen by a clock `offset_s` ahead of UTC."""
+    first_s = month_edges(TYPICAL_YEAR)[0] * DAY_S - offset_s
+    return np.asarray(first_s + (time_s - first_s) % (365 * DAY_S))

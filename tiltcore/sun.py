@@ -1,0 +1,85 @@
+"""The sun as seen from a site, at an instant or during an interval."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pvlib import atmosphere, spa
+
+from tiltcore.arrays import Bools, Floats, Rows, ratio
+from tiltcore.ephemeris import ephemeris
+from tiltcore.location import Location, Locations
+from tiltcore.periods import DAY_S
+
+_RAD_PER_S = 2 * np.pi / DAY_S
+_PARALLAX_DEG = 8.794 / 3600
+# The standard air of pvlib's get_solarposition.
+_AIR_TEMPERATURE_C = 12.0
+_HORIZON_REFRACTION_DEG = 0.5667
+
+
+@dataclass(frozen=True)
+class Sun(Rows):
+    """The sun of each step. `zenith_deg` is the apparent one, with refraction, which every model here uses."""
+
+    zenith_deg: Floats
+    true_zenith_deg: Floats
+    azimuth_deg: Floats
+    cos_zenith: Floats
+    dni_extra: Floats
+    lit_fraction: Floats
+
+    @property
+    def is_up(self) -> Bools:
+        return self.zenith_deg < 90
+
+    @property
+    def ghi_extra(self) -> Floats:
+        """The step's mean irradiance on a flat plane above the atmosphere [W/m²]."""
+        return self.dni_extra * np.maximum(self.cos_zenith, 0) * self.lit_fraction
+
+
+def sun_position(start_s: Floats, duration_s: Floats | float, location: Location | Locations) -> Sun:
+    """The sun in the middle of the lit part of each interval, within 0.001° of SPA.
+
+    A duration of 0 gives the sun at that instant, and a dark interval the sun at its middle. One position stands
+    for an interval of up to about an hour.
+    """
+    middle_s = start_s + np.divide(duration_s, 2)
+    hour_angle, sunset_angle = day_angles(middle_s, location)
+    half_width = np.multiply(duration_s, _RAD_PER_S / 2)
+    # Under the midnight sun there is no edge to cut the interval at.
+    edge = np.where(sunset_angle < np.pi, sunset_angle, np.inf)
+    first, last = np.maximum(hour_angle - half_width, -edge), np.minimum(hour_angle + half_width, edge)
+    shift_s = np.where(last > first, ((first + last) / 2 - hour_angle) / _RAD_PER_S, 0)
+    lit_fraction = ratio(np.maximum(last - first, 0), 2 * half_width, otherwise=1)
+
+    true_zenith, azimuth, dni_extra = _direction(middle_s + shift_s, location)
+    pressure_hpa = atmosphere.alt2pres(location.altitude_m) / 100
+    zenith = true_zenith - spa.atmospheric_refraction_correction(
+        pressure_hpa, _AIR_TEMPERATURE_C, np.maximum(90 - true_zenith, -1), _HORIZON_REFRACTION_DEG
+    )
+    return Sun(zenith, true_zenith, azimuth, np.cos(np.radians(zenith)), dni_extra, lit_fraction * (zenith < 90))
+
+
+def day_angles(time_s: Floats, location: Location | Locations) -> tuple[Floats, Floats]:
+    """The hour angle (−π to π) and that of the visible sunset (0 in polar night, π in polar day) [rad]."""
+    declination, greenwich_hour_angle, _ = ephemeris(time_s)
+    latitude = np.radians(location.latitude_deg)
+    hour_angle = (greenwich_hour_angle + np.radians(location.longitude_deg) + np.pi) % (2 * np.pi) - np.pi
+    horizon = -np.sin(np.radians(_HORIZON_REFRACTION_DEG))
+    cos_sunset = (horizon - np.sin(latitude) * np.sin(declination)) / (np.cos(latitude) * np.cos(declination))
+    return hour_angle, np.arccos(np.clip(cos_sunset, -1, 1))
+
+
+def _direction(time_s: Floats, location: Location | Locations) -> tuple[Floats, Floats, Floats]:
+    declination, greenwich_hour_angle, dni_extra = ephemeris(time_s)
+    latitude = np.radians(location.latitude_deg)
+    hour_angle = greenwich_hour_angle + np.radians(location.longitude_deg)
+    sin_declination, cos_declination = np.sin(declination), np.cos(declination)
+    meridian = cos_declination * np.cos(hour_angle)
+    west = cos_declination * np.sin(hour_angle)
+    south = np.sin(latitude) * meridian - np.cos(latitude) * sin_declination
+    up = np.cos(latitude) * meridian + np.sin(latitude) * sin_declination
+    sin_zenith = np.sqrt(west**2 + south**2)
+    zenith = np.degrees(np.arctan2(sin_zenith, up)) + _PARALLAX_DEG * sin_zenith
+    return zenith, (np.degrees(np.arctan2(west, south)) + 180) % 360, dni_extra
