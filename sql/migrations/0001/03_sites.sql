@@ -1,0 +1,10 @@
+-- One row per site.
+create table sites (
+    site varchar not null, -- The site's id.
+    name varchar not null, -- The site's name.
+    latitude_deg double not null, -- Latitude, north positive.
+    longitude_deg double not null, -- Longitude, east positive.
+    altitude_m double, -- Height above sea level; analyses take 0 when it is unknown.
+    albedo double[], -- Ground reflectance from January to December; NULL takes the setting.
+    preferred_dataset varchar -- The dataset that the user chose as primary.
+);

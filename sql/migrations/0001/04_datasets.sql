@@ -1,0 +1,12 @@
+-- One row per dataset: what its files said about it.
+create table internal.datasets (
+    site varchar not null,
+    dataset varchar not null, -- The dataset's id, unique within its site.
+    source varchar not null, -- The format or provider that the data came from.
+    step varchar not null, -- subdaily, daily, monthly or irregular.
+    origin varchar not null, -- measured or modelled, as the format implies; else unstated.
+    is_typical_year boolean not null, -- True for a typical year or climatology, which is stored in 2001.
+    includes_horizon boolean not null, -- True when the provider has already applied terrain shading.
+    first_utc timestamp, -- Start of the first interval.
+    last_utc timestamp -- End of the last interval.
+);

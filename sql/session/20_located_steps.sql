@@ -1,0 +1,18 @@
+-- The analyses' steps, each with all that its transposition needs.
+--
+-- A macro's arguments are pasted into its body, where a column of the same name would capture them: in
+-- `from sites, plane_series(site, ...)`, `site = site` would hold for every site. So wherever a macro uses an argument,
+-- every column in reach begins with an underscore.
+create temp view _located_steps as
+select columns('(.*)') as '_\1'
+from (
+    select
+        steps.*,
+        steps.weight_h / nullif(year_count, 0) as mean_day_h,
+        months.month, months.albedo, latitude_deg, longitude_deg, altitude_m, default_sky_model
+    from internal.steps
+    join internal.months on months.site = steps.site and months.dataset = steps.dataset and months.month = month(steps.date)
+    join sites on sites.site = steps.site
+    join result_inputs on result_inputs.site = steps.site and result_inputs.dataset = steps.dataset
+    where band = 'broadband'
+);

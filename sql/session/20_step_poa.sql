@@ -1,0 +1,10 @@
+-- Irradiance on a plane for a row of _located_steps. Dark rows, half of most series, skip the UDF.
+create temp macro _step_poa(step, tilt, azimuth, model) as
+case
+    when step._ghi_w_m2 = 0 and step._dni_w_m2 = 0 then 0
+    else poa_irradiance(
+        step._start_utc, step._duration_s, step._latitude_deg, step._longitude_deg, tilt, azimuth,
+        step._ghi_w_m2, step._dni_w_m2, step._dhi_w_m2, coalesce(model, step._default_sky_model), step._albedo,
+        step._altitude_m
+    )
+end;

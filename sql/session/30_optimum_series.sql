@@ -1,0 +1,20 @@
+-- Every dataset's series on its yearly optimum towards the equator.
+create temp view optimum_series as
+with best as (
+    select site, dataset, sky_model, tilt_deg, azimuth_deg
+    from optimum_orientation
+    where band = 'broadband' and facing = 'equator' and period = 'year'
+)
+select
+    _site as site,
+    _dataset as dataset,
+    _start_utc as start_utc,
+    _duration_s as duration_s,
+    _date as date,
+    tilt_deg,
+    azimuth_deg,
+    _ghi_w_m2 as ghi_w_m2,
+    case when tilt_deg is not null then _step_poa(step, tilt_deg, azimuth_deg, null) end as poa_w_m2,
+    _day_share as day_share
+from _located_steps as step
+left join best on site = _site and dataset = _dataset and sky_model = _default_sky_model;

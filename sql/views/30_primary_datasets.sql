@@ -1,0 +1,23 @@
+-- One row per site and band: the dataset that speaks for the site. The user's choice wins; then the most months with a
+-- result, the finest kind of step, supplied beam and diffuse before modelled, and the most years.
+create view primary_datasets as
+with records as (
+    select site, dataset, count(*) filter (year_count > 0) as month_count, min(year_count) as year_count
+    from internal.months
+    group by site, dataset
+)
+select site, band, dataset
+from result_inputs
+join records using (site, dataset)
+join internal.datasets using (site, dataset)
+join sites using (site)
+qualify 1 = row_number() over (
+    partition by site, band
+    order by
+        (dataset is not distinct from preferred_dataset and month_count > 0) desc,
+        month_count desc,
+        list_position(['subdaily', 'daily', 'monthly'], step),
+        modelled_split_pct > 50,
+        year_count desc,
+        dataset
+);

@@ -1,0 +1,56 @@
+-- One row per dataset: its yearly broadband answer under its default sky model.
+create view dataset_summary as
+with chosen as (
+    select site, dataset, band, default_sky_model as sky_model, modelled_split_pct, albedo_source
+    from result_inputs
+    where band = 'broadband'
+),
+free as (
+    select site, dataset, band, sky_model, tilt_deg, azimuth_deg, irradiation_wh_m2_day, tilt_per_10_min_deg, azimuth_per_10_min_deg
+    from optimum_orientation
+    where facing = 'free' and period = 'year'
+),
+schedules as (
+    select
+        site, dataset, band, sky_model,
+        max(irradiation_wh_m2_day) filter (schedule = 'annual') as annual,
+        max(irradiation_wh_m2_day) filter (schedule = 'seasonal') as seasonal,
+        max(irradiation_wh_m2_day) filter (schedule = 'monthly') as monthly
+    from adjustment_gain
+    where facing = 'equator'
+    group by site, dataset, band, sky_model
+),
+resource as (
+    select site, dataset, ghi_wh_m2_day, coverage_pct, missing_reason from resource_monthly where period = 'year'
+),
+fixed as (
+    select * from optimum_orientation where facing = 'equator' and period = 'year'
+)
+select
+    site,
+    dataset,
+    sky_model,
+    ghi_wh_m2_day,
+    fixed.tilt_deg,
+    fixed.azimuth_deg,
+    tilt_low_deg,
+    tilt_high_deg,
+    fixed.irradiation_wh_m2_day,
+    gain_pct,
+    100 * (seasonal / nullif(annual, 0) - 1) as seasonal_gain_pct, -- Gain from re-tilting each season, as a percentage of the best fixed plane's irradiation.
+    100 * (monthly / nullif(annual, 0) - 1) as monthly_gain_pct, -- Gain from re-tilting each month, as a percentage of the best fixed plane's irradiation.
+    free.tilt_deg as free_tilt_deg, -- Best tilt when the azimuth is free.
+    free.azimuth_deg as free_azimuth_deg, -- Best azimuth when it is free.
+    100 * (free.irradiation_wh_m2_day / nullif(fixed.irradiation_wh_m2_day, 0) - 1) as free_gain_pct, -- Gain from a free azimuth, as a percentage of the best equator-facing plane's irradiation.
+    free.tilt_per_10_min_deg,
+    free.azimuth_per_10_min_deg,
+    resource.coverage_pct,
+    modelled_split_pct,
+    albedo_source,
+    missing_reason
+from internal.datasets
+left join chosen using (site, dataset)
+left join resource using (site, dataset)
+left join fixed using (site, dataset, band, sky_model)
+left join free using (site, dataset, band, sky_model)
+left join schedules using (site, dataset, band, sky_model);

@@ -1,0 +1,48 @@
+"""What an analysis is: one site's inputs in, frames out, no side effects."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import polars as pl
+
+from tiltcore.location import Location
+from warehouse.series import Dataset
+from warehouse.settings import Settings
+from warehouse.sites import Site
+
+
+@dataclass(frozen=True)
+class Inputs:
+    site: Site
+    settings: Settings
+    datasets: list[Dataset]
+    frames: Mapping[tuple[str, str], pl.DataFrame]
+    """The tables that the analysis reads, by table and dataset."""
+
+    @property
+    def location(self) -> Location:
+        return self.site.location
+
+
+class Result(NamedTuple):
+    """Rows for one table, without the columns `site` and `dataset`."""
+
+    table: str
+    dataset: str
+    rows: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str
+    version: int
+    """Raise it when results change: every site is then recomputed at its next refresh."""
+    fills: tuple[str, ...]
+    run: Callable[[Inputs], Iterator[Result]] | None = None
+    """Without it, each table is filled by the query of its name in sql/analyses."""
+    reads: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Columns by table; none stands for all."""
+    needs: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()
+    """The sections of the settings that results depend on."""

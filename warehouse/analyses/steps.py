@@ -1,0 +1,96 @@
+"""A dataset's radiation as checked steps of at most an hour, on the corrected clock, a solar year at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from tiltcore import components, periods, profile, quality
+from tiltcore.arrays import Bools, Floats, Ints
+from tiltcore.location import Location
+from tiltcore.periods import DAY_S, HOUR_S
+from tiltcore.sun import sun_position
+from warehouse.analyses.base import Inputs
+from warehouse.analyses.clock import shifts_s
+from warehouse.frames import floats, seconds
+from warehouse.series import Dataset
+
+COMPONENTS = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
+
+
+@dataclass(frozen=True)
+class Steps:
+    """One solar year, in order."""
+
+    year: int
+    start_s: Floats
+    duration_s: Floats
+    day: Ints
+    light: components.Light
+    is_split_modelled: Bools
+    flags: dict[str, Floats]
+    """For each flag, the part of a stored row that the step is, where that row has the flag."""
+
+
+def solar_years(dataset: Dataset, inputs: Inputs) -> Iterator[Steps]:
+    rows, location = inputs.frames["radiation", dataset.dataset], inputs.location
+    start_s = seconds(rows["start_utc"])
+    start_s += shifts_s(start_s, inputs.frames["clock_corrections", dataset.dataset])
+    rows = rows.drop("start_utc").with_columns(start_s=start_s)
+    if (is_long := rows["duration_s"] > HOUR_S).any():
+        rows = pl.concat([rows.filter(~is_long), _spread(rows.filter(is_long), location)], how="diagonal_relaxed")
+
+    offset_s = periods.solar_offset_s(location.longitude_deg)
+    half_s = pl.col("duration_s") / 2
+    if dataset.is_typical_year:
+        middle_s = periods.wrap_typical_year(floats(rows, "start_s") + floats(rows, "duration_s") / 2, offset_s)
+        rows = rows.with_columns(start_s=pl.Series(middle_s) - half_s)
+    years = rows.select(
+        ((pl.col("start_s") + half_s + offset_s) // DAY_S).cast(pl.Int32).cast(pl.Date).dt.year()
+    ).to_series()
+    for year in years.unique().sort():
+        yield _steps(year, rows.filter(years == year).sort("start_s"), inputs)
+
+
+def _spread(rows: pl.DataFrame, location: Location) -> pl.DataFrame:
+    """Long intervals, checked as they stand and then cut into hours."""
+    start_s, duration_s = floats(rows, "start_s"), floats(rows, "duration_s")
+    ghi, dni, dhi = (floats(rows, name) for name in COMPONENTS)
+    checked = quality.check_totals(
+        ghi, dni, dhi, duration_s, profile.mean_extraterrestrial(start_s, duration_s, location)
+    )
+    hours = profile.spread(start_s, duration_s, checked.ghi, checked.dni, checked.dhi, location)
+    part = hours.duration_s / duration_s[hours.parent]
+    return pl.DataFrame(
+        {
+            "start_s": hours.start_s,
+            "duration_s": hours.duration_s,
+            "ghi_w_m2": hours.ghi,
+            "dhi_w_m2": hours.dhi,
+            "spread_split_modelled": (np.isnan(checked.dni) & np.isnan(checked.dhi))[hours.parent],
+            **{flag: is_flagged[hours.parent] * part for flag, is_flagged in checked.flags.items()},
+        }
+    )
+
+
+def _steps(year: int, rows: pl.DataFrame, inputs: Inputs) -> Steps:
+    location = inputs.location
+    start_s, duration_s = floats(rows, "start_s"), floats(rows, "duration_s")
+    day = periods.solar_day(start_s + duration_s / 2, location.longitude_deg)
+    sun = sun_position(start_s, duration_s, location)
+    given = [floats(rows, name) for name in COMPONENTS]
+    checked = quality.check_steps(given[0], given[1], given[2], duration_s, sun, periods.month_of(day) % 12)
+
+    # Hours cut from a longer interval were checked as that interval.
+    spread_split_modelled = floats(rows, "spread_split_modelled")
+    is_spread = ~np.isnan(spread_split_modelled)
+    ghi, dni, dhi = np.where(is_spread, given, [checked.ghi, checked.dni, checked.dhi])
+    flags = {flag: np.where(is_spread, floats(rows, flag), steps) for flag, steps in checked.flags.items()}
+
+    decompose: components.Decomposition = components.erbs_driesse
+    if inputs.settings.radiation.decomposition == "dirint":
+        decompose = components.dirint(start_s, duration_s, location)
+    light = components.complete(ghi, dni, dhi, sun, decompose)
+    is_split_modelled = (np.isnan(dni) & np.isnan(dhi)) | (spread_split_modelled == 1)
+    return Steps(year, start_s, duration_s, day, light, is_split_modelled, flags)

@@ -1,0 +1,57 @@
+"""Where things lie in a warehouse's folder."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+PUBLISHED_NAME = "warehouse.duckdb"
+
+
+@dataclass(frozen=True)
+class Folder:
+    root: Path
+
+    @classmethod
+    def locate(cls, directory: str | os.PathLike[str] | None = None) -> Self:
+        """The given folder, else $TILTHOUSE_DIR, else ./tilthouse-data."""
+        return cls(Path(directory or os.environ.get("TILTHOUSE_DIR") or "tilthouse-data").expanduser())
+
+    @property
+    def settings(self) -> Path:
+        return self.root / "tilthouse.toml"
+
+    @property
+    def published(self) -> Path:
+        return self.root / PUBLISHED_NAME
+
+    @property
+    def private(self) -> Path:
+        return self.root / ".store"
+
+    @property
+    def store(self) -> Path:
+        return self.private / "store.duckdb"
+
+    @property
+    def lock(self) -> Path:
+        return self.private / "writer.lock"
+
+    @property
+    def snapshots(self) -> Path:
+        return self.private / "snapshots"
+
+    @property
+    def published_revision(self) -> Path:
+        return self.private / "published"
+
+    @property
+    def pending_marker(self) -> Path:
+        return self.private / "publish-pending"
+
+    @property
+    def latest_runs(self) -> Path:
+        return self.private / "latest-runs.json"
+
+    def exists(self) -> bool:
+        return self.store.exists() or self.published.exists()

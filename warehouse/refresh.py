@@ -1,0 +1,69 @@
+"""Bringing a site's results up to date with its data, the settings and the analyses' versions."""
+
+import hashlib
+
+from duckdb import DuckDBPyConnection
+
+from warehouse.analyses import ANALYSES
+from warehouse.analyses.base import Analysis, Inputs
+from warehouse.series import datasets_of, read_rows
+from warehouse.settings import Settings
+from warehouse.sites import Site
+from warehouse.sqlfiles import SQL_ROOT
+from warehouse.store import Store, utc_now
+from warehouse.udfs import add_functions
+
+
+def outdated(connection: DuckDBPyConnection, sites: list[Site], settings: Settings) -> dict[str, list[Analysis]]:
+    """The analyses to run again, by site. A change to a site's data or facts has already cleared its state."""
+    done = set(connection.execute("select site, analysis, fingerprint from internal.analysis_state").fetchall())
+    current = _fingerprints(settings)
+    due = {
+        site.site: [analysis for analysis in ANALYSES if (site.site, analysis.name, current[analysis.name]) not in done]
+        for site in sites
+    }
+    return {site: analyses for site, analyses in due.items() if analyses}
+
+
+def refresh_site(store: Store, site: Site, settings: Settings, analyses: list[Analysis]) -> None:
+    """Run analyses for one site, in one transaction."""
+    add_functions(store.connection)
+    fingerprints = _fingerprints(settings)
+    with store.change():
+        for analysis in analyses:
+            for table in analysis.fills:
+                store.connection.execute(f"delete from {table} where site = ?", [site.site])
+            _fill(store, site, settings, analysis)
+            state = {"site": site.site, "analysis": analysis.name}
+            store.connection.execute(
+                "delete from internal.analysis_state where site = $site and analysis = $analysis", state
+            )
+            store.insert(
+                "internal.analysis_state", **state, fingerprint=fingerprints[analysis.name], computed_utc=utc_now()
+            )
+
+
+def _fill(store: Store, site: Site, settings: Settings, analysis: Analysis) -> None:
+    if analysis.run is None:
+        for table in analysis.fills:
+            query = (SQL_ROOT / "analyses" / f"{table}.sql").read_text(encoding="utf-8")
+            store.connection.execute(f"insert into {table} by name {query}", {"site": site.site})
+        return
+    datasets = datasets_of(store.connection, site.site)
+    frames = {
+        (table, known.dataset): read_rows(store.connection, table, site.site, known.dataset, columns)
+        for table, columns in analysis.reads.items()
+        for known in datasets
+    }
+    for result in analysis.run(Inputs(site, settings, datasets, frames)):
+        store.append(result.table, result.rows, site=site.site, dataset=result.dataset)
+
+
+def _fingerprints(settings: Settings) -> dict[str, str]:
+    """What each analysis depends on besides the site: its version, its settings, and the same of those it needs."""
+    fingerprints: dict[str, str] = {}
+    for analysis in ANALYSES:
+        own = settings.model_dump_json(include=set(analysis.settings))
+        text = repr((analysis.version, own, [fingerprints[name] for name in analysis.needs]))
+        fingerprints[analysis.name] = hashlib.sha256(text.encode()).hexdigest()[:16]
+    return fingerprints

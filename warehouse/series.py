@@ -1,0 +1,62 @@
+"""The series tables: which variables each holds, and reading them back."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from warehouse.sqlfiles import records
+
+Step = Literal["subdaily", "daily", "monthly", "irregular"]
+Origin = Literal["measured", "modelled", "unstated"]
+
+INTERVAL = ["start_utc", "duration_s"]
+CLOCK_WITNESSES = ("ghi", "uv", "uva", "ghi_clear", "uvb")
+"""The variables that can show where the sun is, best first."""
+VARIABLES = {
+    "radiation": (
+        *("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "uva_w_m2", "uvb_w_m2", "uv_w_m2", "sunshine_h"),
+        *("ghi_clear_w_m2", "dni_clear_w_m2", "dhi_clear_w_m2"),
+    ),
+    "weather": ("temp_air_c", "wind_speed_m_s", "relative_humidity_pct", "pressure_hpa", "precipitation_mm"),
+    "aerosol": (
+        *("aod500", "angstrom_exponent", "ssa", "asymmetry", "precipitable_water_cm", "ozone_du"),
+        *("pm2_5_ug_m3", "pm10_ug_m3"),
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """What kind of data a dataset holds."""
+
+    dataset: str
+    source: str
+    step: Step
+    origin: Origin
+    is_typical_year: bool
+    includes_horizon: bool
+
+
+def datasets_of(connection: DuckDBPyConnection, site_id: str) -> list[Dataset]:
+    columns = ", ".join(Dataset.__dataclass_fields__)
+    query = f"select {columns} from internal.datasets where site = ? order by dataset"
+    return [Dataset(**row) for row in records(connection, query, site_id)]
+
+
+def read_rows(
+    connection: DuckDBPyConnection, table: str, site_id: str, dataset: str, columns: tuple[str, ...] = ()
+) -> pl.DataFrame:
+    """A dataset's rows of any table, in order of time if they have one. Variables without a value are left out."""
+    rows_of_dataset = f"from {table} where site = ? and dataset = ?"
+    if variables := [name for name in columns if name in VARIABLES.get(table, ())]:
+        counts = ", ".join(f"count({name}) as {name}" for name in variables)
+        (count,) = records(connection, f"select {counts} {rows_of_dataset}", site_id, dataset)
+        columns = tuple(name for name in columns if count.get(name, 1))
+    selection = ", ".join(columns) or "* exclude (site, dataset)"
+    return in_order(connection.sql(f"select {selection} {rows_of_dataset}", params=[site_id, dataset]).pl())
+
+
+def in_order(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.sort("start_utc") if "start_utc" in rows.columns and not rows["start_utc"].is_sorted() else rows

@@ -1,0 +1,140 @@
+"""Sites: their ids, their facts and their removal."""
+
+import math
+import re
+import unicodedata
+from dataclasses import asdict, dataclass
+
+from duckdb import DuckDBPyConnection
+
+from tiltcore.location import Location
+from warehouse.errors import TilthouseError
+from warehouse.sqlfiles import records, value
+from warehouse.store import Store
+
+SAME_SITE_KM = 5
+
+_ID = re.compile(r"\w[\w.-]{0,63}")
+_EARTH_RADIUS_KM = 6371
+
+
+@dataclass(frozen=True)
+class Site:
+    """A row of `sites`."""
+
+    site: str
+    name: str
+    latitude_deg: float
+    longitude_deg: float
+    altitude_m: float | None = None
+    albedo: list[float] | None = None
+    preferred_dataset: str | None = None
+
+    def __post_init__(self) -> None:
+        check_id("site", self.site)
+        check_place(self.latitude_deg, self.longitude_deg, self.altitude_m)
+        for albedo in self.albedo or ():
+            _check_range("Albedo", albedo, 0, 1)
+
+    @property
+    def location(self) -> Location:
+        return Location(self.latitude_deg, self.longitude_deg, self.altitude_m or 0)
+
+    @property
+    def physical_facts(self) -> tuple[object, ...]:
+        """The facts that results depend on."""
+        return self.latitude_deg, self.longitude_deg, self.altitude_m, self.albedo
+
+
+def distance_km(
+    latitude_deg: float, longitude_deg: float, other_latitude_deg: float, other_longitude_deg: float
+) -> float:
+    here, there = math.radians(latitude_deg), math.radians(other_latitude_deg)
+    across = math.radians(other_longitude_deg - longitude_deg)
+    haversine = math.sin((there - here) / 2) ** 2 + math.cos(here) * math.cos(there) * math.sin(across / 2) ** 2
+    return 2 * _EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(haversine)))
+
+
+def is_id(text: str) -> bool:
+    return bool(_ID.fullmatch(text))
+
+
+def check_id(kind: str, text: str) -> None:
+    if not is_id(text):
+        raise TilthouseError(
+            f"{text!r} cannot be a {kind} id. Use up to 64 letters, digits, '_', '-' and '.', "
+            f"such as {slug(text) or kind + '_1'!r}."
+        )
+
+
+def check_place(latitude_deg: float | None, longitude_deg: float | None, altitude_m: float | None) -> None:
+    _check_range("Latitude", latitude_deg, -90, 90)
+    _check_range("Longitude", longitude_deg, -180, 180)
+    _check_range("Altitude", altitude_m, -500, 9000)
+
+
+def _check_range(name: str, number: float | None, low: float, high: float) -> None:
+    if number is not None and not low <= number <= high:
+        raise TilthouseError(f"{name} must be between {low} and {high}, not {number:g}.")
+
+
+def slug(text: str, limit: int = 64) -> str:
+    """Lower-case words without accents, joined by underscores."""
+    return "_".join(re.findall(r"[^\W_]+", without_accents(text).lower()))[:limit].rstrip("_")
+
+
+def without_accents(text: str) -> str:
+    if text.isascii():
+        return text
+    letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return unicodedata.normalize("NFC", "".join(letters))
+
+
+def all_sites(connection: DuckDBPyConnection) -> list[Site]:
+    return [Site(**row) for row in records(connection, "from sites order by site")]
+
+
+def find_site(connection: DuckDBPyConnection, site_id: str) -> Site | None:
+    rows = records(connection, "from sites where site = ?", site_id)
+    return Site(**rows[0]) if rows else None
+
+
+def get_site(connection: DuckDBPyConnection, site_id: str) -> Site:
+    if site := find_site(connection, site_id):
+        return site
+    raise TilthouseError(f"There is no site {site_id!r}; `tilthouse site list` shows the ids.")
+
+
+def require_dataset(connection: DuckDBPyConnection, site_id: str, dataset: str) -> None:
+    known = value(connection, "select list(dataset order by dataset) from datasets where site = ?", site_id) or []
+    if dataset not in known:
+        raise TilthouseError(f"Site {site_id} has no dataset {dataset!r}; it has {', '.join(known) or 'none'}.")
+
+
+def save_site(store: Store, site: Site) -> None:
+    """Add or replace a site's facts, inside the caller's transaction."""
+    before = find_site(store.connection, site.site)
+    store.connection.execute("delete from sites where site = ?", [site.site])
+    store.insert("sites", **asdict(site))
+    if before and before.physical_facts != site.physical_facts:
+        mark_stale(store, site.site)
+
+
+def mark_stale(store: Store, site_id: str) -> None:
+    store.connection.execute("delete from internal.analysis_state where site = ?", [site_id])
+
+
+def remove(store: Store, site_id: str, dataset: str | None = None) -> None:
+    """Delete a site, or one of its datasets, from every table, inside the caller's transaction."""
+    keys = {"site": site_id} | ({"dataset": dataset} if dataset else {})
+    tables = """
+        select schema_name, table_name from duckdb_columns() semi join duckdb_tables() using (table_oid)
+        where column_name = ? and database_name = current_database()
+    """
+    for table in records(store.connection, tables, "dataset" if dataset else "site"):
+        condition = " and ".join(f"{key} = ${key}" for key in keys)
+        store.connection.execute(f"delete from {table['schema_name']}.{table['table_name']} where {condition}", keys)
+    store.connection.execute(
+        "update sites set preferred_dataset = null where site = ? and preferred_dataset = ?", [site_id, dataset]
+    )
+    mark_stale(store, site_id)
