@@ -1,0 +1,1 @@
+"""What runs: readers, ingest, refresh and the command line."""

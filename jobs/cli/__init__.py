@@ -1,0 +1,61 @@
+"""The command line. Commands import what they need when they run, so that `--help` and `query` start quickly."""
+
+import io
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from jobs.cli import loading, looking, site
+from jobs.cli.shared import Debug, Warehouse, session, show_log
+from jobs.feedback import explain, log
+
+app = typer.Typer(
+    name="tilthouse",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (loading.demo, loading.ingest, loading.refresh, looking.query, looking.status):
+    app.command()(command)
+app.add_typer(site.app, name="site")
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"tilthouse {version('tilthouse')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    warehouse: Warehouse = None,
+    debug: Debug = False,
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Find the best tilt and azimuth for solar collectors, and keep the answers in DuckDB.
+
+    Start with `tilthouse demo`, or with `tilthouse ingest FILE` on a weather file of your own.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")  # or Windows pipes cannot carry ° and ²
+    session.reset()
+    show_log()
+    try:
+        app(arguments, prog_name="tilthouse")
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except Exception as fault:
+        log.error("%s", explain(fault), exc_info=fault)
+        sys.exit(1)

@@ -1,0 +1,176 @@
+"""The commands that write: demo, ingest and refresh."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from jobs.cli.shared import Altitude, Debug, Latitude, Longitude, NoRefresh, Warehouse, as_usage_error, session, track
+from jobs.feedback import log
+from warehouse.connection import open_published, require_warehouse
+from warehouse.errors import TilthouseError
+
+if TYPE_CHECKING:
+    from jobs.ingest import Ingest
+
+
+def demo(warehouse: Warehouse = None, debug: Debug = False) -> None:
+    """Load three real station years that ship inside pvlib, and print their answers."""
+    from jobs.demo import load_demo
+
+    _load_and_answer(load_demo, no_refresh=False)
+    where = f' -w "{session.directory}"' if session.directory else ""
+    print(f'\nNext: tilthouse query{where} "select site, period, tilt_deg, gain_pct from optimum_tilt"')
+
+
+def ingest(
+    paths: Annotated[
+        list[str], typer.Argument(metavar="PATH...", help="Files, folders or patterns; zip and gzip too.")
+    ],
+    site: Annotated[
+        str | None, typer.Option(metavar="ID", help="The site to load into. Default: from the file.")
+    ] = None,
+    dataset: Annotated[
+        str | None, typer.Option(metavar="ID", help="The dataset to load into. Default: by format and step.")
+    ] = None,
+    latitude: Latitude = None,
+    longitude: Longitude = None,
+    altitude: Altitude = None,
+    timezone: Annotated[
+        str | None,
+        typer.Option(metavar="ZONE", help="The file's clock: a name such as America/Santiago, ±HH:MM, or solar."),
+    ] = None,
+    label: Annotated[
+        Literal["start", "center", "end", "instant"] | None,
+        typer.Option(help="Which part of its interval a row's time names."),
+    ] = None,
+    step: Annotated[
+        float | None, typer.Option(metavar="MIN", help="How long a row lasts, where the rows' spacing misleads.")
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="HEADER=VARIABLE[:UNIT]", help='What a column holds, as in "RS=ghi:W/m2". Repeat for more.'
+        ),
+    ] = None,
+    date_order: Annotated[
+        Literal["dmy", "mdy"] | None, typer.Option(help="Day or month first, in dates like 01/02/2024.")
+    ] = None,
+    decimal: Annotated[
+        Literal["point", "comma"] | None, typer.Option(help="The decimal mark, in numbers like 1,234.")
+    ] = None,
+    clock_shift: Annotated[
+        str, typer.Option(metavar="MIN|auto", help="Minutes that results add to the file's times; auto asks the sun.")
+    ] = "auto",
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Print what was understood, and store nothing.")] = False,
+    no_refresh: NoRefresh = False,
+    warehouse: Warehouse = None,
+    debug: Debug = False,
+) -> None:
+    """Load weather files, compute what changed, and print the best tilt.
+
+    Formats are recognised by content: TMY3, TMY2, EPW, NSRDB and SAM, PVGIS, NASA POWER, CAMS, SoDa, Open-Meteo,
+    Explorador Solar, INMET, IDEAM, SURFRAD, MIDC, TOA5, DWD, KNMI, AERONET, and any table in CSV, xlsx or Parquet.
+    """
+    from jobs.cli.understood import show_understood
+    from jobs.ingest import Ingest
+    from jobs.readers.layout import Options
+    from jobs.readers.zones import parse_zone
+    from warehouse import sites
+
+    with as_usage_error():
+        if (latitude is None) != (longitude is None):
+            raise TilthouseError("Give --lat and --lon together.")
+        if step is not None and not 1 / 60 <= step <= 1440:
+            raise TilthouseError("--step must be from a second to 1440 minutes; monthly rows need none.")
+        sites.check_place(latitude, longitude, altitude)
+        for kind, given in (("site", site), ("dataset", dataset)):
+            if given is not None:
+                sites.check_id(kind, given)
+        zone = None if timezone is None else parse_zone(timezone)
+        options = Options(
+            site,
+            dataset,
+            latitude,
+            longitude,
+            altitude,
+            zone,
+            label,
+            step,
+            _columns(column or []),
+            date_order,
+            decimal,
+            _minutes(clock_shift),
+        )
+    if not dry_run:
+        _load_and_answer(lambda run: run.load(paths, options, track), no_refresh)
+        return
+    run = Ingest(session.folder)
+    for understood in run.read(paths, options):
+        show_understood(understood)
+    raise typer.Exit(bool(run.failures))
+
+
+def refresh(
+    site: Annotated[str | None, typer.Option(metavar="ID", help="Only this site.")] = None,
+    full: Annotated[bool, typer.Option("--full", help="Recompute even what is up to date.")] = False,
+    warehouse: Warehouse = None,
+    debug: Debug = False,
+) -> None:
+    """Recompute the sites whose data, settings or analyses changed, and publish."""
+    from jobs.refresh import refresh as run_refresh
+    from warehouse.settings import load_settings
+    from warehouse.store import open_store
+
+    require_warehouse(session.folder)
+    settings = load_settings(session.folder)
+    with open_store(session.folder) as store:
+        outcome = run_refresh(store, settings, site, full, track)
+    print(outcome if outcome.done or outcome.failed else "Everything is up to date.")
+    raise typer.Exit(bool(outcome.failed))
+
+
+def _load_and_answer(load: Callable[["Ingest"], None], no_refresh: bool) -> None:
+    from jobs.cli.answer import show_answers
+    from jobs.ingest import Ingest
+    from jobs.refresh import refresh as run_refresh
+
+    failed: list[str] = []
+    with Ingest(session.folder) as run:
+        load(run)
+        if run.datasets and not no_refresh:
+            failed = run_refresh(run.store, run.settings, track=track).failed
+    if run.datasets and no_refresh:
+        log.info("Run `tilthouse refresh` to compute the results.")
+    elif run.datasets and not session.folder.pending_marker.exists():
+        with open_published(session.folder) as connection:
+            show_answers(connection, [keys for keys in run.datasets if keys[0] not in failed])
+    if run.failures or failed:
+        raise typer.Exit(1)
+
+
+def _columns(flags: list[str]) -> dict[str, str]:
+    from jobs.readers.columns import check_flag
+
+    columns = {}
+    for flag in flags:
+        header, equals, meaning = flag.rpartition("=")
+        if not equals:
+            raise TilthouseError(f'--column takes HEADER=VARIABLE[:UNIT], as in "RS=ghi:W/m2", not {flag!r}.')
+        name, colon, unit = meaning.strip().partition(":")
+        columns[header.strip()] = name.lower() + colon + unit
+        check_flag(columns[header.strip()])
+    return columns
+
+
+def _minutes(text: str) -> float | None:
+    if text.lower() == "auto":
+        return None
+    try:
+        minutes = float(text)
+    except ValueError:
+        minutes = math.nan
+    if not abs(minutes) <= 1440:
+        raise TilthouseError(f"--clock-shift takes auto, or minutes from -1440 to 1440, not {text!r}.")
+    return minutes

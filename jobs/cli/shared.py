@@ -1,0 +1,99 @@
+"""What all commands share: the options -w and --debug, notes on standard error, and progress bars."""
+
+import logging
+import re
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+from rich.progress import track as rich_track
+
+from jobs.feedback import log
+from warehouse.errors import TilthouseError
+from warehouse.folder import Folder
+
+errors = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+@dataclass
+class _Session:
+    """The options that may stand before or after the command's name."""
+
+    directory: Path | None = None
+    debug: bool = False
+
+    @property
+    def folder(self) -> Folder:
+        return Folder.locate(self.directory)
+
+    def reset(self) -> None:
+        self.directory, self.debug = None, False
+
+
+session = _Session()
+
+
+def _remember(name: str) -> Callable[[Any], Any]:
+    def remember(given: Any) -> Any:
+        if given:
+            setattr(session, name, given)
+        return given
+
+    return remember
+
+
+Warehouse = Annotated[
+    Path | None,
+    typer.Option(
+        "--warehouse",
+        "-w",
+        metavar="DIR",
+        callback=_remember("directory"),
+        help="The warehouse's folder. Default: $TILTHOUSE_DIR, else ./tilthouse-data.",
+    ),
+]
+Debug = Annotated[bool, typer.Option("--debug", callback=_remember("debug"), help="Show the traceback of an error.")]
+Latitude = Annotated[float | None, typer.Option("--lat", metavar="DEG", help="Latitude, north positive.")]
+Longitude = Annotated[float | None, typer.Option("--lon", metavar="DEG", help="Longitude, east positive.")]
+Altitude = Annotated[float | None, typer.Option("--altitude", metavar="M", help="Height above sea level.")]
+NoRefresh = Annotated[bool, typer.Option("--no-refresh", help="Leave the results to a later `tilthouse refresh`.")]
+
+
+def printable(text: str) -> str:
+    """Text that cannot steer a terminal or pass for another line."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", lambda match: repr(match[0])[1:-1], text)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix, style = {logging.ERROR: ("Error: ", "red"), logging.WARNING: ("Note: ", "yellow")}.get(
+            record.levelno, ("", None)
+        )
+        if session.debug and record.exc_info:
+            errors.print("".join(traceback.format_exception(record.exc_info[1])))
+        errors.print(prefix + printable(record.getMessage()), style=style)
+
+
+def show_log() -> None:
+    log.handlers, log.propagate = [_Notes()], False
+    log.setLevel(logging.INFO)
+
+
+def track(items: Sequence[Any], description: str) -> Iterable[Any]:
+    if not errors.is_terminal:
+        return items
+    return rich_track(items, description, console=errors, transient=True)
+
+
+@contextmanager
+def as_usage_error() -> Iterator[None]:
+    """Faults in the flags themselves exit with 2."""
+    try:
+        yield
+    except TilthouseError as fault:
+        raise typer.BadParameter(str(fault)) from fault

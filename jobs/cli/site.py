@@ -1,0 +1,125 @@
+"""The `site` commands."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from jobs.cli.looking import Format, show_query
+from jobs.cli.shared import Altitude, Debug, Latitude, Longitude, NoRefresh, Warehouse, as_usage_error, session, track
+from jobs.feedback import counted, log
+from warehouse.connection import open_published, require_warehouse
+from warehouse.errors import TilthouseError
+
+if TYPE_CHECKING:
+    from warehouse.store import Store
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="List, describe, import and remove sites.")
+
+SiteId = Annotated[str, typer.Argument(metavar="ID", help="The site's id.")]
+
+_LIST = """
+    select
+        site, sites.name, sites.latitude_deg, sites.longitude_deg, altitude_m, tilt_deg, dataset as primary_dataset,
+        (select count(*) from datasets where datasets.site = sites.site) as datasets
+    from sites join site_summary using (site) order by site
+"""
+
+
+@app.command("list")
+def list_sites(output_format: Format = "table", warehouse: Warehouse = None, debug: Debug = False) -> None:
+    """Show every site with its place and its best yearly tilt."""
+    with open_published(session.folder) as connection:
+        show_query(connection, _LIST, output_format)
+
+
+@app.command("set")
+def set_site(
+    site_id: SiteId,
+    name: Annotated[str | None, typer.Option(metavar="TEXT", help="The name to show.")] = None,
+    latitude: Latitude = None,
+    longitude: Longitude = None,
+    altitude: Altitude = None,
+    albedo: Annotated[
+        str | None,
+        typer.Option(metavar="VALUES", help="Ground reflectance: one value, twelve with commas, or default."),
+    ] = None,
+    primary: Annotated[
+        str | None, typer.Option(metavar="DATASET|auto", help="The dataset that speaks for the site.")
+    ] = None,
+    no_refresh: NoRefresh = False,
+    warehouse: Warehouse = None,
+    debug: Debug = False,
+) -> None:
+    """Create a site, or change its facts and recompute it."""
+    from jobs.site_facts import parse_albedo, set_facts
+    from warehouse import sites
+
+    given = {"name": name, "latitude_deg": latitude, "longitude_deg": longitude, "altitude_m": altitude}
+    facts: dict[str, Any] = {key: fact for key, fact in given.items() if fact is not None}
+    with as_usage_error():
+        if albedo is not None:
+            facts["albedo"] = parse_albedo(albedo)
+        if primary is not None:
+            facts["preferred_dataset"] = None if primary == "auto" else primary
+        if not facts:
+            raise TilthouseError("Give something to set, such as --name, or --lat and --lon.")
+        replace(sites.Site(site_id, "", 0, 0), **facts)  # checks the ranges before a warehouse is made
+    if latitude is None or longitude is None:
+        require_warehouse(session.folder)
+    _change("site set", lambda store: set_facts(store, {site_id: facts}), f"Saved site {site_id}.", no_refresh)
+
+
+@app.command("import")
+def import_sites(
+    file: Annotated[
+        Path, typer.Argument(help="A table with site, latitude and longitude; name, altitude and albedo too.")
+    ],
+    no_refresh: NoRefresh = False,
+    warehouse: Warehouse = None,
+    debug: Debug = False,
+) -> None:
+    """Create or update many sites from a CSV, xlsx or Parquet table."""
+    from jobs.site_facts import read_sites, set_facts
+
+    facts = read_sites(file)
+    _change("site import", lambda store: set_facts(store, facts), f"Saved {counted(len(facts), 'site')}.", no_refresh)
+
+
+@app.command("remove")
+def remove_site(
+    site_id: SiteId,
+    dataset: Annotated[str | None, typer.Option(metavar="ID", help="Remove only this dataset.")] = None,
+    no_refresh: NoRefresh = False,
+    warehouse: Warehouse = None,
+    debug: Debug = False,
+) -> None:
+    """Delete a site with all its data and results, or one of its datasets."""
+    from warehouse import sites
+
+    def remove(store: "Store") -> None:
+        sites.get_site(store.connection, site_id)
+        if dataset is not None:
+            sites.require_dataset(store.connection, site_id, dataset)
+        with store.change():
+            sites.remove(store, site_id, dataset)
+
+    require_warehouse(session.folder)
+    _change("site remove", remove, f"Removed {f'dataset {dataset} of ' if dataset else ''}site {site_id}.", no_refresh)
+
+
+def _change(job: str, change: Callable[["Store"], None], message: str, no_refresh: bool) -> None:
+    from jobs.refresh import refresh
+    from warehouse.settings import load_settings
+    from warehouse.store import open_store
+
+    settings = load_settings(session.folder)
+    with open_store(session.folder) as store:
+        change(store)
+        with store.job(job) as run:
+            run.message = message
+        has_failed = not no_refresh and refresh(store, settings, track=track).failed
+    log.info("%s", message)
+    raise typer.Exit(bool(has_failed))

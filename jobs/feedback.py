@@ -1,0 +1,35 @@
+"""How jobs tell of their progress, without knowing who listens."""
+
+import logging
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import duckdb
+
+from warehouse.errors import TilthouseError
+
+log = logging.getLogger("tilthouse")
+
+Track = Callable[[Sequence[Any], str], Iterable[Any]]
+"""Wraps a list of work, with a word for it, to show progress through it."""
+
+
+def quietly(items: Sequence[Any], _: str) -> Iterable[Any]:
+    return items
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def explain(fault: Exception) -> str:
+    """Any failure in a sentence or two."""
+    if isinstance(fault, TilthouseError):
+        return str(fault)
+    if isinstance(fault, OSError):
+        return f"{fault.strerror or fault}: {fault.filename}." if fault.filename else f"{fault}."
+    if isinstance(fault, MemoryError | duckdb.OutOfMemoryException):
+        return "There is not enough memory. Load fewer years at a time."
+    if isinstance(fault, duckdb.IOException):
+        return f"The warehouse cannot be opened or written: {str(fault).splitlines()[0]}"
+    return f"Tilthouse failed unexpectedly ({type(fault).__name__}: {fault}). Run again with --debug to see where."

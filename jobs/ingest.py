@@ -1,0 +1,158 @@
+"""The ingest job: from users' files to stored series."""
+
+import glob
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from jobs.feedback import Track, counted, explain, log, quietly
+from jobs.planning import Understood, understand
+from jobs.readers.layout import Options
+from jobs.readers.source import FileError, NotDataError, Source, unpack
+from jobs.readers.table import is_header_file
+from warehouse import loads, sites
+from warehouse.connection import open_published
+from warehouse.folder import Folder
+from warehouse.settings import load_settings
+from warehouse.store import Store, open_store
+
+Paths = Sequence[str | Path]
+
+
+class Ingest(ExitStack):
+    """A run over some files. The warehouse is created, and its lock taken, only once a file has been read whole."""
+
+    def __init__(self, folder: Folder) -> None:
+        super().__init__()
+        self.folder = folder
+        self.settings = load_settings(folder)
+        self.datasets: dict[tuple[str, str], None] = {}
+        """The sites and datasets of the files loaded, in order."""
+        self.failures: list[str] = []
+        self._store: Store | None = None
+        self._omissions_told: set[str] = set()
+        if folder.exists():
+            open_published(folder).close()  # a warehouse that cannot be opened is no fault of each file
+
+    @property
+    def store(self) -> Store:
+        if self._store is None:
+            self._store = self.enter_context(open_store(self.folder))
+        return self._store
+
+    def read(self, paths: Paths, options: Options, track: Track = quietly) -> Iterator[Understood]:
+        """Each file as it is understood. One that cannot be read is logged, and does not stop the rest."""
+        for path in track(self._expand(paths), "Reading"):
+            try:
+                sources = unpack(path)
+            except (FileError, OSError) as fault:
+                self._fail(path, fault)
+            else:
+                yield from self._read_members(sources, options)
+
+    def load(self, paths: Paths, options: Options, track: Track = quietly) -> None:
+        """Store each file in a transaction of its own."""
+        earlier_failures, loaded, run = len(self.failures), 0, None
+        with ExitStack() as stack:
+            for understood in self.read(paths, options, track):
+                run = run or stack.enter_context(self.store.job("ingest"))
+                try:
+                    loaded += self._store_file(understood)
+                except Exception as fault:
+                    self._fail(understood.source, fault)
+                del understood  # or its rows would stay in memory while the next file is read
+            failures = self.failures[earlier_failures:]
+            if run or self.folder.exists():
+                run = run or stack.enter_context(self.store.job("ingest"))
+                run.message, run.has_failed = (
+                    " ".join([f"Loaded {counted(loaded, 'file')}.", *failures[:5]]),
+                    bool(failures),
+                )
+
+    def _expand(self, paths: Paths) -> list[Path]:
+        files: list[Path] = []
+        for given in paths:
+            path = Path(given).expanduser()
+            # Windows shells leave patterns to the program.
+            matches = [path] if path.exists() else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
+            found = [file for match in matches for file in (self._files_in(match) if match.is_dir() else [match])]
+            if not found:
+                self._fail(given, FileError("The folder holds no files." if matches else "There is no such file."))
+            files += found
+        return [file for file in dict.fromkeys(files) if len(files) == 1 or not is_header_file(file)]
+
+    def _files_in(self, folder: Path) -> list[Path]:
+        """All files at any depth, but for hidden ones, spreadsheets' lock files and the warehouse's own."""
+        return [
+            file
+            for file in sorted(folder.rglob("*"))
+            if file.is_file()
+            and not any(part.startswith((".", "~$")) for part in file.relative_to(folder).parts)
+            and file.absolute() not in (self.folder.published.absolute(), self.folder.settings.absolute())
+        ]
+
+    def _read_members(self, sources: list[Source], options: Options) -> Iterator[Understood]:
+        """An archive's notes and side files are passed over, so long as something in it is data."""
+        without_data: list[tuple[Source, NotDataError]] = []
+        for source in sources:
+            try:
+                yield self._understand(source, options)
+            except NotDataError as fault:
+                without_data.append((source, fault))
+            except Exception as fault:
+                self._fail(source, fault)
+        for source, reason in without_data:
+            if len(without_data) < len(sources):
+                log.warning("Passed over %s. %s", source.name, reason)
+            else:
+                self._fail(source, reason)
+
+    def _understand(self, source: Source, options: Options) -> Understood:
+        if self._store or not self.folder.exists():
+            return understand(source, options, self.settings, self._store.connection if self._store else None)
+        with open_published(self.folder) as published:
+            return understand(source, options, self.settings, published)
+
+    def _store_file(self, understood: Understood) -> bool:
+        """False if the file was stored already."""
+        store, name = self.store, understood.source.name
+        for note in (*understood.notes, *(note for note in understood.omissions if note not in self._omissions_told)):
+            log.warning("%s: %s", name, note)
+        self._omissions_told.update(understood.omissions)
+        is_new = not all(loads.is_stored(store, planned.load) for planned in understood.planned)
+        if is_new:
+            with store.change():
+                for planned in understood.planned:
+                    loads.withdraw(store, planned.load)
+                    sites.save_site(store, _as_of_now(store, planned.site))
+                replaced = sum(loads.write(store, planned.load) for planned in understood.planned)
+            log.info("%s", _loaded_line(understood, replaced))
+        else:
+            log.info("%s is already loaded.", name)
+        self.datasets |= dict.fromkeys(
+            (planned.site.site, planned.load.dataset.dataset) for planned in understood.planned
+        )
+        return is_new
+
+    def _fail(self, source: object, fault: Exception) -> None:
+        self.failures.append(f"{fault.where(source) if isinstance(fault, FileError) else source}: {explain(fault)}")
+        log.error("%s", self.failures[-1], exc_info=fault)
+
+
+def _as_of_now(store: Store, site: sites.Site) -> sites.Site:
+    """Keep what another writer set while the file was being read."""
+    stored = sites.find_site(store.connection, site.site) or site
+    return replace(stored, latitude_deg=site.latitude_deg, longitude_deg=site.longitude_deg, altitude_m=site.altitude_m)
+
+
+def _loaded_line(understood: Understood, replaced: int) -> str:
+    planned = understood.planned
+    rows = counted(sum(one.series.rows.height for one in planned), "row")
+    where = (
+        f"{planned[0].site.site}, dataset {planned[0].load.dataset.dataset}"
+        if len(planned) == 1
+        else counted(len(planned), "dataset")
+    )
+    replacing = f", replacing {counted(replaced, 'value')} of earlier files" if replaced else ""
+    return f"Loaded {understood.source.name} ({understood.formats[0]}): {rows} into {where}{replacing}."

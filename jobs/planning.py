@@ -1,0 +1,123 @@
+"""From one file to the loads that it would make, without storing anything."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from duckdb import DuckDBPyConnection
+
+from jobs import readers
+from jobs.readers.layout import Column, Habits, Layout, Options
+from jobs.readers.records import Contents
+from jobs.readers.sheet import clean
+from jobs.readers.source import FileError, NotDataError, Source
+from jobs.readers.standard import Series, standardise
+from jobs.siting import Target, assign
+from warehouse.loads import Load
+from warehouse.series import Dataset
+from warehouse.settings import Settings
+from warehouse.sites import Site
+from warehouse.sqlfiles import value
+
+
+@dataclass(frozen=True)
+class Planned:
+    """One station's series from a file, and where it goes."""
+
+    site: Site
+    series: Series
+    load: Load
+
+
+@dataclass
+class Understood:
+    """What one file, or one member of an archive, was taken to hold."""
+
+    source: Source
+    formats: list[str] = field(default_factory=list)
+    planned: list[Planned] = field(default_factory=list)
+    ignored: list[Column] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def omissions(self) -> list[str]:
+        """A note for each reason why columns that look useful were left out."""
+        notes = []
+        for reason in dict.fromkeys(column.why_ignored for column in self.ignored if column.why_ignored):
+            headers = list(
+                dict.fromkeys(repr(column.header) for column in self.ignored if column.why_ignored == reason)
+            )
+            notes.append(f"Left out {', '.join(headers[:4])}{' and more' * (len(headers) > 4)}: {reason}.")
+        return notes
+
+
+def understand(source: Source, options: Options, settings: Settings, known: DuckDBPyConnection | None) -> Understood:
+    """`known` is the warehouse so far, if there is one."""
+    understood = Understood(source)
+    for contents in readers.read(source, options):
+        targets = assign(contents, options, known)
+        habits = Habits(conventions=_earlier_conventions(targets, contents.layout, known))
+        for target, series in _standardise_all(targets, contents, options, settings, habits):
+            understood.planned.append(Planned(target.site, series, _load(target, series, contents.layout, options)))
+            understood.ignored += series.ignored
+            contents.notes += series.notes
+        understood.formats.append(contents.layout.format)
+        understood.ignored += contents.ignored
+        understood.notes += contents.notes
+    understood.notes = list(dict.fromkeys(understood.notes))
+    return understood
+
+
+def _earlier_conventions(targets: list[Target], layout: Layout, known: DuckDBPyConnection | None) -> set[str]:
+    query = """
+        select list(distinct time_convention) from loads join datasets using (site, dataset)
+        where list_contains(?, site) and source = ? and sha256 != ?
+    """
+    site_ids = [target.site.site for target in targets]
+    return set((known and value(known, query, site_ids, layout.source, layout.sheet.source.sha256)) or ())
+
+
+def _standardise_all(
+    targets: list[Target], contents: Contents, options: Options, settings: Settings, habits: Habits
+) -> Iterator[tuple[Target, Series]]:
+    """A station that cannot be read alone gets a second try, with the units that the others have shown."""
+
+    def attempt(target: Target) -> Series:
+        return standardise(target.record, contents.layout, options, target.site.location, settings, habits)
+
+    if len(targets) == 1:
+        yield targets[0], attempt(targets[0])
+        return
+    waiting = []
+    for target in targets:
+        try:
+            yield target, attempt(target)
+        except FileError:
+            waiting.append(target)
+    for target in waiting:
+        try:
+            yield target, attempt(target)
+        except NotDataError:
+            if len(waiting) == len(targets):
+                raise
+            contents.notes.append(
+                f"Passed over {target.site.site}{target.dataset_suffix}, which has no values to store."
+            )
+        except FileError as fault:
+            raise FileError(f"At {target.site.site}: {fault}", fault.line) from fault
+
+
+def _load(target: Target, series: Series, layout: Layout, options: Options) -> Load:
+    typical = "_typical" * (series.is_typical_year and not layout.source.startswith("tmy"))
+    dataset_id = (options.dataset or f"{layout.source}{typical}_{series.step}") + target.dataset_suffix
+    source = layout.sheet.source
+    return Load(
+        target.site.site,
+        Dataset(dataset_id, layout.source, series.step, layout.origin, series.is_typical_year, layout.includes_horizon),
+        series.rows,
+        clean(source.name),
+        source.sha256,
+        series.time_convention,
+        options.as_json(),
+        options.clock_shift_min,
+        series.duplicates,
+    )

@@ -1,0 +1,67 @@
+"""What the formats share."""
+
+import re
+from collections.abc import Mapping
+
+import polars as pl
+
+from jobs.readers.layout import Column, Describe, ignored
+from jobs.readers.numbers import parse_number
+from jobs.readers.sheet import Row
+from jobs.readers.source import FileError
+from jobs.readers.units import find_unit
+from jobs.readers.variables import variable
+from tiltcore.periods import HOUR_S
+from warehouse.sites import slug
+
+IN_PLANE = "light on a tilted plane is not GHI"
+
+
+def by_name(meanings: Mapping[str, str | Column], otherwise: Describe | None = None) -> Describe:
+    """Describe columns from a table of `variable:unit` by header, in any letter case and spacing.
+
+    A unit that the file states wins over the table's.
+    """
+    table = {slug(header): meaning for header, meaning in meanings.items()}
+
+    def describe(header: str, unit_text: str | None) -> Column:
+        meaning = table.get(slug(header))
+        if meaning is None:
+            return otherwise(header, unit_text) if otherwise else ignored(header)
+        if isinstance(meaning, Column):
+            return Column(**{**vars(meaning), "header": header})
+        name, _, usual_unit = meaning.partition(":")
+        if unit_text and not find_unit(unit_text, variable(name).quantity):
+            if variable(name).quantity != "number":
+                return ignored(header, f"{unit_text!r} is not a known unit of {name}")
+            unit_text = None
+        return Column(header, name, unit_text or usual_unit or None)
+
+    return describe
+
+
+def column_at(header: Row, pattern: str) -> int | None:
+    """The place of the first header that matches whole, in any letter case."""
+    return next((at for at, cell in enumerate(header.cells) if re.fullmatch(pattern, cell, re.IGNORECASE)), None)
+
+
+def roles_at(header: Row, **patterns: str) -> dict[str, int]:
+    """The places of those roles that the header has."""
+    return {role: at for role, pattern in patterns.items() if (at := column_at(header, pattern)) is not None}
+
+
+def zone_from_hours(text: str, line: int) -> int:
+    hours = parse_number(text)
+    if hours is None or not -12 <= hours <= 14:
+        raise FileError(f"{text[:40]!r} is not a time zone in hours from UTC. Correct it.", line)
+    return round(hours * HOUR_S)
+
+
+def number(at: int) -> pl.Expr:
+    """A cell as a number, for `Layout.mend`."""
+    return pl.col(str(at)).str.replace(",", ".").cast(pl.Float64, strict=False)
+
+
+def replaced(at: int, where: pl.Expr, text: str = "") -> pl.Expr:
+    """A column with other text in some cells, for `Layout.mend`."""
+    return pl.when(where).then(pl.lit(text)).otherwise(str(at)).alias(str(at))

@@ -1,0 +1,88 @@
+"""EnergyPlus weather files: local standard time, hours 1 to 24 labelled at their end.
+
+Source: EnergyPlus Auxiliary Programs, weather file data dictionary.
+"""
+
+import re
+
+import polars as pl
+
+from jobs.readers.formats.common import by_name, number, replaced, zone_from_hours
+from jobs.readers.formats.pvgis import time_offset_s
+from jobs.readers.layout import Clock, Column, Layout
+from jobs.readers.numbers import parse_number
+from jobs.readers.places import make_place
+from jobs.readers.sheet import Row, Sheet
+from jobs.readers.source import FileError
+from tiltcore.periods import HOUR_S
+
+_WIDTH = 35
+_YEAR, _MONTH, _DAY, _HOUR, _MINUTE = range(5)
+_RAIN, _RAIN_HOURS = 33, 34
+_COLUMNS = {
+    6: Column("dry bulb temperature", "temp_air", "C", (99.9,)),
+    8: Column("relative humidity", "relative_humidity", "%", (999,)),
+    9: Column("station pressure", "pressure", "Pa", (999_999,)),
+    13: Column("global horizontal radiation", "ghi", "W/m2"),
+    14: Column("direct normal radiation", "dni", "W/m2"),
+    15: Column("diffuse horizontal radiation", "dhi", "W/m2"),
+    21: Column("wind speed", "wind_speed", "m/s", (999,)),
+    _RAIN: Column("liquid precipitation depth", "precipitation", "mm", (999,)),
+}
+_TYPICAL_SOURCES = re.compile(
+    r"TMY|IWEC|SWERA|CWEC|CSWD|CTZ|CTYW|RMY|TRY|ISHRAE|IGDG|SWEC|INETI|IMGW|MN\d|typical", re.IGNORECASE
+)
+
+
+def recognise(sheet: Sheet) -> Layout | None:
+    location = next((row for row in sheet.head[:5] if row.cell(0).upper() == "LOCATION"), None)
+    periods = sheet.find(r"^DATA PERIODS\b")
+    if not location or not (periods or sheet.find(r"^(DESIGN CONDITIONS|GROUND TEMPERATURES)\b")):
+        return None
+    if not periods:
+        raise FileError("The EPW header has no DATA PERIODS line; the file may be cut short.", location.line)
+    if len(location.cells) < 9:
+        raise FileError("The LOCATION line lacks its coordinates or time zone.", location.line)
+    # Counted from the end, as a place's name may hold a comma.
+    latitude, longitude, zone, altitude = (*location.cells, "")[max(len(location.cells) - 4, 6) :][:4]
+    per_hour = parse_number(periods.cell(2))
+    if per_hour not in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60):
+        raise FileError(f"{periods.cell(2)[:20]!r} records an hour do not divide it into whole minutes.", periods.line)
+    clock = Clock(zone_from_hours(zone, location.line), "end", round(HOUR_S / (per_hour or 1)))
+    is_pvgis = location.cell(4).upper() == "ECMWF/ERA"
+    if is_pvgis:
+        # PVGIS writes its UTC rows here whatever zone it declares. Its offset counts from the end of the hour.
+        offset_s = time_offset_s(sheet)
+        clock = Clock(0, "instant", HOUR_S, lag_s=-HOUR_S if offset_s is None else offset_s)
+
+    # TMY3's rain is unreliable.
+    columns = [column for at, column in _COLUMNS.items() if at != _RAIN or location.cell(4).upper() != "TMY3"]
+
+    def mend(cells: pl.DataFrame) -> pl.DataFrame:
+        # Minutes count from the start of the numbered hour; hourly files write 0 or 60 there alike.
+        minute = pl.lit(60.0) if per_hour == 1 else number(_MINUTE).replace(0, 60)
+        hours = pl.when(number(_HOUR).is_between(1, 24)).then(number(_HOUR) - 1 + minute / 60)
+        return cells.with_columns(
+            hours.cast(pl.String).fill_null(pl.col(str(_HOUR)) + "?").alias(str(_HOUR)),
+            replaced(_RAIN, number(_RAIN_HOURS).is_between(2, 98)),
+        )
+
+    years = {row.cell(_YEAR) for row in sheet.below(periods)}
+    is_real_year = bool(sheet.find(r"\bAMY\b|actual met")) or (
+        len(years) == 1 and not _TYPICAL_SOURCES.search(location.text)
+    )
+    return Layout(
+        "PVGIS typical year (EPW)" if is_pvgis else "EPW",
+        "pvgis" if is_pvgis else "epw",
+        sheet,
+        Row(periods.line, [_COLUMNS[at].header if at in _COLUMNS else "" for at in range(_WIDTH)]),
+        {"year": _YEAR, "month": _MONTH, "day": _DAY, "hour": _HOUR},
+        by_name({column.header: column for column in columns}),
+        place=make_place(location.line, location.cell(1), latitude, longitude, altitude),
+        clock=clock,
+        origin="modelled" if is_pvgis else "unstated",
+        is_typical_year=is_pvgis or not is_real_year,
+        includes_horizon=is_pvgis,
+        mend=mend,
+        mend_needs=(_MINUTE, _RAIN, _RAIN_HOURS),
+    )

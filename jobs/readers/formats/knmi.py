@@ -1,0 +1,58 @@
+"""KNMI's daily data: UT days, values in tenths, and −1 for a trace of sunshine or rain.
+
+Since about 1992 KNMI derives sunshine from global radiation, so the two are not independent.
+"""
+
+import re
+
+import polars as pl
+
+from jobs.readers.formats.common import by_name, number, replaced, roles_at
+from jobs.readers.layout import Clock, Layout
+from jobs.readers.places import make_place
+from jobs.readers.sheet import Sheet
+from jobs.readers.source import FileError
+from tiltcore.periods import DAY_S
+
+_COLUMNS = {
+    "Q": "ghi:J/cm2",
+    "SQ": "sunshine:0.1h",
+    "TG": "temp_air:0.1C",
+    "FG": "wind_speed:0.1m/s",
+    "UG": "relative_humidity:%",
+    "RH": "precipitation:0.1mm",
+}
+_STATION = re.compile(r"# *(\d{3}):? +(-?[\d.]+) +(-?[\d.]+) +(-?[\d.]+) +(.+)")
+
+
+def recognise(sheet: Sheet) -> Layout | None:
+    for header in sheet.head:
+        roles = roles_at(header, station_code=r"#? ?STN", date="YYYYMMDD")
+        if len(roles) == 2:
+            break
+    else:
+        return None
+    if roles_at(header, hour="HH?"):
+        raise FileError("Of KNMI's products Tilthouse reads the daily one. Download the daily data.", header.line)
+    traces = tuple(roles_at(header, sunshine="SQ", rain="RH").values())
+
+    def mend(cells: pl.DataFrame) -> pl.DataFrame:
+        return cells.with_columns(replaced(at, number(at) == -1, "0") for at in traces)
+
+    return Layout(
+        "KNMI daily",
+        "knmi",
+        sheet,
+        header,
+        roles,
+        by_name(_COLUMNS),
+        places={
+            match[1]: make_place(row.line, match[5], match[3], match[2], match[4])
+            for row in sheet.above(header)
+            if (match := _STATION.fullmatch(row.text))
+        },
+        clock=Clock(duration_s=DAY_S, day_zone=0),
+        origin="measured",
+        mend=mend,
+        mend_needs=traces,
+    )

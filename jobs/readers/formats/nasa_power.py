@@ -1,0 +1,127 @@
+"""NASA POWER, as CSV or JSON: hourly, daily, monthly and climatology.
+
+Hours are labelled at their start. The clock is UTC or LST, which is the whole-hour zone of the longitude, not civil
+time. Units differ by community and step, so they come from the file.
+"""
+
+import re
+from dataclasses import replace
+
+from jobs.readers import table
+from jobs.readers.containers import records_sheet
+from jobs.readers.formats.common import by_name, roles_at
+from jobs.readers.layout import LONGITUDE_BAND, Clock, Column, Layout, Options, Place, Zone, ignored
+from jobs.readers.numbers import parse_number
+from jobs.readers.places import make_place, overlay
+from jobs.readers.sheet import Sheet
+from jobs.readers.source import FileError
+from tiltcore.periods import HOUR_S
+
+_COLUMNS: dict[str, str | Column] = {
+    "ALLSKY_SFC_SW_DWN": "ghi",
+    "ALLSKY_SFC_SW_DNI": "dni",
+    "ALLSKY_SFC_SW_DIFF": "dhi",
+    "CLRSKY_SFC_SW_DWN": "ghi_clear",
+    "CLRSKY_SFC_SW_DNI": "dni_clear",
+    "CLRSKY_SFC_SW_DIFF": "dhi_clear",
+    "ALLSKY_SFC_UVA": "uva",
+    "ALLSKY_SFC_UVB": "uvb",
+    "ALLSKY_SFC_UV_INDEX": ignored("", "the UV index is not UV-B"),
+    "T2M": "temp_air",
+    "RH2M": "relative_humidity",
+    "PS": "pressure",
+    "WS10M": "wind_speed",
+    "WS2M": "wind_speed",
+    "PRECTOTCORR": "precipitation",
+    "PRECTOT": "precipitation",
+    "IMERG_PRECTOT": "precipitation",
+    "AOD_55": "aod550",
+    "AOD_55_ADJ": "aod550",
+    "TO3": "ozone",
+    "TQV": "precipitable_water",
+    "PW": "precipitable_water",
+}
+_SECOND_CHOICES = ("WS2M", "IMERG_PRECTOT", "PRECTOT", "AOD_55", "PW")
+_FILE_NAME = re.compile(r"_(\d{3})d(\d+)([NS])_(\d{3})d(\d+)([EW])(?:_(LST|UTC))?")
+_ZONES: dict[str, Zone] = {"UTC": 0, "LST": LONGITUDE_BAND}
+_SIGNATURE = r"(ALLSKY|CLRSKY)_SFC_\w+|PRECTOTCORR|RH2M"
+
+
+def recognise(sheet: Sheet) -> Layout | None:
+    end = sheet.find(r"^-?END HEADER")
+    below = sheet.below(end) if end else sheet.head[:5]
+    header = next((row for row in below if end or roles_at(row, name=_SIGNATURE)), None)
+    if header is None:
+        if end:
+            raise FileError("There are no rows below the header of this NASA POWER file.", end.line)
+        return None
+    if not end:
+        header = table.find_header(sheet, Options()) or header
+    preamble = [row.text for row in sheet.above(header)]
+    units = {match[1].upper(): match[2] for text in preamble if (match := re.match(r"(\w+) .*\(([^()]*)\)$", text))}
+    fills = [parse_number(match[1]) for text in preamble if (match := re.search(r"(?i)missing.*: *(-[\d.]+)", text))]
+    layout = table.table_layout(sheet, header, Options())
+    place, standard = _from_file_name(sheet.source.name)
+    if stated := re.search(r"\bin (LST|UTC)\b", " ".join(preamble)):
+        standard = stated[1]
+    if elevation := re.search(r"(?i)elevation.*= *(-?[\d.]+) meters", "\n".join(preamble)):
+        place = overlay(place, make_place(1, altitude=elevation[1]))
+    return _with_power(replace(layout, place=overlay(place, layout.place)), units, standard, tuple(filter(None, fills)))
+
+
+def recognise_json(sheet: Sheet) -> Layout | None:
+    document = sheet.document
+    if not (isinstance(document, dict) and "parameter" in document.get("properties", {})):
+        return None
+    series = document["properties"]["parameter"]
+    # Month 13 and ANN are the year's mean.
+    times = [
+        key
+        for key in dict.fromkeys(key for values in series.values() for key in values)
+        if not re.fullmatch(r"\d{4}13|ANN", key)
+    ]
+    rows = records_sheet(
+        sheet.source, {"date": times, **{name: [values.get(key) for key in times] for name, values in series.items()}}
+    )
+    longitude, latitude, *altitude = map(str, document["geometry"]["coordinates"])
+    header = document.get("header", {})
+    layout = Layout(
+        "",
+        "",
+        rows,
+        rows.head[0],
+        {"date": 0},
+        by_name({}),
+        place=make_place(1, "", latitude, longitude, *altitude[:1]),
+    )
+    units = {name.upper(): str(facts.get("units", "")) for name, facts in document.get("parameters", {}).items()}
+    layout = replace(layout, is_typical_year=bool(times) and times[0].isalpha())
+    is_hourly = bool(times) and len(times[0]) == 10
+    return _with_power(layout, units, header.get("time_standard"), (float(header.get("fill_value", -999)),), is_hourly)
+
+
+def _with_power(
+    layout: Layout, units: dict[str, str], standard: str | None, fills: tuple[float, ...], is_hourly: bool = False
+) -> Layout:
+    known = by_name(_COLUMNS)
+
+    def describe(header: str, unit_text: str | None) -> Column:
+        name = header.upper().partition(" ")[0]
+        column = known(name, units.get(name) or unit_text or header[len(name) :].strip(" ()[]") or None)
+        if column.variable == "precipitation" and not column.unit and not is_hourly:
+            column = replace(column, unit="mm/day")
+        return replace(column, header=header, rank=_SECOND_CHOICES.index(name) + 1 if name in _SECOND_CHOICES else 0)
+
+    is_hourly = is_hourly or "hour" in layout.roles
+    zone = _ZONES.get(standard or "", layout.clock.zone)
+    clock = Clock(zone, "start", HOUR_S if is_hourly else None, day_zone=0 if standard == "UTC" else "solar")
+    return replace(
+        layout, format="NASA POWER", source="nasa_power", describe=describe, clock=clock, fills=fills, origin="modelled"
+    )
+
+
+def _from_file_name(name: str) -> tuple[Place, str | None]:
+    """POWER names its downloads by place and clock, which serves when the header has been cut off."""
+    if not (match := _FILE_NAME.search(name)):
+        return Place(), None
+    return make_place(1, "", "{}.{}{}".format(*match.group(1, 2, 3)), "{}.{}{}".format(*match.group(4, 5, 6))), match[7]

@@ -1,0 +1,76 @@
+"""NSRDB and SAM CSV: a row of keys over a row of values, then the table, in the zone that `Time Zone` states.
+
+NSRDB's values are instantaneous. SAM takes a file without minutes, or a table of hours on the hour, as hours from
+their start. Explorador Solar's SAM export keeps that portal's centred hours.
+"""
+
+from jobs.readers.formats.common import by_name, column_at, roles_at, zone_from_hours
+from jobs.readers.layout import Clock, Label, Layout, ignored
+from jobs.readers.places import make_place
+from jobs.readers.sheet import Sheet
+from jobs.readers.units import is_unit
+from warehouse.sites import slug
+
+_COLUMNS = {
+    **{name: f"{name.lower()}:W/m2" for name in ("GHI", "DNI", "DHI")},
+    **{f"Clearsky {name}": f"{name.lower()}_clear:W/m2" for name in ("GHI", "DNI", "DHI")},
+    **dict.fromkeys(("GH", "Global"), "ghi:W/m2"),
+    **dict.fromkeys(("DN", "Beam"), "dni:W/m2"),
+    **dict.fromkeys(("DF", "Diffuse"), "dhi:W/m2"),
+    **dict.fromkeys(("Temperature", "Tdry"), "temp_air:C"),
+    **dict.fromkeys(("Relative Humidity", "RH"), "relative_humidity:%"),
+    **dict.fromkeys(("Pressure", "Pres"), "pressure:hPa"),
+    **dict.fromkeys(("Wind Speed", "Wspd"), "wind_speed:m/s"),
+    "Global Horizontal UV Irradiance (280-400nm)": "uv:W/m2",
+    "Precipitable Water": "precipitable_water:cm",
+    "AOD": "aod550",
+    "Alpha": "angstrom_exponent",
+    "SSA": "ssa",
+    "Asymmetry": "asymmetry",
+    "Ozone": "ozone",
+}
+
+
+def recognise(sheet: Sheet) -> Layout | None:
+    keys = next(
+        (
+            row
+            for row in sheet.head[:5]
+            if len(roles_at(row, a="latitude|lat", b="time ?zone|tz", c="source|location.*")) == 3
+        ),
+        None,
+    )
+    if not keys or len(below := sheet.below(keys)) < 2 or column_at(below[1], "year") is None:
+        return None
+    values, header = below[:2]
+    meta = {slug(key): values.cell(at) for at, key in enumerate(keys.cells)}
+
+    def first(*names: str) -> str:
+        return next((meta[name] for name in names if name in meta), "")
+
+    provider = first("source").lower()
+    is_nsrdb = provider.startswith("nsrdb")
+    roles = roles_at(header, year="year", month="month", day="day", hour="hour", minute="minute")
+    is_on_the_hour = all(row.cell(roles["minute"]) in ("0", "00") for row in below[2:]) if "minute" in roles else True
+    label: Label = (
+        "instant" if is_nsrdb else "center" if provider == "expsolar" else "start" if is_on_the_hour else "instant"
+    )
+    units = {at: unit for at, cell in enumerate(header.cells) if is_unit(unit := first(f"{slug(cell)}_units"))}
+    return Layout(
+        "NSRDB" if is_nsrdb else "SAM CSV",
+        "nsrdb" if is_nsrdb else "sam",
+        sheet,
+        header,
+        roles,
+        by_name(
+            _COLUMNS,
+            lambda name, unit: ignored(name, "it is a narrower band than 280 to 400 nm" * ("UV" in name)),
+        ),
+        units,
+        place=make_place(
+            values.line, first("city"), first("latitude", "lat"), first("longitude", "lon"), first("elevation", "elev")
+        ),
+        clock=Clock(zone_from_hours(first("time_zone", "timezone", "tz"), values.line), label),
+        origin="modelled" if is_nsrdb or provider == "expsolar" else "unstated",
+        includes_horizon=provider == "expsolar",
+    )

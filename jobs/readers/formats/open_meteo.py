@@ -1,0 +1,121 @@
+"""Open-Meteo, as CSV, xlsx or JSON: light and rain are for the hour before the label, at one fixed offset."""
+
+import re
+from dataclasses import replace
+
+from jobs.readers.containers import records_sheet
+from jobs.readers.formats.common import IN_PLANE, by_name, column_at, roles_at
+from jobs.readers.layout import Clock, Column, Layout, Place, ignored
+from jobs.readers.numbers import parse_number
+from jobs.readers.places import make_place
+from jobs.readers.sheet import Row, Sheet
+from jobs.readers.source import FileError
+
+_LIGHT = {
+    "shortwave_radiation": "ghi",
+    "direct_normal_irradiance": "dni",
+    "diffuse_radiation": "dhi",
+    "direct_radiation": "bhi",
+}
+_COLUMNS: dict[str, str | Column] = {
+    **_LIGHT,
+    "shortwave_radiation_sum": "ghi",
+    "shortwave_radiation_clear_sky": "ghi_clear",
+    "global_tilted_irradiance": ignored("", IN_PLANE),
+    "uv_index": ignored("", "the UV index is not UV-B"),
+    "sunshine_duration": "sunshine",
+    **dict.fromkeys(("temperature_2m", "temperature_2m_mean"), "temp_air"),
+    **dict.fromkeys(("relative_humidity_2m", "relativehumidity_2m", "relative_humidity_2m_mean"), "relative_humidity"),
+    **dict.fromkeys(("wind_speed_10m", "windspeed_10m", "wind_speed_10m_mean"), "wind_speed"),
+    **dict.fromkeys(("surface_pressure", "surface_pressure_mean"), "pressure"),
+    **dict.fromkeys(("precipitation", "precipitation_sum"), "precipitation"),
+    "total_column_integrated_water_vapour": "precipitable_water",
+    "aerosol_optical_depth": "aod550",
+    "pm2_5": "pm2_5",
+    "pm10": "pm10",
+}
+
+
+def recognise(sheet: Sheet) -> Layout | None:
+    keys = sheet.find(r"\butc_offset_seconds\b")
+    if not keys:
+        return None
+    below = sheet.below(keys)
+    headers = [row for row in below if column_at(row, "time") is not None]
+    if not headers:
+        raise FileError("This Open-Meteo file has no table with a column of times.", keys.line)
+    # A table of current conditions, one row long, may come first.
+    header = next((row for row in headers if not any(other in headers for other in sheet.below(row)[:2])), headers[-1])
+    facts = [
+        dict(zip((key.lower() for key in keys.cells), row.cells, strict=False))
+        for row in below
+        if row.line < headers[0].line
+    ]
+    if not facts:
+        raise FileError("The row with this Open-Meteo file's coordinates is missing.", keys.line + 1)
+    places = {fact.get("location_id", ""): _place(fact, keys.line + 1) for fact in facts}
+    offsets = {fact.get("utc_offset_seconds", "") for fact in facts}
+    if len(offsets) > 1:
+        raise FileError("Its places are in different time zones. Download it with timezone=GMT.", keys.line)
+    layout = _layout(sheet, header, next(iter(places.values())), offsets.pop())
+    return replace(layout, places=places, stops_at=r"^(location_id )?time ")
+
+
+def recognise_json(sheet: Sheet) -> Layout | None:
+    document = sheet.document
+    if not (isinstance(document, dict) and "utc_offset_seconds" in document):
+        return None
+    tables = [name for name in ("minutely_15", "hourly", "daily") if name in document]
+    if not tables:
+        return None
+    name = next((name for name in tables if any("radiation" in key for key in document[name])), tables[0])
+    units = document.get(f"{name}_units", {})
+    columns = {
+        key if key == "time" else f"{key} ({units.get(key, '')})": values for key, values in document[name].items()
+    }
+    rows = records_sheet(sheet.source, columns)
+    facts = {key: str(document.get(key, "")) for key in ("latitude", "longitude", "elevation")}
+    layout = _layout(rows, rows.head[0], _place(facts, 1), str(document["utc_offset_seconds"]))
+    return replace(layout, notes=tuple(f"Passed over its {other} table." for other in tables if other != name))
+
+
+def _place(facts: dict[str, str], line: int) -> Place:
+    return make_place(line, "", *(facts.get(key, "") for key in ("latitude", "longitude", "elevation")))
+
+
+def _layout(sheet: Sheet, header: Row, place: Place, offset: str) -> Layout:
+    offset_s = parse_number(offset)
+    if offset_s is None or abs(offset_s) > 14 * 3600:
+        raise FileError(f"{offset[:20]!r} is not an offset from UTC in seconds.")
+    names = {re.sub(r" ?\(.*", "", cell).lower() for cell in header.cells}
+    is_instant = not names & set(_LIGHT) and bool(
+        names & {f"{name}_instant" for name in _LIGHT} or not names & {"precipitation", "sunshine_duration"}
+    )
+    known = by_name(_COLUMNS)
+
+    def describe(text: str, _: str | None) -> Column:
+        name, _, unit = text.partition("(")
+        name = name.strip().lower()
+        return replace(
+            known(name.removesuffix("_instant") if is_instant else name, unit.strip(" )") or None), header=text
+        )
+
+    is_unix = bool(sheet.below(header)) and bool(
+        re.fullmatch(r"\d{9,10}", sheet.below(header)[0].cell(column_at(header, "time") or 0))
+    )
+    return Layout(
+        "Open-Meteo",
+        "open_meteo",
+        sheet,
+        header,
+        roles_at(header, date="time", station_code="location_id"),
+        describe,
+        place=place,
+        clock=Clock(
+            0 if is_unix else round(offset_s),
+            "instant" if is_instant else "end",
+            day_zone=round(offset_s),
+            labels_days_at_end=False,
+        ),
+        origin="modelled",
+    )

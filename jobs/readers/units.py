@@ -1,0 +1,139 @@
+"""Units as files write them, and their conversion to the warehouse's."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from tiltcore.arrays import Floats
+from tiltcore.periods import DAY_S, HOUR_S
+from warehouse.sites import without_accents
+
+Quantity = Literal[
+    "irradiance", "duration", "temperature", "speed", "share", "pressure", "depth", "water", "ozone", "mass", "number"
+]
+
+
+@dataclass(frozen=True)
+class Unit:
+    """standard value = (value × factor + offset) × (the interval's seconds) ** time_power"""
+
+    name: str
+    factor: float = 1
+    offset: float = 0
+    time_power: int = 0
+
+    def convert(self, values: Floats, duration_s: Floats) -> Floats:
+        scaled = values * self.factor + self.offset if (self.factor, self.offset) != (1, 0) else values
+        return scaled * duration_s**self.time_power if self.time_power else scaled
+
+    def per(self, period: str, period_s: float) -> "Unit":
+        """The unit of a total, turned into that of a total per period."""
+        return Unit(f"{self.name}/{period}", self.factor / period_s, time_power=self.time_power + 1)
+
+
+_ENERGY_J_M2 = {
+    "Wh/m2": 3600,
+    "kWh/m2": 3.6e6,
+    "J/m2": 1,
+    "kJ/m2": 1e3,
+    "MJ/m2": 1e6,
+    "J/cm2": 1e4,
+    "cal/cm2": 41_840,
+    "langley": 41_840,
+    "ly": 41_840,
+}
+_POWER_W_M2 = {"W/m2": 1, "kW/m2": 1e3, "mW/m2": 1e-3, "mW/cm2": 10, "uW/cm2": 0.01, "W/cm2": 1e4}
+_FACTORS: dict[Quantity, dict[str, float]] = {
+    "irradiance": _POWER_W_M2,
+    "duration": {"h": 1, "min": 1 / 60, "s": 1 / 3600, "0.1h": 0.1},
+    "temperature": {"C": 1, "0.1C": 0.1},
+    "speed": {"m/s": 1, "km/h": 1 / 3.6, "kn": 1852 / 3600, "mph": 0.44704, "0.1m/s": 0.1},
+    "share": {"%": 1, "fraction": 100},
+    "pressure": {
+        "hPa": 1,
+        "mbar": 1,
+        "mb": 1,
+        "Pa": 0.01,
+        "kPa": 10,
+        "mmHg": 1.333224,
+        "inHg": 33.86389,
+        "atm": 1013.25,
+    },
+    "depth": {"mm": 1, "cm": 10, "in": 25.4, "kg/m2": 1, "0.1mm": 0.1},
+    "water": {"cm": 1, "mm": 0.1, "kg/m2": 0.1, "g/cm2": 1},
+    "ozone": {"DU": 1, "atm-cm": 1000, "cm": 1000},
+    "mass": {"ug/m3": 1, "mg/m3": 1e3, "g/m3": 1e6, "kg/m3": 1e9},
+    "number": {"1": 1},
+}
+_SPELLINGS = (
+    (r"[\s^*·._()\[\]-]|⋅", ""),
+    (r"(?<![a-z])per(?![a-z])|por", "/"),
+    (r"[μµ]", "u"),
+    (r"degrees?|deg|grados?|graus?|°|º", ""),
+    (r"celsius|centigrade", "c"),
+    (r"kelvins?", "k"),
+    (r"fahrenheit", "f"),
+    (r"watts?", "w"),
+    (r"hours?|horas?|hrs?|hs", "h"),
+    (r"minutes?|minutos?", "min"),
+    (r"seconds?|sec|seg", "s"),
+    (r"days?|dias?", "d"),
+    (r"months?|mes|mo$", "month"),
+    (r"meters?|metres?", "m"),
+    (r"knots?|kts?|nudos", "kn"),
+    (r"millibars?", "mbar"),
+    (r"inch(es)?", "in"),
+    (r"dobsons?(units?)?", "du"),
+    (r"percent|pct", "%"),
+    (r"dimensionless|unitless", "1"),
+    (r"^kph$", "kmh"),
+    (r"/", ""),
+    (r"(?<=[a-z2])([dhs])1$", r"\1"),
+)
+
+
+@lru_cache(maxsize=4096)
+def _key(text: str) -> str:
+    """One spelling for W/m², W m-2, w_m2 and W/m^2."""
+    key = without_accents(text[:60].replace("º", "°")).lower().replace("−", "-")
+    for pattern, replacement in _SPELLINGS:
+        key = re.sub(pattern, replacement, key)
+    return key
+
+
+def _units() -> dict[Quantity, dict[str, Unit]]:
+    units = {quantity: [Unit(*item) for item in factors.items()] for quantity, factors in _FACTORS.items()}
+    units["temperature"] += [Unit("K", 1, -273.15), Unit("F", 5 / 9, -160 / 9)]
+    energies = [Unit(name, joules, time_power=-1) for name, joules in _ENERGY_J_M2.items()]
+    totals: dict[Quantity, list[Unit]] = {
+        "irradiance": energies,
+        "duration": units["duration"],
+        "depth": units["depth"],
+    }
+    for quantity, of_quantity in totals.items():
+        rates = [unit.per(*period) for unit in of_quantity for period in (("day", DAY_S), ("h", HOUR_S))]
+        monthly = [Unit(f"{unit.name}/month", unit.factor, time_power=unit.time_power) for unit in of_quantity]
+        units[quantity] = [*units[quantity], *of_quantity, *rates, *monthly]
+    return {quantity: {_key(unit.name): unit for unit in listed} for quantity, listed in units.items()}
+
+
+_UNITS = _units()
+
+
+def find_unit(text: str, quantity: Quantity) -> Unit | None:
+    return _UNITS[quantity].get(_key(text))
+
+
+def named_unit(text: str, quantity: Quantity) -> Unit:
+    """A unit that is known to exist."""
+    return _UNITS[quantity][_key(text)]
+
+
+def is_unit(text: str) -> bool:
+    key = _key(text)
+    return key != "1" and any(key in units for units in _UNITS.values())
+
+
+def unit_names(quantity: Quantity) -> list[str]:
+    return [*_FACTORS[quantity], *(("Wh/m2", "kWh/m2/day", "MJ/m2", "kJ/m2", "J/cm2") * (quantity == "irradiance"))]

@@ -1,0 +1,107 @@
+"""Facts about sites, from flags or from a table."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from jobs.readers.containers import open_sheets
+from jobs.readers.numbers import parse_number
+from jobs.readers.places import make_place
+from jobs.readers.sheet import Row, Sheet, clean
+from jobs.readers.source import FileError, unpack
+from jobs.readers.vocabulary import role_of
+from warehouse import sites
+from warehouse.errors import TilthouseError
+from warehouse.store import Store
+
+Facts = dict[str, Any]
+"""Values by the name of their column in `sites`."""
+
+
+def parse_albedo(text: str) -> list[float] | None:
+    """Twelve monthly values from one or twelve; None for `default`."""
+    if text.lower() == "default":
+        return None
+    whole = parse_number(text)
+    values = (
+        [whole] * 12 if whole is not None else [parse_number(part) for part in re.split(r"[,; ]+", text.strip("[] "))]
+    )
+    if len(values) != 12 or None in values:
+        raise TilthouseError(f"An albedo is one number, twelve numbers, or default, not {text!r}.")
+    return [value for value in values if value is not None]
+
+
+def set_facts(store: Store, facts_by_site: dict[str, Facts]) -> None:
+    """Create or change sites, all in one transaction."""
+    changed = []
+    for site_id, facts in facts_by_site.items():
+        before = sites.find_site(store.connection, site_id)
+        if before is None and not {"latitude_deg", "longitude_deg"} <= set(facts):
+            raise TilthouseError(f"There is no site {site_id!r}. To create it, give its latitude and longitude.")
+        site = replace(before or sites.Site(site_id, site_id, 0, 0), **facts)
+        if facts.get("preferred_dataset"):
+            sites.require_dataset(store.connection, site_id, facts["preferred_dataset"])
+        if site != before:
+            changed.append(site)
+    if changed:
+        with store.change():
+            for site in changed:
+                sites.save_site(store, site)
+
+
+def read_sites(path: Path) -> dict[str, Facts]:
+    """A table with a row for each site."""
+    try:
+        return _read_sheet(next(iter(open_sheets(unpack(path)[0])), None))
+    except FileError as fault:
+        raise TilthouseError(f"{fault.where(path)}: {fault}") from fault
+
+
+def _read_sheet(sheet: Sheet | None) -> dict[str, Facts]:
+    header = next((row for row in (sheet.head if sheet else []) if {"latitude", "longitude"} <= set(_roles(row))), None)
+    if sheet is None or header is None:
+        raise FileError("It needs a header with the columns site, latitude and longitude.")
+    roles = _roles(header)
+    found: dict[str, Facts] = {}
+    for block in sheet.body():
+        for line, cells in block.iter_rows():
+            row = Row(line, [clean(cell) for cell in cells])
+            if line <= header.line or not any(row.cells):
+                continue
+            if any(row.cells[len(header.cells) :]):
+                raise FileError("The row has more cells than the header names. Put text with commas in quotes.", line)
+            site_id, facts = _site({role: row.cell(at) for role, at in roles.items()}, line)
+            if found.setdefault(site_id, facts) != facts:
+                raise FileError(f"Site {site_id} stands here a second time, with other facts.", line)
+    if not found:
+        raise FileError("There are no sites below the header.", header.line)
+    return found
+
+
+def _roles(header: Row) -> dict[str, int]:
+    own = {"id": "station_code", "albedo": "albedo"}
+    return {
+        role: at
+        for at, cell in reversed(list(enumerate(header.cells)))
+        if (role := own.get(sites.slug(cell)) or role_of(cell))
+    }
+
+
+def _site(cells: dict[str, str], line: int) -> tuple[str, Facts]:
+    station, code, name = (cells.get(role, "") for role in ("station", "station_code", "place"))
+    place = make_place(line, "", cells["latitude"], cells["longitude"], cells.get("altitude", ""))
+    given = code or station or name
+    site_id = given if sites.is_id(given) and given == given.lower() else sites.slug(given)
+    if not site_id or place.latitude_deg is None or place.longitude_deg is None:
+        raise FileError("The row lacks its site, latitude or longitude.", line)
+    facts: Facts = {key: fact for key, fact in vars(place).items() if fact is not None}
+    if shown := name or (station if station != site_id else ""):
+        facts["name"] = shown
+    try:
+        if cells.get("albedo"):
+            facts["albedo"] = parse_albedo(cells["albedo"])
+        replace(sites.Site(site_id, site_id, 0, 0), **facts)
+    except TilthouseError as fault:
+        raise FileError(str(fault), line) from fault
+    return site_id, facts
