@@ -14,8 +14,8 @@ from scipy.interpolate import CubicSpline
 from tiltcore.arrays import Floats
 from tiltcore.periods import DAY_S
 
-_BLOCK_DAYS = 512
-_NODE_DAYS = 4
+_BLOCK_DAYS = 1024
+_NODE_DAYS = 8
 _DELTA_T_S = 67.0  # pvlib's default; a minute more or less moves the sun by 0.0007°
 
 
@@ -32,7 +32,7 @@ def ephemeris(time_s: Floats) -> Ephemeris:
     fraction = days - day
     block, day_in_block = np.divmod(day, _BLOCK_DAYS)
     blocks, position = np.unique(block, return_inverse=True)
-    table = np.hstack([daily_terms(int(number)) for number in blocks] or [daily_terms(0)])
+    table = np.hstack([daily_terms(int(number)) for number in blocks] or [np.empty((7, 0))])
     d0, d1, d2, e0, e1, e2, dni_extra = table.take(position * _BLOCK_DAYS + day_in_block, axis=1)
     equation_of_time = e0 + fraction * (e1 + fraction * e2)
     return Ephemeris(d0 + fraction * (d1 + fraction * d2), 2 * np.pi * (fraction - 0.5) + equation_of_time, dni_extra)

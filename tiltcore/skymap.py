@@ -39,11 +39,14 @@ class SkyMap:
         self._terms: dict[str, Term] = {}
         self._maps: dict[str, Floats] = {}
         self._spectra: dict[str, Spectrum] = {}
+        self._directional: dict[tuple[str, ...], Floats] = {}
+        self._least_zenith_deg = 89
         self._floors: dict[str, Floats] = {}
 
     def add(self, light: Light, month: Ints, hours: Floats, albedo: Floats | float) -> None:
         """Add steps, each counting for `hours` in its `month` (0 to 11). Missing light must have been left out."""
         corners, shares = _corners(light, month)
+        self._least_zenith_deg = int(light.sun.zenith_deg.min(initial=self._least_zenith_deg))
         common = beam_and_ground(light, albedo)
         terms: dict[str, Term] = {}
         for model in self._names:
@@ -60,18 +63,20 @@ class SkyMap:
             else:
                 self._maps[name] += total_by(month, energy, 12)
         self._terms = terms
-        self._spectra.clear()
+        self._spectra, self._directional = {}, {}
 
     def irradiation(self, sky_model: str) -> Floats:
         """Wh/m² by month, tilt (0° to 90°) and azimuth (0° to 359°), within 0.1 % of the month's best plane."""
-        spectrum = np.zeros((181, 91, 12), np.complex64)
-        for name in self._names[sky_model]:
-            term = self._terms[name]
-            if term.power:
-                spectrum[: _HARMONICS[term.power]] += self._on_planes(term)
-            else:
-                spectrum[0] += 360 * np.outer(term.view(_TILTS), self._maps[name])
-        planes: Floats = fft.irfft(spectrum.T, 360)
+        terms = [self._terms[name] for name in self._names[sky_model]]
+        # Models that differ only in what does not depend on the sun's direction share the costly part.
+        directional = tuple(term.name for term in terms if term.power)
+        if directional not in self._directional:
+            spectrum = self._on_planes(self._terms[directional[0]]).copy()
+            for name in directional[1:]:
+                spectrum[: _HARMONICS[self._terms[name].power]] += self._on_planes(self._terms[name])
+            self._directional = {directional: fft.irfft(spectrum.T, 360)}
+        even = sum(np.outer(self._maps[term.name], term.view(_TILTS)) for term in terms if not term.power)
+        planes: Floats = self._directional[directional] + np.asarray(even, np.float32)[:, :, None]
         if sky_model in self._floors:
             planes += self._floors[sky_model]
         planes[:, 0] = planes[:, 0, :1]  # a flat plane has no azimuth, whatever the rounding
@@ -81,7 +86,10 @@ class SkyMap:
         """A term's irradiation by harmonic of azimuth, tilt and month."""
         if term.name not in self._spectra:
             kernel = _kernel(term.power, term.view)
-            sky = np.ascontiguousarray(fft.rfft(self._maps[term.name].T, axis=0)[: len(kernel)])
+            # The sun never comes nearer the zenith than the latitude allows; those rows are empty.
+            zeniths = slice(self._least_zenith_deg, None)
+            kernel = kernel[:, :, zeniths]
+            sky = np.ascontiguousarray(fft.rfft(self._maps[term.name][:, zeniths].T, axis=0)[: len(kernel)])
             # The kernel is real, so real and imaginary parts can share one real product.
             self._spectra[term.name] = (kernel @ sky.view(np.float32)).view(np.complex64)
         return self._spectra[term.name]
