@@ -95,9 +95,8 @@ def _site(
     if place.latitude_deg is None or place.longitude_deg is None:
         if known:
             return known
-        raise FileError(
-            "It does not say where it was measured. Give --lat and --lon, or --site with a site that exists."
-        )
+        subject = f"Station {site_id} has no coordinates" if is_many else "It does not say where it was measured"
+        raise FileError(f"{subject}. Give --lat and --lon, or --site with a site that exists.")
     if known is None:
         name = place.name or site_id
         return Site(site_id, name, place.latitude_deg, place.longitude_deg, place.altitude_m)

@@ -97,7 +97,9 @@ def _parquet(source: Source) -> Sheet:
                 if rows is None:
                     yield file
                 else:
-                    yield from (pl.DataFrame(batch) for batch in file.iter_batches(rows, columns=names))
+                    for batch in file.iter_batches(rows, columns=names):
+                        batch.validate(full=True)
+                        yield pl.DataFrame(pa.Table.from_arrays(batch.columns, [str(at) for at in range(len(names))]))
         except (pa.ArrowException, OSError, ValueError, pl.exceptions.PolarsError) as fault:
             raise FileError(
                 f"The Parquet file cannot be read ({str(fault).splitlines()[0]}). Write it again."

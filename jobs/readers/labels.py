@@ -145,7 +145,7 @@ def _read_times(cells: pl.DataFrame) -> pl.DataFrame | None:
     number = _number(role)
     time_s: pl.Expr
     if role == "hhmm" or (numbers >= 100).sum() > 0.5 * numbers.count():
-        time_s = pl.when(number % 100 < 60).then(number // 100 * HOUR_S + number % 100 * 60)
+        time_s = pl.when(number % 100 < 60, number % 1 == 0).then(number // 100 * HOUR_S + number % 100 * 60)
     elif role == "time" and (numbers <= 1).all() and (numbers % 1 > 0).any():
         time_s = number * DAY_S  # a spreadsheet's fraction of a day
     else:

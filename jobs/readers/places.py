@@ -33,6 +33,8 @@ _NO_NAME = re.compile(r"|s?\d{1,2}|0+|na|n_a|none|null|unknown|unnamed|site|siti
 
 def parse_degrees(text: str) -> float | None:
     """Decimal degrees or degrees, minutes and seconds, with a sign or a compass letter."""
+    if (number := parse_number(text)) is not None:
+        return number
     if not (match := _DEGREES.fullmatch(text.replace("−", "-").strip())):
         return None
     degrees, minutes, seconds = (abs(parse_number(part or "0") or 0) for part in match.group(2, 3, 4))

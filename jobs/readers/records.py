@@ -13,7 +13,7 @@ from jobs.readers.numbers import NumberReader
 from jobs.readers.places import make_place, overlay
 from jobs.readers.sheet import clean
 from jobs.readers.source import FileError
-from warehouse.sites import SAME_SITE_KM, distance_km
+from warehouse.sites import SAME_SITE_KM, distance_km, slug
 
 MAX_STATIONS = 10_000
 MAX_SERIES = 2000
@@ -52,16 +52,19 @@ def read_records(layout: Layout, options: Options) -> Contents:
     rows = rows.drop("has_time", "names_month", *(["offset_s"] * (not rows["offset_s"].count())))
     rows = settle_order(rows, options.date_order or layout.date_order, reader.body.example_date, contents.notes)
 
-    columns = headers.choose(reader.columns)
-    contents.ignored = [column for column in columns.values() if not column.variable]
-    used = {key: column for key, column in columns.items() if column.variable}
-    if not used:
-        raise headers.nothing_to_load(contents.ignored)
     for place, of_station in _by_station(rows, layout):
+        # Stations of a long table may name or measure the same variable differently.
+        keys = of_station["series"].unique(maintain_order=True) if reader.is_long else reader.columns
+        columns = headers.choose({key: reader.columns[key] for key in keys})
+        contents.ignored += [column for column in columns.values() if not column.variable]
+        used = {key: column for key, column in columns.items() if column.variable}
         for repeat, table in _tables(of_station, used, layout):
             present = {key: column for key, column in used.items() if key in table.columns}
             named = table.rename({key: str(column.variable) for key, column in present.items()})
             contents.records.append(Record(place, named, list(present.values()), has_time, names_month, repeat))
+    contents.ignored = list(dict.fromkeys(contents.ignored))
+    if not contents.records:
+        raise headers.nothing_to_load(contents.ignored)
     return contents
 
 
@@ -109,14 +112,19 @@ class _Reader:
     def _long_values(self, cells: pl.DataFrame) -> pl.DataFrame:
         parts = [pl.col(role) if role in cells.columns else pl.repeat("", pl.len()) for role in ("variable", "unit")]
         series = cells.select(series=pl.concat_str(parts, separator=_JOINT)).to_series()
-        for key in series.unique(maintain_order=True):
+        spellings = {
+            text: "series " + slug(clean(text.replace(_JOINT, " ")), limit=300)
+            for text in series.unique(maintain_order=True)
+        }
+        series = series.replace_strict(spellings, return_dtype=pl.String)
+        for text, key in spellings.items():
             if key not in self.columns:
-                self.columns[key] = self._describe_series(*map(clean, key.split(_JOINT, 1)))
+                self.columns[key] = self._describe_series(*map(clean, text.split(_JOINT, 1)))
             if len(self.columns) > MAX_SERIES:
                 raise FileError(f"Its column of variables has more names than the limit of {MAX_SERIES:,}.")
         is_used = series.is_in([key for key, column in self.columns.items() if column.variable])
         texts = cells["value"].set(~is_used, "").to_frame()
-        values = self.numbers.read(texts, cells["line"], {"value": "of values"})
+        values = self.numbers.read(texts, cells["line"], {"value": "value"})
         return values.with_columns(series.cast(pl.Categorical))
 
     def _describe_series(self, name: str, unit_text: str) -> Column:
@@ -157,7 +165,7 @@ def _by_station(rows: pl.DataFrame, layout: Layout) -> Iterator[tuple[Place, pl.
         place = overlay(
             layout.places.get(code, layout.place), make_place(line, name, latitude, longitude, altitude, code)
         )
-        identity = (name.lower(), code) if name or code else (latitude, longitude)
+        identity = (code or slug(name),) if name or code else (latitude, longitude)
         known = namesakes.setdefault(identity, [])
         number = next((number for number in known if _is_near(places[number], place)), len(places))
         if number == len(places):
@@ -182,6 +190,8 @@ def _is_near(one: Place, other: Place) -> bool:
 
 def _tables(rows: pl.DataFrame, used: dict[str, Column], layout: Layout) -> Iterator[tuple[int, pl.DataFrame]]:
     """A station's rows with a column for each series; series of different steps make different tables."""
+    if not used:
+        return
     if "series" not in rows.columns:
         yield 1, rows
         return

@@ -24,6 +24,7 @@ _BLOCK_CHARACTERS = 4_000_000
 _HEAD_CHARACTERS = 400_000
 _MAX_LINES_IN_A_ROW = 5
 _BLOCK_SCHEMA = pl.Schema({"line": pl.Int32(), "cells": pl.List(pl.String)})
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x1f\x7f-\x9f\ufeff]")
 
 
@@ -83,7 +84,7 @@ def clean(text: str) -> str:
     """Text on one line, without control characters, and with accents joined to their letters."""
     if text.isascii() and text.isprintable():
         return text.strip()
-    return unicodedata.normalize("NFC", _TERMINAL_CODES.sub("", " ".join(text.split()))).strip()
+    return unicodedata.normalize("NFC", _TERMINAL_CODES.sub("", " ".join(text.translate(_FULL_WIDTH).split()))).strip()
 
 
 def text_sheet(source: Source, split: Callable[[pl.Expr], pl.Expr] | None = None) -> Sheet:

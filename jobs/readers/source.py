@@ -153,6 +153,8 @@ def _zip_members(path: Path) -> list[Source]:
 
 
 def _open_member(path: Path, member: zipfile.ZipInfo) -> IO[bytes]:
+    if member.header_offset < 0:
+        raise zipfile.BadZipFile("an entry lies outside the file")
     with zipfile.ZipFile(path) as archive:
         return archive.open(member)
 

@@ -43,7 +43,7 @@ def standardise(
     record = converting.without_fills(record, layout.fills)
     clock = _with_flags(layout.clock, options)
     has_year = any(role in layout.roles for role in ("date", "year", "interval"))
-    timeline = make_timeline(record, clock, layout.is_typical_year or not has_year)
+    timeline = make_timeline(record, clock, layout.is_typical_year, has_year)
     placed = place_in_utc(record, timeline, clock, location, habits, trust_clock=options.clock_shift_min is not None)
     start_s = wrap_typical_year(placed.start_s) if timeline.is_typical_year else placed.start_s
     scene = Scene(timeline.step, start_s, placed.duration_s, location)

@@ -24,6 +24,8 @@ _HEADER_REACH = 4  # rows between a header and its data
 
 def recognise(sheet: Sheet, options: Options) -> Layout:
     header = find_header(sheet, options)
+    if header and not sheet.below(header):
+        raise NotDataError("There are no rows of data below the header.", header.line)
     if header is None:
         raise NotDataError(
             "It is not a format that Tilthouse knows, and no header with a date or with twelve months stands over rows "
@@ -48,6 +50,8 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
     notes: tuple[str, ...] = ()
     if (months or "value" in roles) and "variable" not in roles:
         describe, notes = _from_titles(sheet, header, above, months or [roles["value"]], options)
+    if len(passed_over := [row for row in above if _is_data(row) and _looks_like_date(row.cells[0])]) > 2:
+        notes += (f"Passed over another table above the header, from line {passed_over[0].line}.",)
     dates = [parse_date(row.cell(roles["date"])) for row in data if "date" in roles]
     return Layout(
         "table",
@@ -77,11 +81,12 @@ def find_header(sheet: Sheet, options: Options) -> Row | None:
     ]
     if is_data[:1] == [True] and (borrowed := _header_beside(sheet)):
         return borrowed
-    scored = [(score, row.line, row) for row, data in candidates[:40] if (score := _score(row, data, options))]
+    # Of equals, the first above the data, as a header may be repeated further down; then the nearest to that data.
+    scored = [(score, -data[0].line, row) for row, data in candidates[:40] if (score := _score(row, data, options))]
     if scored:
         return max(scored)[2]
     # A header over no data at all is still a header, and the error should say so.
-    return next((row for row in head[-1:] if not any(is_data) and _score(row, [], options) > 1), None)
+    return next((row for row in head[-1:] if not any(is_data) and any(map(vocabulary.role_of, row.cells))), None)
 
 
 def _header_beside(sheet: Sheet) -> Row | None:

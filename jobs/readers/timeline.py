@@ -29,7 +29,8 @@ class Timeline:
     is_typical_year: bool
 
 
-def make_timeline(record: Record, clock: Clock, is_typical_format: bool) -> Timeline:
+def make_timeline(record: Record, clock: Clock, is_typical_format: bool, is_dated: bool) -> Timeline:
+    """`is_dated` is false for rows without a year."""
     label_s = floats(record.rows, "label_s")
     step = _kind_of_step(record, label_s, clock)
     if step in ("daily", "monthly"):
@@ -39,7 +40,7 @@ def make_timeline(record: Record, clock: Clock, is_typical_format: bool) -> Time
         label_s = _without_jitter(label_s)
 
     day = (label_s // DAY_S).astype(np.int64)
-    is_typical_year = step != "irregular" and _is_typical(day, is_typical_format)
+    is_typical_year = step != "irregular" and _is_typical(day, is_typical_format or not is_dated, is_dated)
     if is_typical_year:
         label_s = _in_typical_year(label_s, day)
 
@@ -138,7 +139,7 @@ def _spacing(label_s: Floats, label: Label | None) -> Floats:
     return np.asarray(duration_s[place])
 
 
-def _is_typical(day: Ints, is_typical_format: bool) -> bool:
+def _is_typical(day: Ints, is_typical_format: bool, is_dated: bool) -> bool:
     """Twelve months put together from different years, or at most one year of a format that is typical."""
     days, counts = np.unique(day, return_counts=True)
     months, place = np.unique(periods.month_of(days), return_inverse=True)
@@ -146,6 +147,8 @@ def _is_typical(day: Ints, is_typical_format: bool) -> bool:
     months = months[counts > 0.03 * counts.max()]  # a closing 24:00 spills into the next month
     if len(np.unique(months % 12)) < len(months):
         return False
+    if len(days) >= 366 and days[-1] - days[0] == len(days) - 1 and is_leap_day(days * float(DAY_S)).any() and is_dated:
+        return False  # a whole leap year, in a format that is usually typical
     in_file_order = periods.month_of(day[:: max(len(day) // 100, 1)])
     jumps_back = (np.diff(in_file_order) < 0).any() and (np.diff(in_file_order) > 0).any()
     return is_typical_format or bool(len(months) == 12 and months[-1] - months[0] > 11 and jumps_back)

@@ -8,7 +8,7 @@ from jobs.readers.units import find_unit, is_unit
 from jobs.readers.variables import VARIABLES, find_variable, variable
 from warehouse.sites import slug
 
-_BRACKETS = re.compile(r"[(\[{（]([^()\[\]{}（）]*)[)\]}）]")
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 # Patterns are matched against a header's words: in lower case, without accents, with one space between them.
 

@@ -113,10 +113,12 @@ def main():
     print(f"One core, one site-year, 5 sky models, 17 periods, sun position included ({platform.machine()}).")
     print(f"Medians of {ROUNDS} interleaved rounds. The yearly tilts of engine and search agree within {apart:.1f}°.")
     print(
-        f"  engine, all {PLANES:,} planes    {engine_s * 1000:8.1f} ms  (first call, with kernels: {first_s * 1000:.0f} ms)"
+        f"  engine, all {PLANES:,} planes    {engine_s * 1000:8.1f} ms  (first call, with kernels: "
+        f"{first_s * 1000:.0f} ms)"
     )
     print(
-        f"  pvlib over the same planes   {looping_s:8.1f} s   {looping_s / engine_s:6,.0f}× (target 2,000×; {SAMPLED_PLANES} planes timed)"
+        f"  pvlib over the same planes   {looping_s:8.1f} s   {looping_s / engine_s:6,.0f}× (target 2,000×; "
+        f"{SAMPLED_PLANES} planes timed)"
     )
     print(f"  pvlib with Nelder-Mead       {search_s * 1000:8.1f} ms  {search_s / engine_s:6.1f}× (target 15×)")
 

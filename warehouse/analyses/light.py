@@ -38,7 +38,7 @@ def run(inputs: Inputs) -> Iterator[Result]:
             continue
         years = []
         for steps in solar_years(dataset, inputs):
-            weighted, summary = _weigh(steps, inputs.location)
+            weighted, summary = _weigh(steps, dataset, inputs.location)
             years.append(summary)
             yield Result("internal.steps", dataset.dataset, weighted)
         yield Result("internal.months", dataset.dataset, _months(years, inputs))
@@ -46,7 +46,7 @@ def run(inputs: Inputs) -> Iterator[Result]:
         yield Result("result_inputs", dataset.dataset, _provenance(years, dataset, rows, inputs))
 
 
-def _weigh(steps: Steps, location: Location) -> tuple[pl.DataFrame, _Year]:
+def _weigh(steps: Steps, dataset: Dataset, location: Location) -> tuple[pl.DataFrame, _Year]:
     light = steps.light
     known = ~np.isnan(light.ghi)
     weights = coverage.weigh_year(steps.start_s[known], steps.duration_s[known], light.sun[known], steps.year, location)
@@ -54,7 +54,9 @@ def _weigh(steps: Steps, location: Location) -> tuple[pl.DataFrame, _Year]:
     hours[known], day_share[known] = weights.hours, weights.day_share
     weighted = pl.DataFrame(
         {
-            "start_utc": timestamps(steps.start_s),
+            "start_utc": timestamps(
+                periods.wrap_typical_year(steps.start_s) if dataset.is_typical_year else steps.start_s
+            ),
             "duration_s": steps.duration_s,
             "date": steps.day.astype("datetime64[D]"),
             **{

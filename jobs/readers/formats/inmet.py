@@ -14,7 +14,7 @@ def recognise(sheet: Sheet) -> Layout | None:
     header = sheet.find(r"^Data Medi[cç][aã]o |^Data( \(YYYY-MM-DD\))? Hora[ _]\(?UTC\b")
     if not header:
         return None
-    if sheet.separator == "," and any(re.fullmatch(r"(?i)HOR.RIA.*|DI.RI[OA].*", cell) for cell in header.cells):
+    if sheet.separator == "," and any(re.fullmatch(r"(?i)(HOR|DI).RI[OA].*", cell) for cell in header.cells):
         raise FileError(
             "This INMET file was saved with commas both between columns and as decimal marks, so its columns shift "
             "from row to row and cannot be recovered. Download it again and load it as it comes.",

@@ -16,6 +16,7 @@ from jobs.readers.places import make_place, overlay
 from jobs.readers.sheet import Sheet
 from jobs.readers.source import FileError
 from tiltcore.periods import HOUR_S
+from warehouse.sites import slug
 
 _COLUMNS: dict[str, str | Column] = {
     "ALLSKY_SFC_SW_DWN": "ghi",
@@ -55,8 +56,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         if end:
             raise FileError("There are no rows below the header of this NASA POWER file.", end.line)
         return None
-    if not end:
-        header = table.find_header(sheet, Options()) or header
+    header = table.find_header(sheet, Options()) or header
     preamble = [row.text for row in sheet.above(header)]
     units = {match[1].upper(): match[2] for text in preamble if (match := re.match(r"(\w+) .*\(([^()]*)\)$", text))}
     fills = [parse_number(match[1]) for text in preamble if (match := re.search(r"(?i)missing.*: *(-[\d.]+)", text))]
@@ -97,7 +97,13 @@ def recognise_json(sheet: Sheet) -> Layout | None:
     units = {name.upper(): str(facts.get("units", "")) for name, facts in document.get("parameters", {}).items()}
     layout = replace(layout, is_typical_year=bool(times) and times[0].isalpha())
     is_hourly = bool(times) and len(times[0]) == 10
-    return _with_power(layout, units, header.get("time_standard"), (float(header.get("fill_value", -999)),), is_hourly)
+    return _with_power(
+        layout,
+        units,
+        slug(str(header.get("time_standard"))).upper(),
+        (float(header.get("fill_value", -999)),),
+        is_hourly,
+    )
 
 
 def _with_power(
@@ -106,8 +112,10 @@ def _with_power(
     known = by_name(_COLUMNS)
 
     def describe(header: str, unit_text: str | None) -> Column:
-        name = header.upper().partition(" ")[0]
-        column = known(name, units.get(name) or unit_text or header[len(name) :].strip(" ()[]") or None)
+        words, _, in_brackets = header.replace("[", "(").partition("(")
+        name = slug(words).upper()
+        unit_text = units.get(name) or unit_text or in_brackets.strip(" )]") or None
+        column = known(name, "MJ/m2/h" if unit_text == "MJ/hr" else unit_text)  # the AG community omits the area
         if column.variable == "precipitation" and not column.unit and not is_hourly:
             column = replace(column, unit="mm/day")
         return replace(column, header=header, rank=_SECOND_CHOICES.index(name) + 1 if name in _SECOND_CHOICES else 0)

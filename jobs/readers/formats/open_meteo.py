@@ -10,6 +10,7 @@ from jobs.readers.numbers import parse_number
 from jobs.readers.places import make_place
 from jobs.readers.sheet import Row, Sheet
 from jobs.readers.source import FileError
+from warehouse.sites import slug
 
 _LIGHT = {
     "shortwave_radiation": "ghi",
@@ -37,7 +38,7 @@ _COLUMNS: dict[str, str | Column] = {
 
 
 def recognise(sheet: Sheet) -> Layout | None:
-    keys = sheet.find(r"\butc_offset_seconds\b")
+    keys = sheet.find(r"\butc.offset.seconds\b")
     if not keys:
         return None
     below = sheet.below(keys)
@@ -46,11 +47,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         raise FileError("This Open-Meteo file has no table with a column of times.", keys.line)
     # A table of current conditions, one row long, may come first.
     header = next((row for row in headers if not any(other in headers for other in sheet.below(row)[:2])), headers[-1])
-    facts = [
-        dict(zip((key.lower() for key in keys.cells), row.cells, strict=False))
-        for row in below
-        if row.line < headers[0].line
-    ]
+    facts = [dict(zip(map(slug, keys.cells), row.cells, strict=False)) for row in below if row.line < headers[0].line]
     if not facts:
         raise FileError("The row with this Open-Meteo file's coordinates is missing.", keys.line + 1)
     places = {fact.get("location_id", ""): _place(fact, keys.line + 1) for fact in facts}
@@ -85,9 +82,9 @@ def _place(facts: dict[str, str], line: int) -> Place:
 
 def _layout(sheet: Sheet, header: Row, place: Place, offset: str) -> Layout:
     offset_s = parse_number(offset)
-    if offset_s is None or abs(offset_s) > 14 * 3600:
+    if offset_s is None or abs(offset_s) > 14 * 3600 or offset_s % 900:
         raise FileError(f"{offset[:20]!r} is not an offset from UTC in seconds.")
-    names = {re.sub(r" ?\(.*", "", cell).lower() for cell in header.cells}
+    names = {slug(cell.partition("(")[0]) for cell in header.cells}
     is_instant = not names & set(_LIGHT) and bool(
         names & {f"{name}_instant" for name in _LIGHT} or not names & {"precipitation", "sunshine_duration"}
     )
@@ -95,7 +92,7 @@ def _layout(sheet: Sheet, header: Row, place: Place, offset: str) -> Layout:
 
     def describe(text: str, _: str | None) -> Column:
         name, _, unit = text.partition("(")
-        name = name.strip().lower()
+        name = slug(name)
         return replace(
             known(name.removesuffix("_instant") if is_instant else name, unit.strip(" )") or None), header=text
         )

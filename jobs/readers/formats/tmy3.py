@@ -25,7 +25,7 @@ _COLUMNS = {
 
 
 def recognise(sheet: Sheet) -> Layout | None:
-    header = sheet.find(r"Date \(MM/DD/YYYY\) Time \(HH:MM\)")
+    header = sheet.find(r"^(?=.*Date \(MM/DD/YYYY\))(?=.*Time \(HH:MM\))")
     if not header:
         return None
     station = next((row for row in reversed(sheet.above(header)) if len(row.cells) >= 6), None)

@@ -1,0 +1,121 @@
+import json
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
+
+import warehouse
+from jobs.cli import main
+from jobs.planning import understand
+from jobs.readers.layout import Options
+from jobs.readers.source import unpack
+from warehouse.settings import Settings
+from warehouse.sqlfiles import records
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+threadpool_limits(1)  # tests already run in parallel
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+
+@dataclass
+class Tilthouse:
+    """The command line, on a warehouse of the test's own."""
+
+    folder: Path
+    capsys: pytest.CaptureFixture
+
+    def __call__(self, *arguments, code=0):
+        with pytest.raises(SystemExit) as exit_:
+            main(["-w", str(self.folder), *map(str, arguments)])
+        outcome = Outcome(int(exit_.value.code or 0), *self.capsys.readouterr())
+        assert outcome.code == code, outcome.err
+        assert "unexpectedly" not in outcome.err
+        assert "Traceback" not in outcome.err or "--debug" in arguments
+        return outcome
+
+    def rows(self, sql, *parameters):
+        with warehouse.connect(self.folder) as connection:
+            return records(connection, sql, *parameters)
+
+    def row(self, sql, *parameters):
+        (row,) = self.rows(sql, *parameters)
+        return row
+
+    def value(self, sql, *parameters):
+        (value,) = self.row(sql, *parameters).values()
+        return value
+
+    def json(self, sql):
+        return json.loads(self("query", sql, "--format", "json").out)
+
+    def load(self, frame, *flags, name="table.csv", code=0):
+        """Ingest a pandas frame as a CSV file."""
+        frame.to_csv(self.folder.parent / name, index=False)
+        return self("ingest", self.folder.parent / name, *flags, code=code)
+
+
+@pytest.fixture
+def tilthouse(tmp_path, capsys):
+    return Tilthouse(tmp_path / "warehouse", capsys)
+
+
+@pytest.fixture(scope="session")
+def demo_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo") / "warehouse"
+    with pytest.raises(SystemExit, match="0"):
+        main(["demo", "-w", str(folder)])
+    return folder
+
+
+@pytest.fixture
+def demo(demo_folder, tilthouse):
+    """The command line, on a copy of the demo's warehouse."""
+    shutil.copytree(demo_folder, tilthouse.folder, symlinks=True)
+    tilthouse.capsys.readouterr()
+    return tilthouse
+
+
+@pytest.fixture(scope="session")
+def samples():
+    if not os.environ.get("TILTHOUSE_SAMPLES"):
+        pytest.skip("TILTHOUSE_SAMPLES does not name the folder of real provider files")
+    return Path(os.environ["TILTHOUSE_SAMPLES"])
+
+
+@pytest.fixture
+def read(tmp_path):
+    """What a file, given by its content or its path, is understood to hold."""
+
+    def read(content, name="file.csv", at=None, **options):
+        path = content if isinstance(content, Path) else tmp_path / name
+        if not isinstance(content, Path):
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        if at:
+            options |= {"latitude_deg": at[0], "longitude_deg": at[1]}
+        return understand(unpack(path)[0], Options(**options), Settings(), None)
+
+    return read
+
+
+@pytest.fixture
+def rows(read):
+    """The rows of a file that holds one series."""
+
+    def rows(*arguments, **options):
+        (planned,) = read(*arguments, **options).planned
+        return planned.series.rows
+
+    return rows

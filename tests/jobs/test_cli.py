@@ -1,0 +1,130 @@
+import subprocess
+import sys
+
+import pytest
+from typer.main import get_command
+
+from jobs.cli import app, main
+from jobs.demo import station_file
+
+
+def commands(group=None, words=()):
+    for name, command in (group or get_command(app)).commands.items():
+        yield from commands(command, (*words, name)) if hasattr(command, "commands") else [((*words, name), command)]
+
+
+def test_ingest_prints_the_answer(tilthouse):
+    outcome = tilthouse("ingest", station_file("greensboro"))
+    for expected in ("32°, facing south", "23° to 41°", "3.9 % if seasonal, 4.7 % if monthly", "albedo assumed"):
+        assert expected in outcome.out
+    assert "Loaded 723170TYA.CSV (TMY3): 8,760 rows" in outcome.err
+
+
+@pytest.mark.parametrize(("words", "command"), list(commands()), ids=str)
+def test_every_command_and_flag_has_help(words, command, tilthouse):
+    assert all(parameter.help for parameter in command.params)
+    assert command.help.split("\n")[0][:30] in " ".join(tilthouse(*words, "--help").out.split())
+
+
+@pytest.mark.parametrize(
+    "arguments", [["--help"], ["ingest", "--help"], ["query", "from site_summary, job_runs"]], ids=str
+)
+def test_help_and_plain_queries_import_nothing_heavy(demo_folder, arguments):
+    code = """
+import atexit, sys
+atexit.register(lambda: print({"pandas", "pvlib", "polars", "scipy"} & set(sys.modules), file=sys.stderr))
+from jobs.cli import main
+main()
+"""
+    run = subprocess.run(
+        [sys.executable, "-c", code, "-w", demo_folder, *arguments], capture_output=True, text=True, check=True
+    )
+    assert run.stderr.strip() == "set()"
+
+
+def test_the_folder_comes_from_the_environment_unless_a_flag_names_it(demo_folder, tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("TILTHOUSE_DIR", str(demo_folder))
+    with pytest.raises(SystemExit, match="0"):
+        main(["status", "--check"])
+    assert "3 sites, 3 datasets" in capsys.readouterr().out
+    with pytest.raises(SystemExit, match="1"):
+        main(["-w", str(tmp_path / "none"), "status"])
+    assert "There is no warehouse" in capsys.readouterr().err
+    assert not (tmp_path / "none").exists()
+
+
+def test_query_formats(demo):
+    sql = "select 'a,b' as text, 1.5 as number, null as nothing, date '2020-01-02' as day, 'nan'::double as odd"
+    assert demo.json(sql) == [{"text": "a,b", "number": 1.5, "nothing": None, "day": "2020-01-02", "odd": None}]
+    assert demo.json("select 1 where false") == []
+    assert demo("query", sql, "--format", "csv").out == 'text,number,nothing,day,odd\n"a,b",1.5,,2020-01-02,nan\n'
+    assert demo("query", "select 1234.56789::double as a, 0.000012::double as b").out.split()[-2:] == [
+        "1234.57",
+        "0.000012",
+    ]
+
+
+@pytest.mark.parametrize("name", ["O'Higgins; drop table sites", "[red]x[/red]", "=1+1", "Concepción", "a\x1b[2Jb\nc"])
+def test_users_text_stays_text(demo, name):
+    demo("site", "set", "miami", "--name", name)
+    sql = "select name from sites where site = 'miami'"
+    assert demo.json(sql) == [{"name": name}]
+    assert demo("query", sql).out.splitlines()[2] == name.replace("\x1b", "\\x1b").replace("\n", "\\n")
+    assert not demo("query", sql, "--format", "csv").out.splitlines()[1].startswith("=")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        (["query", "from nowhere"], 1, "nowhere does not exist"),
+        (["query", "drop table sites"], 1, "Queries cannot change the warehouse"),
+        (["query", " "], 1, "empty"),
+        (["query", "select 1", "--format", "xml"], 2, "xml"),
+        (["ingest", "absent.csv"], 1, "absent.csv: There is no such file"),
+        (["ingest", "x", "--lat", "95", "--lon", "0"], 2, "Latitude must be between -90 and 90"),
+        (["ingest", "x", "--lat", "nan", "--lon", "0"], 2, "Latitude must be between -90 and 90"),
+        (["ingest", "x", "--lat", "5"], 2, "--lat and --lon together"),
+        (["ingest", "x", "--site", "../x"], 2, "cannot be a site id"),
+        (["ingest", "x", "--timezone", "Mars/Olympus"], 2, "not a time zone"),
+        (["ingest", "x", "--column", "RS=sun"], 2, "no variable 'sun'"),
+        (["ingest", "x", "--column", "RS=ghi:lux"], 2, "'lux' is not a unit of ghi"),
+        (["ingest", "x", "--clock-shift", "soon"], 2, "--clock-shift takes auto"),
+        (["refresh", "--site", "paris"], 1, "no site 'paris'"),
+        (["site", "set", "paris", "--name", "Paris"], 1, "give its latitude and longitude"),
+        (["site", "set", "miami", "--albedo", "0.1,0.2,0.3"], 2, "twelve numbers"),
+        (["site", "set", "miami", "--albedo", "20"], 2, "Albedo must be between 0 and 1"),
+        (["site", "set", "miami", "--primary", "x"], 1, "it has tmy2_subdaily"),
+        (["site", "remove", "miami", "--dataset", ""], 1, "has no dataset"),
+    ],
+    ids=str,
+)
+def test_errors_name_their_cause(demo, arguments, code, message):
+    assert message in " ".join(demo(*arguments, code=code).err.split())
+
+
+def test_debug_shows_the_traceback(demo):
+    assert "Traceback" in demo("query", "from nowhere", "--debug", code=1).err
+
+
+def test_status_shows_a_failure_that_changed_nothing(demo):
+    demo("ingest", "absent.csv", code=1)
+    assert "absent.csv" in demo("status", "--check", code=1).out
+
+
+def test_sites_are_imported_listed_and_removed(demo, tmp_path):
+    table = tmp_path / "sites.csv"
+    table.write_bytes(
+        "Sitios\nSitio;Latitud;Longitud;Albedo\nConcepción;-36,83;73°03'O;0,25\nmiami;25,8;-80,27;\n".encode("cp1252")
+    )
+    demo("site", "import", table)
+    site = demo.row("from sites where site = 'concepcion'")
+    assert (site["name"], site["latitude_deg"], site["longitude_deg"]) == ("Concepción", -36.83, -73.05)
+    assert site["albedo"] == [0.25] * 12
+    assert "concepcion" in demo("site", "list").out
+
+    table.write_text("site,lat,lon\na,1,2\nb,91,2\n")
+    assert "sites.csv, line 3: Latitude must be" in demo("site", "import", table, code=1).err
+    demo("site", "remove", "miami")
+    assert [row["site"] for row in demo.rows("from sites order by site")] == ["concepcion", "greensboro", "sand_point"]
+    for row in demo.rows("from duckdb_columns() where column_name = 'site' and database_name = 'warehouse'"):
+        assert not demo.rows(f"from {row['schema_name']}.{row['table_name']} where site = 'miami'")

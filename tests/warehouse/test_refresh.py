@@ -1,0 +1,100 @@
+"""Settings, and recomputing only what changed."""
+
+import re
+import tomllib
+from dataclasses import replace
+
+import pytest
+
+from tests.stations import made_up, station
+from warehouse import refresh
+from warehouse.analyses import ANALYSES
+from warehouse.settings import Settings
+
+STATE = "select site, analysis, computed_utc from internal.analysis_state"
+
+
+def recomputed(tilthouse, change):
+    before = tilthouse.rows(STATE)
+    change()
+    return {(row["site"], row["analysis"]) for row in tilthouse.rows(STATE) if row not in before}
+
+
+def with_analysis(monkeypatch, name, **changes):
+    changed = [replace(analysis, **changes) if analysis.name == name else analysis for analysis in ANALYSES]
+    monkeypatch.setattr(refresh, "ANALYSES", changed)
+
+
+def test_nothing_to_do_publishes_nothing(demo):
+    revision = demo.value("select revision from warehouse_info")
+    assert "up to date" in demo("refresh").out
+    assert "already loaded" in demo("demo").err
+    assert demo.value("select revision from warehouse_info") == revision
+
+
+def test_only_the_changed_site_is_recomputed(demo):
+    days = made_up(25.8, -80.27, first="2020-01-01", days=2).frame()
+    assert {site for site, _ in recomputed(demo, lambda: demo.load(days, "--site", "miami"))} == {"miami"}
+    assert {site for site, _ in recomputed(demo, lambda: demo("site", "set", "miami", "--altitude", 9))} == {"miami"}
+    assert not recomputed(demo, lambda: demo("site", "set", "miami", "--name", "Miami"))
+    assert {site for site, _ in recomputed(demo, lambda: demo("refresh", "--full", "--site", "miami"))} == {"miami"}
+
+
+def test_a_new_version_recomputes_the_analysis_and_those_that_need_it(demo, monkeypatch):
+    with_analysis(monkeypatch, "orientation", version=99)
+    assert {name for _, name in recomputed(demo, lambda: demo("refresh"))} == {"orientation", "daily"}
+
+
+def test_settings_change_results(demo):
+    demo.load(station("miami").frame().iloc[:, :2], "--site", "miami", "--dataset", "ghi")
+    query = "from dataset_summary join result_inputs using (site, dataset) where dataset = 'ghi'"
+    before = demo.row(query)
+    (demo.folder / "tilthouse.toml").write_text("[aerosol]\nangstrom_exponent = 1\n")
+    assert not recomputed(demo, lambda: demo("refresh"))
+    (demo.folder / "tilthouse.toml").write_text('\ufeff[radiation]\r\ndecomposition = "dirint"\r\n', encoding="utf-8")
+    assert "out of date" in demo("status", "--check", code=1).out
+    demo("refresh")
+    after = demo.row(query)
+    assert (before["decomposition"], after["decomposition"]) == ("erbs_driesse", "dirint")
+    assert 0.0001 < abs(after["irradiation_wh_m2_day"] / before["irradiation_wh_m2_day"] - 1) < 0.02
+
+
+def test_results_left_behind_are_marked_stale(demo):
+    demo("site", "set", "miami", "--albedo", 0.5, "--no-refresh")
+    assert demo.value("select site from site_summary where is_stale") == "miami"
+    demo("refresh")
+    assert not demo.rows("from site_summary where is_stale")
+
+
+def test_a_site_that_fails_keeps_its_results_and_does_not_stop_the_others(demo, monkeypatch):
+    working = next(analysis for analysis in ANALYSES if analysis.name == "orientation").run
+
+    def run(inputs):
+        if inputs.site.site == "miami":
+            raise MemoryError
+        return working(inputs)
+
+    with_analysis(monkeypatch, "orientation", version=99, run=run)
+    assert {site for site, _ in recomputed(demo, lambda: demo("refresh", code=1))} == {"greensboro", "sand_point"}
+    assert demo.value("select count(*) from optimum_tilt where site = 'miami'") == 17
+    assert "Failed: miami" in demo.value("select message from job_runs where status = 'failed'")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[radiation]\nalbedo = 20", "radiation.albedo is 20. Input should be less than or equal to 1"),
+        ('[radiation]\ndecomposition = "disc"', "'erbs_driesse' or 'dirint'"),
+        ("[radiation]\nalbeda = 0.3", "there is no setting radiation.albeda"),
+        ("[radiation]\nalbedo = 0,3", "line 2"),
+    ],
+)
+def test_bad_settings_are_named(demo, text, message):
+    (demo.folder / "tilthouse.toml").write_text(text)
+    assert message in demo("refresh", code=1).err
+    assert (demo.folder / "tilthouse.toml").read_text() == text
+
+
+def test_the_template_holds_the_defaults(demo):
+    uncommented = re.sub(r"(?m)^# (\w+ = )", r"\1", (demo.folder / "tilthouse.toml").read_text(encoding="utf-8"))
+    assert tomllib.loads(uncommented) == Settings().model_dump()
