@@ -1,12 +1,15 @@
-"""The demo: three real station years that ship inside pvlib."""
+"""The demo: three real station years that ship inside pvlib, and the sites of two papers."""
 
 from importlib.resources import files
 from pathlib import Path
 
 from jobs.ingest import Ingest
 from jobs.readers.layout import Options
+from jobs.site_facts import set_facts
+from warehouse.papers import chile, table_path
 
 STATIONS = {"greensboro": "723170TYA.CSV", "sand_point": "703165TY.csv", "miami": "12839.tm2"}
+CHILE_DATASET, RIO_DATASET = "gonzalez_rodriguez_2025", "gomes_2023"
 
 
 def station_file(site_id: str) -> Path:
@@ -16,3 +19,12 @@ def station_file(site_id: str) -> Path:
 def load_demo(ingest: Ingest) -> None:
     for site_id in STATIONS:
         ingest.load([station_file(site_id)], Options(site=site_id))
+    load_papers(ingest)
+
+
+def load_papers(ingest: Ingest) -> None:
+    """Monthly UV at six Chilean cities, and monthly GHI at three districts of Rio de Janeiro."""
+    ingest.load([table_path("chile_uv")], Options(dataset=CHILE_DATASET))
+    cities = [site_id for site_id, dataset in ingest.datasets if dataset == CHILE_DATASET]
+    set_facts(ingest.store, {site_id: {"site_group": chile.GROUP} for site_id in cities})
+    ingest.load([table_path("rio_ghi")], Options(dataset=RIO_DATASET))

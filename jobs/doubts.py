@@ -21,7 +21,8 @@ _WORTH_TELLING = 0.005  # of a dataset's rows
 _FINDINGS = f"""
     with flags as (
         select
-            site, dataset, sum(row_count) as row_count, {", ".join(f"sum({flag}_count) as {flag}" for flag in _FLAGS)},
+            site, dataset, sum(row_count) as row_count, bool_or(is_used) as has_results,
+            {", ".join(f"sum({flag}_count) as {flag}" for flag in _FLAGS)},
             list(distinct {{'year': year, 'change_pct': level_change_pct}}) filter (has_level_shift) as level_shifts
         from data_quality group by site, dataset
     ),
@@ -65,6 +66,8 @@ def _clock(row: dict[str, Any]) -> str | None:
         advice = " Check the longitude and the time zone." * (abs(shifts_min[0]) > 90)
         shift = f"Results shift its times by {shifts_min[0]:+g} min; --clock-shift overrides."
         return f"its clock is off, {basis}. {shift}{advice}"
+    if row["day_count"] == 0 and row["has_results"]:
+        return "its clock could not be checked against the sun, so do not rely on a free azimuth."
     if offset_min is not None and abs(offset_min) >= 1.5 * MIN_SHIFT_S / 60:
         days = counted(row["day_count"], "day")
         return f"its clock may need a shift of {offset_min:+.0f} min, but {days} cannot settle it; see --clock-shift."

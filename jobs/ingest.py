@@ -15,6 +15,7 @@ from warehouse import loads, sites
 from warehouse.connection import open_published
 from warehouse.folder import Folder
 from warehouse.settings import load_settings
+from warehouse.sqlfiles import value
 from warehouse.store import Store, open_store
 
 Paths = Sequence[str | Path]
@@ -122,6 +123,7 @@ class Ingest(ExitStack):
         self._omissions_told.update(understood.omissions)
         is_new = not all(loads.is_stored(store, planned.load) for planned in understood.planned)
         if is_new:
+            self._tell_of_copies(understood)
             with store.change():
                 for planned in understood.planned:
                     loads.withdraw(store, planned.load)
@@ -134,6 +136,13 @@ class Ingest(ExitStack):
             (planned.site.site, planned.load.dataset.dataset) for planned in understood.planned
         )
         return is_new
+
+    def _tell_of_copies(self, understood: Understood) -> None:
+        query = "select list(distinct site order by site) from loads where sha256 = ? and not list_contains(?, site)"
+        here = [planned.site.site for planned in understood.planned]
+        if len(here) == 1 and (others := value(self.store.connection, query, understood.source.sha256, here)):
+            advice = "if that was a mistake, `tilthouse site remove` deletes it"
+            log.warning("%s is also loaded at %s; %s.", understood.source.name, ", ".join(others[:3]), advice)
 
     def _fail(self, source: object, fault: Exception) -> None:
         self.failures.append(f"{fault.where(source) if isinstance(fault, FileError) else source}: {explain(fault)}")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from jobs.feedback import Track, counted, explain, log, quietly
 from warehouse.analyses import ANALYSES
-from warehouse.refresh import outdated, refresh_site
+from warehouse.refresh import outdated, refresh_fleet, refresh_site
 from warehouse.settings import Settings
 from warehouse.sites import all_sites, get_site
 from warehouse.store import Store
@@ -14,11 +14,13 @@ from warehouse.store import Store
 class Refreshed:
     done: list[str] = field(default_factory=list)
     failed: list[str] = field(default_factory=list)
+    fleet: list[str] = field(default_factory=list)
 
     def __str__(self) -> str:
         named = f": {', '.join(self.done)}" if 0 < len(self.done) <= 10 else ""
+        fleet = f" Refitted the {' and '.join(self.fleet)}." if self.fleet else ""
         failures = f" Failed: {', '.join(self.failed)}." if self.failed else ""
-        return f"Recomputed {counted(len(self.done), 'site')}{named}.{failures}"
+        return f"Recomputed {counted(len(self.done), 'site')}{named}.{fleet}{failures}"
 
 
 def refresh(
@@ -37,5 +39,6 @@ def refresh(
                 outcome.failed.append(site.site)
             else:
                 outcome.done.append(site.site)
+        outcome.fleet = refresh_fleet(store)
         run.message, run.has_failed = str(outcome), bool(outcome.failed)
     return outcome

@@ -7,7 +7,7 @@ from typing import Any
 
 from jobs.readers.containers import open_sheets
 from jobs.readers.numbers import parse_number
-from jobs.readers.places import make_place
+from jobs.readers.places import make_place, signed
 from jobs.readers.sheet import Row, Sheet, clean
 from jobs.readers.source import FileError, unpack
 from jobs.readers.vocabulary import role_of
@@ -30,6 +30,10 @@ def parse_albedo(text: str) -> list[float] | None:
     if len(values) != 12 or None in values:
         raise TilthouseError(f"An albedo is one number, twelve numbers, or default, not {text!r}.")
     return [value for value in values if value is not None]
+
+
+def parse_group(text: str) -> str | None:
+    return None if text.lower() in ("none", sites.UNGROUPED) else text
 
 
 def set_facts(store: Store, facts_by_site: dict[str, Facts]) -> None:
@@ -71,7 +75,7 @@ def _read_sheet(sheet: Sheet | None) -> dict[str, Facts]:
                 continue
             if any(row.cells[len(header.cells) :]):
                 raise FileError("The row has more cells than the header names. Put text with commas in quotes.", line)
-            site_id, facts = _site({role: row.cell(at) for role, at in roles.items()}, line)
+            site_id, facts = _site({role: signed(row.cell(at), header.cell(at)) for role, at in roles.items()}, line)
             if found.setdefault(site_id, facts) != facts:
                 raise FileError(f"Site {site_id} stands here a second time, with other facts.", line)
     if not found:
@@ -80,7 +84,7 @@ def _read_sheet(sheet: Sheet | None) -> dict[str, Facts]:
 
 
 def _roles(header: Row) -> dict[str, int]:
-    own = {"id": "station_code", "albedo": "albedo"}
+    own = {"id": "station_code", "albedo": "albedo", **dict.fromkeys(("group", "site_group", "grupo"), "group")}
     return {
         role: at
         for at, cell in reversed(list(enumerate(header.cells)))
@@ -99,6 +103,8 @@ def _site(cells: dict[str, str], line: int) -> tuple[str, Facts]:
     if shown := name or (station if station != site_id else ""):
         facts["name"] = shown
     try:
+        if cells.get("group"):
+            facts["site_group"] = parse_group(cells["group"])
         if cells.get("albedo"):
             facts["albedo"] = parse_albedo(cells["albedo"])
         replace(sites.Site(site_id, site_id, 0, 0), **facts)

@@ -10,9 +10,13 @@ from threadpoolctl import threadpool_limits
 
 import warehouse
 from jobs.cli import main
+from jobs.demo import STATIONS, station_file
+from jobs.ingest import Ingest
 from jobs.planning import understand
 from jobs.readers.layout import Options
 from jobs.readers.source import unpack
+from jobs.refresh import refresh
+from warehouse.folder import Folder
 from warehouse.settings import Settings
 from warehouse.sqlfiles import records
 
@@ -46,8 +50,21 @@ class Tilthouse:
         assert "Traceback" not in outcome.err or "--debug" in arguments
         return outcome
 
+    def on_a_copy_of(self, folder):
+        shutil.copytree(folder, self.folder, symlinks=True)
+        self.capsys.readouterr()
+        return self
+
+    def set(self, text):
+        """Write the settings."""
+        self.folder.mkdir(exist_ok=True)
+        (self.folder / "tilthouse.toml").write_text(text, encoding="utf-8")
+
     def rows(self, sql, *parameters):
         with warehouse.connect(self.folder) as connection:
+            connection.execute(
+                "create temp macro broadband(name) as table from query_table(name) where band = 'broadband'"
+            )
             return records(connection, sql, *parameters)
 
     def row(self, sql, *parameters):
@@ -73,6 +90,16 @@ def tilthouse(tmp_path, capsys):
 
 
 @pytest.fixture(scope="session")
+def stations_folder(tmp_path_factory):
+    folder = Folder(tmp_path_factory.mktemp("stations") / "warehouse")
+    with Ingest(folder) as ingest:
+        for site in STATIONS:
+            ingest.load([station_file(site)], Options(site=site))
+        refresh(ingest.store, ingest.settings)
+    return folder.root
+
+
+@pytest.fixture(scope="session")
 def demo_folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("demo") / "warehouse"
     with pytest.raises(SystemExit, match="0"):
@@ -81,11 +108,15 @@ def demo_folder(tmp_path_factory):
 
 
 @pytest.fixture
+def stations(stations_folder, tilthouse):
+    """The command line, on a warehouse of the three station years."""
+    return tilthouse.on_a_copy_of(stations_folder)
+
+
+@pytest.fixture
 def demo(demo_folder, tilthouse):
-    """The command line, on a copy of the demo's warehouse."""
-    shutil.copytree(demo_folder, tilthouse.folder, symlinks=True)
-    tilthouse.capsys.readouterr()
-    return tilthouse
+    """The command line, on the demo's warehouse."""
+    return tilthouse.on_a_copy_of(demo_folder)
 
 
 @pytest.fixture(scope="session")

@@ -32,6 +32,6 @@ def ratio(numerator: Floats, denominator: Floats, otherwise: float = 0.0) -> Flo
     return result
 
 
-def total_by(group: Ints, values: Floats, size: int) -> Floats:
+def total_by(group: Ints, values: Floats | Bools, size: int) -> Floats:
     """Sum `values` into `size` groups numbered from 0."""
     return np.bincount(group, values, size).astype(float, copy=False)

@@ -17,6 +17,7 @@ from tiltcore.sun import day_angles
 
 _S_PER_RAD = DAY_S / (2 * np.pi)
 _CLEAR_SKY_POWER = 1.15  # clear-sky GHI goes about as cos(zenith) to this power
+_LONGEST_STEP_S = 3 * HOUR_S
 _FIRST_LIGHT = 0.004  # of the series' peak
 
 
@@ -49,7 +50,7 @@ def daily_offsets(
     start_s: Floats, duration_s: Floats, light: Floats, dni: Floats, dhi: Floats, location: Location
 ) -> Offsets:
     """`light` is global light of any band, in any unit that `dni` and `dhi` share. Steps are in order."""
-    usable = ~np.isnan(light) & (duration_s <= HOUR_S)
+    usable = ~np.isnan(light) & (duration_s <= _LONGEST_STEP_S)
     start_s, duration_s, light, dni, dhi = (values[usable] for values in (start_s, duration_s, light, dni, dhi))
     if not (light > 0).any():
         return Offsets(np.empty(0), np.empty(0), np.empty(0, bool))
@@ -182,16 +183,17 @@ def _onset(start_s: Floats, end_s: Floats, light: Floats, day: Ints, day_count: 
         running = np.repeat(np.r_[0, np.cumsum(values * (end_s - start_s))], 2)[1:-1]
         return np.asarray(np.interp(time_s, edges_s, running) - np.interp(start_s[first] - HOUR_S, edges_s, running))
 
-    early_s, late_s = end_s[first], end_s[first] + HOUR_S
+    wait_s = np.maximum((end_s - start_s)[first], HOUR_S)
+    early_s, late_s = end_s[first], end_s[first] + wait_s
     early, late = (
         np.maximum(since_night(light, time_s), 0) ** (1 / (1 + _CLEAR_SKY_POWER)) for time_s in (early_s, late_s)
     )
     seen = np.ones(len(light))
-    is_unbroken = since_night(seen, late_s) - since_night(seen, early_s) > 0.9 * HOUR_S
+    is_unbroken = since_night(seen, late_s) - since_night(seen, early_s) > 0.9 * wait_s
     # A logger that writes nothing at night must at least start faint, or it may have started late.
     follows_dark = (since_night(seen, start_s[first]) > 0.9 * HOUR_S) | (
         light[first] < 0.08 * (end_s - start_s)[first] / HOUR_S + 0.01
     )
     onset_s = np.full(day_count, np.nan)
-    onset_s[days] = np.where(is_unbroken & follows_dark, early_s - HOUR_S * ratio(early, late - early, np.nan), np.nan)
+    onset_s[days] = np.where(is_unbroken & follows_dark, early_s - wait_s * ratio(early, late - early, np.nan), np.nan)
     return onset_s

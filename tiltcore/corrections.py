@@ -10,7 +10,7 @@ from tiltcore.clock import Offsets, prevailing_s, wrap_s
 MIN_SHIFT_S = 600
 _MIN_DAYS = 3
 # A clock jumps by daylight saving, by a change of zone, or by a change in which end of the hour is labelled.
-_JUMPS_S = 1800.0 * np.arange(-4, 5)
+_JUMPS_S = 1800.0 * np.arange(-24, 25)
 _MIN_JUMP_S = 1500
 _JUMP_COST = 6  # in days that fit not at all
 

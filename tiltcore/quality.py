@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from tiltcore.arrays import Bools, Floats, Ints, ratio, total_by
-from tiltcore.periods import DAY_S, HOUR_S
+from tiltcore.periods import DAY_S, HOUR_S, month_of
 from tiltcore.sun import Sun
 
 FLAGS = ("impossible", "stuck", "night_offset", "inconsistent", "implausible_diffuse")
@@ -34,8 +34,8 @@ class Checked:
     flags: dict[str, Bools]
 
 
-def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: Sun, month: Ints) -> Checked:
-    """Check steps of up to an hour, in order."""
+def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: Sun, day: Ints) -> Checked:
+    """Check steps of up to an hour, in order. `day` is each one's solar day."""
     cos_zenith = np.maximum(sun.cos_zenith, 0)
     reach = sun.dni_extra * cos_zenith**1.2
     floor = np.where(sun.zenith_deg < 80, -_NOISE_W_M2, -np.inf)  # thermal offsets outweigh the light at low sun
@@ -51,7 +51,10 @@ def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: 
         for values, limit, low in zip((ghi, dni, dhi), limits, (floor, 5 * floor, floor), strict=True)
     ]
     frozen = [_is_frozen(values, duration_s, 4 * HOUR_S) & sun.is_up for values in (ghi, dni, dhi)]
-    frozen[0] |= (ghi <= 0) & (sun.zenith_deg < 80) & ~too_far[0]  # no sky is black with the sun this high
+    # No sky is black with the sun at 10°, nor all day long with it at 3°.
+    of_day = day - day.min()
+    is_dead_day = (total_by(of_day, ghi > 0, 0) == 0) & (total_by(of_day, (ghi <= 0) & (sun.zenith_deg < 87), 0) > 0)
+    frozen[0] |= (ghi <= 0) & ((sun.zenith_deg < 80) | is_dead_day[of_day] & sun.is_up) & ~too_far[0]
     ghi, dni, dhi = (
         np.where(far | still, np.nan, values)
         for values, far, still in zip((ghi, dni, dhi), too_far, frozen, strict=True)
@@ -68,7 +71,7 @@ def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: 
     share = ratio(np.where(np.isnan(dhi), ghi - dni * cos_zenith, dhi), ghi, np.nan)
     clearness = ratio(ghi, sun.ghi_extra) * is_high
     implausible = (ghi > _COMPARABLE_W_M2) & ((share < 0.01) | (clearness > 0.75) & (share > 0.9))
-    implausible |= _is_unshaded(share, clearness > _BRIGHT_CLEARNESS, duration_s, month) & ~np.isnan(share)
+    implausible |= _is_unshaded(share, clearness > _BRIGHT_CLEARNESS, duration_s, month_of(day) % 12) & ~np.isnan(share)
 
     split_again = inconsistent | implausible
     flags = (np.any(too_far, axis=0), np.any(frozen, axis=0), night_offset, inconsistent, implausible)
@@ -89,6 +92,7 @@ def check_totals(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, ghi_
     inconsistent = (dhi > 1.05 * ghi + _NOISE_W_M2) | (dhi < -slack) | (dni < -slack) | (dni > 1400)
     clearness, share = ratio(ghi, ghi_extra), ratio(dhi, ghi, np.nan)
     implausible = (ghi > _COMPARABLE_W_M2) & ((share < 0.02) | (clearness > 0.65) & (share > 0.9))
+    implausible |= (clearness > 0.4) & (dni < 0.02 * ghi) & np.isnan(dhi)
     split_again = inconsistent | implausible | impossible | stuck
     flags = (impossible, stuck, np.zeros(len(ghi), bool), inconsistent, implausible)
     return Checked(

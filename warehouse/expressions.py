@@ -8,12 +8,12 @@ from datetime import datetime
 
 import polars as pl
 
-from tiltcore import components, sky, sun, transposition
+from tiltcore import components, sky, sun, transposition, uv
 from tiltcore.location import Locations
 from warehouse.errors import TilthouseError
 from warehouse.frames import floats, nullable, seconds
 
-__all__ = ["poa_irradiance", "sun_position"]
+__all__ = ["poa_irradiance", "sun_position", "uv_from_ghi"]
 
 Number = pl.Expr | str | float | None
 Time = pl.Expr | str | datetime
@@ -26,8 +26,10 @@ _LIMITS = {
     "tilt_deg": (0, 90),
     "azimuth_deg": (0, 360),
     "albedo": (0, 1),
+    "clearness": (0, 2),
 }
 _OPTIONAL = {"altitude_m", "ghi_w_m2", "dni_w_m2", "dhi_w_m2"}
+_UV = pl.Struct({"uva": pl.Float64, "uvb": pl.Float64})
 _POSITION = pl.Struct(dict.fromkeys(["zenith_deg", "apparent_zenith_deg", "azimuth_deg"], pl.Float64))
 
 
@@ -83,6 +85,16 @@ def poa_irradiance(
         albedo=albedo,
         altitude_m=altitude_m,
     ).alias("poa_w_m2")
+
+
+def uv_from_ghi(ghi: Number, clearness: Number) -> pl.Expr:
+    """A struct of `uva` and `uvb`, in the unit of `ghi`, by Wald's relation for a day of the given clearness index."""
+    return _map_rows(_uv_from_ghi, _UV, ghi=ghi, clearness=clearness).alias("uv")
+
+
+def _uv_from_ghi(rows: pl.DataFrame) -> pl.Series:
+    uva_share, uvb_share = uv.wald(floats(rows, "clearness"))
+    return pl.DataFrame({"uva": uva_share * floats(rows, "ghi"), "uvb": uvb_share * floats(rows, "ghi")}).to_struct()
 
 
 def _sun(rows: pl.DataFrame) -> sun.Sun:

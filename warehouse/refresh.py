@@ -4,11 +4,11 @@ import hashlib
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.analyses import ANALYSES
-from warehouse.analyses.base import Analysis, Inputs
-from warehouse.series import datasets_of, read_rows
+from warehouse.analyses import ANALYSES, FLEET_ANALYSES
+from warehouse.analyses.base import Analysis, FleetAnalysis, Inputs
+from warehouse.series import TABLES_BY_BAND, datasets_of, of_band, read_rows
 from warehouse.settings import Settings
-from warehouse.sites import Site
+from warehouse.sites import FLEET, Site, mark_stale
 from warehouse.sqlfiles import SQL_ROOT
 from warehouse.store import Store, utc_now
 from warehouse.udfs import add_functions
@@ -32,15 +32,38 @@ def refresh_site(store: Store, site: Site, settings: Settings, analyses: list[An
     with store.change():
         for analysis in analyses:
             for table in analysis.fills:
-                store.connection.execute(f"delete from {table} where site = ?", [site.site])
+                store.connection.execute(
+                    f"delete from {table} where site = ?{of_band(table, analysis.band)}", [site.site]
+                )
             _fill(store, site, settings, analysis)
-            state = {"site": site.site, "analysis": analysis.name}
-            store.connection.execute(
-                "delete from internal.analysis_state where site = $site and analysis = $analysis", state
-            )
-            store.insert(
-                "internal.analysis_state", **state, fingerprint=fingerprints[analysis.name], computed_utc=utc_now()
-            )
+            _record(store, site.site, analysis.name, fingerprints[analysis.name])
+        mark_stale(store, FLEET)
+
+
+def outdated_fleet(connection: DuckDBPyConnection) -> list[FleetAnalysis]:
+    query = "select analysis, fingerprint from internal.analysis_state where site = ?"
+    done = set(connection.execute(query, [FLEET]).fetchall())
+    return [analysis for analysis in FLEET_ANALYSES if (analysis.name, str(analysis.version)) not in done]
+
+
+def refresh_fleet(store: Store) -> list[str]:
+    """Run the analyses over all sites that are out of date, and name them."""
+    due = outdated_fleet(store.connection)
+    for analysis in due:
+        with store.change():
+            for table in analysis.fills:
+                store.connection.execute(f"delete from {table}")
+            for table, rows in analysis.run(store.connection.sql(analysis.query).pl()):
+                store.append(table, rows)
+            _record(store, FLEET, analysis.name, str(analysis.version))
+    return [analysis.name for analysis in due]
+
+
+def _record(store: Store, site_id: str, analysis: str, fingerprint: str) -> None:
+    store.connection.execute("delete from internal.analysis_state where site = ? and analysis = ?", [site_id, analysis])
+    store.insert(
+        "internal.analysis_state", site=site_id, analysis=analysis, fingerprint=fingerprint, computed_utc=utc_now()
+    )
 
 
 def _fill(store: Store, site: Site, settings: Settings, analysis: Analysis) -> None:
@@ -51,12 +74,15 @@ def _fill(store: Store, site: Site, settings: Settings, analysis: Analysis) -> N
         return
     datasets = datasets_of(store.connection, site.site)
     frames = {
-        (table, known.dataset): read_rows(store.connection, table, site.site, known.dataset, columns)
+        (table, known.dataset): read_rows(
+            store.connection, table, site.site, known.dataset, columns, analysis.reads_band
+        )
         for table, columns in analysis.reads.items()
         for known in datasets
     }
     for result in analysis.run(Inputs(site, settings, datasets, frames)):
-        store.append(result.table, result.rows, site=site.site, dataset=result.dataset)
+        band = {"band": analysis.band} if analysis.band and result.table in TABLES_BY_BAND else {}
+        store.append(result.table, result.rows, site=site.site, dataset=result.dataset, **band)
 
 
 def _fingerprints(settings: Settings) -> dict[str, str]:

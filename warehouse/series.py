@@ -6,14 +6,18 @@ from typing import Literal
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from warehouse.sqlfiles import records
+from warehouse.sqlfiles import literal, records
 
 Step = Literal["subdaily", "daily", "monthly", "irregular"]
 Origin = Literal["measured", "modelled", "unstated"]
 
 INTERVAL = ["start_utc", "duration_s"]
-CLOCK_WITNESSES = ("ghi", "uv", "uva", "ghi_clear", "uvb")
+CLOCK_WITNESSES = ("ghi", "uv", "uva", "ghi_clear", "uvb", "dhi")
 """The variables that can show where the sun is, best first."""
+TABLES_BY_BAND = (
+    *("internal.steps", "internal.months", "internal.tilt_curves"),
+    *("result_inputs", "optimum_orientation", "adjustment_gain"),
+)
 VARIABLES = {
     "radiation": (
         *("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "uva_w_m2", "uvb_w_m2", "uv_w_m2", "sunshine_h"),
@@ -46,16 +50,26 @@ def datasets_of(connection: DuckDBPyConnection, site_id: str) -> list[Dataset]:
 
 
 def read_rows(
-    connection: DuckDBPyConnection, table: str, site_id: str, dataset: str, columns: tuple[str, ...] = ()
+    connection: DuckDBPyConnection,
+    table: str,
+    site_id: str,
+    dataset: str,
+    columns: tuple[str, ...] = (),
+    band: str | None = None,
 ) -> pl.DataFrame:
     """A dataset's rows of any table, in order of time if they have one. Variables without a value are left out."""
-    rows_of_dataset = f"from {table} where site = ? and dataset = ?"
+    rows_of_dataset = f"from {table} where site = ? and dataset = ?{of_band(table, band)}"
     if variables := [name for name in columns if name in VARIABLES.get(table, ())]:
         counts = ", ".join(f"count({name}) as {name}" for name in variables)
         (count,) = records(connection, f"select {counts} {rows_of_dataset}", site_id, dataset)
         columns = tuple(name for name in columns if count.get(name, 1))
     selection = ", ".join(columns) or "* exclude (site, dataset)"
     return in_order(connection.sql(f"select {selection} {rows_of_dataset}", params=[site_id, dataset]).pl())
+
+
+def of_band(table: str, band: str | None) -> str:
+    """A further condition that keeps to one band's rows, where the table has bands."""
+    return f" and band = {literal(band)}" if band and table in TABLES_BY_BAND else ""
 
 
 def in_order(rows: pl.DataFrame) -> pl.DataFrame:

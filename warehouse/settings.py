@@ -1,5 +1,6 @@
 """The user's settings, from tilthouse.toml."""
 
+import json
 import tomllib
 from typing import Literal
 
@@ -26,17 +27,37 @@ class Radiation(_Section):
     albedo: float = Field(default=0.2, ge=0, le=1, description="Ground reflectance, 0 to 1, for sites that set none.")
 
 
-class Aerosol(_Section):
-    angstrom_exponent: float = Field(
-        default=1.3,
-        ge=-1,
-        le=4,
-        description="Indicative. Moves optical depth to 500 nm when a file without its own is loaded.",
+class Uv(_Section):
+    sky_model: Literal["isotropic", "hay_davies"] = Field(
+        default="isotropic", description="The default sky model for UV: isotropic or hay_davies."
     )
+    diffuse_fraction: float | None = Field(
+        default=None, ge=0, le=1, examples=[0.6], description="A fixed diffuse share of UV. Unset, it is modelled."
+    )
+    albedo: float | None = Field(
+        default=None, ge=0, le=1, examples=[0.05], description="Ground reflectance in the UV. Unset, it is the site's."
+    )
+    uv_per_uva: float = Field(default=1.023, ge=1, le=1.2, description="Indicative. UV over UV-A, where UV-A is alone.")
+    overcast_transmittance: float = Field(
+        default=0.4, ge=0, le=0.9, description="Indicative. UV with the sun hidden over clear-sky UV; used without GHI."
+    )
+
+
+class Aerosol(_Section):
+    """What is assumed where a site has no data."""
+
+    aod500: float = Field(default=0.1, ge=0, le=5, description="Indicative. Aerosol optical depth at 500 nm.")
+    angstrom_exponent: float = Field(
+        default=1.3, ge=-1, le=4, description="Indicative. It also moves optical depth to 500 nm when a file is loaded."
+    )
+    ssa: float = Field(default=0.945, ge=0.5, le=1, description="Indicative. Single-scattering albedo at 400 nm.")
+    ozone_du: float = Field(default=300.0, ge=50, le=800, description="Indicative. Ozone, in Dobson units.")
+    precipitable_water_cm: float = Field(default=1.5, gt=0, le=10, description="Indicative. Water vapour, in cm.")
 
 
 class Settings(_Section):
     radiation: Radiation = Radiation()
+    uv: Uv = Uv()
     aerosol: Aerosol = Aerosol()
 
 
@@ -59,11 +80,11 @@ def load_settings(folder: Folder) -> Settings:
 
 
 def template() -> str:
-    """A settings file with every default, commented out."""
+    """A settings file with every default, or an example where there is none, commented out."""
     lines = ["# Tilthouse settings. Remove the # before a setting to change it, then run `tilthouse refresh`."]
     for name, section in Settings():
         lines += ["", f"[{name}]"]
         for key, field in type(section).model_fields.items():
-            default = f'"{field.default}"' if isinstance(field.default, str) else str(field.default).lower()
-            lines += [f"# {field.description}", f"# {key} = {default}"]
+            shown = field.examples[0] if field.examples else field.default
+            lines += [f"# {field.description}", f"# {key} = {json.dumps(shown)}"]
     return "\n".join(lines) + "\n"

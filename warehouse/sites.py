@@ -13,6 +13,9 @@ from warehouse.sqlfiles import records, value
 from warehouse.store import Store
 
 SAME_SITE_KM = 5
+UNGROUPED = "ungrouped"
+FLEET = ""
+"""Stands for all sites where the state of analyses is kept."""
 
 _ID = re.compile(r"\w[\w.-]{0,63}")
 _EARTH_RADIUS_KM = 6371
@@ -29,9 +32,12 @@ class Site:
     altitude_m: float | None = None
     albedo: list[float] | None = None
     preferred_dataset: str | None = None
+    site_group: str | None = None
 
     def __post_init__(self) -> None:
         check_id("site", self.site)
+        if self.site_group is not None:
+            check_id("group", self.site_group)
         check_place(self.latitude_deg, self.longitude_deg, self.altitude_m)
         for albedo in self.albedo or ():
             _check_range("Albedo", albedo, 0, 1)
@@ -118,10 +124,12 @@ def save_site(store: Store, site: Site) -> None:
     store.insert("sites", **asdict(site))
     if before and before.physical_facts != site.physical_facts:
         mark_stale(store, site.site)
+    elif before and (before.site_group, before.preferred_dataset) != (site.site_group, site.preferred_dataset):
+        mark_stale(store, FLEET)
 
 
 def mark_stale(store: Store, site_id: str) -> None:
-    store.connection.execute("delete from internal.analysis_state where site = ?", [site_id])
+    store.connection.execute("delete from internal.analysis_state where site in (?, ?)", [site_id, FLEET])
 
 
 def remove(store: Store, site_id: str, dataset: str | None = None) -> None:

@@ -21,6 +21,7 @@ FUNCTIONS = {
         "struct(zenith_deg double, apparent_zenith_deg double, azimuth_deg double)",
     ),
     "poa_irradiance": (("timestamp", *["double"] * 8, "varchar", "double", "double"), "double"),
+    "uv_from_ghi": (("double", "double"), "struct(uva double, uvb double)"),
 }
 
 

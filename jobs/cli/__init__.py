@@ -8,9 +8,11 @@ from typing import Annotated
 
 import typer
 
-from jobs.cli import loading, looking, site
+from jobs.cli import loading, looking, site, validate
 from jobs.cli.shared import Debug, Warehouse, session, show_log
 from jobs.feedback import explain, log
+
+_MALLOC_ARENA_MAX = -8  # glibc's number for that option
 
 app = typer.Typer(
     name="tilthouse",
@@ -20,7 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (loading.demo, loading.ingest, loading.refresh, looking.query, looking.status):
+for command in (loading.demo, loading.ingest, loading.refresh, looking.query, looking.status, validate.validate):
     app.command()(command)
 app.add_typer(site.app, name="site")
 
@@ -49,6 +51,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # or Windows pipes cannot carry ° and ²
+    _spare_address_space()
     session.reset()
     show_log()
     try:
@@ -59,3 +62,17 @@ def main(arguments: list[str] | None = None) -> None:
     except Exception as fault:
         log.error("%s", explain(fault), exc_info=fault)
         sys.exit(1)
+
+
+def _spare_address_space() -> None:
+    """Under `ulimit -v`, what threads reserve and never use would leave nothing to work with."""
+    if sys.platform != "linux":
+        return
+    import ctypes
+    import resource
+
+    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+        if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
+            set_option(_MALLOC_ARENA_MAX, 1)

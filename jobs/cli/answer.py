@@ -9,88 +9,118 @@ from jobs.cli.output import print_table
 from jobs.cli.shared import printable
 from jobs.doubts import doubts
 from jobs.feedback import counted, log
+from warehouse.sites import Site, get_site
 from warehouse.sqlfiles import records
 
 _MOST_IN_FULL = 3
 _MOST_DOUBTS = 12
 _COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
-_ANSWER = """
-    select *, dataset = (select any_value(dataset) from site_summary where site = $1) as is_primary
-    from sites left join (from dataset_summary where dataset = $2) using (site)
-    where site = $1
+_ANSWERS = """
+    select dataset_summary.*, primary_datasets.dataset is not null as is_primary
+    from dataset_summary left join primary_datasets using (site, dataset, band)
+    order by site, dataset, band
 """
+_UV_SOURCES = {
+    "supplied": "supplied",
+    "scaled_uva": "scaled from UV-A",
+    "calibrated": "modelled from GHI, calibrated",
+    "modelled": "modelled from GHI",
+}
+
+Answer = dict[str, Any]
+"""A row of `dataset_summary`."""
 
 
-def show_answers(connection: DuckDBPyConnection, datasets: list[tuple[str, str]]) -> None:
-    """For a few datasets, each one's answer in full; for more, a line each."""
+def tell_doubts(connection: DuckDBPyConnection, datasets: list[tuple[str, str]]) -> None:
     notes = doubts(connection, datasets)
     for note in notes[:_MOST_DOUBTS]:
         log.warning("%s", note)
     if len(notes) > _MOST_DOUBTS:
-        log.warning(
-            "%s more; see the tables data_quality and clock_checks.", counted(len(notes) - _MOST_DOUBTS, "doubt")
-        )
-    if len(datasets) > _MOST_IN_FULL:
-        wanted = set(datasets)
-        rows = [
-            row
-            for row in records(connection, "from dataset_summary order by site, dataset")
-            if (row["site"], row["dataset"]) in wanted
-        ]
-        if answered := [row for row in rows if row["tilt_deg"] is not None]:
-            _show_lines(answered)
-        if others := len(rows) - len(answered):
-            print(f"No yearly tilt for {counted(others, 'dataset')}, for want of a year of GHI; see dataset_summary.")
-        return
-    for site, dataset in datasets:
-        (row,) = records(connection, _ANSWER, site, dataset)
-        print("", *map(printable, _in_words(row)), sep="\n")
+        log.warning("%s more; see data_quality and clock_checks.", counted(len(notes) - _MOST_DOUBTS, "doubt"))
 
 
-def _show_lines(rows: list[dict[str, Any]]) -> None:
-    def line(row: dict[str, Any]) -> list[str]:
+def show_answers(connection: DuckDBPyConnection, datasets: list[tuple[str, str]], lead_in_full: bool = False) -> None:
+    """For a few datasets, each one's answer in full; for more, a line each, perhaps after the first in full."""
+    tell_doubts(connection, datasets)
+    answers: dict[tuple[str, str], list[Answer]] = {keys: [] for keys in datasets}
+    for row in records(connection, _ANSWERS):
+        answers.get((row["site"], row["dataset"]), []).append(row)
+
+    are_few = len(datasets) <= _MOST_IN_FULL
+    for keys in datasets if are_few else datasets[:lead_in_full]:
+        lines = [_title(get_site(connection, keys[0])), *_in_words(answers[keys])]
+        print(*map(printable, lines), "", sep="\n")
+    if not are_few:
+        _show_lines([bands for _, bands in sorted(answers.items())])
+
+
+def _show_lines(answers: list[list[Answer]]) -> None:
+    def line(bands: list[Answer]) -> list[str]:
+        row, uv = bands[0], bands[-1]
         return [
             row["site"],
             row["dataset"],
+            row["band"],
             f"{row['tilt_deg']}°",
             _compass(row["azimuth_deg"]) if row["tilt_deg"] else "up",
             f"{row['tilt_low_deg']} to {row['tilt_high_deg']}°",
             f"{row['irradiation_wh_m2_day']:,.0f}",
             f"{row['gain_pct']:+.1f} %",
             f"{row['monthly_gain_pct']:+.1f} %",
+            "" if uv["tilt_deg"] is None else f"{uv['tilt_deg']}°" + "*" * uv["is_indicative"],
         ]
 
-    headers = ["site", "dataset", "tilt", "facing", "within 1 %", "Wh/m²/day", "over flat", "monthly re-tilting"]
-    print_table(headers, map(line, rows))
+    answered = [bands for bands in answers if bands and bands[0]["tilt_deg"] is not None]
+    if answered:
+        headers = ["site", "dataset", "band", "tilt", "facing", "within 1 %", "Wh/m²/day", "over flat", "if monthly"]
+        print_table([*headers, "UV tilt"], map(line, answered))
+    if any(bands[-1]["is_indicative"] for bands in answered):
+        print("* UV results are indicative: they rest on assumed aerosol, ozone or cloud; see result_inputs.")
+    if others := len(answers) - len(answered):
+        print(f"No yearly tilt for {counted(others, 'dataset')}, for want of a year of light; see resource_monthly.")
 
 
-def _in_words(row: dict[str, Any]) -> list[str]:
-    north, east = row["latitude_deg"], row["longitude_deg"]
-    name = row["site"] if row["name"] == row["site"] else f"{row['site']}: {row['name']}"
-    title = f"{name} ({abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]})"
-    if row["sky_model"] is None:
-        return [title, "  Stored. A tilt needs all-sky GHI, or DNI with DHI, which this dataset does not have."]
+def _title(site: Site) -> str:
+    north, east = site.latitude_deg, site.longitude_deg
+    name = site.site if site.name == site.site else f"{site.site}: {site.name}"
+    return f"{name} ({abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]})"
+
+
+def _in_words(bands: list[Answer]) -> list[str]:
+    """Broadband in full with a line on UV, or UV in full where it is the only band with an answer."""
+    if not bands:
+        return [
+            "  Stored, but a tilt needs all-sky GHI, DNI with DHI, or UV, and this dataset has none of them.",
+            "  If the file does, `ingest --dry-run` lists the columns left out, and --column names them.",
+        ]
+    row = next((row for row in bands if row["tilt_deg"] is not None), bands[0])
     if row["tilt_deg"] is None:
         reason = _shortened(row["missing_reason"]) if row["missing_reason"] else "the year has no light"
-        return [
-            title,
-            f"  No yearly answer: {reason}.",
-            "  Any months with results are in the table optimum_orientation.",
-        ]
+        return [f"  No yearly answer: {reason}.", "  Any months with results are in the table optimum_orientation."]
+    collected = f"{row['irradiation_wh_m2_day']:,.0f} Wh/m²" + " of UV" * (row["band"] == "uv")
     lines = {
         "Best fixed tilt": f"{row['tilt_deg']}°, facing {_compass(row['azimuth_deg'])}"
         if row["tilt_deg"]
         else "0°, flat",
         "Within 1 % of it": f"{row['tilt_low_deg']}° to {row['tilt_high_deg']}°",
-        "It collects": "{irradiation_wh_m2_day:,.0f} Wh/m² a day, {gain_pct:.1f} % more than flat".format_map(row),
+        "It collects": f"{collected} a day, {row['gain_pct']:.1f} % more than flat",
         "Re-tilting adds": "{seasonal_gain_pct:.1f} % if seasonal, {monthly_gain_pct:.1f} % if monthly".format_map(row),
         "Any azimuth": _free_azimuth(row),
-        "Based on": _basis(row),
     }
-    return [title, *(f"  {label:<18}{text}" for label, text in lines.items())]
+    if (uv := bands[-1]) is not row and uv["tilt_deg"] is not None:
+        answer = (
+            "{tilt_deg}° ({tilt_low_deg}° to {tilt_high_deg}°), {irradiation_wh_m2_day:,.0f} Wh/m² a day".format_map(uv)
+        )
+        lines["For UV"] = f"{answer}; {_uv_basis(uv)}"
+    lines["Based on"] = _basis(row)
+    return [f"  {label:<18}{text}" for label, text in lines.items()]
 
 
-def _free_azimuth(row: dict[str, Any]) -> str:
+def _uv_basis(row: Answer) -> str:
+    return _UV_SOURCES[row["light_source"]] + ", indicative" * bool(row["is_indicative"])
+
+
+def _free_azimuth(row: Answer) -> str:
     if row["free_gain_pct"] < 0.05:
         return "gains nothing over facing the equator"
     plane = f"{row['free_tilt_deg']}° towards {row['free_azimuth_deg']}° ({_compass(row['free_azimuth_deg'])})"
@@ -103,8 +133,10 @@ def _free_azimuth(row: dict[str, Any]) -> str:
     return f"{plane} adds {row['free_gain_pct']:.1f} %{doubt}"
 
 
-def _basis(row: dict[str, Any]) -> str:
+def _basis(row: Answer) -> str:
     parts = [f"dataset {row['dataset']}", f"{row['coverage_pct']:.0f} % covered", f"{row['sky_model']} sky"]
+    if row["band"] == "uv":
+        parts.append(f"UV {_uv_basis(row)}")
     if row["modelled_split_pct"] >= 5:
         parts.append(
             "diffuse light modelled"

@@ -16,12 +16,12 @@ if TYPE_CHECKING:
 
 
 def demo(warehouse: Warehouse = None, debug: Debug = False) -> None:
-    """Load three real station years that ship inside pvlib, and print their answers."""
+    """Load three real station years and nine sites from the papers, and print their answers."""
     from jobs.demo import load_demo
 
-    _load_and_answer(load_demo, no_refresh=False)
+    _load_and_answer(load_demo, no_refresh=False, lead_in_full=True)
     where = f' -w "{session.directory}"' if session.directory else ""
-    print(f'\nNext: tilthouse query{where} "select site, period, tilt_deg, gain_pct from optimum_tilt"')
+    print(f'\nNext: tilthouse query{where} "select site, band, period, tilt_deg, gain_pct from optimum_tilt"')
 
 
 def ingest(
@@ -127,11 +127,11 @@ def refresh(
     settings = load_settings(session.folder)
     with open_store(session.folder) as store:
         outcome = run_refresh(store, settings, site, full, track)
-    print(outcome if outcome.done or outcome.failed else "Everything is up to date.")
+    print(outcome if outcome.done or outcome.failed or outcome.fleet else "Everything is up to date.")
     raise typer.Exit(bool(outcome.failed))
 
 
-def _load_and_answer(load: Callable[["Ingest"], None], no_refresh: bool) -> None:
+def _load_and_answer(load: Callable[["Ingest"], None], no_refresh: bool, lead_in_full: bool = False) -> None:
     from jobs.cli.answer import show_answers
     from jobs.ingest import Ingest
     from jobs.refresh import refresh as run_refresh
@@ -145,7 +145,7 @@ def _load_and_answer(load: Callable[["Ingest"], None], no_refresh: bool) -> None
         log.info("Run `tilthouse refresh` to compute the results.")
     elif run.datasets and not session.folder.pending_marker.exists():
         with open_published(session.folder) as connection:
-            show_answers(connection, [keys for keys in run.datasets if keys[0] not in failed])
+            show_answers(connection, [keys for keys in run.datasets if keys[0] not in failed], lead_in_full)
     if run.failures or failed:
         raise typer.Exit(1)
 

@@ -40,7 +40,7 @@ def show_query(connection: duckdb.DuckDBPyConnection, sql: str, output_format: s
         result = connection.execute(sql)
         names = [column[0] for column in result.description]
         if output_format != "table":
-            (output.print_csv if output_format == "csv" else output.print_json)(names, _all_rows(result))
+            output.PRINTERS[output_format](names, _all_rows(result))
             return
         rows = result.fetchmany(_MOST_TABLE_ROWS + 1)
     except duckdb.Error as fault:
@@ -73,7 +73,7 @@ def status(
 ) -> None:
     """Show what the warehouse holds, whether it is up to date, and the last run of each job."""
     from warehouse.publish import latest_runs
-    from warehouse.refresh import outdated
+    from warehouse.refresh import outdated, outdated_fleet
     from warehouse.settings import load_settings
     from warehouse.sites import all_sites
 
@@ -82,6 +82,7 @@ def status(
         (info,) = records(connection, "select *, (select count(*) from datasets) as dataset_count from warehouse_info")
         sites = all_sites(connection)
         stale = list(outdated(connection, sites, load_settings(folder)))
+        stale = stale or [f"the {analysis.name}" for analysis in outdated_fleet(connection)]
     runs, is_pending = latest_runs(folder), folder.pending_marker.exists()
     named = ", ".join(stale[:5]) + " and more" * (len(stale) > 5)
     lines = {

@@ -5,7 +5,7 @@ import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -41,7 +41,7 @@ def _column(name: str, values: list[Any], null: str) -> list[str]:
         for one in values
     ]
     width = max(map(cell_len, [printable(name), *texts]))
-    is_right = bool(numbers) or all(re.fullmatch(r"[+−-]?[\d,.]+ ?[°%]?|\d+ to \d+°|", text) for text in texts)
+    is_right = bool(numbers) or all(re.fullmatch(r"[+−-]?[\d,.]+ ?[°%]?\*?|\d+ to \d+°|", text) for text in texts)
     padded = [(" " * (width - cell_len(text)), text) for text in (printable(name), "-" * width, *texts)]
     return [gap + text if is_right else text + gap for gap, text in padded]
 
@@ -77,3 +77,10 @@ def _plain(value: Any) -> Any:
     if value is None or isinstance(value, str | int):
         return value
     return value.isoformat() if hasattr(value, "isoformat") else str(value)
+
+
+PRINTERS: dict[str, Callable[[Sequence[str], Rows], None]] = {
+    "table": print_table,
+    "csv": print_csv,
+    "json": print_json,
+}

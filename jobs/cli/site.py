@@ -22,7 +22,7 @@ SiteId = Annotated[str, typer.Argument(metavar="ID", help="The site's id.")]
 
 _LIST = """
     select
-        site, sites.name, sites.latitude_deg, sites.longitude_deg, altitude_m, tilt_deg, dataset as primary_dataset,
+        site, sites.name, sites.latitude_deg, sites.longitude_deg, altitude_m, site_group, tilt_deg, uv_tilt_deg,
         (select count(*) from datasets where datasets.site = sites.site) as datasets
     from sites join site_summary using (site) order by site
 """
@@ -46,6 +46,9 @@ def set_site(
         str | None,
         typer.Option(metavar="VALUES", help="Ground reflectance: one value, twelve with commas, or default."),
     ] = None,
+    group: Annotated[
+        str | None, typer.Option(metavar="NAME|none", help="The group of sites that it is regressed with.")
+    ] = None,
     primary: Annotated[
         str | None, typer.Option(metavar="DATASET|auto", help="The dataset that speaks for the site.")
     ] = None,
@@ -54,7 +57,7 @@ def set_site(
     debug: Debug = False,
 ) -> None:
     """Create a site, or change its facts and recompute it."""
-    from jobs.site_facts import parse_albedo, set_facts
+    from jobs.site_facts import parse_albedo, parse_group, set_facts
     from warehouse import sites
 
     given = {"name": name, "latitude_deg": latitude, "longitude_deg": longitude, "altitude_m": altitude}
@@ -62,6 +65,8 @@ def set_site(
     with as_usage_error():
         if albedo is not None:
             facts["albedo"] = parse_albedo(albedo)
+        if group is not None:
+            facts["site_group"] = parse_group(group)
         if primary is not None:
             facts["preferred_dataset"] = None if primary == "auto" else primary
         if not facts:
@@ -75,7 +80,7 @@ def set_site(
 @app.command("import")
 def import_sites(
     file: Annotated[
-        Path, typer.Argument(help="A table with site, latitude and longitude; name, altitude and albedo too.")
+        Path, typer.Argument(help="A table with site, latitude and longitude; name, altitude, albedo, group too.")
     ],
     no_refresh: NoRefresh = False,
     warehouse: Warehouse = None,
@@ -111,7 +116,9 @@ def remove_site(
 
 
 def _change(job: str, change: Callable[["Store"], None], message: str, no_refresh: bool) -> None:
-    from jobs.refresh import refresh
+    from jobs.cli.answer import tell_doubts
+    from jobs.refresh import Refreshed, refresh
+    from warehouse.series import datasets_of
     from warehouse.settings import load_settings
     from warehouse.store import open_store
 
@@ -120,6 +127,10 @@ def _change(job: str, change: Callable[["Store"], None], message: str, no_refres
         change(store)
         with store.job(job) as run:
             run.message = message
-        has_failed = not no_refresh and refresh(store, settings, track=track).failed
+        outcome = Refreshed() if no_refresh else refresh(store, settings, track=track)
+        tell_doubts(
+            store.connection,
+            [(site, one.dataset) for site in outcome.done for one in datasets_of(store.connection, site)],
+        )
     log.info("%s", message)
-    raise typer.Exit(bool(has_failed))
+    raise typer.Exit(bool(outcome.failed))

@@ -1,5 +1,6 @@
 """The rows under a header, as labels and numbers, with every fault traced to its line."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,7 +9,15 @@ import polars as pl
 
 from jobs.readers.labels import TIME_ROLES, read_labels
 from jobs.readers.layout import Layout
+from jobs.readers.sheet import clean
 from jobs.readers.source import MAX_ROWS, FileError, too_many_rows
+
+_SUMMARY = (
+    r"(?i)^\W*(grand |sub)?(totals?|totales|sum|suma|soma|mean|average|avg|m[eé]dia|promedio|m[aá]x|m[ií]n"
+    r"|m[aá]xim[oa]|m[ií]nim[oa]|maximum|minimum|an+ual|year|ann)\b[^a-z]*$"
+)
+# A spreadsheet's merged cells leave these on their first row only.
+_MERGEABLE = ("year", "month", "day", "date")
 
 
 @dataclass
@@ -18,8 +27,10 @@ class Body:
     layout: Layout
     wanted: set[int]
     example_date: str = ""
+    is_24_00: bool = False
     stopped_at: int | None = None
     _row_count: int = 0
+    _last_given: dict[str, str] = field(default_factory=dict)
     _stray: FileError | None = field(default=None, repr=False)
 
     def blocks(self) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
@@ -32,9 +43,16 @@ class Body:
             labels = read_labels(cells.select(role for role in TIME_ROLES if role in cells.columns))
             is_data = labels["day_first_s"].is_not_null() | labels["month_first_s"].is_not_null()
             if self.layout.months:
-                is_data &= cells["has_numbers"]
+                is_data &= cells["has_numbers"] & ~cells["is_summary"]
             self._check_strays(cells, is_data)
             self._check_widths(block.filter(pl.col("line").is_in(cells["line"].filter(is_data).implode())))
+            if not self._row_count:
+                times = (
+                    cells.filter(is_data)
+                    .head(1)
+                    .select(role for role in ("date", "time", "hour") if role in cells.columns)
+                )
+                self.is_24_00 = any(re.search(r"(^|[ T])24(:00|$)", text) for row in times.rows() for text in row)
             self._row_count += int(is_data.sum())
             if self._row_count > MAX_ROWS:
                 raise too_many_rows()
@@ -66,6 +84,12 @@ class Body:
         suspects = block.filter(first.str.to_lowercase().is_in(["", header.cell(0).lower()]))
         text = pl.col("cells").list.join("").str.replace_all(r"\s", "").str.to_lowercase()
         notes = suspects.filter(text.is_in(["", "".join(header.text.lower().split())]))
+        # A header repeated under a title of its own begins another table: another station, or another variable.
+        for line in notes.filter(text != "")["line"]:
+            above = block.filter(pl.col("line") < line).tail(1)["cells"].list.join(" ").to_list()
+            known = [row.text for row in self.layout.sheet.above(header)]
+            if above and len(re.findall(r"\d+", above[0])) < 3 and clean(above[0]) not in known:
+                raise FileError("A second table begins here. Save each table in a file or sheet of its own.", line)
         return block.join(notes, "line", "anti", maintain_order="left") if notes.height else block
 
     def _cells(self, block: pl.DataFrame) -> pl.DataFrame:
@@ -73,11 +97,14 @@ class Body:
         places = sorted({*self.wanted, *layout.roles.values(), *layout.months, *layout.mend_needs})
         cell = pl.col("cells").list
         cells = block.select(
-            "line", *(cell.get(at, null_on_oob=True).fill_null("").str.strip_chars().alias(str(at)) for at in places)
+            "line",
+            cell.head(3).list.join(" ").str.contains(_SUMMARY).alias("is_summary"),
+            *(cell.get(at, null_on_oob=True).fill_null("").str.strip_chars().alias(str(at)) for at in places),
         )
         if layout.mend:
             cells = layout.mend(cells)
         cells = cells.with_columns(**{role: pl.col(str(at)) for role, at in layout.roles.items()})
+        cells = self._unmerged(cells)
         if not layout.months:
             return cells
         has_numbers = pl.any_horizontal(pl.col(str(at)).str.contains(r"^[^a-zA-Z]*\d") for at in layout.months)
@@ -87,29 +114,44 @@ class Body:
         ]
         return pl.concat(months).sort("line", maintain_order=True)
 
+    def _unmerged(self, cells: pl.DataFrame) -> pl.DataFrame:
+        """Fill a blank year, month or date from above, in rows that give a finer time of their own."""
+        roles = [role for role in (*_MERGEABLE, "time", "hhmm", "hour") if role in cells.columns]
+        for role in roles[:-1]:
+            if role in _MERGEABLE and (cells[role] == "").any():
+                is_merged = (pl.col(role) == "") & (pl.col(roles[-1]) != "") & ~pl.col("is_summary")
+                above = pl.col(role).replace("", None).forward_fill().fill_null(self._last_given.get(role, ""))
+                cells = cells.with_columns(pl.when(is_merged).then(above).otherwise(role).alias(role))
+            self._last_given[role] = cells[role][-1]
+        return cells
+
     def _check_strays(self, cells: pl.DataFrame, is_data: pl.Series) -> None:
-        """A row without a readable time is an error, unless it is words before or after all the data."""
-        if self._stray and self._row_count and is_data.any():
-            raise self._stray
-        if is_data.all():
+        """A row without a readable time is an error, unless it is a note before all the data or after it."""
+        if is_data.all() and not (self._row_count and self._stray):
             self._stray = None
             return
-        if self.layout.months:  # a station without values, or a subheading
-            is_data = is_data | ~cells["has_numbers"]
-        roles = [role for role in TIME_ROLES if role in cells.columns]
-        rows = cells.select("line", text=pl.concat_str(roles, separator=" "), is_data=is_data, first=roles[0])
-        seen = pl.col("is_data").cum_sum() + self._row_count
-        is_inside = (seen > 0) & (pl.col("is_data").cum_sum(reverse=True) > 0)
-        strays = rows.with_columns(
-            is_fault=is_inside | pl.col("first").str.contains(r"^\d[^a-zA-Z]*(T\d.*)?$"), seen=seen
+        places = [str(at) for at in {*self.wanted, *self.layout.months, self.layout.roles.get("value")} - {None}]
+        rows = cells.select(
+            "line",
+            is_data=is_data,
+            text=pl.concat_str([role for role in TIME_ROLES if role in cells.columns], separator=" "),
+            has_numbers=pl.any_horizontal(pl.col(places).str.contains(r"^[+-]?[\d.,]*\d$")),
         )
-        strays = strays.filter(~pl.col("is_data"))
-        if (faults := strays.filter("is_fault")).height:
+        seen = pl.col("is_data").cum_sum() + self._row_count
+        strays = rows.with_columns(seen=seen, is_inside=(seen > 0) & (pl.col("is_data").cum_sum(reverse=True) > 0))
+        if self._stray and self._row_count and is_data.any():
+            raise self._stray
+        # Numbers with a label such as "Total" are a summary; numbers under no label, or a date's, are lost data.
+        is_data_like = pl.col("text").str.contains(r"^\s*\d[^a-zA-Z]*(T\d.*)?$") | (
+            pl.col("has_numbers") & ~pl.col("is_summary")
+        )
+        strays = strays.with_columns(is_summary=cells["is_summary"]).filter(~pl.col("is_data"))
+        if self.layout.months:  # a station without values, a subheading, or a closing mean
+            strays = strays.filter("has_numbers", ~pl.col("is_summary"))
+        if (faults := strays.filter(pl.col("is_inside") | is_data_like)).height:
             raise _unreadable(faults)
-        if (after := strays.filter(pl.col("seen") > 0) if is_data.any() else strays).height:
-            self._stray = (None if is_data.any() else self._stray) or _unreadable(after)
-        elif is_data.any():
-            self._stray = None
+        after = strays.filter(pl.col("seen") > 0) if is_data.any() else strays
+        self._stray = (None if is_data.any() else self._stray) or (_unreadable(after) if after.height else None)
 
     def _check_widths(self, block: pl.DataFrame) -> None:
         layout = self.layout

@@ -39,6 +39,7 @@ _TIME = re.compile(
     r"(?:(\d{1,2})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(\d\d)(\d\d)(?= ?(?:utc|z))|(\d{1,2})(?= ?[aph]))"
     r" ?(?:([ap])\.? ?m\.?|h|hs|hrs)? ?(.*)"
 )
+_NAMED_OFFSETS_H = {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pdt": -7, "cet": 1, "cest": 2, "brt": -3}
 _OFFSET = re.compile(r"(?:utc|gmt|z|ut)?\s*(?:([+-])(\d{1,2})(?::?(\d\d))?)?")
 
 
@@ -69,7 +70,9 @@ def parse_date(text: str) -> Date | None:
     match months, numbers:
         case [month], []:
             return _one(TYPICAL_YEAR, month, names_month=True)
-        case [month], [year] if len(year) == 4 or words[0] in MONTH_NUMBERS:
+        case [month], [day] if len(day) <= 2 and (words[0] not in MONTH_NUMBERS or not re.search(r"[-/'’]", text)):
+            return _one(TYPICAL_YEAR, month, int(day))  # 05-Jan or Jan 5; a spreadsheet's Jan-05 is a month
+        case [month], [year]:
             return _one(_year(year), month, names_month=True)
         case [month], [year, day] if len(year) == 4:
             return _one(int(year), month, int(day))
@@ -106,6 +109,8 @@ def parse_time(text: str) -> Time | None:
 
 def parse_offset(text: str) -> int | None:
     """Seconds ahead of UTC, from Z, UTC, -05:00, UTC+5:30 and the like."""
+    if text.lower() in _NAMED_OFFSETS_H:
+        return _NAMED_OFFSETS_H[text.lower()] * HOUR_S
     if not text or not (match := _OFFSET.fullmatch(text.lower().replace("−", "-"))):
         return None
     hours, minutes = int(match[2] or 0), int(match[3] or 0)
@@ -115,12 +120,15 @@ def parse_offset(text: str) -> int | None:
 
 
 def _compact(text: str) -> Date | None:
-    """Digits alone: YYYYMM[DD[HH[MM[SS]]]], a spreadsheet's serial number, or seconds since 1970."""
+    """Digits alone: YYYYMM[DD[HH[MM[SS]]]], YYYYDDD, a spreadsheet's serial number, or seconds since 1970."""
     whole = re.split(r"[.,]", text)[0]
     if len(whole) == 5:
         time_s = round((float(text.replace(",", ".")) + _SPREADSHEET_EPOCH) * DAY_S)
         return Date(time_s, time_s, has_time=bool(time_s % DAY_S))
     digits = re.sub(r"\D", "", whole)
+    if len(digits) == 7 and (year_s := _day_s(int(digits[:4]), 1, 1)) is not None and 0 < int(digits[4:]) <= 366:
+        day_s: int | None = year_s + (int(digits[4:]) - 1) * DAY_S
+        return Date(day_s, day_s)
     if len(digits) == 6:
         return _one(int(digits[:4]), int(digits[4:]), names_month=True)
     if len(digits) in (8, 10, 12, 14):

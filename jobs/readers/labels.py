@@ -34,11 +34,7 @@ def read_labels(cells: pl.DataFrame) -> pl.DataFrame:
     time = _read_times(cells)
     if time is None:
         return labels
-    # A date column that has its own time of day, beside a column of hours, is not counted twice.
     midnight = pl.col(_READINGS) // DAY_S * DAY_S
-    has_own_time = "hour" in cells.columns and (labels["day_first_s"] % DAY_S != 0).any()
-    if has_own_time:
-        return labels
     return labels.with_columns(
         midnight + time["time_s"], has_time=True, offset_s=pl.coalesce(time["offset_s"], "offset_s")
     )
@@ -148,6 +144,8 @@ def _read_times(cells: pl.DataFrame) -> pl.DataFrame | None:
         time_s = pl.when(number % 100 < 60, number % 1 == 0).then(number // 100 * HOUR_S + number % 100 * 60)
     elif role == "time" and (numbers <= 1).all() and (numbers % 1 > 0).any():
         time_s = number * DAY_S  # a spreadsheet's fraction of a day
+    elif _are_hours_and_minutes(cells[role]):
+        return _each_once(cells[role].str.replace(r"[.,]", ":"), dates.parse_time, _TIME)
     else:
         time_s = number * HOUR_S
         for part, length_s in (("minute", 60), ("second", 1)):
@@ -155,3 +153,9 @@ def _read_times(cells: pl.DataFrame) -> pl.DataFrame | None:
                 time_s += pl.when(_number(part).is_between(0, 60)).then(_number(part) * length_s)
     time_s = pl.when(time_s.is_between(0, DAY_S)).then(time_s).round()
     return cells.select(time_s=time_s, offset_s=None).cast(_TIME)
+
+
+def _are_hours_and_minutes(texts: pl.Series) -> bool:
+    """08.10 and 08.30, as opposed to the decimal hours 8.25 and 8.50."""
+    minutes = set(texts.str.extract(r"^\d\d?[.,](\d\d)$").drop_nulls())
+    return bool(minutes - {"00", "50"}) and max(minutes) < "60" and not texts.str.contains(r"[.,](\d|\d{3,})$").any()

@@ -89,8 +89,8 @@ class Scene:
         return low, 2.1 if self.step == "subdaily" else 1.1
 
 
-def global_unit(column: Column, values: Floats, scene: Scene) -> Unit:
-    """The unit of a column of global light, broadband or UV."""
+def global_unit(column: Column, values: Floats, scene: Scene, ghi_unit: Unit | None) -> Unit:
+    """The unit of a column of global light, broadband or UV. An unstated one is that of the file's GHI, if it fits."""
     name = str(column.variable)
     everything = [named_unit(text, "irradiance") for text in _LIGHT_UNITS.get(scene.step, ())]
     if name.startswith("uv") and scene.step == "subdaily":
@@ -102,6 +102,12 @@ def global_unit(column: Column, values: Floats, scene: Scene) -> Unit:
         return [one for one in units if (found := clearness[one]) is None or limits[0] <= found <= limits[1]]
 
     usual = within(everything, scene.usual)
+    if not column.unit and name == "uv" and np.nanmax(values) < 20:
+        usual = []  # a bare "UV" this small is usually the index, whatever unit would fit
+    elif not column.unit and ghi_unit:
+        clearness[ghi_unit] = scene.clearness(values, ghi_unit, name)
+        if within([ghi_unit], scene.usual):
+            return ghi_unit
     if column.unit:
         low, high = scene.possible
         if column.is_named_by_user:

@@ -21,7 +21,8 @@ _KEYS = {
     "longitude_deg": r"longitude?|long?|lng",
     "altitude_m": r"altitude?|elevation|elevaci[oó]n|altura|elev|alt",
 }
-_COORDINATE = r"[+−-]?\d+(?:[.,]\d+)?(?: ?[°º](?: ?\d[\d.,]* ?['′’](?: ?\d[\d.,]* ?(?:\"|″|''))?)?)?(?: ?[NSEWOL]\b)?"
+_COORDINATE = r"[+−-]?\d+(?:[.,]\d+)?(?: ?[°º](?: ?\d[\d.,]* ?['′’](?: ?\d[\d.,]* ?(?:\"|″|''))?)?)?"
+_COMPASS = r"(?:[NSEWOL]|north|south|east|west|norte|sur|sul|este|oeste|leste)"
 _NAME = re.compile(
     r"^[# ]*(?:station(?: name)?|site(?: name)?|estaci[oó]n|esta[cç][aã]o|nome"
     r"|nombre(?: de[l ]+a? ?(?:sitio|estaci[oó]n))?)"
@@ -40,6 +41,16 @@ def parse_degrees(text: str) -> float | None:
     degrees, minutes, seconds = (abs(parse_number(part or "0") or 0) for part in match.group(2, 3, 4))
     is_negative = match[2].startswith("-") or (match[1] or match[5] or "N")[0].upper() in "SWO"
     return (degrees + minutes / 60 + seconds / 3600) * (-1 if is_negative else 1)
+
+
+def signed(text: str, header: str) -> str:
+    """A coordinate, made negative where its header counts it southwards or westwards: `Latitude (°S)`."""
+    if (
+        re.search(r"(?i)[(\[][ °º]*(deg\w* |grados )?(S|W|O|south|west|sur|sul|oeste)[)\]]", header)
+        and text[:1].isdigit()
+    ):
+        return f"-{text}"
+    return text
 
 
 def make_place(
@@ -71,14 +82,18 @@ def place_above(rows: list[Row]) -> Place:
         if name := _NAME.match("\t".join(row.cells)):
             found.setdefault("name", name[1].strip().split("\t")[0])
         for field, key in _KEYS.items():
-            number = _COORDINATE if field != "altitude_m" else r"-?\d+(?:[.,]\d+)?"
+            number = (
+                rf"{_COORDINATE}(?: ?(?:deg(?:rees)? )?{_COMPASS}\b)?"
+                if field != "altitude_m"
+                else r"-?\d+(?:[.,]\d+)?"
+            )
             # A second number straight after the first is a value that a separator has cut in two.
             inline = re.search(
                 rf"\b(?:{key})\b(?: ?\([^)]*\))?[ :=]*({number})(?! ?[\d.,]*\d)", row.text, re.IGNORECASE
             )
             column = next((at for at, cell in enumerate(row.cells) if re.fullmatch(key, cell, re.IGNORECASE)), None)
             if field not in found and inline:
-                found[field], line = inline[1], row.line
+                found[field], line = signed(inline[1], inline[0].removesuffix(inline[1])), row.line
             elif field not in found and column is not None and parse_degrees(below.cell(column)) is not None:
                 found[field], line = below.cell(column), below.line
     return make_place(line, *(found.get(field, "") for field in ("name", *_KEYS)))

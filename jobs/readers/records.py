@@ -10,7 +10,7 @@ from jobs.readers.body import Body
 from jobs.readers.labels import settle_order
 from jobs.readers.layout import PLACE_ROLES, Column, Layout, Options, Place
 from jobs.readers.numbers import NumberReader
-from jobs.readers.places import make_place, overlay
+from jobs.readers.places import make_place, overlay, signed
 from jobs.readers.sheet import clean
 from jobs.readers.source import FileError
 from warehouse.sites import SAME_SITE_KM, distance_km, slug
@@ -30,6 +30,8 @@ class Record:
     columns: list[Column]
     has_time: bool
     names_month: bool
+    is_24_00: bool
+    """Whether the first row's time is written 24:00, which a daily value means as its own day."""
     repeat: int = 1
     """Counts the rows that a wide table has for the same station."""
 
@@ -61,7 +63,9 @@ def read_records(layout: Layout, options: Options) -> Contents:
         for repeat, table in _tables(of_station, used, layout):
             present = {key: column for key, column in used.items() if key in table.columns}
             named = table.rename({key: str(column.variable) for key, column in present.items()})
-            contents.records.append(Record(place, named, list(present.values()), has_time, names_month, repeat))
+            contents.records.append(
+                Record(place, named, list(present.values()), has_time, names_month, reader.body.is_24_00, repeat)
+            )
     contents.ignored = list(dict.fromkeys(contents.ignored))
     if not contents.records:
         raise headers.nothing_to_load(contents.ignored)
@@ -89,6 +93,8 @@ class _Reader:
     def read(self) -> pl.DataFrame:
         if not self.is_long:
             self._check_flags()
+            if not self.body.wanted:
+                raise headers.nothing_to_load(list(self.columns.values()))
         pieces, value_count = [], 0
         for labels, cells in self.body.blocks():
             values = self._long_values(cells) if self.is_long else self._values(cells)
@@ -105,8 +111,6 @@ class _Reader:
 
     def _values(self, cells: pl.DataFrame) -> pl.DataFrame:
         used = {key: column.header for key, column in self.columns.items() if column.variable}
-        if not used:
-            raise headers.nothing_to_load(list(self.columns.values()))
         return self.numbers.read(cells.select(*used), cells["line"], used)
 
     def _long_values(self, cells: pl.DataFrame) -> pl.DataFrame:
@@ -162,6 +166,10 @@ def _by_station(rows: pl.DataFrame, layout: Layout) -> Iterator[tuple[Place, pl.
     numbers = {}
     for text, line in firsts.iter_rows():
         name, code, latitude, longitude, altitude = map(clean, text.split(_JOINT)[: len(PLACE_ROLES)])
+        latitude, longitude = (
+            signed(text, layout.header.cell(layout.roles.get(role, 0)))
+            for role, text in (("latitude", latitude), ("longitude", longitude))
+        )
         place = overlay(
             layout.places.get(code, layout.place), make_place(line, name, latitude, longitude, altitude, code)
         )

@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
     @property
     def text(self) -> str:
-        return " ".join(self.cells)
+        return " ".join(filter(None, self.cells))
 
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""

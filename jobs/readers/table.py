@@ -8,7 +8,7 @@ from jobs.readers import vocabulary
 from jobs.readers.columns import ROLES, flag_for
 from jobs.readers.dates import MONTH_NUMBERS, parse_date, parse_offset
 from jobs.readers.labels import TIME_ROLES, DateOrder
-from jobs.readers.layout import Clock, Column, Describe, Label, Layout, Options, Zone
+from jobs.readers.layout import Clock, Column, Describe, Label, Layout, Options, Zone, ignored
 from jobs.readers.numbers import parse_number
 from jobs.readers.places import place_above
 from jobs.readers.sheet import Row, Sheet, text_sheet
@@ -39,6 +39,11 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
     below = sheet.below(header)
     data = [row for row in below[:50] if _is_data(row)]
     roles, months = _roles(header, data, options), _month_columns(header)
+    if months and {"day", "hour"} & set(roles):
+        raise FileError(
+            "It has a row for each day or hour and a column for each month. Save it with one row for each date.",
+            header.line,
+        )
     if months:
         roles = {role: at for role, at in roles.items() if role not in TIME_ROLES or role == "year"}
     elif "value" in roles and "variable" not in roles and flag_for(header.cell(roles["value"]), options):
@@ -48,10 +53,15 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
     time_words = " ".join(f"{header.cell(at)} {units.get(at, '')}" for role, at in roles.items() if role in TIME_ROLES)
     describe: Describe = vocabulary.describe
     notes: tuple[str, ...] = ()
+    if any(vocabulary.is_about_a_tilted_plane(row.text) for row in above):
+        describe = _under_a_tilted_title
     if (months or "value" in roles) and "variable" not in roles:
         describe, notes = _from_titles(sheet, header, above, months or [roles["value"]], options)
-    if len(passed_over := [row for row in above if _is_data(row) and _looks_like_date(row.cells[0])]) > 2:
-        notes += (f"Passed over another table above the header, from line {passed_over[0].line}.",)
+    if len(earlier := [row for row in above if _is_data(row) and _looks_like_date(row.cells[0])]) > 2:
+        raise FileError(
+            f"A second table begins here, below the one at line {earlier[0].line}. Save each in a file of its own.",
+            header.line,
+        )
     dates = [parse_date(row.cell(roles["date"])) for row in data if "date" in roles]
     return Layout(
         "table",
@@ -68,6 +78,12 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
         is_typical_year=bool(dates) and not any(re.search(r"\d", row.cell(roles["date"])) for row in data),
         notes=notes,
     )
+
+
+def _under_a_tilted_title(header: str, unit_text: str | None) -> Column:
+    """Light that does not call itself horizontal is taken to be on the plane that the title speaks of."""
+    column = vocabulary.describe(header, unit_text)
+    return ignored(header, "the title speaks of a tilted plane") if column.variable == "ghi" and column.rank else column
 
 
 def find_header(sheet: Sheet, options: Options) -> Row | None:
@@ -139,6 +155,11 @@ def _roles(header: Row, data: list[Row], options: Options) -> dict[str, int]:
         if at not in flags and (role := vocabulary.role_of(cell)):
             roles.setdefault(role, at)
     roles |= {meaning: at for at, meaning in flags.items() if meaning in ROLES}
+    clocks = [at for at, cell in enumerate(header.cells) if at not in flags and vocabulary.role_of(cell) == "time"]
+    if len(clocks) > 1:  # the date beside a local and a UTC time is the local one
+        roles["time"] = min(clocks, key=lambda at: bool(re.search(r"(?i)utc|gmt", header.cell(at))))
+    if _month_columns(header) and not header.cells[0] and data and vocabulary.describe(data[0].cell(0)).variable:
+        roles.setdefault("variable", 0)
     if (place := roles.pop("place", None)) is not None:
         roles.setdefault("station", place)
     if "value" not in roles and not _month_columns(header):
@@ -167,27 +188,36 @@ def _with_one_time(roles: dict[str, int], header: Row, data: list[Row], flagged:
         free = [at for at in range(min(len(header.cells), 30)) if at not in roles.values() and at not in flagged]
         if (at := next((at for at in free if holds_dates(at)), None)) is not None:
             roles["date"] = at
+    roles = {role: at for role, at in roles.items() if not _is_false_friend(role, roles, header, data)}
     if "date" in roles:
         if "time" in roles and holds_dates(roles["time"]):
             roles["date"] = roles.pop("time")
-        has_own_time = any(re.search(r"\d:\d\d", row.cell(roles["date"])[9:]) for row in data[:1])
-        # In Spanish tables HR is humidity.
-        is_humidity = (
-            "hour" in roles
-            and slug(header.cell(roles["hour"])).startswith("hr")
-            and (
-                has_own_time
-                or "time" in roles
-                or any((parse_number(row.cell(roles["hour"])) or 0) > 24 for row in data)
-            )
+        # A whole time stamp needs no second column of times, which may be on another clock.
+        stamps = [
+            at for at, cell in enumerate(header.cells) if at not in flagged and vocabulary.role_of(cell) == "date"
+        ]
+        stamp = next((at for at in (roles["date"], *stamps) if _has_times_of_day(at, data)), None)
+        unused = ("year", "month", "day", "day_of_year", *("time", "hour", "minute", "second") * (stamp is not None))
+        return {role: at for role, at in roles.items() if role not in unused} | (
+            {} if stamp is None else {"date": stamp}
         )
-        unused = ("year", "month", "day", "day_of_year", *["hour"] * is_humidity)
-        return {role: at for role, at in roles.items() if role not in unused}
     if "month" in roles and "day" in roles:
         roles.pop("day_of_year", None)
     elif "day_of_year" in roles:
         return {role: at for role, at in roles.items() if role not in ("month", "day")}
     return roles
+
+
+def _has_times_of_day(at: int, data: list[Row]) -> bool:
+    return len({match[0] for row in data if (match := re.search(r"[ T]\d+:\d\d", row.cell(at)))}) > 1
+
+
+def _is_false_friend(role: str, roles: dict[str, int], header: Row, data: list[Row]) -> bool:
+    """`HR` is humidity in Spanish tables, and `Min` beside `Max` is a minimum."""
+    name = slug(header.cell(roles[role]))
+    if role == "hour" and name.startswith("hr"):
+        return "time" in roles or any((parse_number(row.cell(roles[role])) or 0) > 24 for row in data)
+    return role == "minute" and name == "min" and "max" in map(slug, header.cells)
 
 
 def _units(header: Row, below: list[Row], roles: dict[str, int]) -> dict[int, str]:

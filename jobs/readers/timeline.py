@@ -34,7 +34,9 @@ def make_timeline(record: Record, clock: Clock, is_typical_format: bool, is_date
     label_s = floats(record.rows, "label_s")
     step = _kind_of_step(record, label_s, clock)
     if step in ("daily", "monthly"):
-        ends_at_label = clock.label == "end" and clock.labels_days_at_end and record.has_time
+        if isinstance(clock.day_zone, int) and "offset_s" in record.rows.columns:
+            label_s = label_s + clock.day_zone - np.nan_to_num(floats(record.rows, "offset_s"), nan=clock.day_zone)
+        ends_at_label = record.is_24_00 or (clock.label == "end" and clock.labels_days_at_end and record.has_time)
         label_s = (label_s - ends_at_label) // DAY_S * DAY_S
     elif step == "subdaily":
         label_s = _without_jitter(label_s)
@@ -87,6 +89,9 @@ def _kind_of_step(record: Record, label_s: Floats, clock: Clock) -> Step:
         ):
             return "irregular"
         return "subdaily"
+    months = periods.month_of((np.unique(label_s) // DAY_S).astype(np.int64))
+    if len(months) >= 6 and (np.diff(months) == 1).all():  # each month by any one of its days
+        return "monthly"
     return _named_step(min(DAY_S, gaps_s.min()) if gaps_s.min() < 1.5 * DAY_S else gaps_s.min())
 
 

@@ -9,6 +9,7 @@ from jobs.readers import magnitudes
 from jobs.readers.layout import Column, Habits
 from jobs.readers.magnitudes import Scene
 from jobs.readers.records import Record
+from jobs.readers.source import FileError
 from jobs.readers.units import Unit, named_unit
 from jobs.readers.variables import VARIABLES, variable
 from tiltcore.arrays import Floats
@@ -67,7 +68,9 @@ def convert(record: Record, scene: Scene, habits: Habits, angstrom_exponent: flo
     """`angstrom_exponent` moves optical depth to 500 nm where the file has none of its own."""
     result = Values()
     units: dict[str, Unit] = {}
-    for column in sorted(record.columns, key=lambda column: column.variable not in _GLOBALS):
+    for column in sorted(
+        record.columns, key=lambda column: (column.variable not in _GLOBALS, column.variable != "ghi")
+    ):
         name = str(column.variable)
         values = floats(record.rows, name)
         if np.isnan(values).all():
@@ -97,7 +100,12 @@ def _unit(column: Column, record: Record, scene: Scene, known: dict[str, Unit]) 
     if variable(name).quantity != "irradiance":
         return magnitudes.other_unit(column, np.where(np.isin(values, _DOUBTFUL_CODES[2:]), np.nan, values), scene)
     if name in _GLOBALS:
-        return magnitudes.global_unit(column, values, scene)
+        try:
+            return magnitudes.global_unit(column, values, scene, known.get("ghi"))
+        except FileError:
+            if name.startswith("uv") and not column.unit and not column.is_named_by_user and len(record.columns) > 1:
+                return None  # as likely as not, the UV index
+            raise
     leader = known.get(_LEADERS.get(name, "ghi"))
     if name == "uvb" and not column.unit:
         uva = floats(record.rows, "uva")
@@ -105,12 +113,15 @@ def _unit(column: Column, record: Record, scene: Scene, known: dict[str, Unit]) 
         return leader if _TRUE_UVB_SHARE[0] <= share <= _TRUE_UVB_SHARE[1] else None
     if leader is None and not column.unit and scene.step == "subdaily" and 20 < np.nanmax(values) < 1500:
         column = replace(column, unit="W/m2")
-    return magnitudes.companion_unit(column, scene, leader)
+    unit = magnitudes.companion_unit(column, scene, leader)
+    if unit and np.nanquantile(unit.convert(values, scene.duration_s), 0.9) > variable(name).high:
+        return None
+    return unit
 
 
 def _no_unit(column: Column) -> str:
-    if column.variable == "uvb":
-        return "without a known unit it may be erythemal UV, which is not UV-B"
+    if str(column.variable).startswith("uv") and not column.unit:
+        return "without a known unit it may be erythemal UV or the UV index"
     return f"its values do not fit {column.unit}" if column.unit else "its unit is not clear from its values"
 
 

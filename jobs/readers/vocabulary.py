@@ -61,6 +61,11 @@ def _unless(excluded: str, pattern: str) -> str:
     return f"^(?!.*({excluded})).*({pattern})"
 
 
+_TILTED = (
+    _word(r"poa gti gii gni glob.?inc tilt\w* inclin\w* vertical tracking facing")
+    + r"|(?<!horizontal )\bplan[eo]\b(?! horizontal)|\b[1-9]\d? ?(deg|degrees|grados|graus)\b"
+)
+
 # Headers that look like a variable but are something else, with the reason that a user is given.
 _NOT_VALUES = (
     (_word(r"flags? qc qa quality calidad source uncert\w* code status count error err hst \w*sqr") + r"|^n\b", ""),
@@ -68,6 +73,7 @@ _NOT_VALUES = (
         _word("max min maxim[aou]m? minim[aou]m? peak std sd stdev dev tmax tmin gust rajada racha") + r"|(max|min)\d",
         "an extreme or a spread is not a mean",
     ),
+    (_word("high low hi lo raj bearing run interior indoor inside"), ""),
     (_word(r"cumul\w* running"), "a running total is not an interval's"),
 )
 _NOT_LIGHT = (
@@ -77,21 +83,23 @@ _NOT_LIGHT = (
     ),
     (r"eryth|eritem|index|indice|" + _word("uve uvi uver med cie"), "erythemal UV and the UV index are not UV-B"),
     (
-        _word(r"poa gti gii gni tilt\w* inclin\w* array panel modul[eo] vertical ref.?cell tracking facing")
-        + r"|(?<!horizontal )\bplan[eo]\b(?! horizontal)|global normal|\b\d+ ?deg\b|"
-        + _word("south north east west sur norte sul"),
+        _TILTED + "|global normal|" + _word("array panel modul[eo] rear ref.?cell south north east west sur norte sul"),
         IN_PLANE,
     ),
-    (_word(r"toa etrn? extra.?terr\w* top.of terrestrial"), "light above the atmosphere is not GHI"),
+    (
+        _word(r"toa etrn? extra.?terr\w* top.of topo tope terrestrial potent?[ci]ial teoric[ao] theoretical"),
+        "light above the atmosphere is not GHI",
+    ),
     (
         _word(
-            r"net[ao]? liquida saldo reflect\w* reflej\w* reflet\w* up upwell\w* out outgoing long.?wave lw larga "
-            r"longa ir infra\w* thermal par photosyn\w* illum\w* lux power potencia"
+            r"net[ao]? liquida saldo reflect\w* reflej\w* reflet\w* up upw\w* out outgoing "
+            r"long.?wave lw larga longa ir infra\w* thermal atmosferic[ao] "
+            r"par photosyn\w* fotos+int\w* illum\w* lux power potencia"
         ),
         "that is not downward sunlight",
     ),
 )
-_CLEAR = r"clear|despejado|claro|limpo|" + _word("clrsky cs")
+_CLEAR = r"clear|cloudless|despejado|claro|limpo|" + _word("clrsky cs")
 _BEAM, _HORIZONTAL = _word("direct[ao]? diret[ao] beam dir"), r"\bhoriz"
 _SOIL = "soil|suelo|solo"
 _NOT_AIR = (
@@ -106,12 +114,12 @@ _LIGHT_NAMES = (
     ("uvb", r"\buv ?b\b", 0),
     ("uv", r"\buvr?\b|ultraviolet", 0),
     ("dni", rf"{_word('dni bni')}|{_both(_BEAM, 'normal')}|pyrheli|pirheli", 0),
-    ("dhi", _word("dhi dif diff difh") + r"|dif+us|\bsrdif ?avg", 0),
+    ("dhi", _word("dhi dif diff difh") + r"|dif+us|scattered|dispersa|\bsrdif ?avg", 0),
     ("bhi", rf"{_word('bhi dirh')}|{_both(_BEAM, _HORIZONTAL)}", 0),
-    ("", _BEAM, 0),
+    ("", rf"^(?!.*(wind|vi?ento)).*({_BEAM}|\bnormal\b)", 0),
     ("ghi", rf"{_word('ghi sw.dwn')}|{_both('glob', _HORIZONTAL)}|\bsrglo ?avg", 0),
     ("ghi", _word("glob global rsds ssrd"), 1),
-    ("ghi", _word(r"(ir)?rad(ia\w+)? solrad solar.?rad\w* srad rs rg swd sw.?in slr.?(w|kw|mj) insolation"), 2),
+    ("ghi", _word(r"(ir)?rad(ia\w+)? solrad solar.?rad\w* srad rs rg swd sw.?in slr.?(fd.?)?(w|kw|mj) insolation"), 2),
     ("ghi", r"shortwave|pyrano|pirano|^solar( avg)?$", 2),
 )
 _OTHER_NAMES = (
@@ -152,6 +160,11 @@ def role_of(header: str) -> str | None:
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, words)), None)
 
 
+def is_about_a_tilted_plane(title: str) -> bool:
+    words = _words(title)
+    return bool(re.search(_TILTED, words) and re.search(r"rad|\bpoa\b", words))
+
+
 def describe(header: str, unit_text: str | None = None) -> Column:
     """The variable that a header names, with the unit that it or the file states."""
     words = _words(_BRACKETS.sub(lambda group: " " if is_unit(group[1]) else group[0], header))
@@ -184,7 +197,9 @@ def describe_as(header: str, name: str, unit_text: str | None = None) -> Column:
 
 
 def _words(text: str) -> str:
-    return slug(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:200]), limit=200).replace("_", " ")
+    return slug(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text[:200].replace("°", " deg ")), limit=200).replace(
+        "_", " "
+    )
 
 
 def _units_in(header: str, unit_text: str | None) -> list[str]:
@@ -201,6 +216,8 @@ def _variable_of(words: str) -> tuple[str | None, int, str]:
     other = next(((name, rank) for name, pattern, rank in _OTHER_NAMES if re.search(pattern, words)), None)
     light = next(((name, rank) for name, pattern, rank in _LIGHT_NAMES if re.search(pattern, words)), None)
     if other and other[0] == "sunshine":
+        if re.search(r"relativ|possible|posible|teoric|theoret|fraction|fraccion|percent|astronom|potential", words):
+            return None, 0, "that is not measured hours of sunshine"
         light = None
     is_light = bool(light or (not other and re.search(_word("poa gti uve uvi"), words)))
     is_aerosol = bool(re.search(r"\b(aod|aot)|optical (depth|thick)|espes+[ou]ra? optic", words))

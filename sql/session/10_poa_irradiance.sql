@@ -3,7 +3,7 @@ create temp macro poa_irradiance(
     dni_w_m2 := null, dhi_w_m2 := null, sky_model := 'perez', albedo := 0.2, altitude_m := 0
 ) as
 _poa_irradiance(
-    start_utc::timestamp, duration_s::double, latitude_deg::double, longitude_deg::double, tilt_deg::double,
+    _utc(start_utc), duration_s::double, latitude_deg::double, longitude_deg::double, tilt_deg::double,
     azimuth_deg::double, ghi_w_m2::double, dni_w_m2::double, dhi_w_m2::double, sky_model::varchar, albedo::double,
     altitude_m::double
 );

@@ -9,10 +9,10 @@ from (
     select
         steps.*,
         steps.weight_h / nullif(year_count, 0) as mean_day_h,
-        months.month, months.albedo, latitude_deg, longitude_deg, altitude_m, default_sky_model
+        months.month, months.albedo, band_share, latitude_deg, longitude_deg, altitude_m, default_sky_model
     from internal.steps
-    join internal.months on months.site = steps.site and months.dataset = steps.dataset and months.month = month(steps.date)
-    join sites on sites.site = steps.site
-    join result_inputs on result_inputs.site = steps.site and result_inputs.dataset = steps.dataset
-    where band = 'broadband'
+    join internal.months using (site, dataset, band)
+    join result_inputs using (site, dataset, band)
+    join sites using (site)
+    where months.month = month(steps.date)
 );

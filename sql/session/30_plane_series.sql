@@ -1,4 +1,4 @@
-create temp macro plane_series(site_id, tilt_deg, azimuth_deg, sky_model := null, dataset_id := null) as table
+create temp macro plane_series(site_id, tilt_deg, azimuth_deg, sky_model := null, dataset_id := null, waveband := 'broadband') as table
 select columns('^_(.*)') as '\1'
 from (
     select
@@ -6,5 +6,5 @@ from (
         _step_poa(_step, tilt_deg, azimuth_deg, sky_model) as _poa_w_m2,
         _mean_day_h as _weight_h
     from _located_steps as _step
-    where _site = site_id and _dataset = _chosen_dataset(site_id, dataset_id)
+    where _site = site_id and _band = waveband and _dataset = _chosen_dataset(site_id, dataset_id, waveband)
 );

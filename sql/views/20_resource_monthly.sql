@@ -1,13 +1,17 @@
--- One row per dataset with sunlight and period: light on the horizontal, or the reason why there is no result.
+-- One row per dataset with light and period: light on the horizontal, or the reason why there is no result. Coverage,
+-- years and reason are those of GHI, or of UV in a dataset without GHI.
 create view resource_monthly as
 select
     site,
     dataset,
     period,
-    sum(weight * ghi_wh_m2_day) filter (has_result) as ghi_wh_m2_day,
-    round(sum(weight * coverage_pct), 6) as coverage_pct,
-    min(year_count) as year_count, -- Years averaged; the fewest among the period's months.
-    string_agg(missing_reason, '; ' order by month) as missing_reason
-from internal.period_months
-join internal.months using (site, dataset, month)
-group by site, dataset, period;
+    broadband.horizontal_wh_m2_day as ghi_wh_m2_day,
+    uv.uva_wh_m2_day,
+    uv.horizontal_wh_m2_day - uv.uva_wh_m2_day as uvb_wh_m2_day, -- Horizontal UV-B (280 to 315 nm) per day.
+    uv.horizontal_wh_m2_day as uv_wh_m2_day,
+    uv.light_source as uv_source, -- supplied, scaled_uva (from supplied UV-A), calibrated (from GHI, scaled to the site's supplied UV) or modelled (from GHI); joined by + where months differ.
+    coalesce(broadband.coverage_pct, uv.coverage_pct) as coverage_pct,
+    coalesce(broadband.year_count, uv.year_count) as year_count,
+    if(broadband.band is null, uv.missing_reason, broadband.missing_reason) as missing_reason
+from (from internal.period_light where band = 'broadband') as broadband
+full join (from internal.period_light where band = 'uv') as uv using (site, dataset, period);

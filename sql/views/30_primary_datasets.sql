@@ -1,14 +1,14 @@
 -- One row per site and band: the dataset that speaks for the site. The user's choice wins; then the most months with a
--- result, the finest kind of step, supplied beam and diffuse before modelled, and the most years.
+-- result, supplied UV before modelled, the finest kind of step, supplied beam and diffuse before modelled, and the most years.
 create view primary_datasets as
 with records as (
-    select site, dataset, count(*) filter (year_count > 0) as month_count, min(year_count) as year_count
+    select site, dataset, band, count(*) filter (year_count > 0) as month_count, min(year_count) as year_count
     from internal.months
-    group by site, dataset
+    group by site, dataset, band
 )
 select site, band, dataset
 from result_inputs
-join records using (site, dataset)
+join records using (site, dataset, band)
 join internal.datasets using (site, dataset)
 join sites using (site)
 qualify 1 = row_number() over (
@@ -16,6 +16,7 @@ qualify 1 = row_number() over (
     order by
         (dataset is not distinct from preferred_dataset and month_count > 0) desc,
         month_count desc,
+        light_source in ('modelled', 'calibrated'),
         list_position(['subdaily', 'daily', 'monthly'], step),
         modelled_split_pct > 50,
         year_count desc,

@@ -9,6 +9,6 @@ with planes as (
 )
 select site, dataset, band, period, tilt_deg, azimuth_deg, sum(weight * irradiation_wh_m2_day) as irradiation_wh_m2_day
 from planes
-join internal.period_months using (site, dataset, month)
+join internal.period_months using (site, dataset, band, month)
 where has_result
 group by site, dataset, band, period, tilt_deg, azimuth_deg;

@@ -1,9 +1,7 @@
--- One row per dataset: its yearly broadband answer under its default sky model.
+-- One row per dataset and band with light: its yearly answer under its default sky model.
 create view dataset_summary as
 with chosen as (
-    select site, dataset, band, default_sky_model as sky_model, modelled_split_pct, albedo_source
-    from result_inputs
-    where band = 'broadband'
+    select *, default_sky_model as sky_model from result_inputs
 ),
 free as (
     select site, dataset, band, sky_model, tilt_deg, azimuth_deg, irradiation_wh_m2_day, tilt_per_10_min_deg, azimuth_per_10_min_deg
@@ -21,7 +19,7 @@ schedules as (
     group by site, dataset, band, sky_model
 ),
 resource as (
-    select site, dataset, ghi_wh_m2_day, coverage_pct, missing_reason from resource_monthly where period = 'year'
+    select site, dataset, band, horizontal_wh_m2_day, coverage_pct, missing_reason from internal.period_light where period = 'year'
 ),
 fixed as (
     select * from optimum_orientation where facing = 'equator' and period = 'year'
@@ -29,8 +27,9 @@ fixed as (
 select
     site,
     dataset,
+    band,
     sky_model,
-    ghi_wh_m2_day,
+    resource.horizontal_wh_m2_day,
     fixed.tilt_deg,
     fixed.azimuth_deg,
     tilt_low_deg,
@@ -45,12 +44,13 @@ select
     free.tilt_per_10_min_deg,
     free.azimuth_per_10_min_deg,
     resource.coverage_pct,
+    light_source,
     modelled_split_pct,
     albedo_source,
+    is_indicative,
     missing_reason
-from internal.datasets
-left join chosen using (site, dataset)
-left join resource using (site, dataset)
+from chosen
+left join resource using (site, dataset, band)
 left join fixed using (site, dataset, band, sky_model)
 left join free using (site, dataset, band, sky_model)
 left join schedules using (site, dataset, band, sky_model);

@@ -29,7 +29,7 @@ def test_every_command_and_flag_has_help(words, command, tilthouse):
 @pytest.mark.parametrize(
     "arguments", [["--help"], ["ingest", "--help"], ["query", "from site_summary, job_runs"]], ids=str
 )
-def test_help_and_plain_queries_import_nothing_heavy(demo_folder, arguments):
+def test_help_and_plain_queries_import_nothing_heavy(stations_folder, arguments):
     code = """
 import atexit, sys
 atexit.register(lambda: print({"pandas", "pvlib", "polars", "scipy"} & set(sys.modules), file=sys.stderr))
@@ -37,13 +37,13 @@ from jobs.cli import main
 main()
 """
     run = subprocess.run(
-        [sys.executable, "-c", code, "-w", demo_folder, *arguments], capture_output=True, text=True, check=True
+        [sys.executable, "-c", code, "-w", stations_folder, *arguments], capture_output=True, text=True, check=True
     )
     assert run.stderr.strip() == "set()"
 
 
-def test_the_folder_comes_from_the_environment_unless_a_flag_names_it(demo_folder, tmp_path, monkeypatch, capsys):
-    monkeypatch.setenv("TILTHOUSE_DIR", str(demo_folder))
+def test_the_folder_comes_from_the_environment_unless_a_flag_names_it(stations_folder, tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("TILTHOUSE_DIR", str(stations_folder))
     with pytest.raises(SystemExit, match="0"):
         main(["status", "--check"])
     assert "3 sites, 3 datasets" in capsys.readouterr().out
@@ -53,24 +53,24 @@ def test_the_folder_comes_from_the_environment_unless_a_flag_names_it(demo_folde
     assert not (tmp_path / "none").exists()
 
 
-def test_query_formats(demo):
+def test_query_formats(stations):
     sql = "select 'a,b' as text, 1.5 as number, null as nothing, date '2020-01-02' as day, 'nan'::double as odd"
-    assert demo.json(sql) == [{"text": "a,b", "number": 1.5, "nothing": None, "day": "2020-01-02", "odd": None}]
-    assert demo.json("select 1 where false") == []
-    assert demo("query", sql, "--format", "csv").out == 'text,number,nothing,day,odd\n"a,b",1.5,,2020-01-02,nan\n'
-    assert demo("query", "select 1234.56789::double as a, 0.000012::double as b").out.split()[-2:] == [
+    assert stations.json(sql) == [{"text": "a,b", "number": 1.5, "nothing": None, "day": "2020-01-02", "odd": None}]
+    assert stations.json("select 1 where false") == []
+    assert stations("query", sql, "--format", "csv").out == 'text,number,nothing,day,odd\n"a,b",1.5,,2020-01-02,nan\n'
+    assert stations("query", "select 1234.56789::double as a, 0.000012::double as b").out.split()[-2:] == [
         "1234.57",
         "0.000012",
     ]
 
 
 @pytest.mark.parametrize("name", ["O'Higgins; drop table sites", "[red]x[/red]", "=1+1", "Concepción", "a\x1b[2Jb\nc"])
-def test_users_text_stays_text(demo, name):
-    demo("site", "set", "miami", "--name", name)
+def test_users_text_stays_text(stations, name):
+    stations("site", "set", "miami", "--name", name)
     sql = "select name from sites where site = 'miami'"
-    assert demo.json(sql) == [{"name": name}]
-    assert demo("query", sql).out.splitlines()[2] == name.replace("\x1b", "\\x1b").replace("\n", "\\n")
-    assert not demo("query", sql, "--format", "csv").out.splitlines()[1].startswith("=")
+    assert stations.json(sql) == [{"name": name}]
+    assert stations("query", sql).out.splitlines()[2] == name.replace("\x1b", "\\x1b").replace("\n", "\\n")
+    assert not stations("query", sql, "--format", "csv").out.splitlines()[1].startswith("=")
 
 
 @pytest.mark.parametrize(
@@ -98,33 +98,37 @@ def test_users_text_stays_text(demo, name):
     ],
     ids=str,
 )
-def test_errors_name_their_cause(demo, arguments, code, message):
-    assert message in " ".join(demo(*arguments, code=code).err.split())
+def test_errors_name_their_cause(stations, arguments, code, message):
+    assert message in " ".join(stations(*arguments, code=code).err.split())
 
 
-def test_debug_shows_the_traceback(demo):
-    assert "Traceback" in demo("query", "from nowhere", "--debug", code=1).err
+def test_debug_shows_the_traceback(stations):
+    assert "Traceback" in stations("query", "from nowhere", "--debug", code=1).err
 
 
-def test_status_shows_a_failure_that_changed_nothing(demo):
-    demo("ingest", "absent.csv", code=1)
-    assert "absent.csv" in demo("status", "--check", code=1).out
+def test_status_shows_a_failure_that_changed_nothing(stations):
+    stations("ingest", "absent.csv", code=1)
+    assert "absent.csv" in stations("status", "--check", code=1).out
 
 
-def test_sites_are_imported_listed_and_removed(demo, tmp_path):
+def test_sites_are_imported_listed_and_removed(stations, tmp_path):
     table = tmp_path / "sites.csv"
     table.write_bytes(
         "Sitios\nSitio;Latitud;Longitud;Albedo\nConcepción;-36,83;73°03'O;0,25\nmiami;25,8;-80,27;\n".encode("cp1252")
     )
-    demo("site", "import", table)
-    site = demo.row("from sites where site = 'concepcion'")
+    stations("site", "import", table)
+    site = stations.row("from sites where site = 'concepcion'")
     assert (site["name"], site["latitude_deg"], site["longitude_deg"]) == ("Concepción", -36.83, -73.05)
     assert site["albedo"] == [0.25] * 12
-    assert "concepcion" in demo("site", "list").out
+    assert "concepcion" in stations("site", "list").out
 
     table.write_text("site,lat,lon\na,1,2\nb,91,2\n")
-    assert "sites.csv, line 3: Latitude must be" in demo("site", "import", table, code=1).err
-    demo("site", "remove", "miami")
-    assert [row["site"] for row in demo.rows("from sites order by site")] == ["concepcion", "greensboro", "sand_point"]
-    for row in demo.rows("from duckdb_columns() where column_name = 'site' and database_name = 'warehouse'"):
-        assert not demo.rows(f"from {row['schema_name']}.{row['table_name']} where site = 'miami'")
+    assert "sites.csv, line 3: Latitude must be" in stations("site", "import", table, code=1).err
+    stations("site", "remove", "miami")
+    assert [row["site"] for row in stations.rows("from sites order by site")] == [
+        "concepcion",
+        "greensboro",
+        "sand_point",
+    ]
+    for row in stations.rows("from duckdb_columns() where column_name = 'site' and database_name = 'warehouse'"):
+        assert not stations.rows(f"from {row['schema_name']}.{row['table_name']} where site = 'miami'")

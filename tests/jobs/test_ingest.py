@@ -109,12 +109,12 @@ def test_finer_rows_replace_the_hours_that_they_cover(tilthouse):
     }
 
 
-def test_a_namesake_far_away_is_refused_unless_the_site_is_named(demo, tmp_path):
+def test_a_namesake_far_away_is_refused_unless_the_site_is_named(stations, tmp_path):
     other = tmp_path / "other.csv"
     other.write_text(station_file("sand_point").read_text().replace("55.317", "55.417", 1))
-    assert "11 km from the site sand_point" in demo("ingest", other, code=1).err
-    assert "whose coordinates the results use" in demo("ingest", other, "--site", "sand_point").err
-    assert demo.value("select latitude_deg from sites where site = 'sand_point'") == 55.317
+    assert "11 km from the site sand_point" in stations("ingest", other, code=1).err
+    assert "whose coordinates the results use" in stations("ingest", other, "--site", "sand_point").err
+    assert stations.value("select latitude_deg from sites where site = 'sand_point'") == 55.317
 
 
 def test_flags_correct_a_site_only_while_it_holds_that_file_alone(tilthouse):

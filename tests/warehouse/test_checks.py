@@ -33,9 +33,9 @@ def test_shifted_greensboro_comes_back(tilthouse, columns):
         assert row["first_utc"] == pd.Timestamp("2001-01-01 05:00") + pd.Timedelta(minutes=minutes)
 
 
-def test_the_station_years_get_no_shift(demo):
-    assert [row["clock_shift_min"] for row in demo.rows("from datasets")] == [0, 0, 0]
-    assert not demo.rows("from clock_corrections")
+def test_the_station_years_get_no_shift(stations):
+    assert [row["clock_shift_min"] for row in stations.rows("from datasets")] == [0, 0, 0]
+    assert not stations.rows("from clock_corrections")
 
 
 def test_the_user_overrides_the_sun_and_sees_what_ten_minutes_do(tilthouse):
@@ -114,3 +114,42 @@ def test_an_impossible_day_is_left_out(tilthouse):
     assert tilthouse.value("select ghi_wh_m2_day from resource_monthly where period = 'jan'") == pytest.approx(
         5100, rel=0.005
     )
+
+
+@pytest.mark.parametrize("flags", [[], ["--clock-shift", -180]], ids=["found", "given"])
+def test_a_file_hours_off_does_not_shift_its_neighbour(tilthouse, flags):
+    frame = shifted(0, 2)
+    for year, late, more in ((2018, "0h", []), (2019, "3h", flags)):
+        times = pd.date_range(f"{year}-01-01 05:00", periods=8760, freq="h") + pd.Timedelta(late)
+        tilthouse.load(frame.assign(**{"start (UTC)": times}), *GREENSBORO.flags, *more, name=f"{year}.csv")
+    shifts = [row["shift_min"] for row in tilthouse.rows("from clock_corrections order by from_utc")]
+    assert (shifts[0], shifts[-1]) == (0, pytest.approx(-180, abs=2))
+    assert tilthouse.value("select free_azimuth_deg from site_summary") == pytest.approx(180, abs=4)
+
+
+@pytest.mark.parametrize("kind", ["DNI and DHI alone", "two-hour means"])
+def test_other_kinds_of_series_are_checked_too(tilthouse, kind):
+    frame = shifted(60, 4)
+    if kind == "two-hour means":
+        frame = frame.iloc[::2, :2].assign(**{"GHI (W/m2)": GREENSBORO.ghi.reshape(-1, 2).mean(axis=1)})
+    tilthouse.load(frame.drop(columns="GHI (W/m2)") if kind == "DNI and DHI alone" else frame, *GREENSBORO.flags)
+    assert tilthouse.value("select clock_shift_min from datasets") == pytest.approx(-60, abs=5)
+
+
+def test_daily_dni_of_zero_is_not_believed(tilthouse):
+    days = {"date": pd.date_range("2021", periods=365), "GHI (W/m2)": GREENSBORO.ghi.reshape(365, 24).mean(axis=1)}
+    tilthouse.load(pd.DataFrame({**days, "DNI (W/m2)": 0}), *GREENSBORO.flags)
+    assert tilthouse.value("select tilt_deg from site_summary") == pytest.approx(28, abs=3)
+
+
+def test_dead_days_under_a_low_sun_are_gaps(tilthouse):
+    year = station("sand_point")
+    is_dead = year.solar_time.day_of_year % 3 == 0
+    for site, rows in (("zeros", replace(year, ghi=year.ghi * ~is_dead)), ("gaps", year.where(~is_dead))):
+        tilthouse.load(rows.frame().iloc[:, :2], *year.flags, "--site", site)
+    zeros, gaps = (row["ghi_wh_m2_day"] for row in tilthouse.rows("from resource_monthly where period = 'dec'"))
+    assert zeros == pytest.approx(gaps, rel=0.002)
+
+
+def test_moving_a_site_tells_what_the_checks_then_find(stations):
+    assert "Check the sign of the latitude" in stations("site", "set", "greensboro", "--lat", -36.1).err

@@ -11,7 +11,7 @@ from warehouse import refresh
 from warehouse.analyses import ANALYSES
 from warehouse.settings import Settings
 
-STATE = "select site, analysis, computed_utc from internal.analysis_state"
+STATE = "select site, analysis, computed_utc from internal.analysis_state where site != ''"
 
 
 def recomputed(tilthouse, change):
@@ -32,52 +32,68 @@ def test_nothing_to_do_publishes_nothing(demo):
     assert demo.value("select revision from warehouse_info") == revision
 
 
-def test_only_the_changed_site_is_recomputed(demo):
+def test_only_the_changed_site_is_recomputed(stations):
     days = made_up(25.8, -80.27, first="2020-01-01", days=2).frame()
-    assert {site for site, _ in recomputed(demo, lambda: demo.load(days, "--site", "miami"))} == {"miami"}
-    assert {site for site, _ in recomputed(demo, lambda: demo("site", "set", "miami", "--altitude", 9))} == {"miami"}
-    assert not recomputed(demo, lambda: demo("site", "set", "miami", "--name", "Miami"))
-    assert {site for site, _ in recomputed(demo, lambda: demo("refresh", "--full", "--site", "miami"))} == {"miami"}
+    assert {site for site, _ in recomputed(stations, lambda: stations.load(days, "--site", "miami"))} == {"miami"}
+    assert {site for site, _ in recomputed(stations, lambda: stations("site", "set", "miami", "--altitude", 9))} == {
+        "miami"
+    }
+    assert not recomputed(stations, lambda: stations("site", "set", "miami", "--name", "Miami"))
+    assert {site for site, _ in recomputed(stations, lambda: stations("refresh", "--full", "--site", "miami"))} == {
+        "miami"
+    }
 
 
-def test_a_new_version_recomputes_the_analysis_and_those_that_need_it(demo, monkeypatch):
-    with_analysis(monkeypatch, "orientation", version=99)
-    assert {name for _, name in recomputed(demo, lambda: demo("refresh"))} == {"orientation", "daily"}
+def test_a_new_version_recomputes_the_analysis_and_those_that_need_it(stations, monkeypatch):
+    with_analysis(monkeypatch, "broadband orientation", version=99)
+    assert {name for _, name in recomputed(stations, lambda: stations("refresh"))} == {
+        "broadband orientation",
+        "rules",
+        "daily",
+    }
 
 
-def test_settings_change_results(demo):
-    demo.load(station("miami").frame().iloc[:, :2], "--site", "miami", "--dataset", "ghi")
-    query = "from dataset_summary join result_inputs using (site, dataset) where dataset = 'ghi'"
-    before = demo.row(query)
-    (demo.folder / "tilthouse.toml").write_text("[aerosol]\nangstrom_exponent = 1\n")
-    assert not recomputed(demo, lambda: demo("refresh"))
-    (demo.folder / "tilthouse.toml").write_text('\ufeff[radiation]\r\ndecomposition = "dirint"\r\n', encoding="utf-8")
-    assert "out of date" in demo("status", "--check", code=1).out
-    demo("refresh")
-    after = demo.row(query)
+def test_settings_change_results(stations):
+    stations.load(station("miami").frame().iloc[:, :2], "--site", "miami", "--dataset", "ghi")
+    query = "from broadband(dataset_summary) join result_inputs using (site, dataset, band) where dataset = 'ghi'"
+    before = stations.row(query)
+    (stations.folder / "tilthouse.toml").write_text("[aerosol]\nangstrom_exponent = 1\n")
+    assert not {name for _, name in recomputed(stations, lambda: stations("refresh"))} & {
+        "light",
+        "broadband orientation",
+    }
+    (stations.folder / "tilthouse.toml").write_text(
+        '\ufeff[radiation]\r\ndecomposition = "dirint"\r\n', encoding="utf-8"
+    )
+    assert "out of date" in stations("status", "--check", code=1).out
+    stations("refresh")
+    after = stations.row(query)
     assert (before["decomposition"], after["decomposition"]) == ("erbs_driesse", "dirint")
     assert 0.0001 < abs(after["irradiation_wh_m2_day"] / before["irradiation_wh_m2_day"] - 1) < 0.02
 
 
-def test_results_left_behind_are_marked_stale(demo):
-    demo("site", "set", "miami", "--albedo", 0.5, "--no-refresh")
-    assert demo.value("select site from site_summary where is_stale") == "miami"
-    demo("refresh")
-    assert not demo.rows("from site_summary where is_stale")
+def test_results_left_behind_are_marked_stale(stations):
+    stations("site", "set", "miami", "--albedo", 0.5, "--no-refresh")
+    assert stations.value("select site from site_summary where is_stale") == "miami"
+    stations("refresh")
+    assert not stations.rows("from site_summary where is_stale")
 
 
-def test_a_site_that_fails_keeps_its_results_and_does_not_stop_the_others(demo, monkeypatch):
-    working = next(analysis for analysis in ANALYSES if analysis.name == "orientation").run
+def test_a_site_that_fails_keeps_its_results_and_does_not_stop_the_others(stations, monkeypatch):
+    working = next(analysis for analysis in ANALYSES if analysis.name == "broadband orientation").run
 
     def run(inputs):
         if inputs.site.site == "miami":
             raise MemoryError
         return working(inputs)
 
-    with_analysis(monkeypatch, "orientation", version=99, run=run)
-    assert {site for site, _ in recomputed(demo, lambda: demo("refresh", code=1))} == {"greensboro", "sand_point"}
-    assert demo.value("select count(*) from optimum_tilt where site = 'miami'") == 17
-    assert "Failed: miami" in demo.value("select message from job_runs where status = 'failed'")
+    with_analysis(monkeypatch, "broadband orientation", version=99, run=run)
+    assert {site for site, _ in recomputed(stations, lambda: stations("refresh", code=1))} == {
+        "greensboro",
+        "sand_point",
+    }
+    assert stations.value("select count(*) from broadband(optimum_tilt) where site = 'miami'") == 17
+    assert "Failed: miami" in stations.value("select message from job_runs where status = 'failed'")
 
 
 @pytest.mark.parametrize(
@@ -89,12 +105,13 @@ def test_a_site_that_fails_keeps_its_results_and_does_not_stop_the_others(demo, 
         ("[radiation]\nalbedo = 0,3", "line 2"),
     ],
 )
-def test_bad_settings_are_named(demo, text, message):
-    (demo.folder / "tilthouse.toml").write_text(text)
-    assert message in demo("refresh", code=1).err
-    assert (demo.folder / "tilthouse.toml").read_text() == text
+def test_bad_settings_are_named(stations, text, message):
+    (stations.folder / "tilthouse.toml").write_text(text)
+    assert message in stations("refresh", code=1).err
+    assert (stations.folder / "tilthouse.toml").read_text() == text
 
 
-def test_the_template_holds_the_defaults(demo):
-    uncommented = re.sub(r"(?m)^# (\w+ = )", r"\1", (demo.folder / "tilthouse.toml").read_text(encoding="utf-8"))
-    assert tomllib.loads(uncommented) == Settings().model_dump()
+def test_the_template_holds_the_defaults(stations):
+    uncommented = re.sub(r"(?m)^# (\w+ = )", r"\1", (stations.folder / "tilthouse.toml").read_text(encoding="utf-8"))
+    examples = Settings(uv={"diffuse_fraction": 0.6, "albedo": 0.05})  # where the default is to have none
+    assert tomllib.loads(uncommented) == examples.model_dump()

@@ -1,4 +1,4 @@
-"""The result tables, on the demo's three station years and on made-up ones."""
+"""The result tables, on the three station years and on made-up ones."""
 
 import numpy as np
 import pandas as pd
@@ -16,61 +16,67 @@ from tests.stations import made_up, pvlib_poa, station
         ("sand_point", "perez", 44, 2843),
     ],
 )
-def test_yearly_optima_of_the_station_years(demo, site, sky_model, tilt_deg, irradiation):
-    row = demo.row(
-        "from optimum_orientation where (site, sky_model, facing, period) = (?, ?, 'equator', 'year')", site, sky_model
+def test_yearly_optima_of_the_station_years(stations, site, sky_model, tilt_deg, irradiation):
+    row = stations.row(
+        "from broadband(optimum_orientation) where (site, sky_model, facing, period) = (?, ?, 'equator', 'year')",
+        site,
+        sky_model,
     )
     assert row["tilt_deg"] == pytest.approx(tilt_deg, abs=1)
     assert row["irradiation_wh_m2_day"] == pytest.approx(irradiation, rel=0.005)
     assert row["gain_pct"] == pytest.approx(100 * (row["irradiation_wh_m2_day"] / row["horizontal_wh_m2_day"] - 1))
 
 
-def test_miami_faces_a_little_east_of_south(demo):
-    assert demo.value("select free_azimuth_deg from site_summary where site = 'miami'") == pytest.approx(173, abs=3)
+def test_miami_faces_a_little_east_of_south(stations):
+    assert stations.value("select free_azimuth_deg from site_summary where site = 'miami'") == pytest.approx(173, abs=3)
 
 
-def test_every_combination_has_one_row(demo):
+def test_every_combination_has_one_row(stations):
     counts = {
-        "optimum_orientation": 6 * 2 * 17,
-        "optimum_tilt": 17,
-        "adjustment_gain": 6 * 2 * 5,
+        "optimum_orientation": (6 + 2) * 2 * 17,
+        "optimum_tilt": 2 * 17,
+        "adjustment_gain": (6 + 2) * 2 * 5,
         "resource_monthly": 17,
     }
-    counts |= {"tilted_irradiation": 17 * 91 * 12, "resource_daily": 365, "site_summary": 1, "data_quality": 12}
-    assert {table: demo.value(f"select count(*) / 3 from {table}") for table in counts} == counts
+    counts |= {"tilted_irradiation": 2 * 17 * 91 * 12, "resource_daily": 365, "site_summary": 1, "data_quality": 12}
+    assert {table: stations.value(f"select count(*) / 3 from {table}") for table in counts} == counts
 
 
-def test_tables_agree_with_pvlib_and_with_each_other(demo):
+def test_tables_agree_with_pvlib_and_with_each_other(stations):
     year = station("sand_point")
     poa = pvlib_poa(year, year.sun, 60, 120, "perez")
     grid = (
-        "select irradiation_wh_m2_day from tilted_irradiation where (site, period, tilt_deg, azimuth_deg) = "
+        "select irradiation_wh_m2_day from broadband(tilted_irradiation) where (site, period, tilt_deg, azimuth_deg) = "
         "('sand_point', ?, ?, ?)"
     )
-    assert demo.value(grid, "djf", 60, 120) == pytest.approx(poa[np.isin(year.month, [11, 0, 1])].sum() / 90, rel=0.001)
-    assert demo.value(
+    assert stations.value(grid, "djf", 60, 120) == pytest.approx(
+        poa[np.isin(year.month, [11, 0, 1])].sum() / 90, rel=0.001
+    )
+    assert stations.value(
         "select ghi_wh_m2_day from resource_monthly where site = 'sand_point' and period = 'year'"
     ) == pytest.approx(year.ghi.sum() / 365, rel=1e-5)
 
-    best = demo.row("from optimum_tilt where site = 'sand_point' and period = 'year'")
+    best = stations.row("from broadband(optimum_tilt) where site = 'sand_point' and period = 'year'")
     for edge, outwards in (("tilt_low_deg", -1), ("tilt_high_deg", 1)):
-        inside, outside = (demo.value(grid, "year", best[edge] + step, 180) for step in (0, outwards))
+        inside, outside = (stations.value(grid, "year", best[edge] + step, 180) for step in (0, outwards))
         assert inside >= 0.99 * best["irradiation_wh_m2_day"] > outside
-    daily = demo.row(
+    daily = stations.row(
         "select avg(poa_wh_m2_day) as poa, min(coverage_pct) as covered from resource_daily where site = 'sand_point'"
     )
     assert daily == pytest.approx({"poa": best["irradiation_wh_m2_day"], "covered": 100}, rel=1e-4)
 
-    gains = demo.rows("from adjustment_gain where (site, sky_model, facing) = ('sand_point', 'perez', 'equator')")
+    gains = stations.rows(
+        "from broadband(adjustment_gain) where (site, sky_model, facing) = ('sand_point', 'perez', 'equator')"
+    )
     monthly = (
         "select sum(irradiation_wh_m2_day * day(last_day(make_date(2001, sort_order, 1)))) / 365 from "
-        "optimum_tilt join periods using (period) where site = 'sand_point' and kind = 'month'"
+        "broadband(optimum_tilt) join periods using (period) where site = 'sand_point' and kind = 'month'"
     )
     expected = {
         "horizontal": best["horizontal_wh_m2_day"],
-        "latitude": demo.value(grid, "year", 55, 180),
+        "latitude": stations.value(grid, "year", 55, 180),
         "annual": best["irradiation_wh_m2_day"],
-        "monthly": demo.value(monthly),
+        "monthly": stations.value(monthly),
     }
     assert {
         row["schedule"]: row["irradiation_wh_m2_day"] for row in gains if row["schedule"] in expected
@@ -80,7 +86,7 @@ def test_tables_agree_with_pvlib_and_with_each_other(demo):
 def test_a_dark_month_has_no_tilt_but_the_year_has(tilthouse):
     year = made_up(69.65, 18.96)
     tilthouse.load(year.where(year.ghi > 0).frame(), *year.flags)
-    december = tilthouse.row("from optimum_tilt where period = 'dec'")
+    december = tilthouse.row("from broadband(optimum_tilt) where period = 'dec'")
     assert (december["tilt_deg"], december["gain_pct"], december["irradiation_wh_m2_day"]) == (None, None, 0)
     assert 40 < tilthouse.value("select tilt_deg from site_summary") < 60
 
@@ -94,7 +100,7 @@ def test_a_thin_month_takes_its_periods_with_it_and_says_why(tilthouse):
     )
     for table in ("optimum_tilt", "tilted_irradiation"):
         assert tilthouse.value(f"select count(distinct period) from {table}") == 14
-    assert not tilthouse.rows("from adjustment_gain")
+    assert not tilthouse.rows("from broadband(adjustment_gain)")
     assert "No yearly answer: under half covered in jul" in out
 
 
@@ -118,18 +124,18 @@ def test_a_day_with_a_gap_has_no_total(tilthouse):
     assert totals == [pytest.approx(days.ghi[:24].sum(), rel=1e-3), None, pytest.approx(days.ghi[48:].sum(), rel=1e-3)]
 
 
-def test_snow_in_winter_adds_the_closed_form(demo):
+def test_snow_in_winter_adds_the_closed_form(stations):
     query = (
-        "select irradiation_wh_m2_day from tilted_irradiation where (site, period, tilt_deg, azimuth_deg) = "
+        "select irradiation_wh_m2_day from broadband(tilted_irradiation) where (site, period, tilt_deg, azimuth_deg) = "
         "('greensboro', ?, 90, 180)"
     )
-    before = [demo.value(query, period) for period in ("jan", "jul")]
-    demo("site", "set", "greensboro", "--albedo", ",".join(["0.7"] + ["0.2"] * 11))
-    ghi = demo.value("select ghi_wh_m2_day from resource_monthly where site = 'greensboro' and period = 'jan'")
-    assert [demo.value(query, period) for period in ("jan", "jul")] == pytest.approx(
+    before = [stations.value(query, period) for period in ("jan", "jul")]
+    stations("site", "set", "greensboro", "--albedo", ",".join(["0.7"] + ["0.2"] * 11))
+    ghi = stations.value("select ghi_wh_m2_day from resource_monthly where site = 'greensboro' and period = 'jan'")
+    assert [stations.value(query, period) for period in ("jan", "jul")] == pytest.approx(
         [before[0] + 0.5 * ghi / 2, before[1]], rel=1e-5
     )
-    assert demo.value("select albedo_source from site_summary where site = 'greensboro'") == "site"
+    assert stations.value("select albedo_source from site_summary where site = 'greensboro'") == "site"
 
 
 @pytest.mark.parametrize(("rule", "step", "model"), [("MS", "monthly", "erbs_monthly"), ("D", "daily", "erbs_daily")])
@@ -138,7 +144,7 @@ def test_greensboro_from_means_alone(tilthouse, rule, step, model):
     means = pd.Series(year.ghi, pd.date_range("2001-01-01", periods=8760, freq="h")).resample(rule).mean() * 24
     tilthouse.load(means.rename("GHI (Wh/m2/day)").rename_axis("date").reset_index(), *year.flags)
     summary = tilthouse.row(
-        "from site_summary join datasets using (site, dataset) join result_inputs using (site, dataset)"
+        "from site_summary join datasets using (site, dataset) join broadband(result_inputs) using (site, dataset)"
     )
     assert (summary["step"], summary["sky_model"], summary["decomposition"]) == (step, "isotropic", model)
     assert summary["tilt_deg"] == pytest.approx(28, abs=2)
@@ -157,11 +163,11 @@ def test_three_hourly_means_are_spread_too(tilthouse):
     assert summary["ghi_wh_m2_day"] == pytest.approx(year.ghi.sum() / 365, rel=0.002)
 
 
-def test_the_primary_dataset_has_supplied_components_unless_the_user_chooses(demo):
-    demo.load(station("miami").frame().iloc[:, :2], "--site", "miami", "--dataset", "a_ghi_only")
-    chosen = "select distinct dataset from optimum_tilt where site = 'miami'"
-    assert demo.value(chosen) == "tmy2_subdaily"
-    demo("site", "set", "miami", "--primary", "a_ghi_only")
-    assert demo.value(chosen) == "a_ghi_only"
-    demo("site", "remove", "miami", "--dataset", "a_ghi_only")
-    assert demo.value(chosen) == "tmy2_subdaily"
+def test_the_primary_dataset_has_supplied_components_unless_the_user_chooses(stations):
+    stations.load(station("miami").frame().iloc[:, :2], "--site", "miami", "--dataset", "a_ghi_only")
+    chosen = "select distinct dataset from broadband(optimum_tilt) where site = 'miami'"
+    assert stations.value(chosen) == "tmy2_subdaily"
+    stations("site", "set", "miami", "--primary", "a_ghi_only")
+    assert stations.value(chosen) == "a_ghi_only"
+    stations("site", "remove", "miami", "--dataset", "a_ghi_only")
+    assert stations.value(chosen) == "tmy2_subdaily"

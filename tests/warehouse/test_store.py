@@ -40,8 +40,8 @@ def python(code, *arguments):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot replace a file that is open")
-def test_plain_clients_neither_block_an_ingest_nor_see_half_of_it(demo, tmp_path):
-    published, before = demo.folder / "warehouse.duckdb", 3 * 8760
+def test_plain_clients_neither_block_an_ingest_nor_see_half_of_it(stations, tmp_path):
+    published, before = stations.folder / "warehouse.duckdb", 3 * 8760
 
     with python(HOLDER, published) as holder, python(POLLER, published, tmp_path / "done") as poller:
 
@@ -51,18 +51,18 @@ def test_plain_clients_neither_block_an_ingest_nor_see_half_of_it(demo, tmp_path
 
         try:
             assert (held_count(), poller.stdout.readline()) == (before, "polling\n")
-            demo.load(DAYS.frame(), *DAYS.flags)
+            stations.load(DAYS.frame(), *DAYS.flags)
         finally:
             (tmp_path / "done").touch()
         assert poller.stdout.read().strip() == str([(before, 3 * 365), (before + 480, 3 * 365 + 20)])
         for name in "abc":  # until its snapshot has been pruned
-            demo("site", "set", "miami", "--name", name)
+            stations("site", "set", "miami", "--name", name)
         assert held_count() == before
-    assert len(list(Folder(demo.folder).snapshots.iterdir())) == 2
+    assert len(list(Folder(stations.folder).snapshots.iterdir())) == 2
 
 
-def test_every_table_and_view_works_and_is_described_in_a_plain_client(demo):
-    with duckdb.connect(demo.folder / "warehouse.duckdb", read_only=True) as plain:
+def test_every_table_and_view_works_and_is_described_in_a_plain_client(stations):
+    with duckdb.connect(stations.folder / "warehouse.duckdb", read_only=True) as plain:
         names = plain.sql("select schema || '.' || name from (show all tables)").fetchall()
         assert len(names) > 20
         for (name,) in names:
@@ -75,30 +75,30 @@ def test_every_table_and_view_works_and_is_described_in_a_plain_client(demo):
         )
 
 
-def test_a_second_writer_waits_its_turn(demo):
-    command = [sys.executable, "-m", "jobs", "site", "set", "miami", "--name", "Second", "-w", str(demo.folder)]
-    with open_store(Folder(demo.folder)) as store:
+def test_a_second_writer_waits_its_turn(stations):
+    command = [sys.executable, "-m", "jobs", "site", "set", "miami", "--name", "Second", "-w", str(stations.folder)]
+    with open_store(Folder(stations.folder)) as store:
         second = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
         assert "waiting" in second.stderr.readline()
         with store.change():
             store.connection.execute("update sites set name = 'First' where site = 'greensboro'")
     second.communicate(timeout=60)
-    assert {"First", "Second"} <= {row["name"] for row in demo.rows("from sites")}
+    assert {"First", "Second"} <= {row["name"] for row in stations.rows("from sites")}
 
 
-def test_a_failed_transaction_leaves_nothing(demo):
+def test_a_failed_transaction_leaves_nothing(stations):
     def fail_halfway():
-        with open_store(Folder(demo.folder)) as store, store.change():
+        with open_store(Folder(stations.folder)) as store, store.change():
             store.connection.execute("delete from radiation")
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         fail_halfway()
-    demo("refresh", "--full")
-    assert demo.value("select count(*) from radiation") == 3 * 8760
+    stations("refresh", "--full")
+    assert stations.value("select count(*) from radiation") == 3 * 8760
 
 
-def test_a_writer_killed_before_publishing_is_caught_up_with(demo):
+def test_a_writer_killed_before_publishing_is_caught_up_with(stations):
     killed = """
 import os, pathlib, sys
 from warehouse.folder import Folder
@@ -108,14 +108,14 @@ with open_store(Folder(pathlib.Path(sys.argv[1]))) as store, store.job("ingest")
         store.connection.execute("update sites set name = 'Committed'")
     os._exit(9)
 """
-    assert subprocess.run([sys.executable, "-c", killed, demo.folder]).returncode == 9
-    assert demo.value("select count(*) from sites where name = 'Committed'") == 0
-    demo("refresh")
-    assert demo.value("select count(*) from sites where name = 'Committed'") == 3
-    assert demo.value("select count(*) from job_runs where status = 'interrupted'") == 1
+    assert subprocess.run([sys.executable, "-c", killed, stations.folder]).returncode == 9
+    assert stations.value("select count(*) from sites where name = 'Committed'") == 0
+    stations("refresh")
+    assert stations.value("select count(*) from sites where name = 'Committed'") == 3
+    assert stations.value("select count(*) from job_runs where status = 'interrupted'") == 1
 
 
-def test_without_symlinks_the_file_is_replaced_and_a_blocked_swap_is_retried_later(demo, monkeypatch):
+def test_without_symlinks_the_file_is_replaced_and_a_blocked_swap_is_retried_later(stations, monkeypatch):
     def refuse(*_):
         raise PermissionError
 
@@ -126,17 +126,17 @@ def test_without_symlinks_the_file_is_replaced_and_a_blocked_swap_is_retried_lat
         blocked.setattr(
             Path, "replace", lambda self, to: refuse() if self.name == "staged.duckdb" else real_replace(self, to)
         )
-        assert "Publish pending" in demo("site", "set", "miami", "--name", "New").err
-        assert "publish pending" in demo("status", "--check", code=1).out
-        assert demo.value("select name from sites where site = 'miami'") == "MIAMI"
-    demo("refresh")
-    assert demo.value("select name from sites where site = 'miami'") == "New"
-    assert not (demo.folder / "warehouse.duckdb").is_symlink()
+        assert "Publish pending" in stations("site", "set", "miami", "--name", "New").err
+        assert "publish pending" in stations("status", "--check", code=1).out
+        assert stations.value("select name from sites where site = 'miami'") == "MIAMI"
+    stations("refresh")
+    assert stations.value("select name from sites where site = 'miami'") == "New"
+    assert not (stations.folder / "warehouse.duckdb").is_symlink()
 
 
-def test_a_published_file_copied_without_its_store_is_carried_on(demo_folder, tilthouse):
+def test_a_published_file_copied_without_its_store_is_carried_on(stations_folder, tilthouse):
     tilthouse.folder.mkdir()
-    shutil.copyfile(demo_folder / "warehouse.duckdb", tilthouse.folder / "warehouse.duckdb")
+    shutil.copyfile(stations_folder / "warehouse.duckdb", tilthouse.folder / "warehouse.duckdb")
     assert "private store is missing" in tilthouse.load(DAYS.frame(), *DAYS.flags).err
     assert tilthouse.value("select count(*) from sites") == 4
 
@@ -150,24 +150,26 @@ def next_migration(tmp_path, monkeypatch):
     return folder
 
 
-def test_an_older_warehouse_is_migrated_whole(demo, next_migration):
-    assert demo.value("select format_version from warehouse_info") == len(schema.MIGRATIONS)
-    assert demo.value("select count(*) from optimum_tilt join sites using (site) where owner = 'nobody'") == 3 * 17
+def test_an_older_warehouse_is_migrated_whole(stations, next_migration):
+    assert stations.value("select format_version from warehouse_info") == len(schema.MIGRATIONS)
+    assert (
+        stations.value("select count(*) from optimum_tilt join sites using (site) where owner = 'nobody'") == 3 * 2 * 17
+    )
 
 
-def test_a_migration_that_fails_changes_nothing(demo, next_migration, monkeypatch):
+def test_a_migration_that_fails_changes_nothing(stations, next_migration, monkeypatch):
     (next_migration / "2.sql").write_text("select error('broken');")
     with pytest.raises(duckdb.Error, match="broken"):
-        demo.rows("from sites")
+        stations.rows("from sites")
     monkeypatch.undo()
-    demo("site", "set", "miami", "--name", "Still here")
-    assert "owner" not in demo.row("from sites join site_summary using (site) where site = 'miami'")
+    stations("site", "set", "miami", "--name", "Still here")
+    assert "owner" not in stations.row("from sites join site_summary using (site) where site = 'miami'")
 
 
 @pytest.mark.parametrize(
     "command", [["query", "select 1"], ["status"], ["refresh"], ["demo"]], ids=lambda words: words[0]
 )
-def test_a_newer_warehouse_is_refused(demo, next_migration, monkeypatch, command):
-    demo.rows("from sites")
+def test_a_newer_warehouse_is_refused(stations, next_migration, monkeypatch, command):
+    stations.rows("from sites")
     monkeypatch.undo()
-    assert "written by a newer Tilthouse" in demo(*command, code=1).err
+    assert "written by a newer Tilthouse" in stations(*command, code=1).err

@@ -1,12 +1,17 @@
 """The analyses, each after those that it needs."""
 
-from warehouse.analyses import clock, light, orientation
+from warehouse.analyses import atmosphere, clock, light, orientation, regressions, rules, uv
 from warehouse.analyses.base import Analysis
 
 ANALYSES = [
     clock.ANALYSIS,
     light.ANALYSIS,
-    orientation.ANALYSIS,
-    Analysis("daily", version=1, fills=("resource_daily",), needs=("orientation",)),
+    orientation.BROADBAND,
+    atmosphere.ANALYSIS,
+    uv.ANALYSIS,
+    orientation.UV,
+    rules.ANALYSIS,
+    Analysis("daily", version=1, fills=("resource_daily",), needs=("broadband orientation", "uv orientation")),
     Analysis("quality", version=1, fills=("data_quality",), needs=("light",)),
 ]
+FLEET_ANALYSES = [regressions.ANALYSIS]

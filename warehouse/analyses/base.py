@@ -24,6 +24,11 @@ class Inputs:
     def location(self) -> Location:
         return self.site.location
 
+    @property
+    def albedo(self) -> list[float]:
+        """From January to December."""
+        return self.site.albedo or [self.settings.radiation.albedo] * 12
+
 
 class Result(NamedTuple):
     """Rows for one table, without the columns `site` and `dataset`."""
@@ -46,3 +51,19 @@ class Analysis:
     needs: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
     """The sections of the settings that results depend on."""
+    band: str | None = None
+    """The band whose rows it fills, in tables that the bands share."""
+    reads_band: str | None = None
+    """The band whose rows it reads there; without it, both."""
+
+
+@dataclass(frozen=True)
+class FleetAnalysis:
+    """An analysis over all sites. It runs after theirs, whenever any site has changed."""
+
+    name: str
+    version: int
+    fills: tuple[str, ...]
+    query: str
+    run: Callable[[pl.DataFrame], Iterator[tuple[str, pl.DataFrame]]]
+    """From the query's rows to each table's."""

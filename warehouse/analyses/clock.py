@@ -29,7 +29,7 @@ def run(inputs: Inputs) -> Iterator[Result]:
         corrections = _corrections(stretches, evidence, by_user, loads)
         if (corrections["shift_min"] != 0).any() or by_user.height:
             yield Result("clock_corrections", dataset.dataset, corrections.drop("length_s"))
-        if stretches or by_user.height:
+        if any(name in rows.columns for name in _WITNESSES):
             yield Result("clock_checks", dataset.dataset, _check(stretches, evidence, corrections))
 
 
@@ -90,7 +90,7 @@ ANALYSIS = Analysis(
     fills=("clock_corrections", "clock_checks"),
     run=run,
     reads={
-        "radiation": (*INTERVAL, *_WITNESSES, "dni_w_m2", "dhi_w_m2"),
+        "radiation": (*INTERVAL, *_WITNESSES, "dni_w_m2"),
         "loads": ("load_id", "first_utc", "last_utc", "clock_shift_min"),
     },
 )

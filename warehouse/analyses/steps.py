@@ -1,56 +1,39 @@
 """A dataset's radiation as checked steps of at most an hour, on the corrected clock, a solar year at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
 from tiltcore import components, periods, profile, quality
-from tiltcore.arrays import Bools, Floats, Ints
+from tiltcore.arrays import Floats
 from tiltcore.location import Location
-from tiltcore.periods import DAY_S, HOUR_S
+from tiltcore.periods import HOUR_S
 from tiltcore.sun import sun_position
 from warehouse.analyses.base import Inputs
 from warehouse.analyses.clock import shifts_s
+from warehouse.analyses.weighting import COMPONENTS, Steps, split_years
 from warehouse.frames import floats, seconds
 from warehouse.series import Dataset
 
-COMPONENTS = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
+Flags = dict[str, Floats]
+"""For each flag, the part of a stored row that each step is, where that row has the flag."""
 
 
-@dataclass(frozen=True)
-class Steps:
-    """One solar year, in order."""
-
-    year: int
-    start_s: Floats
-    duration_s: Floats
-    day: Ints
-    light: components.Light
-    is_split_modelled: Bools
-    flags: dict[str, Floats]
-    """For each flag, the part of a stored row that the step is, where that row has the flag."""
-
-
-def solar_years(dataset: Dataset, inputs: Inputs) -> Iterator[Steps]:
-    rows, location = inputs.frames["radiation", dataset.dataset], inputs.location
-    start_s = seconds(rows["start_utc"])
-    start_s += shifts_s(start_s, inputs.frames["clock_corrections", dataset.dataset])
-    rows = rows.drop("start_utc").with_columns(start_s=start_s)
+def solar_years(dataset: Dataset, inputs: Inputs) -> Iterator[tuple[Steps, Flags]]:
+    rows, location = on_corrected_clock(dataset, inputs), inputs.location
     if (is_long := rows["duration_s"] > HOUR_S).any():
         rows = pl.concat([rows.filter(~is_long), _spread(rows.filter(is_long), location)], how="diagonal_relaxed")
+    for year, of_year in split_years(rows, dataset, location):
+        yield _steps(year, of_year, inputs)
 
-    offset_s = periods.solar_offset_s(location.longitude_deg)
-    half_s = pl.col("duration_s") / 2
-    if dataset.is_typical_year:
-        middle_s = periods.wrap_typical_year(floats(rows, "start_s") + floats(rows, "duration_s") / 2, offset_s)
-        rows = rows.with_columns(start_s=pl.Series(middle_s) - half_s)
-    years = rows.select(
-        ((pl.col("start_s") + half_s + offset_s) // DAY_S).cast(pl.Int32).cast(pl.Date).dt.year()
-    ).to_series()
-    for year in years.unique().sort():
-        yield _steps(year, rows.filter(years == year).sort("start_s"), inputs)
+
+def on_corrected_clock(dataset: Dataset, inputs: Inputs) -> pl.DataFrame:
+    """A dataset's radiation, with `start_s` in place of `start_utc`."""
+    rows = inputs.frames["radiation", dataset.dataset]
+    start_s = seconds(rows["start_utc"])
+    start_s += shifts_s(start_s, inputs.frames["clock_corrections", dataset.dataset])
+    return rows.drop("start_utc").with_columns(start_s=start_s)
 
 
 def _spread(rows: pl.DataFrame, location: Location) -> pl.DataFrame:
@@ -74,13 +57,13 @@ def _spread(rows: pl.DataFrame, location: Location) -> pl.DataFrame:
     )
 
 
-def _steps(year: int, rows: pl.DataFrame, inputs: Inputs) -> Steps:
+def _steps(year: int, rows: pl.DataFrame, inputs: Inputs) -> tuple[Steps, Flags]:
     location = inputs.location
     start_s, duration_s = floats(rows, "start_s"), floats(rows, "duration_s")
     day = periods.solar_day(start_s + duration_s / 2, location.longitude_deg)
     sun = sun_position(start_s, duration_s, location)
     given = [floats(rows, name) for name in COMPONENTS]
-    checked = quality.check_steps(given[0], given[1], given[2], duration_s, sun, periods.month_of(day) % 12)
+    checked = quality.check_steps(given[0], given[1], given[2], duration_s, sun, day)
 
     # Hours cut from a longer interval were checked as that interval.
     spread_split_modelled = floats(rows, "spread_split_modelled")
@@ -93,4 +76,4 @@ def _steps(year: int, rows: pl.DataFrame, inputs: Inputs) -> Steps:
         decompose = components.dirint(start_s, duration_s, location)
     light = components.complete(ghi, dni, dhi, sun, decompose)
     is_split_modelled = (np.isnan(dni) & np.isnan(dhi)) | (spread_split_modelled == 1)
-    return Steps(year, start_s, duration_s, day, light, is_split_modelled, flags)
+    return Steps(year, start_s, duration_s, day, light, is_split_modelled), flags

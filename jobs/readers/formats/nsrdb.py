@@ -4,8 +4,9 @@ NSRDB's values are instantaneous. SAM takes a file without minutes, or a table o
 their start. Explorador Solar's SAM export keeps that portal's centred hours.
 """
 
+from jobs.readers import vocabulary
 from jobs.readers.formats.common import by_name, column_at, roles_at, zone_from_hours
-from jobs.readers.layout import Clock, Label, Layout, ignored
+from jobs.readers.layout import Clock, Column, Label, Layout, ignored
 from jobs.readers.places import make_place
 from jobs.readers.sheet import Sheet
 from jobs.readers.units import is_unit
@@ -62,10 +63,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         sheet,
         header,
         roles,
-        by_name(
-            _COLUMNS,
-            lambda name, unit: ignored(name, "it is a narrower band than 280 to 400 nm" * ("UV" in name)),
-        ),
+        by_name(_COLUMNS, _other),
         units,
         place=make_place(
             values.line, first("city"), first("latitude", "lat"), first("longitude", "lon"), first("elevation", "elev")
@@ -74,3 +72,10 @@ def recognise(sheet: Sheet) -> Layout | None:
         origin="modelled" if is_nsrdb or provider == "expsolar" else "unstated",
         includes_horizon=provider == "expsolar",
     )
+
+
+def _other(header: str, unit_text: str | None) -> Column:
+    if "uv" in header.lower():
+        return ignored(header, "a narrower band is not UV from 280 to 400 nm")
+    column = vocabulary.describe(header, unit_text)
+    return column if column.variable in (None, "ghi", "dni", "dhi") else ignored(header)

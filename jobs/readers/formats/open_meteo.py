@@ -12,6 +12,7 @@ from jobs.readers.sheet import Row, Sheet
 from jobs.readers.source import FileError
 from warehouse.sites import slug
 
+_MODEL_SUFFIX = r"_(era5|ecmwf|cerra|best_match|icon|gfs|satellite|eumetsat)\w*$"
 _LIGHT = {
     "shortwave_radiation": "ghi",
     "direct_normal_irradiance": "dni",
@@ -45,8 +46,9 @@ def recognise(sheet: Sheet) -> Layout | None:
     headers = [row for row in below if column_at(row, "time") is not None]
     if not headers:
         raise FileError("This Open-Meteo file has no table with a column of times.", keys.line)
-    # A table of current conditions, one row long, may come first.
-    header = next((row for row in headers if not any(other in headers for other in sheet.below(row)[:2])), headers[-1])
+    # Of several tables, the first with light; never that of current conditions, which is one row long.
+    tables = [row for row in headers if not any(other in headers for other in sheet.below(row)[:2])] or headers
+    header = next((row for row in tables if "radiation" in row.text.lower()), tables[0])
     facts = [dict(zip(map(slug, keys.cells), row.cells, strict=False)) for row in below if row.line < headers[0].line]
     if not facts:
         raise FileError("The row with this Open-Meteo file's coordinates is missing.", keys.line + 1)
@@ -60,6 +62,8 @@ def recognise(sheet: Sheet) -> Layout | None:
 
 def recognise_json(sheet: Sheet) -> Layout | None:
     document = sheet.document
+    if isinstance(document, list) and document and "utc_offset_seconds" in document[0]:
+        raise FileError("It is Open-Meteo's JSON for several places. Download those as CSV, or one place at a time.")
     if not (isinstance(document, dict) and "utc_offset_seconds" in document):
         return None
     tables = [name for name in ("minutely_15", "hourly", "daily") if name in document]
@@ -84,7 +88,7 @@ def _layout(sheet: Sheet, header: Row, place: Place, offset: str) -> Layout:
     offset_s = parse_number(offset)
     if offset_s is None or abs(offset_s) > 14 * 3600 or offset_s % 900:
         raise FileError(f"{offset[:20]!r} is not an offset from UTC in seconds.")
-    names = {slug(cell.partition("(")[0]) for cell in header.cells}
+    names = {re.sub(_MODEL_SUFFIX, "", slug(cell.partition("(")[0])) for cell in header.cells}
     is_instant = not names & set(_LIGHT) and bool(
         names & {f"{name}_instant" for name in _LIGHT} or not names & {"precipitation", "sunshine_duration"}
     )
@@ -92,7 +96,7 @@ def _layout(sheet: Sheet, header: Row, place: Place, offset: str) -> Layout:
 
     def describe(text: str, _: str | None) -> Column:
         name, _, unit = text.partition("(")
-        name = slug(name)
+        name = re.sub(_MODEL_SUFFIX, "", slug(name))
         return replace(
             known(name.removesuffix("_instant") if is_instant else name, unit.strip(" )") or None), header=text
         )

@@ -29,13 +29,23 @@ _ON_THE_PLANE = {"G(i)": "ghi:W/m2", "Gb(i)": "bhi:W/m2", "Gd(i)": "dhi:W/m2"}
 def recognise(sheet: Sheet) -> Layout | None:
     header = sheet.find(r"(^| )time ?(\(UTC\))? .*\bG[bd]?\([hi]\)|\bG[bd]?\([hi]\).* time ?(\(UTC\))?$")
     if not header:
-        return None
+        return _monthly(sheet)
     slope = sheet.find(r"^Slope:? ")
     is_flat = bool(slope and re.match(r"Slope:? 0([.,]0+)? deg", slope.text, re.IGNORECASE)) and not sheet.find(
         "track|axis"
     )
     # The CSV does not say whether the horizon was used; it is unless the user turned it off.
     return _layout(sheet, header, place_above(sheet.above(header)), is_flat, time_offset_s(sheet) or 0, True)
+
+
+def _monthly(sheet: Sheet) -> Layout | None:
+    if not (header := sheet.find(r"^year month .*H\(h\)_m")):
+        return None
+    columns = by_name({"H(h)_m": "ghi:kWh/m2/month", "Hb(n)_m": "dni:kWh/m2/month", "T2m": "temp_air:C"})
+    roles, place = roles_at(header, year="year", month="month"), place_above(sheet.above(header))
+    return Layout(
+        "PVGIS monthly", "pvgis", sheet, header, roles, columns, place=place, origin="modelled", includes_horizon=True
+    )
 
 
 def recognise_json(sheet: Sheet) -> Layout | None:

@@ -48,16 +48,12 @@ def recognise(sheet: Sheet) -> Layout | None:
             )
         else:
             column = vocabulary.describe(name, unit_text or units.get(slug(name)))
-        if column.variable and not column.unit and not column.variable.startswith("uv"):
-            return replace(column, unit=_UNITS.get(variable(column.variable).quantity))
-        if (
-            is_tilted
-            and column.variable
-            and variable(column.variable).quantity == "irradiance"
-            and "horiz" not in name.lower()
-        ):
+        if not column.variable:
+            return column
+        quantity = variable(column.variable).quantity
+        if is_tilted and quantity == "irradiance" and "horiz" not in name.lower():
             return ignored(name, IN_PLANE)
-        return column
+        return replace(column, unit=column.unit or _UNITS.get(quantity))
 
     zone = _zone(sheet)
     return replace(

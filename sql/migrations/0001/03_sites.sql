@@ -6,5 +6,6 @@ create table sites (
     longitude_deg double not null, -- Longitude, east positive.
     altitude_m double, -- Height above sea level; analyses take 0 when it is unknown.
     albedo double[], -- Ground reflectance from January to December; NULL takes the setting.
-    preferred_dataset varchar -- The dataset that the user chose as primary.
+    preferred_dataset varchar, -- The dataset that the user chose as primary.
+    site_group varchar -- The group of sites that it is regressed with.
 );

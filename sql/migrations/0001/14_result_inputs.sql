@@ -2,9 +2,12 @@
 create table result_inputs (
     site varchar not null,
     dataset varchar not null,
-    band varchar not null, -- The waveband: broadband.
+    band varchar not null,
     default_sky_model varchar not null, -- The sky model behind optimum_tilt, tilted_irradiation and resource_daily.
-    decomposition varchar, -- The model that split GHI into beam and diffuse; NULL if none was needed.
-    modelled_split_pct double not null, -- GHI that was split by that model, as a percentage of all GHI used.
-    albedo_source varchar not null -- site if the user set the albedo for this site, else assumed.
+    light_source varchar not null,
+    calibration_factor double, -- Supplied over modelled UV where the site has both; the modelled UV is multiplied by it.
+    decomposition varchar, -- The model that split the light into beam and diffuse; NULL if none was needed.
+    modelled_split_pct double not null, -- Light that was split by that model, as a percentage of all the dataset's light.
+    albedo_source varchar not null, -- site if the user set the albedo for this site, else assumed.
+    is_indicative boolean not null -- True when results rest on indicative settings: assumed aerosol or ozone, cloud judged from UV alone, or UV scaled from UV-A.
 );

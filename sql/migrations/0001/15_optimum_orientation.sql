@@ -3,7 +3,7 @@ create table optimum_orientation (
     site varchar not null,
     dataset varchar not null,
     band varchar not null,
-    sky_model varchar not null, -- isotropic, temps_coulson, klucher, hay_davies, reindl or perez.
+    sky_model varchar not null, -- isotropic, temps_coulson, klucher, hay_davies, reindl or perez; for UV, isotropic or hay_davies.
     facing varchar not null, -- equator (best tilt towards the equator) or free (best tilt and azimuth).
     period varchar not null,
     tilt_deg integer, -- Tilt, from 0 (flat) to 90. A period without light has no best tilt.

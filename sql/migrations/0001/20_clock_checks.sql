@@ -1,8 +1,8 @@
--- One row per sub-daily dataset whose clock could be checked against the sun or was set by the user.
+-- One row per sub-daily dataset with light: what the sun says of its clock.
 create table clock_checks (
     site varchar not null,
     dataset varchar not null,
-    evidence varchar, -- closure (of GHI, DNI and DHI) or edges (sunrise, sunset and cloudless days).
+    evidence varchar, -- closure (of GHI, DNI and DHI) or edges (sunrise, sunset and cloudless days); NULL if there was none.
     day_count integer not null, -- Days behind the estimate.
     offset_min double, -- Minutes that would put the stored times under the sun, on the clock's usual setting.
     offset_error_min double, -- Standard error of that offset, from the scatter between days.

@@ -102,6 +102,12 @@ EXAMPLES = {
         3600,
         {"ghi_w_m2": 750},
     ),
+    "PVGIS monthly": Example(
+        _PVGIS_HEAD + "year\t\tmonth\t\tH(h)_m\t\tH(i_opt)_m\n2020\t\tJun\t\t180\t\t190\n2020\t\tJul\t\t186\t\t195\n",
+        datetime(2020, 5, 31, 23, 28),
+        30 * 86_400,
+        {"ghi_w_m2": 250},
+    ),
     "NASA POWER: hourly": Example(
         _POWER_HEAD.format(step="Hourly", unit="MJ/hr") + "YEAR,MO,DY,HR,ALLSKY_SFC_SW_DWN,ALLSKY_SFC_UVB,AOD_55\n"
         "2020,6,1,11,2.7,1.5,-88\n2020,6,1,14,2.1,1.2,0.2\n",

@@ -139,7 +139,7 @@ OVERSIZED = {
 def test_input_past_a_limit_is_refused_under_a_2_gb_cap(tmp_path, limit):
     OVERSIZED[limit](tmp_path / "big")
     capped = (
-        "import resource; resource.setrlimit(resource.RLIMIT_DATA, (2 * 10**9,) * 2); from jobs.cli import main; main()"
+        "import resource; resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2); from jobs.cli import main; main()"
     )
     command = [sys.executable, "-c", capped, "ingest", tmp_path / "big", "-w", tmp_path / "warehouse"]
     run = subprocess.run(command, capture_output=True, text=True, timeout=120)

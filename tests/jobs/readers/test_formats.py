@@ -33,7 +33,7 @@ def test_encoding_and_line_ends_make_no_difference(rows, name, encoding, line_en
     assert rows(text.replace("\n", line_end).encode(encoding), at=at).equals(rows(text, at=at))
 
 
-@pytest.mark.parametrize("name", [name for name in TEXT_EXAMPLES if name != "SURFRAD"])
+@pytest.mark.parametrize("name", [name for name in TEXT_EXAMPLES if name not in ("SURFRAD", "PVGIS monthly")])
 @pytest.mark.parametrize("kind", ["padded CSV", "xlsx"])
 def test_saved_again_by_a_spreadsheet(rows, tmp_path, name, kind):
     text, at = EXAMPLES[name].text, EXAMPLES[name].at

@@ -25,7 +25,7 @@ REFUSED = {
     "UVB_2015": "may be erythemal UV",
     "excel.csv": "No column holds a variable.*Temperatura máxima",
     "header.csv": "no rows of data",
-    "smarts295": "not a format that Tilthouse knows|not a date",
+    "smarts295": "not a format that Tilthouse knows|No column holds",
 }
 # Where the manifest counts the file's lines, and these are not one interval each.
 INTERVALS = {"POWER_Point_Monthly_2015": 132, "UVA_2015": 52_560}
@@ -120,7 +120,7 @@ def test_loads_and_matches_its_check_values_or_is_refused(samples, read, entry):
 )
 def test_explorador_solars_optima(samples, tilthouse, file, tilt_deg, irradiation):
     tilthouse("ingest", samples / "explorador_solar" / file)
-    best = tilthouse.row("from optimum_tilt join datasets using (site, dataset) where period = 'year'")
+    best = tilthouse.row("from broadband(optimum_tilt) join datasets using (site, dataset) where period = 'year'")
     assert (best["sky_model"], best["azimuth_deg"], best["clock_shift_min"], best["includes_horizon"]) == (
         "perez",
         0,

@@ -65,6 +65,15 @@ SAVED = {
     "seconds since 1970": with_times(timestamp=SKY.start_s.astype(int)),
     "long": csv(CLEAN.melt("time").assign(station="S1")),
     "long, spelt loosely": csv(CLEAN.melt("time")).replace("GHI (W/m2)", "ghi\xa0(w/m2)", 1),
+    "merged date cells": with_times(
+        Date=TIMES.strftime("%Y-%m-%d").where(~TIMES.floor("D").duplicated(), ""), Time=TIMES.strftime("%H:%M")
+    ),
+    "a second clock": csv(CLEAN.assign(**{"Time (UTC)": (TIMES + pd.Timedelta("4h")).strftime("%H:%M")})).replace(
+        "time", "date", 1
+    ),
+    "extremes and a UV index beside it": with_times(
+        Date=TIMES.strftime("%Y-%m-%d"), Hour=TIMES.hour, Min=7, Max=9, UV=(GHI / 90).round()
+    ),
     "kJ/m2": with_light("Global radiation (kJ/m2)", GHI * 3.6),
     "J/cm2": with_light("rad_J_cm2", GHI * 0.36),
     "mW/cm2": with_light("GHI mW cm-2", GHI / 10),
@@ -284,3 +293,57 @@ def test_a_comma_for_both_separator_and_decimal_mark_is_refused(read):
 )
 def test_headers(header, variable):
     assert vocabulary.describe(header).variable == variable
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Irradiancia 30° (W/m2)", "GlobInc", "Radiación teórica", "Rear irradiance", "Relative sunshine", "Wind Run"],
+)
+def test_lookalike_headers_are_left_out(header):
+    assert vocabulary.describe(header).variable is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Latitud: 33.5 Sur\nLongitud: 70.5 Oeste\ndate,temp\n2021-01-01,5",
+        "Latitude (S): 33.5\nLongitude (W): 70.5\ndate,temp\n2021-01-01,5",
+        "date,Latitude (°S),Longitude (°W),temp\n2021-01-01,33.5,70.5,5",
+        "date;lat;lon;temp\n2021-01-01;33°30'S;70°30'W;5",
+    ],
+)
+def test_the_hemisphere_is_kept(read, text):
+    site = read(text).planned[0].site
+    assert (site.latitude_deg, site.longitude_deg) == (-33.5, -70.5)
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "duration_s"),
+    [
+        ("date,temp\nJan 02,5\nJan 03,6", datetime(2001, 1, 2), 86_400),
+        ("date,time,temp\n2021-01-01,24:00,5\n2021-01-02,24:00,6", datetime(2021, 1, 1), 86_400),
+        ("date,hora,temp\n2021-01-01,08.10,5\n2021-01-01,08.20,6", datetime(2021, 1, 1, 8, 10), 600),
+        ("date,hour,temp\n2021-01-01,8.25,5\n2021-01-01,8.5,6", datetime(2021, 1, 1, 8, 15), 900),
+    ],
+)
+def test_times_that_could_be_misread(rows, text, first, duration_s):
+    assert rows(text, at=AT, zone=0, label="start").select("start_utc", "duration_s").row(0) == (first, duration_s)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("date,temp\n2021-01-01,5\n2021-01-02,6\nJan 3 (est.),7", "not a date"),
+        ("date,temp\n2021-01-01,5\n2021-01-02,6\n,7", "no date"),
+        (f"Station: A\n{csv(CLEAN[:9])}\nStation: B\n{csv(CLEAN[9:])}", "second table"),
+        (
+            "Irradiance on a plane tilted 30 deg\n"
+            + with_light("Irradiance (W/m2)", GHI).replace("temperature (C)", "x"),
+            "tilted plane",
+        ),
+    ],
+    ids=range(4),
+)
+def test_rows_are_never_dropped_or_mixed_in_silence(read, text, cause):
+    with pytest.raises(FileError, match=cause):
+        read(text, at=AT)

@@ -1,0 +1,99 @@
+"""González-Rodríguez et al. 2025, Tables 3 to 9."""
+
+from collections.abc import Iterator
+
+from duckdb import DuckDBPyConnection
+
+from jobs.validation.findings import Finding, Table
+from tiltcore import regression
+from tiltcore.location import Location
+from warehouse.papers import chile, read_table
+from warehouse.sqlfiles import records
+
+PAPER = "González-Rodríguez et al. 2025"
+
+_NO_SKY = "No sky gives these: the gains of November to February exceed those of a sky that is all beam."
+_OPTIMA = {
+    "tilt_deg": ("tilt_deg", Table(PAPER, "3", "best tilt for UV, °", 1, _NO_SKY)),
+    "uv_wh_m2_day": ("irradiation_wh_m2_day", Table(PAPER, "4", "UV at that tilt, Wh/m²/day", 3, _NO_SKY)),
+    "gain_pct": ("gain_pct", Table(PAPER, "5", "gain over flat, %", 0.3, _NO_SKY)),
+}
+_OTHER_INPUTS = "Six of the equations were fitted to other inputs than Tables 2 and 3 print."
+_INDICATORS = {
+    "r2": "R²",
+    "mape_pct": "MAPE, %",
+    "ssre": "SSRE",
+    "rse": "RSE",
+    "mbe_deg": "MBE, °",
+    "rmse_deg": "RMSE, °",
+}
+_EXACTLY_FITTED = ("jan", "feb", "mar", "jun", "jul", "aug", "year")
+
+
+def findings(connection: DuckDBPyConnection) -> Iterator[Finding]:
+    yield from _optima(connection)
+    yield from _indicators("6", [one for one in chile.equations() if one.period != "year"])
+    yield from _predictions()
+    yield from _indicators("8", [one for one in chile.equations() if one.period == "year"])
+    yield from _other_places()
+    yield from _refits()
+
+
+def _optima(connection: DuckDBPyConnection) -> Iterator[Finding]:
+    ours = {(row["site"], row["period"]): row for row in records(connection, "from optimum_tilt where band = 'uv'")}
+    for column, (our_column, table) in _OPTIMA.items():
+        for row in read_table("chile_optima"):
+            item = row["site"], row["period"]
+            yield table.compare(" ".join(item), row[column], ours[item][our_column])
+
+
+def _indicators(number: str, equations: list[chile.Equation]) -> Iterator[Finding]:
+    scores = [_as_the_paper_scores(equation) for equation in equations]
+    for name, title in _INDICATORS.items():
+        reason = (
+            _OTHER_INPUTS if name in ("mbe_deg", "rmse_deg") else "It does not follow from the equations and Table 3."
+        )
+        table = Table(PAPER, number, title, 0.0001, reason)
+        for equation, score in zip(equations, scores, strict=True):
+            yield table.compare(equation.name, equation.printed[name], score[name])
+
+
+def _as_the_paper_scores(equation: chile.Equation) -> dict[str, float]:
+    """Its tables divide by the prediction, take twelve points for six in RSE, and in Table 6 reverse MBE's sign."""
+    scores = regression.indicators(observed=equation.predicted_deg, predicted=equation.points.tilt_deg)._asdict()
+    scores["rse"] = (scores["ssre"] / 12) ** 0.5
+    scores["mbe_deg"] *= -1 if equation.period == "year" else 1
+    return scores
+
+
+def _predictions() -> Iterator[Finding]:
+    table = Table(PAPER, "7", "predicted tilt, °", 0)
+    ours = {
+        (site, equation.period): tilt_deg
+        for equation in chile.equations()
+        for site, tilt_deg in zip(equation.points.sites, equation.predicted_deg, strict=True)
+    }
+    for row in read_table("chile_predictions"):
+        item = row["site"], row["period"]
+        yield table.compare(" ".join(item), row["predicted_tilt_deg"], ours[item])
+
+
+def _other_places() -> Iterator[Finding]:
+    table = Table(PAPER, "9", "tilt by each rule, °", 0.01, "A misprint: the rule's other sixteen rows agree.")
+    for row in read_table("chile_other_places"):
+        place = Location(float(row["latitude_deg"]), float(row["longitude_deg"]))
+        for name, rule in chile.all_rules().items():
+            if name in row:
+                yield table.compare(f"{row['city']} {name}", row[name], rule.tilt_deg(place))
+
+
+def _refits() -> Iterator[Finding]:
+    table = Table(
+        PAPER, "eq. 14-28", "coefficient, refitted", 0, "It is not the least-squares fit to the printed tilts."
+    )
+    for equation in chile.equations():
+        refitted = regression.fit(equation.terms, equation.points.tilt_deg)
+        assert refitted is not None
+        reason = "" if equation.period in _EXACTLY_FITTED else _OTHER_INPUTS
+        for term, coefficient in zip(regression.FORMS[equation.form], refitted, strict=True):
+            yield table.compare(f"{equation.name} {term}", equation.printed[term], coefficient, reason)

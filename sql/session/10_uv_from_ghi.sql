@@ -1,0 +1,1 @@
+create temp macro uv_from_ghi(ghi, clearness) as _uv_from_ghi(ghi::double, clearness::double);

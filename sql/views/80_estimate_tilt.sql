@@ -1,0 +1,50 @@
+create or replace macro estimate_tilt(
+    latitude_deg, waveband := 'broadband', group_name := null, period_name := 'year', horizontal_wh_m2_day := null
+) as table
+with _placed as (
+    select
+        *,
+        latitude_deg::double as _asked,
+        horizontal_wh_m2_day::double as _light,
+        -- A yearly fit serves the other hemisphere by its mirror image.
+        case
+            when _period != 'year' then latitude_deg::double
+            when _south < 0 then -abs(latitude_deg::double)
+            else abs(latitude_deg::double)
+        end as _latitude
+    from internal.reliable_fits
+    where _band = waveband and _period = period_name and _group = coalesce(group_name, _group)
+        and abs(latitude_deg::double) <= 90 and (_period = 'year' or horizontal_wh_m2_day is not null)
+),
+_candidates as (
+    select
+        _fit, _error, _asked,
+        sum(coefficient * pow(_latitude, latitude_power) * pow(coalesce(_light, 1), irradiation_power)) as _tilt,
+        count(*) as _term_count,
+        greatest(_south - _latitude, _latitude - _north, 0) as _beyond,
+        _latitude != _asked and not _is_absolute as _is_mirrored,
+        coalesce(_light not between _dullest and _brightest, false) as _is_other_light
+    from _placed
+    join regression_coefficients on fit = _fit
+    group by all
+),
+-- Inside its range the fit with the least error is best; outside, the nearest and simplest strays least.
+_best as (
+    select * from _candidates
+    order by _beyond, _is_other_light, _is_mirrored, if(_beyond > 0 or _is_other_light, _term_count, 0), _error, _fit
+    limit 1
+)
+select
+    if(_fit is null, null, round(least(greatest(_tilt, 0), 90), 1)) as tilt_deg,
+    if(_asked >= 0, 180, if(_asked < 0, 0, null)) as azimuth_deg,
+    _fit as fit,
+    _error as loo_rmse_deg,
+    _beyond > 0 or _is_mirrored or _is_other_light as is_extrapolated,
+    case
+        when _fit is null then 'No reliable fit matches; a month also needs horizontal_wh_m2_day. See regression_fits.'
+        when _beyond > 0 then 'Extrapolated: ' || round(_beyond, 1) || '° of latitude beyond the fitted sites.'
+        when _is_mirrored then 'Extrapolated: the fitted sites are in the other hemisphere.'
+        when _is_other_light then 'Extrapolated: the irradiation is outside that of the fitted sites.'
+    end as note
+from (select 1)
+left join _best on true;

@@ -1,0 +1,45 @@
+"""What UV adds to a refresh, on the three station years: each band's analyses, reading and storing included."""
+
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from jobs.demo import STATIONS, station_file
+from jobs.ingest import Ingest
+from jobs.readers.layout import Options
+from jobs.refresh import refresh
+from tiltcore import clearsky
+from warehouse.analyses import ANALYSES
+from warehouse.folder import Folder
+from warehouse.refresh import refresh_site
+from warehouse.sites import all_sites
+
+ROUNDS = 7
+BANDS = {"broadband": ("light", "broadband orientation"), "uv": ("atmosphere", "uv", "uv orientation")}
+
+
+def main():
+    with tempfile.TemporaryDirectory() as scratch, Ingest(Folder(Path(scratch))) as ingest, threadpool_limits(1):
+        ingest.load([station_file(site) for site in STATIONS], Options())
+        refresh(ingest.store, ingest.settings)
+        sites = all_sites(ingest.store.connection)
+
+        def seconds(band):
+            analyses = [analysis for analysis in ANALYSES if analysis.name in BANDS[band]]
+            clearsky._table.cache_clear()
+            began = time.perf_counter()
+            for site in sites:
+                refresh_site(ingest.store, site, ingest.settings, analyses)
+            return (time.perf_counter() - began) / len(sites)
+
+        broadband_s, uv_s = map(statistics.median, zip(*([*map(seconds, BANDS)] for _ in range(ROUNDS)), strict=True))
+    print(f"A site-year's analyses, from the store to the store; medians of {ROUNDS} interleaved rounds.")
+    print(f"  broadband  {broadband_s * 1000:5.0f} ms")
+    print(f"  UV         {uv_s * 1000:5.0f} ms  {uv_s / broadband_s:.2f}× broadband (target at most 1×)")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,95 @@
+"""Least-squares fits of the best tilt to latitude and irradiation, and how far they can be trusted.
+
+Forms and indicators are those of González-Rodríguez et al. 2025, doi:10.1016/j.solener.2025.113521.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tiltcore.arrays import Floats, ratio
+
+# Each term's powers of latitude [°] and of horizontal irradiation [Wh/m²/day].
+TERMS = {
+    "intercept": (0, 0),
+    "latitude": (1, 0),
+    "latitude^2": (2, 0),
+    "latitude^3": (3, 0),
+    "irradiation": (0, 1),
+    "irradiation^2": (0, 2),
+    "latitude*irradiation": (1, 1),
+}
+YEARLY_FORMS = {
+    "linear": ("intercept", "latitude"),
+    "quadratic": ("intercept", "latitude", "latitude^2"),
+    "cubic": ("intercept", "latitude", "latitude^2", "latitude^3"),
+}
+MONTHLY_FORMS = {
+    "plane": ("intercept", "latitude", "irradiation"),
+    "quadratic_surface": (
+        "intercept",
+        "latitude",
+        "irradiation",
+        "latitude^2",
+        "irradiation^2",
+        "latitude*irradiation",
+    ),
+}
+FORMS = YEARLY_FORMS | MONTHLY_FORMS
+
+
+class Indicators(NamedTuple):
+    """Equations 5 to 9 and 11. The relative ones leave out sites whose best tilt is 0."""
+
+    r2: float
+    mape_pct: float
+    ssre: float
+    rse: float
+    mbe_deg: float
+    rmse_deg: float
+
+
+def design(form: str, latitude_deg: Floats, irradiation: Floats) -> Floats:
+    """One row per site, one column per term; times the coefficients, it gives the tilts."""
+    return np.column_stack([latitude_deg ** TERMS[term][0] * irradiation ** TERMS[term][1] for term in FORMS[form]])
+
+
+def fit(terms: Floats, tilt_deg: Floats) -> Floats | None:
+    """The coefficients, or None if the sites are too few or too alike to fix them."""
+    scale = np.maximum(np.abs(terms).max(axis=0), 1e-12)
+    coefficients, _, rank, _ = np.linalg.lstsq(terms / scale, tilt_deg, rcond=1e-10)
+    return np.asarray(coefficients / scale) if rank == terms.shape[1] else None
+
+
+def leave_one_out_rmse(terms: Floats, tilt_deg: Floats) -> float:
+    """The error at each site of the fit to the others; where they cannot fix it, of the least such fit."""
+    varying = terms[:, 1:]
+    standard = np.column_stack([terms[:, 0], ratio(varying - varying.mean(axis=0), varying.std(axis=0))])
+    inverse = np.linalg.pinv(standard)
+    freedom = 1 - (standard * inverse.T).sum(axis=1)
+    errors = ratio(tilt_deg - standard @ (inverse @ tilt_deg), freedom)
+    for site in np.flatnonzero(freedom < 1e-6):
+        others = np.arange(len(tilt_deg)) != site
+        mean_deg = tilt_deg[others].mean()
+        slopes = np.linalg.pinv(standard[others]) @ (tilt_deg[others] - mean_deg)
+        errors[site] = tilt_deg[site] - mean_deg - standard[site] @ slopes
+    return float(np.sqrt(np.mean(errors**2)))
+
+
+def relative_errors(observed: Floats, predicted: Floats) -> Floats:
+    """Equation 10, as a fraction; NaN where the observed tilt is 0."""
+    return ratio(observed - predicted, observed, otherwise=np.nan)
+
+
+def indicators(observed: Floats, predicted: Floats) -> Indicators:
+    relative = relative_errors(observed, predicted)[observed > 0]
+    relative = relative if len(relative) else np.array([np.nan])
+    is_varied = min(np.ptp(observed), np.ptp(predicted)) > 1e-9
+    return Indicators(
+        r2=float(np.corrcoef(observed, predicted)[0, 1] ** 2) if is_varied else np.nan,
+        mape_pct=float(100 * np.abs(relative).mean()),
+        ssre=float((relative**2).sum()),
+        rse=float(np.sqrt((relative**2).mean())),
+        mbe_deg=float((predicted - observed).mean()),
+        rmse_deg=float(np.sqrt(((predicted - observed) ** 2).mean())),
+    )

@@ -1,0 +1,160 @@
+"""UV for every dataset with light: supplied or modelled, with a split into beam and diffuse of its own."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import polars as pl
+
+from tiltcore import components, periods, quality, uv
+from tiltcore.arrays import Floats, Ints, ratio, total_by
+from tiltcore.clearsky import Atmosphere, ClearSky, clear_sky
+from tiltcore.sun import Sun, sun_position
+from warehouse.analyses.base import Analysis, Inputs, Result
+from warehouse.analyses.uv_supplied import calibration, supplied_steps
+from warehouse.analyses.weighting import Months, Steps, split_years, weigh
+from warehouse.frames import floats, nullable, seconds
+from warehouse.series import INTERVAL, Dataset
+
+_KEYS = ["start_s", "duration_s"]
+_SHARE = uv.EXTRATERRESTRIAL_SHARE
+
+
+def run(inputs: Inputs) -> Iterator[Result]:
+    supplied = {dataset: steps for dataset in inputs.datasets if (steps := supplied_steps(dataset, inputs)) is not None}
+    for dataset in inputs.datasets:
+        stored = inputs.frames["internal.steps", dataset.dataset]
+        rows = stored.drop("start_utc").with_columns(start_s=seconds(stored["start_utc"]))
+        if not rows.height and dataset not in supplied:
+            continue
+        factor = calibration(dataset, rows, supplied, inputs.location)
+        if dataset in supplied:
+            # Where a correction of the clock makes two steps coincide, one of them will do.
+            with_ghi = rows.cast({"duration_s": pl.Float64}).unique(_KEYS, keep="first", maintain_order=True)
+            with_uv = supplied[dataset].unique(_KEYS, keep="first", maintain_order=True)
+            rows = with_ghi.join(with_uv, _KEYS, "full", coalesce=True)
+        yield from _results(dataset, rows, factor, inputs)
+
+
+def _results(dataset: Dataset, rows: pl.DataFrame, factor: float | None, inputs: Inputs) -> Iterator[Result]:
+    air = inputs.frames["internal.atmosphere", dataset.dataset].sort("month")
+    albedo = inputs.albedo if inputs.settings.uv.albedo is None else [inputs.settings.uv.albedo] * 12
+    atmospheres = [
+        Atmosphere(inputs.location.altitude_m, **month, albedo=ground)
+        for month, ground in zip(air.select(Atmosphere._fields[1:-1]).iter_rows(named=True), albedo, strict=True)
+    ]
+    years = []
+    for year, of_year in split_years(rows, dataset, inputs.location):
+        steps, parts = _steps(year, of_year, atmospheres, factor or 1, inputs)
+        weighed = weigh(steps, inputs.location)
+        years.append(weighed.summary(**parts))
+        yield Result(
+            "internal.steps", dataset.dataset, weighed.rows(dataset).with_columns(uva_w_m2=nullable(parts["uva"]))
+        )
+
+    months = Months(years)
+    sources = {"supplied": "supplied", "scaled_uva": "scaled", "calibrated" if factor else "modelled": "from_ghi"}
+    by_month = np.array([months.mean(part, otherwise=0) for part in sources.values()])
+    main_source = max(sources, key=lambda name: months.share(sources[name]))
+    yield Result(
+        "internal.months",
+        dataset.dataset,
+        months.rows(albedo, _SHARE).with_columns(
+            uva_wh_m2_day=nullable(months.mean("uva")),
+            light_source=pl.Series(
+                [list(sources)[month.argmax()] if month.any() else main_source for month in by_month.T]
+            ),
+            cloudiness_pct=nullable(100 * ratio(months.mean("hidden"), months.mean("daylight"), np.nan)),
+        ),
+    )
+    is_fixed = inputs.settings.uv.diffuse_fraction is not None
+    is_air_assumed = air.select(pl.any_horizontal(pl.col("aod_source", "ozone_source") == "assumed").any()).item()
+    provenance = {
+        "default_sky_model": inputs.settings.uv.sky_model,
+        "light_source": main_source,
+        "calibration_factor": factor if months.share("from_ghi") else None,
+        "decomposition": "fixed" if is_fixed else "spectrl2",
+        "modelled_split_pct": 100,
+        "albedo_source": "site" if inputs.site.albedo and inputs.settings.uv.albedo is None else "assumed",
+        "is_indicative": main_source == "scaled_uva"
+        or (not is_fixed and (is_air_assumed or months.share("without_beam") > 0.5)),
+    }
+    yield Result("result_inputs", dataset.dataset, pl.DataFrame(provenance))
+
+
+def _steps(
+    year: int, rows: pl.DataFrame, atmospheres: list[Atmosphere], factor: float, inputs: Inputs
+) -> tuple[Steps, dict[str, Floats]]:
+    """A year's UV, and the parts of it that the monthly summary tells apart."""
+    settings, location = inputs.settings.uv, inputs.location
+    start_s, duration_s = floats(rows, "start_s"), floats(rows, "duration_s")
+    day = periods.solar_day(start_s + duration_s / 2, location.longitude_deg)
+    month, sun = periods.month_of(day) % 12, sun_position(start_s, duration_s, location)
+    clear = clear_sky(sun, month, atmospheres)
+
+    given = _checked(rows, sun, day)
+    modelled_uva, modelled_uvb = uv.from_ghi(floats(rows, "ghi_w_m2"), duration_s, day, sun, clear)
+    is_given = ~np.isnan(given)
+    total = np.where(is_given, given, factor * (modelled_uva + modelled_uvb))
+
+    sun_share = uv.sun_share_from_beam(floats(rows, "dni_w_m2"), clear)
+    transmittance = ratio(floats(rows, "ghi_w_m2"), clear.ghi)
+    lacks_beam = np.isnan(sun_share) & is_given
+    if lacks_beam.any():
+        transmittance = np.where(lacks_beam, _transmittance(rows, given, clear), transmittance)
+        sun_share = np.where(
+            lacks_beam, uv.sun_share_from_uv(transmittance, settings.overcast_transmittance), sun_share
+        )
+    diffuse = total * uv.diffuse_share(sun_share, transmittance, clear)
+    if settings.diffuse_fraction is not None:
+        diffuse = np.where(is_given, floats(rows, "fixed_diffuse"), settings.diffuse_fraction * total)
+    # In units of the band's own extraterrestrial light, the bounds on a broadband beam hold for UV too.
+    scaled = components.complete(total / _SHARE, np.full(len(total), np.nan), diffuse / _SHARE, sun)
+    light = components.Light(scaled.ghi * _SHARE, scaled.dni * _SHARE, scaled.dhi * _SHARE, sun)
+
+    is_scaled = floats(rows, "is_scaled") == 1
+    parts = {
+        "uva": np.where(is_given, given * floats(rows, "uva_share"), factor * modelled_uva),
+        "supplied": total * (is_given & ~is_scaled),
+        "scaled": total * (is_given & is_scaled),
+        "from_ghi": total * ~is_given,
+        "without_beam": total * lacks_beam,
+        "daylight": sun.ghi_extra,
+        "hidden": sun.ghi_extra * (1 - sun_share),
+    }
+    return Steps(year, start_s, duration_s, day, light, np.zeros(len(total), bool)), parts
+
+
+def _checked(rows: pl.DataFrame, sun: Sun, day: Ints) -> Floats:
+    """Supplied UV, less what the broadband checks would reject in proportion. Longer rows were checked as totals."""
+    given = floats(rows, "uv")
+    if "uv" not in rows.columns:
+        return given
+    nothing = np.full(len(given), np.nan)
+    checked = quality.check_steps(given / _SHARE, nothing, nothing, floats(rows, "duration_s"), sun, day).ghi * _SHARE
+    is_spread = (rows["row"].is_duplicated() & rows["row"].is_not_null()).to_numpy()
+    return np.maximum(np.where(is_spread, given, checked), 0)
+
+
+def _transmittance(rows: pl.DataFrame, given: Floats, clear: ClearSky) -> Floats:
+    """UV over clear-sky UV for each stored row: a day's total says nothing about the cloud of one of its hours."""
+    _, row = np.unique(rows["row"].fill_null(-1).to_numpy(), return_inverse=True)
+    duration_s = floats(rows, "duration_s")
+    return ratio(total_by(row, given * duration_s, 0), total_by(row, clear.uv * duration_s, 0))[row]
+
+
+ANALYSIS = Analysis(
+    "uv",
+    version=1,
+    fills=("internal.steps", "internal.months", "result_inputs"),
+    band="uv",
+    run=run,
+    reads={
+        "radiation": (*INTERVAL, "uv_w_m2", "uva_w_m2", "uvb_w_m2"),
+        "clock_corrections": ("from_utc", "shift_min"),
+        "internal.steps": (*INTERVAL, "ghi_w_m2", "dni_w_m2"),
+        "internal.atmosphere": (),
+    },
+    reads_band="broadband",
+    needs=("light", "atmosphere"),
+    settings=("uv",),
+)

@@ -1,0 +1,143 @@
+"""What both bands do with their steps: weigh them against gaps, and average the years month by month."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from tiltcore import coverage, periods
+from tiltcore.arrays import Bools, Floats, Ints, ratio, total_by
+from tiltcore.components import Light
+from tiltcore.location import Location
+from tiltcore.periods import DAY_S
+from warehouse.frames import floats, nullable, timestamps
+from warehouse.series import Dataset
+
+COMPONENTS = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
+
+
+@dataclass(frozen=True)
+class Steps:
+    """One solar year of one band, in order."""
+
+    year: int
+    start_s: Floats
+    duration_s: Floats
+    day: Ints
+    light: Light
+    is_split_modelled: Bools
+
+
+@dataclass(frozen=True)
+class Weighed:
+    """A year's steps with their weights."""
+
+    steps: Steps
+    weights: coverage.YearCoverage
+    hours: Floats
+    day_share: Floats
+
+    def mean_day(self, irradiance: Floats) -> Floats:
+        """Each month's irradiation per day [Wh/m²]."""
+        month = periods.month_of(self.steps.day) % 12
+        return total_by(month, np.where(self.hours > 0, irradiance * self.hours, 0), 12)
+
+    def summary(self, **irradiances: Floats) -> dict[str, Floats]:
+        """What `Months` needs of the year, with the mean days and totals of GHI and of any other irradiances."""
+        irradiances = {"ghi": self.steps.light.ghi, **irradiances}
+        return {
+            **{name: self.mean_day(values) for name, values in irradiances.items()},
+            **{
+                f"all {name}": np.nansum(values * self.steps.duration_s, keepdims=True)
+                for name, values in irradiances.items()
+            },
+            "coverage": self.weights.coverage,
+            "days": self.weights.days,
+            "is_usable": self.weights.is_usable.astype(float),
+        }
+
+    def rows(self, dataset: Dataset) -> pl.DataFrame:
+        """For `internal.steps`."""
+        steps, light = self.steps, self.steps.light
+        start_s = periods.wrap_typical_year(steps.start_s) if dataset.is_typical_year else steps.start_s
+        return pl.DataFrame(
+            {
+                "start_utc": timestamps(start_s),
+                "duration_s": steps.duration_s,
+                "date": steps.day.astype("datetime64[D]"),
+                **dict(zip(COMPONENTS, map(nullable, (light.ghi, light.dni, light.dhi)), strict=True)),
+                "is_split_modelled": steps.is_split_modelled,
+                "weight_h": self.hours,
+                "day_share": self.day_share,
+            }
+        )
+
+
+def split_years(rows: pl.DataFrame, dataset: Dataset, location: Location) -> Iterator[tuple[int, pl.DataFrame]]:
+    """Rows with `start_s` and `duration_s`, a solar year at a time, which bounds the memory that a record takes."""
+    offset_s = periods.solar_offset_s(location.longitude_deg)
+    half_s = pl.col("duration_s") / 2
+    if dataset.is_typical_year:
+        middle_s = periods.wrap_typical_year(floats(rows, "start_s") + floats(rows, "duration_s") / 2, offset_s)
+        rows = rows.with_columns(start_s=pl.Series(middle_s) - half_s)
+    day = ((pl.col("start_s") + half_s + offset_s) // DAY_S).cast(pl.Int32).cast(pl.Date)
+    years = rows.select(day.dt.year()).to_series()
+    for year in years.unique().sort():
+        yield year, rows.filter(years == year).sort("start_s")
+
+
+def weigh(steps: Steps, location: Location) -> Weighed:
+    known = ~np.isnan(steps.light.ghi)
+    sun = steps.light.sun[known]
+    weights = coverage.weigh_year(steps.start_s[known], steps.duration_s[known], sun, steps.year, location)
+    hours, day_share = np.zeros((2, len(known)))
+    hours[known], day_share[known] = weights.hours, weights.day_share
+    return Weighed(steps, weights, hours, day_share)
+
+
+@dataclass(frozen=True)
+class Months:
+    """The years' summaries, averaged over the years in which each calendar month is usable."""
+
+    years: list[dict[str, Floats]]
+
+    def by_year(self, name: str) -> Floats:
+        return np.array([year[name] for year in self.years])
+
+    def mean(self, name: str, otherwise: Floats | float = np.nan) -> Floats:
+        usable = self.by_year("is_usable")
+        mean = ratio((usable * self.by_year(name)).sum(axis=0), usable.sum(axis=0))
+        return np.where(usable.any(axis=0), mean, otherwise)
+
+    def share(self, name: str) -> float:
+        """A part of the dataset's light, over all of it."""
+        part, whole = (float(self.by_year(f"all {key}").sum()) for key in (name, "ghi"))
+        return part / whole if whole else 0.0
+
+    def rows(self, albedo: Sequence[float], band_share: float = 1) -> pl.DataFrame:
+        """For `internal.months`."""
+        year_count = self.by_year("is_usable").sum(axis=0)
+        covered = self.mean("coverage", otherwise=self.by_year("coverage").max(axis=0))
+        return pl.DataFrame(
+            {
+                "month": np.arange(1, 13),
+                "days": self.mean("days", otherwise=self.years[0]["days"]),
+                "year_count": year_count,
+                "coverage_pct": 100 * covered,
+                "horizontal_wh_m2_day": nullable(self.mean("ghi")),
+                "albedo": albedo,
+                "band_share": band_share,
+                "missing_reason": pl.Series(list(map(_reason, periods.MONTHS, year_count, covered)), dtype=pl.String),
+            }
+        )
+
+
+def _reason(month: str, year_count: float, covered: float) -> str | None:
+    if year_count:
+        return None
+    if not covered:
+        return f"{month} has no data"
+    if covered < coverage.MIN_COVERAGE:
+        return f"{month} is under half covered ({int(100 * covered)} %)"
+    return f"{month} has no data at some hours of the day"
