@@ -26,7 +26,7 @@ def from_ghi(ghi: Floats, duration_s: Floats, day: Ints, sun: Sun, clear: ClearS
     day = day - day.min()
 
     def of_day(values: Floats) -> Floats:
-        return total_by(day, np.where(np.isnan(ghi), 0, values * duration_s), 0)[day]
+        return np.asarray(total_by(day, np.where(np.isnan(ghi), 0, values * duration_s), 0)[day])
 
     # Twilight has no clear-sky share of its own.
     shaped = ghi * ratio(clear.uv, clear.ghi, otherwise=EXTRATERRESTRIAL_SHARE)
