@@ -30,6 +30,10 @@ def _is_in_rio(place: Location) -> bool:
     return -23.1 <= place.latitude_deg <= -22.7 and -43.8 <= place.longitude_deg <= -43.1
 
 
+def _up_to_vertical(tilt_deg: Callable[[Location], float]) -> Rule:
+    return Rule(tilt_deg, lambda place: tilt_deg(place) <= 90, "The rule passes the vertical this near a pole.")
+
+
 def _recovered_line(intercept_deg: float, slope: float) -> Rule:
     """A line recovered from Table 9 of González-Rodríguez et al. 2025."""
     return Rule(
@@ -50,9 +54,9 @@ def chilean(coefficients: tuple[float, ...]) -> Rule:
 
 RULES = {
     "latitude": Rule(lambda place: abs(place.latitude_deg)),
-    "medeiros_martins": Rule(lambda place: 4 * abs(place.latitude_deg) / 3),
+    "medeiros_martins": _up_to_vertical(lambda place: 4 * abs(place.latitude_deg) / 3),
     "gomes": Rule(_gomes, _is_in_rio, "The rule has no meaning outside Rio de Janeiro."),
-    "jacobson_jadhav": Rule(_jacobson_jadhav),
+    "jacobson_jadhav": _up_to_vertical(_jacobson_jadhav),
     "talebzadeh": _recovered_line(7.205, 0.6803),
     "kallioglu": _recovered_line(-1.591, 0.8845),
 }

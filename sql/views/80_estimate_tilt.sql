@@ -14,7 +14,8 @@ with _placed as (
         end as _latitude
     from internal.reliable_fits
     where _band = waveband and _period = period_name and _group = coalesce(group_name, _group)
-        and abs(latitude_deg::double) <= 90 and (_period = 'year' or horizontal_wh_m2_day is not null)
+        and abs(latitude_deg::double) <= 90
+        and (_period = 'year' or horizontal_wh_m2_day is not null and (_south < 0) = (latitude_deg::double < 0))
 ),
 _candidates as (
     select
@@ -41,7 +42,10 @@ select
     _error as loo_rmse_deg,
     _beyond > 0 or _is_mirrored or _is_other_light as is_extrapolated,
     case
-        when _fit is null then 'No reliable fit matches; a month also needs horizontal_wh_m2_day. See regression_fits.'
+        when not coalesce(abs(latitude_deg::double) <= 90, false) then 'latitude_deg must be from -90 to 90.'
+        when waveband not in ('broadband', 'uv') then 'waveband must be broadband or uv.'
+        when period_name != 'year' and horizontal_wh_m2_day is null then 'A month also needs horizontal_wh_m2_day.'
+        when _fit is null then 'No reliable fit matches that band, group and period. See regression_fits.'
         when _beyond > 0 then 'Extrapolated: ' || round(_beyond, 1) || '° of latitude beyond the fitted sites.'
         when _is_mirrored then 'Extrapolated: the fitted sites are in the other hemisphere.'
         when _is_other_light then 'Extrapolated: the irradiation is outside that of the fitted sites.'

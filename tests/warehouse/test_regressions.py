@@ -2,10 +2,14 @@
 
 import duckdb
 import numpy as np
+import polars as pl
 import pytest
 
 from tests.stations import station
 from tiltcore import regression
+from tiltcore.location import Location
+from tiltcore.rules import RULES
+from warehouse.analyses import regressions
 from warehouse.papers import chile, read_table
 
 
@@ -100,6 +104,25 @@ def test_a_plain_client_estimates_a_tilt_and_is_told_of_extrapolation(demo):
             "select latitude_deg, tilt_deg from sites, estimate_tilt(latitude_deg) order by abs(latitude_deg)"
         ).pl()
         assert (each.height, each["tilt_deg"].is_sorted(), each["tilt_deg"].n_unique() > 6) == (12, True, True)
+
+
+def test_no_monthly_fit_reaches_across_the_equator(demo):
+    assert not demo.rows("from regression_fits where period != 'year' and latitude_low_deg * latitude_high_deg < 0")
+    assert demo.value("select tilt_deg from estimate_tilt(30, 'uv', 'chile', 'jun', 130)") is None
+    assert "waveband" in demo.value("select note from estimate_tilt(30, 'UV')")
+    assert "latitude_deg" in demo.value("select note from estimate_tilt(95)")
+
+
+def test_twin_sites_do_not_make_a_fit_reliable():
+    twins = {"site": list("abcd"), "latitude_deg": [20.0, 20, 40, 40], "tilt_deg": [18.0, 18, 33, 33]}
+    optima = pl.DataFrame({**twins, "site_group": "g", "band": "uv", "period": "year", "horizontal_wh_m2_day": 250.0})
+    fit = dict(regressions.run(optima))["regression_fits"].filter(fit="g_uv_year_linear")
+    assert "only interpolates" in fit["unreliable_reason"].item()
+
+
+def test_a_rule_does_not_hold_past_the_vertical():
+    holds = [RULES["medeiros_martins"].holds_at(Location(latitude_deg, 12, 0)) for latitude_deg in (67, 79)]
+    assert holds == [True, False]
 
 
 def test_rules_of_thumb_and_what_they_lose(demo):

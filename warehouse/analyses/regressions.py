@@ -52,22 +52,27 @@ def run(optima: pl.DataFrame) -> Iterator[tuple[str, pl.DataFrame]]:
 
 def _fitted(optima: pl.DataFrame) -> Iterator[_Fit]:
     for (group, band, period), rows in optima.group_by("site_group", "band", "period", maintain_order=True):
-        latitude_deg = floats(rows, "latitude_deg")
+        is_south = rows["latitude_deg"] < 0
+        spans_equator = is_south.any() and not is_south.all()
         # Across the equator the yearly tilt is a V in signed latitude, which no polynomial follows.
-        is_folded = period == "year" and latitude_deg.min() < 0 < latitude_deg.max()
-        points = Points(
-            rows["site"].to_list(),
-            np.abs(latitude_deg) if is_folded else latitude_deg,
-            floats(rows, "horizontal_wh_m2_day"),
-            floats(rows, "tilt_deg"),
-        )
-        for form in regression.YEARLY_FORMS if period == "year" else regression.MONTHLY_FORMS:
-            coefficients = regression.fit(
-                regression.design(form, points.latitude_deg, points.irradiation), points.tilt_deg
+        is_folded = spans_equator and period == "year"
+        # A month's tilt jumps there, and its season is reversed.
+        is_split = spans_equator and period != "year"
+        parts = {"_north": rows.filter(~is_south), "_south": rows.filter(is_south)} if is_split else {"": rows}
+        for suffix, part in parts.items():
+            latitude_deg = floats(part, "latitude_deg")
+            points = Points(
+                part["site"].to_list(),
+                np.abs(latitude_deg) if is_folded else latitude_deg,
+                floats(part, "horizontal_wh_m2_day"),
+                floats(part, "tilt_deg"),
             )
-            if coefficients is not None:
-                name, latitude_input = f"{group}_{band}_{period}_{form}", "absolute" if is_folded else "signed"
-                yield _Fit(name, group, band, period, form, "fitted", latitude_input, points, coefficients)
+            for form in regression.YEARLY_FORMS if period == "year" else regression.MONTHLY_FORMS:
+                terms = regression.design(form, points.latitude_deg, points.irradiation)
+                if (coefficients := regression.fit(terms, points.tilt_deg)) is not None:
+                    name = f"{group}_{band}_{period}_{form}{suffix}"
+                    latitude_input = "absolute" if is_folded else "signed"
+                    yield _Fit(name, group, band, period, form, "fitted", latitude_input, points, coefficients)
 
 
 def _published() -> Iterator[_Fit]:
@@ -84,7 +89,8 @@ def _describe(fit: _Fit) -> tuple[dict[str, Any], pl.DataFrame]:
     predicted_deg = terms @ fit.coefficients
     error_deg, mean_error_deg = (regression.leave_one_out_rmse(columns, tilt_deg) for columns in (terms, terms[:, :1]))
     faults = {
-        "It has as many terms as sites, so it only interpolates.": len(sites) <= terms.shape[1],
+        "It has as many terms as distinct sites, so it only interpolates.": len(np.unique(terms, axis=0))
+        <= terms.shape[1],
         "At a site left out, it does no better than the mean of the others.": error_deg >= mean_error_deg - 1e-6,
         "The tilts that it was fitted to cannot be reproduced; see `tilthouse validate`.": fit.origin == "published",
     }
