@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 log = logging.getLogger("tilthouse")
 
 # Storage v1.4.0 lets older BI drivers open the file. Beyond the memory limit DuckDB spills to disk.
-_CONFIG = {**NO_DOWNLOADS, "storage_compatibility_version": "v1.4.0", "memory_limit": "512MB"}
+_CONFIG = {**NO_DOWNLOADS, "storage_compatibility_version": "v1.4.0", "memory_limit": "320MB"}
 _LATEST_RUNS = """
     select job, status, date_trunc('second', started_utc)::varchar as started_utc, message from job_runs
     qualify run_id = max(run_id) over (partition by job) order by run_id

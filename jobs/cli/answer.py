@@ -75,7 +75,7 @@ def _show_lines(answers: list[list[Answer]]) -> None:
         headers = ["site", "dataset", "band", "tilt", "facing", "within 1 %", "Wh/m²/day", "over flat", "if monthly"]
         print_table([*headers, "UV tilt"], map(line, answered))
     if any(bands[-1]["is_indicative"] for bands in answered):
-        print("* UV results are indicative: they rest on assumed aerosol, ozone or cloud; see result_inputs.")
+        print("* UV results are indicative; result_inputs.indicative_reason says why.")
     if others := len(answers) - len(answered):
         print(f"No yearly tilt for {counted(others, 'dataset')}, for want of a year of light; see resource_monthly.")
 
@@ -117,7 +117,7 @@ def _in_words(bands: list[Answer]) -> list[str]:
 
 
 def _uv_basis(row: Answer) -> str:
-    return _UV_SOURCES[row["light_source"]] + ", indicative" * bool(row["is_indicative"])
+    return _UV_SOURCES[row["light_source"]] + f"; indicative: {row['indicative_reason']}" * bool(row["is_indicative"])
 
 
 def _free_azimuth(row: Answer) -> str:

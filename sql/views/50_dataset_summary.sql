@@ -48,6 +48,7 @@ select
     modelled_split_pct,
     albedo_source,
     is_indicative,
+    indicative_reason,
     missing_reason
 from chosen
 left join resource using (site, dataset, band)

@@ -25,6 +25,7 @@ def write_minutes(path, years):
                 "GHI (W/m2)": sky.ghi,
                 "DNI (W/m2)": sky.dni,
                 "DHI (W/m2)": sky.dhi,
+                "UVA (W/m2)": sky.ghi * 0.055,
                 "Air temp (C)": sky.dhi / 10,
             }
             frame = pl.DataFrame({"start (UTC)": (sky.start_s * 1000).astype("datetime64[ms]"), **columns})
@@ -48,7 +49,7 @@ def measure(folder, years):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         (one_s, one_gb), (ten_s, ten_gb) = (measure(Path(folder), years) for years in (1, 10))
-    print("`tilthouse ingest` of 1-minute GHI, DNI, DHI and temperature, start-up and refresh included.")
+    print("`tilthouse ingest` of 1-minute GHI, DNI, DHI, UV-A and temperature, start-up and refresh included.")
     print(f"   1 year   {one_s:5.1f} s  {one_gb:.2f} GB")
     print(
         f"  10 years  {ten_s:5.1f} s  {ten_gb:.2f} GB (target under 2 GB)  {ten_s / one_s:.1f}× one year (target 12×)"

@@ -67,7 +67,7 @@ def test_chile_with_a_fixed_diffuse_fraction_gives_the_reference(demo):
         ("monthly", [2.95, 3.97, 5.66, 6.91, 7.65, 9.44]),
     ):
         assert [row["gain_pct"] for row in of_cities(demo, gains.format(schedule))] == pytest.approx(expected, abs=0.3)
-    assert not demo.rows("from result_inputs where site = 'arica' and is_indicative")
+    assert "fixed" in demo.value("select indicative_reason from result_inputs where site = 'arica'")
 
 
 def test_chile_by_default_is_near_the_reference_and_keeps_its_totals(demo):
@@ -198,7 +198,28 @@ def test_the_sites_aerosol_makes_uv_more_diffuse_and_is_labelled(stations):
     assert 0 < air["jan"]["cloudiness_pct"] < 100
     after = stations.row("from site_summary where site = 'greensboro'")
     assert after["uv_gain_pct"] < 0.7 * before
-    assert not after["is_uv_indicative"]
+    assert after["is_uv_indicative"]
+    haze = pd.DataFrame({"date": pd.date_range("2021", periods=365), "AOD500": 0.2, "Total ozone (DU)": 280})
+    stations.load(haze, "--site", "greensboro", "--dataset", "haze", name="year.csv")
+    assert not stations.value("select is_uv_indicative from site_summary where site = 'greensboro'")
+
+
+def test_rejected_uv_does_not_calibrate(tilthouse):
+    clean = np.where(np.arange(8760) < 90 * 24, 0.05 * GREENSBORO.ghi, np.nan)
+    faulty = clean.copy()
+    faulty[12:200:24], faulty[40 * 24 : 54 * 24] = 500, 25
+    for site, light in {"clean": clean, "faulty": faulty}.items():
+        frame = GREENSBORO.frame().assign(**{"UV (W/m2)": light})
+        tilthouse.load(frame, *GREENSBORO.flags, "--site", site, name=f"{site}.csv")
+    factor = "select calibration_factor from result_inputs where site = ? and band = 'uv'"
+    assert tilthouse.value(factor, "faulty") == pytest.approx(tilthouse.value(factor, "clean"), rel=0.02)
+
+
+@pytest.mark.parametrize(("late_share", "is_doubted"), [(0.05, False), (0.005, True), (0.11, True)])
+def test_uv_that_contradicts_the_ghi_is_doubted_aloud(tilthouse, late_share, is_doubted):
+    light = np.where(np.arange(8760) < 181 * 24, 0.05, late_share) * GREENSBORO.ghi
+    printed = tilthouse.load(GREENSBORO.frame().assign(**{"UV (W/m2)": light}), *GREENSBORO.flags).out
+    assert ("check its sensor" in printed) == is_doubted
 
 
 def daily_uva(tilthouse, paths, uv_headers, *flags):

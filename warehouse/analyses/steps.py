@@ -24,7 +24,7 @@ def solar_years(dataset: Dataset, inputs: Inputs) -> Iterator[tuple[Steps, Flags
     rows, location = on_corrected_clock(dataset, inputs), inputs.location
     if (is_long := rows["duration_s"] > HOUR_S).any():
         rows = pl.concat([rows.filter(~is_long), _spread(rows.filter(is_long), location)], how="diagonal_relaxed")
-    for year, of_year in split_years(rows, dataset, location):
+    for year, (of_year,) in split_years(dataset, location, rows):
         yield _steps(year, of_year, inputs)
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from tiltcore import components, periods, quality, uv
-from tiltcore.arrays import Floats, Ints, ratio, total_by
+from tiltcore import components, periods, uv
+from tiltcore.arrays import Floats, ratio, total_by
 from tiltcore.clearsky import Atmosphere, ClearSky, clear_sky
-from tiltcore.sun import Sun, sun_position
+from tiltcore.sun import sun_position
 from warehouse.analyses.base import Analysis, Inputs, Result
-from warehouse.analyses.uv_supplied import calibration, supplied_steps
+from warehouse.analyses.uv_supplied import CREDIBLE_FACTORS, calibration, checked_uv, supplied_steps
 from warehouse.analyses.weighting import Months, Steps, split_years, weigh
 from warehouse.frames import floats, nullable, seconds
 from warehouse.series import INTERVAL, Dataset
@@ -27,15 +27,19 @@ def run(inputs: Inputs) -> Iterator[Result]:
         if not rows.height and dataset not in supplied:
             continue
         factor = calibration(dataset, rows, supplied, inputs.location)
-        if dataset in supplied:
-            # Where a correction of the clock makes two steps coincide, one of them will do.
-            with_ghi = rows.cast({"duration_s": pl.Float64}).unique(_KEYS, keep="first", maintain_order=True)
-            with_uv = supplied[dataset].unique(_KEYS, keep="first", maintain_order=True)
-            rows = with_ghi.join(with_uv, _KEYS, "full", coalesce=True)
-        yield from _results(dataset, rows, factor, inputs)
+        yield from _results(dataset, [rows, supplied[dataset]] if dataset in supplied else [rows], factor, inputs)
 
 
-def _results(dataset: Dataset, rows: pl.DataFrame, factor: float | None, inputs: Inputs) -> Iterator[Result]:
+def _side_by_side(frames: list[pl.DataFrame]) -> pl.DataFrame:
+    """The broadband steps, with the supplied UV's if there are any."""
+    if len(frames) == 1:
+        return frames[0]
+    # Where a correction of the clock makes two steps coincide, one of them will do.
+    with_ghi, with_uv = (rows.unique(_KEYS, keep="first", maintain_order=True) for rows in frames)
+    return with_ghi.join(with_uv, _KEYS, "full", coalesce=True).sort("start_s")
+
+
+def _results(dataset: Dataset, frames: list[pl.DataFrame], factor: float | None, inputs: Inputs) -> Iterator[Result]:
     air = inputs.frames["internal.atmosphere", dataset.dataset].sort("month")
     albedo = inputs.albedo if inputs.settings.uv.albedo is None else [inputs.settings.uv.albedo] * 12
     atmospheres = [
@@ -43,8 +47,8 @@ def _results(dataset: Dataset, rows: pl.DataFrame, factor: float | None, inputs:
         for month, ground in zip(air.select(Atmosphere._fields[1:-1]).iter_rows(named=True), albedo, strict=True)
     ]
     years = []
-    for year, of_year in split_years(rows, dataset, inputs.location):
-        steps, parts = _steps(year, of_year, atmospheres, factor or 1, inputs)
+    for year, of_year in split_years(dataset, inputs.location, *frames):
+        steps, parts = _steps(year, _side_by_side(of_year), atmospheres, factor or 1, inputs)
         weighed = weigh(steps, inputs.location)
         years.append(weighed.summary(**parts))
         yield Result(
@@ -67,7 +71,7 @@ def _results(dataset: Dataset, rows: pl.DataFrame, factor: float | None, inputs:
         ),
     )
     is_fixed = inputs.settings.uv.diffuse_fraction is not None
-    is_air_assumed = air.select(pl.any_horizontal(pl.col("aod_source", "ozone_source") == "assumed").any()).item()
+    doubt = _doubt(months, air, is_fixed)
     provenance = {
         "default_sky_model": inputs.settings.uv.sky_model,
         "light_source": main_source,
@@ -75,10 +79,26 @@ def _results(dataset: Dataset, rows: pl.DataFrame, factor: float | None, inputs:
         "decomposition": "fixed" if is_fixed else "spectrl2",
         "modelled_split_pct": 100,
         "albedo_source": "site" if inputs.site.albedo and inputs.settings.uv.albedo is None else "assumed",
-        "is_indicative": main_source == "scaled_uva"
-        or (not is_fixed and (is_air_assumed or months.share("without_beam") > 0.5)),
+        "is_indicative": doubt is not None,
+        "indicative_reason": doubt,
     }
-    yield Result("result_inputs", dataset.dataset, pl.DataFrame(provenance))
+    yield Result("result_inputs", dataset.dataset, pl.DataFrame([provenance]))
+
+
+def _doubt(months: Months, air: pl.DataFrame, is_fixed: bool) -> str | None:
+    """The weightiest reason to take the results as indicative, if there is one."""
+    factors = ratio(months.mean("given_beside_ghi"), months.mean("modelled_beside_given"), np.nan)
+    is_guessed = pl.col("aod_source", "ozone_source").is_in(["assumed", "interpolated"])
+    doubts = {
+        "the UV is implausible beside the GHI, so check its sensor and unit": np.any(
+            (factors < CREDIBLE_FACTORS[0]) | (factors > CREDIBLE_FACTORS[1])
+        ),
+        "the diffuse fraction is a fixed setting": is_fixed,
+        "aerosol or ozone is assumed": max(air.select(is_guessed.mean()).row(0)) > 0.5,
+        "cloud is judged from UV alone": months.share("without_beam") > 0.5,
+        "UV-B is assumed": months.share("scaled") > 0.5,
+    }
+    return next((doubt for doubt, is_so in doubts.items() if is_so), None)
 
 
 def _steps(
@@ -91,10 +111,12 @@ def _steps(
     month, sun = periods.month_of(day) % 12, sun_position(start_s, duration_s, location)
     clear = clear_sky(sun, month, atmospheres)
 
-    given = _checked(rows, sun, day)
+    given = checked_uv(rows, sun, day)
     modelled_uva, modelled_uvb = uv.from_ghi(floats(rows, "ghi_w_m2"), duration_s, day, sun, clear)
     is_given = ~np.isnan(given)
-    total = np.where(is_given, given, factor * (modelled_uva + modelled_uvb))
+    modelled = modelled_uva + modelled_uvb
+    has_both = is_given & ~np.isnan(modelled)
+    total = np.where(is_given, given, factor * modelled)
 
     sun_share = uv.sun_share_from_beam(floats(rows, "dni_w_m2"), clear)
     transmittance = ratio(floats(rows, "ghi_w_m2"), clear.ghi)
@@ -106,7 +128,8 @@ def _steps(
         )
     diffuse = total * uv.diffuse_share(sun_share, transmittance, clear)
     if settings.diffuse_fraction is not None:
-        diffuse = np.where(is_given, floats(rows, "fixed_diffuse"), settings.diffuse_fraction * total)
+        is_spread = is_given & ~np.isnan(floats(rows, "row_start_s"))
+        diffuse = np.where(is_spread, floats(rows, "fixed_diffuse"), settings.diffuse_fraction * total)
     # In units of the band's own extraterrestrial light, the bounds on a broadband beam hold for UV too.
     scaled = components.complete(total / _SHARE, np.full(len(total), np.nan), diffuse / _SHARE, sun)
     light = components.Light(scaled.ghi * _SHARE, scaled.dni * _SHARE, scaled.dhi * _SHARE, sun)
@@ -117,6 +140,8 @@ def _steps(
         "supplied": total * (is_given & ~is_scaled),
         "scaled": total * (is_given & is_scaled),
         "from_ghi": total * ~is_given,
+        "given_beside_ghi": np.where(has_both, given, 0),
+        "modelled_beside_given": np.where(has_both, modelled, 0),
         "without_beam": total * lacks_beam,
         "daylight": sun.ghi_extra,
         "hidden": sun.ghi_extra * (1 - sun_share),
@@ -124,20 +149,10 @@ def _steps(
     return Steps(year, start_s, duration_s, day, light, np.zeros(len(total), bool)), parts
 
 
-def _checked(rows: pl.DataFrame, sun: Sun, day: Ints) -> Floats:
-    """Supplied UV, less what the broadband checks would reject in proportion. Longer rows were checked as totals."""
-    given = floats(rows, "uv")
-    if "uv" not in rows.columns:
-        return given
-    nothing = np.full(len(given), np.nan)
-    checked = quality.check_steps(given / _SHARE, nothing, nothing, floats(rows, "duration_s"), sun, day).ghi * _SHARE
-    is_spread = (rows["row"].is_duplicated() & rows["row"].is_not_null()).to_numpy()
-    return np.maximum(np.where(is_spread, given, checked), 0)
-
-
 def _transmittance(rows: pl.DataFrame, given: Floats, clear: ClearSky) -> Floats:
     """UV over clear-sky UV for each stored row: a day's total says nothing about the cloud of one of its hours."""
-    _, row = np.unique(rows["row"].fill_null(-1).to_numpy(), return_inverse=True)
+    row_start_s = floats(rows, "row_start_s")
+    _, row = np.unique(np.where(np.isnan(row_start_s), floats(rows, "start_s"), row_start_s), return_inverse=True)
     duration_s = floats(rows, "duration_s")
     return ratio(total_by(row, given * duration_s, 0), total_by(row, clear.uv * duration_s, 0))[row]
 

@@ -4,10 +4,10 @@ import numpy as np
 import polars as pl
 
 from tiltcore import periods, profile, quality, uv
-from tiltcore.arrays import Floats, ratio
+from tiltcore.arrays import Floats, Ints
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
-from tiltcore.sun import sun_position
+from tiltcore.sun import Sun, sun_position
 from warehouse.analyses.base import Inputs
 from warehouse.analyses.steps import on_corrected_clock
 from warehouse.analyses.weighting import split_years
@@ -15,52 +15,44 @@ from warehouse.frames import floats, nullable
 from warehouse.series import Dataset
 
 _MIN_OVERLAP_DAYS = 3
-_CREDIBLE_FACTORS = (0.5, 1.5)  # beyond these a sensor or a unit is wrong, not the model
+CREDIBLE_FACTORS = (0.5, 1.5)  # beyond these a sensor or a unit is wrong, not the model
 _WHOLE_DAY = 0.95
 
 
 def supplied_steps(dataset: Dataset, inputs: Inputs) -> pl.DataFrame | None:
-    """`start_s`, `duration_s`, `uv`, `uva_share`, `is_scaled`, the stored `row` of each step, and `fixed_diffuse`."""
-    rows, settings = inputs.frames["radiation", dataset.dataset], inputs.settings.uv
-    if dataset.step == "irregular" or not {"uv_w_m2", "uva_w_m2"} & set(rows.columns):
-        return None
-    rows = on_corrected_clock(dataset, inputs)
-    start_s, duration_s, total, uva, uvb = (
-        floats(rows, name) for name in ("start_s", "duration_s", "uv_w_m2", "uva_w_m2", "uvb_w_m2")
-    )
-    total = np.where(np.isnan(total), uva + uvb, total)
-    is_scaled = np.isnan(total)
-    total = np.where(is_scaled, uva * settings.uv_per_uva, total)
-    facts = pl.DataFrame({"uva_share": nullable(ratio(uva, total, 1) + 0 * uva), "is_scaled": is_scaled})
+    """`start_s`, `duration_s`, `uv`, `uva_share` and `is_scaled`; None if the dataset has no UV.
 
-    fixed_share = np.nan if settings.diffuse_fraction is None else settings.diffuse_fraction
-    is_long = duration_s > HOUR_S
-    pieces = [
-        (
-            start_s[~is_long],
-            duration_s[~is_long],
-            total[~is_long],
-            fixed_share * total[~is_long],
-            np.flatnonzero(~is_long),
-        )
-    ]
-    if is_long.any():
-        hours = _spread(start_s[is_long], duration_s[is_long], total[is_long], fixed_share, inputs.location)
-        pieces.append(
-            (
-                hours.start_s,
-                hours.duration_s,
-                hours.ghi,
-                hours.dhi + 0 * fixed_share,
-                np.flatnonzero(is_long)[hours.parent],
-            )
-        )
-    start_s, duration_s, total, fixed_diffuse, row = map(np.concatenate, zip(*pieces, strict=True))
-    if dataset.is_typical_year:
-        start_s = periods.wrap_typical_year(start_s)
-    return facts[row].with_columns(
-        start_s=start_s, duration_s=duration_s, uv=nullable(total), fixed_diffuse=nullable(fixed_diffuse), row=row
+    An hour cut from a longer row also has that row's `row_start_s`, and its `fixed_diffuse` if a fraction is set.
+    """
+    stored, settings = inputs.frames["radiation", dataset.dataset], inputs.settings.uv
+    if dataset.step == "irregular" or not {"uv_w_m2", "uva_w_m2"} & set(stored.columns):
+        return None
+    total, uva, uvb = (
+        pl.col(name) if name in stored.columns else pl.lit(None, pl.Float64)
+        for name in ("uv_w_m2", "uva_w_m2", "uvb_w_m2")
     )
+    whole = pl.coalesce(total, uva + uvb)
+    uv_w_m2 = pl.coalesce(whole, uva * settings.uv_per_uva)
+    rows = on_corrected_clock(dataset, inputs).select(
+        "start_s",
+        "duration_s",
+        uv=uv_w_m2,
+        uva_share=pl.when(uv_w_m2 > 0).then(uva / uv_w_m2).when(uva.is_not_null()).then(1).cast(pl.Float32),
+        is_scaled=whole.is_null(),
+    )
+    if not (is_long := rows["duration_s"] > HOUR_S).any():
+        return rows
+    long = rows.filter(is_long)
+    share = np.nan if settings.diffuse_fraction is None else settings.diffuse_fraction
+    hours = _spread(floats(long, "start_s"), floats(long, "duration_s"), floats(long, "uv"), share, inputs.location)
+    spread = long[hours.parent].with_columns(
+        row_start_s="start_s",
+        start_s=hours.start_s,
+        duration_s=hours.duration_s.astype(np.int32),
+        uv=nullable(hours.ghi),
+        fixed_diffuse=nullable(hours.dhi),
+    )
+    return pl.concat([rows.filter(~is_long), spread], how="diagonal")
 
 
 def _spread(
@@ -71,6 +63,18 @@ def _spread(
     checked = quality.check_totals(total / uv.EXTRATERRESTRIAL_SHARE, nothing, nothing, duration_s, ceiling)
     total = np.where(np.isnan(checked.ghi), np.nan, total)
     return profile.spread(start_s, duration_s, total, nothing, diffuse_share * total, location)
+
+
+def checked_uv(rows: pl.DataFrame, sun: Sun, day: Ints) -> Floats:
+    """Supplied UV, less what the broadband checks would reject in proportion. Longer rows were checked as totals."""
+    given = floats(rows, "uv")
+    if "uv" not in rows.columns:
+        return given
+    nothing = np.full(len(given), np.nan)
+    share = uv.EXTRATERRESTRIAL_SHARE
+    checked = quality.check_steps(given / share, nothing, nothing, floats(rows, "duration_s"), sun, day).ghi * share
+    is_spread = ~np.isnan(floats(rows, "row_start_s"))
+    return np.maximum(np.where(is_spread, given, checked), 0)
 
 
 def calibration(
@@ -94,21 +98,23 @@ def calibration(
             weights = floats(both, "days")
             factor = (floats(both, "total_right") @ weights) / (floats(both, "total") @ weights)
             overlaps.append((other == dataset, day_count, float(factor)))
-    credible = [overlap for overlap in overlaps if _CREDIBLE_FACTORS[0] <= overlap[2] <= _CREDIBLE_FACTORS[1]]
+    credible = [overlap for overlap in overlaps if CREDIBLE_FACTORS[0] <= overlap[2] <= CREDIBLE_FACTORS[1]]
     return max(credible)[2] if credible else None
 
 
 def _whole_days(steps: pl.DataFrame, name: str, dataset: Dataset, location: Location) -> pl.DataFrame:
     """The total and the extraterrestrial total [J/m²] of each lit day that has next to no gaps."""
     days = [pl.DataFrame(schema={"day": pl.Int64, "total": pl.Float64, "extra": pl.Float64})]
-    for _, rows in split_years(steps.select("start_s", "duration_s", name).drop_nulls(), dataset, location):
+    for _, (of_year,) in split_years(dataset, location, steps):
+        rows = of_year.drop_nulls(name)
+        if not rows.height:
+            continue
         start_s, duration_s = floats(rows, "start_s"), floats(rows, "duration_s")
-        energies = {
-            "day": periods.solar_day(start_s + duration_s / 2, location.longitude_deg),
-            "total": floats(rows, name).clip(0) * duration_s,
-            "extra": sun_position(start_s, duration_s, location).ghi_extra * duration_s,
-        }
-        days.append(pl.DataFrame(energies).group_by("day").sum())
+        day = periods.solar_day(start_s + duration_s / 2, location.longitude_deg)
+        sun = sun_position(start_s, duration_s, location)
+        light = checked_uv(rows, sun, day) if name == "uv" else floats(rows, name)
+        energies = pl.DataFrame({"day": day, "total": light.clip(0) * duration_s, "extra": sun.ghi_extra * duration_s})
+        days.append(energies.drop_nans("total").group_by("day").sum())
     found = pl.concat(days)
     day = found["day"].to_numpy()
     midnight_s = day * float(DAY_S) - periods.solar_offset_s(location.longitude_deg)

@@ -74,17 +74,25 @@ class Weighed:
         )
 
 
-def split_years(rows: pl.DataFrame, dataset: Dataset, location: Location) -> Iterator[tuple[int, pl.DataFrame]]:
-    """Rows with `start_s` and `duration_s`, a solar year at a time, which bounds the memory that a record takes."""
+def split_years(
+    dataset: Dataset, location: Location, *frames: pl.DataFrame
+) -> Iterator[tuple[int, list[pl.DataFrame]]]:
+    """Frames with `start_s` and `duration_s`, a solar year at a time, which bounds the memory that a record takes."""
     offset_s = periods.solar_offset_s(location.longitude_deg)
     half_s = pl.col("duration_s") / 2
     if dataset.is_typical_year:
-        middle_s = periods.wrap_typical_year(floats(rows, "start_s") + floats(rows, "duration_s") / 2, offset_s)
-        rows = rows.with_columns(start_s=pl.Series(middle_s) - half_s)
+        middles_s = (floats(rows, "start_s") + floats(rows, "duration_s") / 2 for rows in frames)
+        wrapped = (pl.Series(periods.wrap_typical_year(middle_s, offset_s)) for middle_s in middles_s)
+        frames = tuple(
+            rows.with_columns(start_s=middle_s - half_s) for rows, middle_s in zip(frames, wrapped, strict=True)
+        )
     day = ((pl.col("start_s") + half_s + offset_s) // DAY_S).cast(pl.Int32).cast(pl.Date)
-    years = rows.select(day.dt.year()).to_series()
-    for year in years.unique().sort():
-        yield year, rows.filter(years == year).sort("start_s")
+    years = [rows.select(day.dt.year()).to_series() for rows in frames]
+    for year in sorted({year for of_frame in years for year in of_frame.unique()}):
+        yield (
+            year,
+            [rows.filter(of_frame == year).sort("start_s") for rows, of_frame in zip(frames, years, strict=True)],
+        )
 
 
 def weigh(steps: Steps, location: Location) -> Weighed:

@@ -9,5 +9,6 @@ create table result_inputs (
     decomposition varchar, -- The model that split the light into beam and diffuse; NULL if none was needed.
     modelled_split_pct double not null, -- Light that was split by that model, as a percentage of all the dataset's light.
     albedo_source varchar not null, -- site if the user set the albedo for this site, else assumed.
-    is_indicative boolean not null -- True when results rest on indicative settings: assumed aerosol or ozone, cloud judged from UV alone, or UV scaled from UV-A.
+    is_indicative boolean not null, -- True when results rest on indicative settings or on doubtful UV.
+    indicative_reason varchar -- The weightiest reason why; NULL when they are not indicative.
 );
