@@ -6,7 +6,7 @@ select
     band,
     period,
     sum(weight * horizontal_wh_m2_day) filter (has_result) as horizontal_wh_m2_day,
-    if(count(uva_wh_m2_day) = count(*), sum(weight * uva_wh_m2_day), null) as uva_wh_m2_day,
+    case when count(uva_wh_m2_day) = count(*) then sum(weight * uva_wh_m2_day) end as uva_wh_m2_day,
     string_agg(distinct light_source, '+' order by light_source) filter (has_result) as light_source,
     round(sum(weight * coverage_pct), 6) as coverage_pct,
     min(year_count) as year_count, -- Years averaged; the fewest among the period's months.

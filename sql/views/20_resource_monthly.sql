@@ -12,6 +12,6 @@ select
     uv.light_source as uv_source, -- supplied, scaled_uva (from supplied UV-A), calibrated (from GHI, scaled to the site's supplied UV) or modelled (from GHI); joined by + where months differ.
     coalesce(broadband.coverage_pct, uv.coverage_pct) as coverage_pct,
     coalesce(broadband.year_count, uv.year_count) as year_count,
-    if(broadband.band is null, uv.missing_reason, broadband.missing_reason) as missing_reason
+    case when broadband.band is null then uv.missing_reason else broadband.missing_reason end as missing_reason
 from (from internal.period_light where band = 'broadband') as broadband
 full join (from internal.period_light where band = 'uv') as uv using (site, dataset, period);

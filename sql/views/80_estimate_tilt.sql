@@ -32,12 +32,13 @@ _candidates as (
 -- Inside its range the fit with the least error is best; outside, the nearest and simplest strays least.
 _best as (
     select * from _candidates
-    order by _beyond, _is_other_light, _is_mirrored, if(_beyond > 0 or _is_other_light, _term_count, 0), _error, _fit
+    order by _beyond, _is_other_light, _is_mirrored,
+        case when _beyond > 0 or _is_other_light then _term_count else 0 end, _error, _fit
     limit 1
 )
 select
-    if(_fit is null, null, round(least(greatest(_tilt, 0), 90), 1)) as tilt_deg,
-    if(_asked >= 0, 180, if(_asked < 0, 0, null)) as azimuth_deg,
+    case when _fit is not null then round(least(greatest(_tilt, 0), 90), 1) end as tilt_deg,
+    case when _asked >= 0 then 180 when _asked < 0 then 0 end as azimuth_deg,
     _fit as fit,
     _error as loo_rmse_deg,
     _beyond > 0 or _is_mirrored or _is_other_light as is_extrapolated,

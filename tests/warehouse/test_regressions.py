@@ -106,6 +106,14 @@ def test_a_plain_client_estimates_a_tilt_and_is_told_of_extrapolation(demo):
         assert (each.height, each["tilt_deg"].is_sorted(), each["tilt_deg"].n_unique() > 6) == (12, True, True)
 
 
+def test_no_stored_query_calls_if_which_a_1_4_client_lacks(demo):
+    stored = "select sql as text from duckdb_views() where not internal and not temporary"
+    macro = "select macro_definition from duckdb_functions() where function_name = 'estimate_tilt'"
+    texts = [row["text"].lower() for row in demo.rows(f"{stored} union all {macro}")]
+    assert len(texts) > 10
+    assert not [text for text in texts if '"if"(' in text]
+
+
 def test_no_monthly_fit_reaches_across_the_equator(demo):
     assert not demo.rows("from regression_fits where period != 'year' and latitude_low_deg * latitude_high_deg < 0")
     assert demo.value("select tilt_deg from estimate_tilt(30, 'uv', 'chile', 'jun', 130)") is None
