@@ -51,7 +51,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # or Windows pipes cannot carry ° and ²
-    _spare_address_space()
+    _spare_memory()
     session.reset()
     show_log()
     try:
@@ -64,8 +64,9 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(1)
 
 
-def _spare_address_space() -> None:
-    """Under `ulimit -v`, what threads reserve and never use would leave nothing to work with."""
+def _spare_memory() -> None:
+    """Polars keeps the pages it frees, and under `ulimit -v` what threads reserve would leave nothing to work with."""
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:0,muzzy_decay_ms:0")
     if sys.platform != "linux":
         return
     import ctypes

@@ -54,6 +54,7 @@ def _results(dataset: Dataset, frames: list[pl.DataFrame], factor: float | None,
         yield Result(
             "internal.steps", dataset.dataset, weighed.rows(dataset).with_columns(uva_w_m2=nullable(parts["uva"]))
         )
+        del steps, parts, weighed  # or two years would be in memory at once
 
     months = Months(years)
     sources = {"supplied": "supplied", "scaled_uva": "scaled", "calibrated" if factor else "modelled": "from_ghi"}

@@ -33,12 +33,17 @@ def supplied_steps(dataset: Dataset, inputs: Inputs) -> pl.DataFrame | None:
     )
     whole = pl.coalesce(total, uva + uvb)
     uv_w_m2 = pl.coalesce(whole, uva * settings.uv_per_uva)
-    rows = on_corrected_clock(dataset, inputs).select(
-        "start_s",
-        "duration_s",
-        uv=uv_w_m2,
-        uva_share=pl.when(uv_w_m2 > 0).then(uva / uv_w_m2).when(uva.is_not_null()).then(1).cast(pl.Float32),
-        is_scaled=whole.is_null(),
+    columns = {
+        "uv": uv_w_m2,
+        "uva_share": pl.when(uv_w_m2 > 0).then(uva / uv_w_m2).when(uva.is_not_null()).then(1).cast(pl.Float32),
+        "is_scaled": whole.is_null(),
+    }
+    # Streamed, the terms of these expressions take no memory to speak of.
+    rows = (
+        on_corrected_clock(dataset, inputs)
+        .lazy()
+        .select("start_s", "duration_s", **columns)
+        .collect(engine="streaming")
     )
     if not (is_long := rows["duration_s"] > HOUR_S).any():
         return rows

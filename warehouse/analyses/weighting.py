@@ -87,7 +87,7 @@ def split_years(
             rows.with_columns(start_s=middle_s - half_s) for rows, middle_s in zip(frames, wrapped, strict=True)
         )
     day = ((pl.col("start_s") + half_s + offset_s) // DAY_S).cast(pl.Int32).cast(pl.Date)
-    years = [rows.select(day.dt.year()).to_series() for rows in frames]
+    years = [rows.lazy().select(day.dt.year()).collect(engine="streaming").to_series() for rows in frames]
     for year in sorted({year for of_frame in years for year in of_frame.unique()}):
         yield (
             year,
