@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from rich.cells import cell_len
@@ -49,13 +50,8 @@ def _column(name: str, values: list[Any], null: str) -> list[str]:
 def print_csv(names: Sequence[str], rows: Rows) -> None:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    for row in _after(names, rows):
+    for row in chain([names], rows):
         writer.writerow(f"'{one}" if isinstance(one, str) and _FORMULA.match(one) else one for one in row)
-
-
-def _after(first: Sequence[Any], rows: Rows) -> Rows:
-    yield first
-    yield from rows
 
 
 def print_json(names: Sequence[str], rows: Rows) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from jobs.readers import dates
+from jobs.readers.numbers import as_number
 from jobs.readers.source import FileError
 from tiltcore.periods import DAY_S, HOUR_S, TYPICAL_YEAR, month_of
 from warehouse.sites import slug
@@ -101,12 +102,8 @@ def _read_dates(texts: pl.Series) -> pl.DataFrame:
 
 
 def _whole_number(role: str) -> pl.Expr:
-    number = _number(role)
+    number = as_number(role)
     return pl.when(number == number.floor()).then(number).cast(pl.Int64, strict=False)
-
-
-def _number(role: str) -> pl.Expr:
-    return pl.col(role).str.replace(",", ".").cast(pl.Float64, strict=False)
 
 
 def _assemble_dates(cells: pl.DataFrame) -> pl.DataFrame:
@@ -135,10 +132,10 @@ def _read_times(cells: pl.DataFrame) -> pl.DataFrame | None:
     role = next((role for role in ("hhmm", "time", "hour") if role in cells.columns), None)
     if role is None:
         return None
-    numbers = cells.select(_number(role)).to_series()
+    numbers = cells.select(as_number(role)).to_series()
     if cells[role].filter(numbers.is_null()).str.contains(r"^\d").sum() > numbers.count():
         return _each_once(cells[role], dates.parse_time, _TIME)
-    number = _number(role)
+    number = as_number(role)
     time_s: pl.Expr
     if role == "hhmm" or (numbers >= 100).sum() > 0.5 * numbers.count():
         time_s = pl.when(number % 100 < 60, number % 1 == 0).then(number // 100 * HOUR_S + number % 100 * 60)
@@ -150,7 +147,7 @@ def _read_times(cells: pl.DataFrame) -> pl.DataFrame | None:
         time_s = number * HOUR_S
         for part, length_s in (("minute", 60), ("second", 1)):
             if part in cells.columns:
-                time_s += pl.when(_number(part).is_between(0, 60)).then(_number(part) * length_s)
+                time_s += pl.when(as_number(part).is_between(0, 60)).then(as_number(part) * length_s)
     time_s = pl.when(time_s.is_between(0, DAY_S)).then(time_s).round()
     return cells.select(time_s=time_s, offset_s=None).cast(_TIME)
 

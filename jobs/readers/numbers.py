@@ -77,6 +77,11 @@ def parse_number(text: str) -> float | None:
     return number if abs(number) < float("inf") else None
 
 
+def as_number(column: str) -> pl.Expr:
+    """A column of text whose thousands are not grouped; NULL where a cell is something else."""
+    return pl.col(column).str.replace(",", ".").cast(pl.Float64, strict=False)
+
+
 def _tidy(texts: pl.Expr) -> pl.Expr:
     return texts.str.normalize("NFKC").str.replace("−", "-").str.replace_all(r"(\d)[ '’](\d{3})", "$1$2")
 

@@ -136,11 +136,15 @@ def _is_data(row: Row) -> bool:
 
 def _score(row: Row, data: list[Row], options: Options) -> int:
     roles = _roles(row, data, options)
-    if not _month_columns(row) and not {"date", "interval", "month", "day_of_year"} & set(roles):
+    if not _month_columns(row) and not _gives_a_date(roles):
         return 0
     named = [cell for cell in row.cells[:300] if flag_for(cell, options) or vocabulary.describe(cell).variable]
     stated = [at for at in roles.values() if vocabulary.role_of(row.cell(at))]
     return 1 + len(stated) + len(named) + len(_month_columns(row))
+
+
+def _gives_a_date(roles: dict[str, int]) -> bool:
+    return bool({"date", "interval", "month", "day_of_year"} & set(roles))
 
 
 def _month_columns(header: Row) -> list[int]:
@@ -184,7 +188,7 @@ def _with_one_time(roles: dict[str, int], header: Row, data: list[Row], flagged:
             if role in roles and holds_dates(roles[role], also_compact=True):
                 roles["date"] = roles.pop(role)
                 break
-    if not {"date", "interval", "month", "day_of_year"} & set(roles):
+    if not _gives_a_date(roles):
         free = [at for at in range(min(len(header.cells), 30)) if at not in roles.values() and at not in flagged]
         if (at := next((at for at in free if holds_dates(at)), None)) is not None:
             roles["date"] = at
@@ -280,7 +284,7 @@ def _stated_order(time_words: str) -> DateOrder | None:
 
 
 def require_time(layout: Layout) -> None:
-    if not layout.months and not {"date", "interval", "month", "day_of_year"} & set(layout.roles):
+    if not layout.months and not _gives_a_date(layout.roles):
         raise FileError(
             f'The header of this {layout.format} file names no date. Name its column with --column "HEADER=date".',
             layout.header.line,

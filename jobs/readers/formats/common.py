@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import polars as pl
 
 from jobs.readers.layout import Column, Describe, ignored
-from jobs.readers.numbers import parse_number
+from jobs.readers.numbers import as_number, parse_number
 from jobs.readers.sheet import Row
 from jobs.readers.source import FileError
 from jobs.readers.units import find_unit
@@ -29,7 +30,7 @@ def by_name(meanings: Mapping[str, str | Column], otherwise: Describe | None = N
         if meaning is None:
             return otherwise(header, unit_text) if otherwise else ignored(header)
         if isinstance(meaning, Column):
-            return Column(**{**vars(meaning), "header": header})
+            return replace(meaning, header=header)
         name, _, usual_unit = meaning.partition(":")
         if unit_text and not find_unit(unit_text, variable(name).quantity):
             if variable(name).quantity != "number":
@@ -59,7 +60,7 @@ def zone_from_hours(text: str, line: int) -> int:
 
 def number(at: int) -> pl.Expr:
     """A cell as a number, for `Layout.mend`."""
-    return pl.col(str(at)).str.replace(",", ".").cast(pl.Float64, strict=False)
+    return as_number(str(at))
 
 
 def replaced(at: int, where: pl.Expr, text: str = "") -> pl.Expr:

@@ -1,5 +1,7 @@
 """Campbell Scientific's TOA5: four header rows, the logger's own clock, each record labelled at its end."""
 
+from dataclasses import replace
+
 from jobs.readers import vocabulary
 from jobs.readers.formats.common import roles_at
 from jobs.readers.layout import Clock, Column, Layout, ignored
@@ -26,7 +28,7 @@ def recognise(sheet: Sheet) -> Layout | None:
             return ignored(name)
         column = vocabulary.describe(name, unit_text)
         # A mean irradiance is preferred to a total or a sample of the same light.
-        return Column(**{**vars(column), "rank": 2 * column.rank + (kinds[name] != "avg")})
+        return replace(column, rank=2 * column.rank + (kinds[name] != "avg"))
 
     return Layout(
         "Campbell TOA5",
