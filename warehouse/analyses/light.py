@@ -24,11 +24,10 @@ def run(inputs: Inputs) -> Iterator[Result]:
         years = []
         for steps, flags in solar_years(dataset, inputs):
             weighed = weigh(steps, inputs.location)
-            month = periods.month_of(steps.day) % 12
             years.append(
                 {
                     **weighed.summary(modelled=steps.light.ghi * steps.is_split_modelled),
-                    **{flag: total_by(month, parts, 12).round() for flag, parts in flags.items()},
+                    **{flag: total_by(steps.month, parts, 12).round() for flag, parts in flags.items()},
                     "year": np.full(12, float(steps.year)),
                     "bright_level": _bright_level(steps, weighed.day_share),
                 }

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from tiltcore import components, periods, profile, quality
+from tiltcore import components, profile, quality
 from tiltcore.arrays import Floats
 from tiltcore.location import Location
 from tiltcore.periods import HOUR_S
-from tiltcore.sun import sun_position
 from warehouse.analyses.base import Inputs
 from warehouse.analyses.clock import shifts_s
-from warehouse.analyses.weighting import COMPONENTS, Steps, split_years
+from warehouse.analyses.weighting import COMPONENTS, Steps, split_years, under_the_sun
 from warehouse.frames import floats, seconds
 from warehouse.series import Dataset
 
@@ -59,9 +58,7 @@ def _spread(rows: pl.DataFrame, location: Location) -> pl.DataFrame:
 
 def _steps(year: int, rows: pl.DataFrame, inputs: Inputs) -> tuple[Steps, Flags]:
     location = inputs.location
-    start_s, duration_s = floats(rows, "start_s"), floats(rows, "duration_s")
-    day = periods.solar_day(start_s + duration_s / 2, location.longitude_deg)
-    sun = sun_position(start_s, duration_s, location)
+    start_s, duration_s, day, sun = under_the_sun(rows, location)
     given = [floats(rows, name) for name in COMPONENTS]
     checked = quality.check_steps(given[0], given[1], given[2], duration_s, sun, day)
 

@@ -8,10 +8,9 @@ import polars as pl
 from tiltcore import components, periods, uv
 from tiltcore.arrays import Floats, ratio, total_by
 from tiltcore.clearsky import Atmosphere, ClearSky, clear_sky
-from tiltcore.sun import sun_position
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.uv_supplied import CREDIBLE_FACTORS, calibration, checked_uv, supplied_steps
-from warehouse.analyses.weighting import Months, Steps, split_years, weigh
+from warehouse.analyses.weighting import Months, Steps, split_years, under_the_sun, weigh
 from warehouse.frames import floats, nullable, seconds
 from warehouse.series import INTERVAL, Dataset
 
@@ -107,9 +106,8 @@ def _steps(
 ) -> tuple[Steps, dict[str, Floats]]:
     """A year's UV, and the parts of it that the monthly summary tells apart."""
     settings, location = inputs.settings.uv, inputs.location
-    start_s, duration_s = floats(rows, "start_s"), floats(rows, "duration_s")
-    day = periods.solar_day(start_s + duration_s / 2, location.longitude_deg)
-    month, sun = periods.month_of(day) % 12, sun_position(start_s, duration_s, location)
+    start_s, duration_s, day, sun = under_the_sun(rows, location)
+    month = periods.month_of(day) % 12
     clear = clear_sky(sun, month, atmospheres)
 
     given = checked_uv(rows, sun, day)

@@ -7,10 +7,10 @@ from tiltcore import periods, profile, quality, uv
 from tiltcore.arrays import Floats, Ints
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
-from tiltcore.sun import Sun, sun_position
+from tiltcore.sun import Sun
 from warehouse.analyses.base import Inputs
 from warehouse.analyses.steps import on_corrected_clock
-from warehouse.analyses.weighting import split_years
+from warehouse.analyses.weighting import split_years, under_the_sun
 from warehouse.frames import floats, nullable
 from warehouse.series import Dataset
 
@@ -114,9 +114,7 @@ def _whole_days(steps: pl.DataFrame, name: str, dataset: Dataset, location: Loca
         rows = of_year.drop_nulls(name)
         if not rows.height:
             continue
-        start_s, duration_s = floats(rows, "start_s"), floats(rows, "duration_s")
-        day = periods.solar_day(start_s + duration_s / 2, location.longitude_deg)
-        sun = sun_position(start_s, duration_s, location)
+        _, duration_s, day, sun = under_the_sun(rows, location)
         light = checked_uv(rows, sun, day) if name == "uv" else floats(rows, name)
         energies = pl.DataFrame({"day": day, "total": light.clip(0) * duration_s, "extra": sun.ghi_extra * duration_s})
         days.append(energies.drop_nans("total").group_by("day").sum())

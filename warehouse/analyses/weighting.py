@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -11,6 +12,7 @@ from tiltcore.arrays import Bools, Floats, Ints, ratio, total_by
 from tiltcore.components import Light
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S
+from tiltcore.sun import Sun, sun_position
 from warehouse.frames import floats, nullable, timestamps
 from warehouse.series import Dataset
 
@@ -28,6 +30,11 @@ class Steps:
     light: Light
     is_split_modelled: Bools
 
+    @cached_property
+    def month(self) -> Ints:
+        """From 0 for January."""
+        return periods.month_of(self.day) % 12
+
 
 @dataclass(frozen=True)
 class Weighed:
@@ -40,8 +47,7 @@ class Weighed:
 
     def mean_day(self, irradiance: Floats) -> Floats:
         """Each month's irradiation per day [Wh/m²]."""
-        month = periods.month_of(self.steps.day) % 12
-        return total_by(month, np.where(self.hours > 0, irradiance * self.hours, 0), 12)
+        return total_by(self.steps.month, np.where(self.hours > 0, irradiance * self.hours, 0), 12)
 
     def summary(self, **irradiances: Floats) -> dict[str, Floats]:
         """What `Months` needs of the year, with the mean days and totals of GHI and of any other irradiances."""
@@ -93,6 +99,13 @@ def split_years(
             year,
             [rows.filter(of_frame == year).sort("start_s") for rows, of_frame in zip(frames, years, strict=True)],
         )
+
+
+def under_the_sun(rows: pl.DataFrame, location: Location) -> tuple[Floats, Floats, Ints, Sun]:
+    """Each step's `start_s` and `duration_s`, the solar day of its middle, and its sun."""
+    start_s, duration_s = floats(rows, "start_s"), floats(rows, "duration_s")
+    day = periods.solar_day(start_s + duration_s / 2, location.longitude_deg)
+    return start_s, duration_s, day, sun_position(start_s, duration_s, location)
 
 
 def weigh(steps: Steps, location: Location) -> Weighed:
