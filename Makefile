@@ -19,6 +19,7 @@ lint: $(READY)
 
 bench: $(READY)
 	$(BIN)/python -m tests.benchmarks.orientation
+	$(BIN)/python -m tests.benchmarks.collectors
 	$(BIN)/python -m tests.benchmarks.uv
 	$(BIN)/python -m tests.benchmarks.aerosol
 	$(BIN)/python -m tests.benchmarks.ingest

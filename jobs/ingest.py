@@ -86,7 +86,9 @@ class Ingest(ExitStack):
     def load(self, paths: Paths, options: Options, track: Track = quietly) -> None:
         """Store each file in a transaction of its own."""
         declared = self.settings.systems.get(options.system or "")
-        if options.system and not (declared and (declared.is_cpv or declared.tilt_deg is not None)):
+        if options.system and not (
+            declared and (declared.is_cpv or declared.collector or declared.tilt_deg is not None)
+        ):
             advice = "give it rated_kwp and tilt_deg in tilthouse.toml, and refresh"
             log.warning("To score the model against [systems.%s], %s.", options.system, advice)
         earlier_failures, loaded, run = len(self.failures), 0, None

@@ -129,7 +129,7 @@ def _load(target: Target, series: Series, layout: Layout, options: Options) -> L
             series.step,
             layout.origin,
             series.is_typical_year,
-            layout.includes_horizon,
+            layout.includes_horizon if options.includes_horizon is None else options.includes_horizon,
             system=options.system,
         ),
         series.rows,

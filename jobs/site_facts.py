@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from jobs.feedback import log
+from jobs.horizons import NewHorizon
 from jobs.readers.containers import open_sheets
 from jobs.readers.numbers import parse_number
 from jobs.readers.places import make_place, signed
@@ -14,12 +15,15 @@ from jobs.readers.source import FileError, unpack
 from jobs.readers.vocabulary import role_of
 from warehouse import sites
 from warehouse.borrowing import NEIGHBOUR_HEIGHT_M, NEIGHBOUR_KM, lendable
+from warehouse.connection import open_published
 from warehouse.errors import TilthouseError
+from warehouse.folder import Folder
+from warehouse.settings import Settings
 from warehouse.settings.service import Provider
 from warehouse.store import Store
 
 Facts = dict[str, Any]
-"""Values by the name of their column in `sites`."""
+"""Values by the name of their column in `sites`, and perhaps a `horizon`."""
 
 
 def parse_albedo(text: str) -> list[float] | None:
@@ -63,21 +67,49 @@ def set_facts(store: Store, facts_by_site: dict[str, Facts]) -> None:
     changed = []
     for site_id, facts in facts_by_site.items():
         before = sites.find_site(store.connection, site_id)
-        if before is None and not {"latitude_deg", "longitude_deg"} <= set(facts):
-            raise TilthouseError(f"There is no site {site_id!r}. To create it, give its latitude and longitude.")
-        site = replace(before or sites.Site(site_id, site_id, 0, 0), **facts)
+        site = with_facts(site_id, before, facts)
         if "feeds" in facts:
             site = replace(site, feeds=_with_feeds(before.feeds if before else None, facts["feeds"]))
         if facts.get("preferred_dataset"):
             sites.require_dataset(store.connection, site_id, facts["preferred_dataset"])
         if facts.get("aerosol_from"):
             _check_lender(store, site, sites.get_site(store.connection, facts["aerosol_from"]))
-        if site != before:
-            changed.append(site)
+        if site != before or ("horizon" in facts and facts["horizon"].is_news(store, site_id)):
+            changed.append((site, facts.get("horizon")))
     if changed:
         with store.change():
-            for site in changed:
+            for site, horizon in changed:
                 sites.save_site(store, site)
+                if horizon and horizon.is_news(store, site.site):
+                    horizon.save(store, site)
+
+
+def with_facts(site_id: str, before: sites.Site | None, facts: Facts) -> sites.Site:
+    if before is None and not {"latitude_deg", "longitude_deg"} <= set(facts):
+        raise TilthouseError(f"There is no site {site_id!r}. To create it, give its latitude and longitude.")
+    columns = {name: fact for name, fact in facts.items() if name != "horizon"}
+    return replace(before or sites.Site(site_id, site_id, 0, 0), **columns)
+
+
+def with_horizons(facts_by_site: dict[str, Facts], folder: Folder, settings: Settings, base: Path) -> dict[str, Facts]:
+    """With each `horizon` read or fetched, which is done before the writer's lock is taken. Paths start at `base`."""
+
+    def found(site_id: str, facts: Facts) -> NewHorizon:
+        if facts["horizon"].lower() == "none":
+            return NewHorizon(None)
+        if facts["horizon"].lower() != sites.FETCHED_HORIZON:
+            return NewHorizon.from_file(base / Path(facts["horizon"]).expanduser())
+        before = None
+        if not {"latitude_deg", "longitude_deg"} <= set(facts):
+            with open_published(folder) as connection:
+                before = sites.find_site(connection, site_id)
+        site = with_facts(site_id, before, facts)
+        return NewHorizon.from_pvgis(site.latitude_deg, site.longitude_deg, folder, settings)
+
+    return {
+        site_id: facts | {"horizon": found(site_id, facts)} if "horizon" in facts else facts
+        for site_id, facts in facts_by_site.items()
+    }
 
 
 def _check_lender(store: Store, site: sites.Site, lender: sites.Site) -> None:
@@ -122,6 +154,7 @@ def _roles(header: Row) -> dict[str, int]:
     own = {
         "id": "station_code",
         "albedo": "albedo",
+        "horizon": "horizon",
         "feed": "feeds",
         "feeds": "feeds",
         **dict.fromkeys(("group", "site_group", "grupo"), "group"),
@@ -153,4 +186,4 @@ def _site(cells: dict[str, str], line: int) -> tuple[str, Facts]:
         replace(sites.Site(site_id, site_id, 0, 0), **facts)
     except TilthouseError as fault:
         raise FileError(str(fault), line) from fault
-    return site_id, facts
+    return site_id, facts | ({"horizon": cells["horizon"]} if cells.get("horizon") else {})

@@ -140,6 +140,7 @@ def _options(feed: Feed) -> Options:
         date_order=feed.date_order,
         decimal=feed.decimal,
         system=feed.system,
+        includes_horizon=feed.includes_horizon,
     )
     return checked_options(
         given, feed.data_timezone, feed.columns, "auto" if feed.clock_shift is None else str(feed.clock_shift)

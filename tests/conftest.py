@@ -28,6 +28,8 @@ from warehouse.settings import Settings
 from warehouse.sqlfiles import records
 from warehouse.udfs import add_functions
 
+USES_OF_LIGHT = {"retilt", "treatment", "sodis", "aerosol", "measured aerosol", "pv", "soiling", "uncertainty"}
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -51,7 +53,7 @@ def pytest_collection_finish():
 def chosen_analyses(request):
     """A test marked `only_light` saves time by skipping the uses of light, but for those that the mark names."""
     mark, every = request.node.get_closest_marker("only_light"), ANALYSES[:]
-    skipped = {"treatment", "sodis", "aerosol", "measured aerosol", "pv", "soiling"} - set(mark.args) if mark else ()
+    skipped = USES_OF_LIGHT - set(mark.args) if mark else ()
     ANALYSES[:] = [analysis for analysis in every if analysis.name not in skipped]
     yield
     ANALYSES[:] = every

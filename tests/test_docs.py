@@ -48,6 +48,7 @@ def run(tilthouse, block):
 def test_commands_print_what_is_shown(demo, tmp_path, monkeypatch, block):
     monkeypatch.chdir(tmp_path)
     Path("weather.epw").write_text(epw())
+    Path("ridge.csv").write_text(blocks("csv")[0].values[0])
     ends = pd.date_range("2021-01-01 01:00", periods=8760, freq="h")
     pd.DataFrame({"Time": ends, "Ch1": GREENSBORO.ghi}).to_csv("station.csv", index=False)
     run(demo, block)
@@ -78,9 +79,17 @@ def test_the_guide_goes_from_a_file_to_a_sized_plant(tilthouse, tmp_path, monkey
     assert tilthouse.value("select plant from site_summary") == "factory"
 
 
-def test_sql_runs_and_the_cookbook_gives_rows(demo_folder):
+def test_sql_runs_and_the_cookbook_gives_rows(demo, tmp_path):
+    (collectors,) = (block.values[0] for block in blocks("toml") if block.id == "installations.md")
+    demo.set(collectors)
+    (tmp_path / "ridge.csv").write_text(blocks("csv")[0].values[0])
+    demo("site", "set", "greensboro", "--horizon", tmp_path / "ridge.csv", "--no-refresh")
+    days = pd.date_range("2015-01-01", "2019-12-31")
+    demo.load(
+        pd.DataFrame({"date": days, "GHI (kWh/m2/day)": 4 + days.day % 3 + days.year % 2}), "--lat", 5, "--lon", 0
+    )
     answered = 0
-    with warehouse.connect(demo_folder) as connection:
+    with warehouse.connect(demo.folder) as connection:
         for block in blocks("sql"):
             for statement in connection.extract_statements(block.values[0]):
                 rows = connection.execute(statement.query).fetchall()

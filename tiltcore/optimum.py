@@ -68,6 +68,13 @@ def find_optima(planes: Floats, location: Location, facing: str) -> Optima:
     )
 
 
+def best_allowed(planes: Floats, location: Location, tilts_deg: Ints, azimuths_deg: Ints) -> Optima:
+    """As `find_optima`, among some tilts and azimuths. The ranges stop at those too."""
+    is_allowed = np.zeros(planes.shape[1:], bool)
+    is_allowed[np.ix_(tilts_deg, azimuths_deg)] = True
+    return find_optima(np.where(is_allowed, planes, -1), location, "free")
+
+
 def schedule_irradiation(monthly: Floats, days: Floats, optima: Optima, location: Location) -> dict[str, float]:
     """The year's mean daily irradiation under each way of setting the plane."""
     month = np.arange(12)

@@ -69,3 +69,7 @@ def wrap_typical_year(time_s: Floats, offset_s: float = 0) -> Floats:
     """Move times by whole years into the typical year, as seen by a clock `offset_s` ahead of UTC."""
     first_s = month_edges(TYPICAL_YEAR)[0] * DAY_S - offset_s
     return np.asarray(first_s + (time_s - first_s) % (365 * DAY_S))
+
+
+def days_in(year: Ints) -> Ints:
+    return first_day((year - 1969) * 12) - first_day((year - 1970) * 12)

@@ -34,17 +34,8 @@ def sky_view(tilt: Floats) -> Floats:
     return np.asarray((1 + np.cos(tilt)) / 2)
 
 
-def ground_view(tilt: Floats) -> Floats:
-    return np.asarray((1 - np.cos(tilt)) / 2)
-
-
 def horizon_view(tilt: Floats) -> Floats:
     return np.asarray(sky_view(tilt) * np.sin(tilt / 2) ** 3)
-
-
-def beam_and_ground(light: Light, albedo: Floats | float) -> list[Term]:
-    """What reaches a plane besides the sky's light: the beam, and what level, evenly bright ground reflects."""
-    return [Term("beam", light.dni, whole, power=1), Term("ground", light.ghi * albedo, ground_view)]
 
 
 def isotropic(light: Light) -> list[Term]:

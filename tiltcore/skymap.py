@@ -1,137 +1,166 @@
 """The sky-map engine: irradiation on all 91 × 360 planes at once.
 
-Each term of a sky model is spread onto a map of the sky, one a month. For one tilt and one zenith, the cosine of
-incidence depends only on the difference of two azimuths, so summing the map over the sky is a circular convolution:
-an FFT along azimuth, one matrix product over zenith, and the inverse FFT.
+The terms of a sky model that come from the sun's direction are spread onto maps of the sky, one for each month or
+other group of steps, and convolved with a kernel. The other terms are plain sums.
 """
 
-from collections.abc import Iterable
-from functools import cache
-from typing import Any
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import fft
 
+from tiltcore import planes
 from tiltcore.arrays import Floats, Ints, total_by
 from tiltcore.components import Light
-from tiltcore.sky import SKY_MODELS, Term, beam_and_ground
-from tiltcore.transposition import cos_incidence, sum_terms
-
-TILTS_DEG = np.arange(91.0)
-AZIMUTHS_DEG = np.arange(360.0)
+from tiltcore.horizon import Horizon
+from tiltcore.mounting import LONE, Mounting, sky_shares, sun_kernel
+from tiltcore.planes import AZIMUTHS_DEG, TILTS_DEG, Spectrum
+from tiltcore.sky import SKY_MODELS, Term, whole
+from tiltcore.transposition import Aspect
 
 _TILTS = np.radians(TILTS_DEG)
-_SHAPE = (12, 91, 360)  # month, zenith or tilt, azimuth
 # The squared cosine has no kink, so its harmonics fade fast: the rest hold under 0.02 % of that term.
-_HARMONICS = {1: 181, 2: 48}
-# A month's negative skies are mended when they could move a plane by more than this share of the month's GHI.
+_HARMONICS = {1: planes.ALL_HARMONICS, 2: 48}
+# A group's negative skies are mended when they could move a plane by more than this share of its GHI.
 _NEGLIGIBLE_SHARE = 2e-4
+_GROUND_BEAM = "ground beam"
 
-Spectrum = NDArray[np.complexfloating[Any, Any]]
+
+class _Part(NamedTuple):
+    """A term without its steps."""
+
+    name: str
+    view: Callable[[Floats], Floats]
+    power: int
+
+
+class _NegativeSky(NamedTuple):
+    light: Light
+    group: int
+    hours: float
+    tilts: Ints
 
 
 class SkyMap:
-    """Collects light, in as many pieces as memory asks for, and gives each month's irradiation on every plane."""
+    """Collects light, in as many pieces as memory asks for, and gives each group's irradiation on every plane."""
 
-    def __init__(self, sky_models: Iterable[str] = SKY_MODELS) -> None:
-        self._names: dict[str, list[str]] = {model: [] for model in sky_models}
-        self._terms: dict[str, Term] = {}
+    def __init__(
+        self,
+        sky_models: Iterable[str] = SKY_MODELS,
+        horizon: Horizon | None = None,
+        group_count: int = 12,
+        has_rows: bool = False,
+    ) -> None:
+        """`has_rows` keeps the further map that a mounting in rows needs."""
+        self._horizon, self._group_count, self._has_rows = horizon, group_count, has_rows
+        self._parts: dict[str, list[_Part]] = {model: [] for model in sky_models}
+        self._negative: dict[str, list[_NegativeSky]] = {model: [] for model in self._parts}
+        self._sums: dict[str, Floats] = {}
         self._maps: dict[str, Floats] = {}
-        self._spectra: dict[str, Spectrum] = {}
-        self._directional: dict[tuple[str, ...], Floats] = {}
+        self._skies: dict[str, Spectrum] = {}
         self._least_zenith_deg = 89
-        self._floors: dict[str, Floats] = {}
 
-    def add(self, light: Light, month: Ints, hours: Floats, albedo: Floats | float) -> None:
-        """Add steps, each counting for `hours` in its `month` (0 to 11). Missing light must have been left out."""
-        corners, shares = _corners(light, month)
-        self._least_zenith_deg = int(light.sun.zenith_deg.min(initial=self._least_zenith_deg))
-        common = beam_and_ground(light, albedo)
-        terms: dict[str, Term] = {}
-        for model in self._names:
+    def add(self, light: Light, group: Ints, hours: Floats, albedo: Floats | float) -> None:
+        """Add steps, each counting for `hours` in its `group`, from 0. Missing light must have been left out."""
+        terms = {"ground": Term("ground", light.ghi * albedo, whole)}
+        if self._has_rows:
+            terms["ground diffuse"] = Term("ground diffuse", light.dhi * albedo, whole)
+        for model in self._parts:
             sky = SKY_MODELS[model](light)
-            self._names[model] = [term.name for term in (*common, *sky)]
-            terms |= {term.name: term for term in (*common, *sky)}
-            self._floor_at_zero(model, sky, light, month, hours)
-        for name, term in terms.items():
+            self._note_negative(model, sky, light, group, hours)
+            of_model = _with_beam(sky, light)
+            self._parts[model] = [_Part(term.name, term.view, term.power) for term in of_model]
+            terms |= {term.name: term for term in of_model}
+
+        # Each step is masked before it is spread: masking the map would be far off where the sun skims a ridge.
+        sunlit_h = hours * self._horizon.shows(light.sun) if self._horizon else hours
+        directional = {name: term.irradiance * sunlit_h for name, term in terms.items() if term.power}
+        if self._has_rows:
+            directional[_GROUND_BEAM] = (light.ghi - light.dhi) * albedo * hours
+        corners, shares = _corners(light, group)
+        for name, energy in directional.items():
             if name not in self._maps:
-                self._maps[name] = np.zeros(_SHAPE, np.float32) if term.power else np.zeros(12)
-            energy = term.irradiance * hours
-            if term.power:
-                np.add.at(self._maps[name].ravel(), corners, (shares * energy).ravel().astype(np.float32))
-            else:
-                self._maps[name] += total_by(month, energy, 12)
-        self._terms = terms
-        self._spectra, self._directional = {}, {}
+                self._maps[name] = np.zeros((self._group_count, 91, 360), np.float32)
+            np.add.at(self._maps[name].ravel(), corners, (shares * energy).ravel().astype(np.float32))
+        for name, term in terms.items():
+            if not term.power:
+                self._sums[name] = self._sums.get(name, 0) + total_by(group, term.irradiance * hours, self._group_count)
+        self._least_zenith_deg = int(light.sun.zenith_deg.min(initial=self._least_zenith_deg))
+        self._skies = {}
 
-    def irradiation(self, sky_model: str) -> Floats:
-        """Wh/m² by month, tilt (0° to 90°) and azimuth (0° to 359°), within 0.1 % of the month's best plane."""
-        terms = [self._terms[name] for name in self._names[sky_model]]
-        # Models that differ only in what does not depend on the sun's direction share the costly part.
-        directional = tuple(term.name for term in terms if term.power)
-        if directional not in self._directional:
-            spectrum = self._on_planes(self._terms[directional[0]]).copy()
-            for name in directional[1:]:
-                spectrum[: _HARMONICS[self._terms[name].power]] += self._on_planes(self._terms[name])
-            self._directional = {directional: fft.irfft(spectrum.T, 360)}
-        even = sum(np.outer(self._maps[term.name], term.view(_TILTS)) for term in terms if not term.power)
-        planes: Floats = self._directional[directional] + np.asarray(even, np.float32)[:, :, None]
-        if sky_model in self._floors:
-            planes += self._floors[sky_model]
-        planes[:, 0] = planes[:, 0, :1]  # a flat plane has no azimuth, whatever the rounding
-        return np.maximum(planes, 0, out=planes)
+    def irradiation(self, sky_model: str, mounting: Mounting = LONE) -> Floats:
+        """Wh/m² by group, tilt (0° to 90°) and azimuth (0° to 359°), within 0.1 % of the group's best plane."""
+        first, *others = (part for part in self._parts[sky_model] if part.power)
+        spectrum = planes.convolve(sun_kernel(mounting), self._sky(first.name))
+        for part in others:
+            harmonics = _HARMONICS[part.power]
+            taken = planes.convolve(sun_kernel(mounting, part.power, harmonics), self._sky(part.name, harmonics))
+            spectrum[:harmonics] += taken * part.view(_TILTS).astype(np.float32)[:, None]
+        on_ground = self._sums["ground"][:, None]
+        if mounting.ground_coverage_ratio:
+            spectrum += planes.convolve(_ground_kernel(mounting), self._sky(_GROUND_BEAM))
+            on_ground = np.outer(self._sums["ground diffuse"], mounting.skylit_ground(TILTS_DEG))
 
-    def _on_planes(self, term: Term) -> Spectrum:
-        """A term's irradiation by harmonic of azimuth, tilt and month."""
-        if term.name not in self._spectra:
-            kernel = _kernel(term.power, term.view)
+        even = on_ground * mounting.ground_view(TILTS_DEG)
+        background = sum(
+            np.outer(self._sums[part.name], part.view(_TILTS)) for part in self._parts[sky_model] if not part.power
+        )
+        if not self._horizon:
+            even = even + background * (1 if mounting == LONE else sky_shares(None, mounting)[:, 0])
+        spectrum[0] += 360 * even.T  # what is the same at every azimuth
+        found = planes.on_planes(spectrum)
+        if self._horizon:
+            found += np.asarray(background, np.float32)[:, :, None] * sky_shares(self._horizon, mounting).astype("f4")
+        for step in self._negative[sky_model]:
+            aspect = Aspect(step.light, TILTS_DEG[step.tilts, None], AZIMUTHS_DEG, self._horizon, mounting)
+            found[step.group, step.tilts] -= step.hours * np.minimum(aspect.sky(SKY_MODELS[sky_model](step.light)), 0)
+        found[:, 0] = found[:, 0, :1]  # a flat plane has no azimuth, whatever the rounding
+        return np.maximum(found, 0, out=found)
+
+    def _sky(self, name: str, harmonics: int = planes.ALL_HARMONICS) -> Spectrum:
+        if name not in self._skies:
             # The sun never comes nearer the zenith than the latitude allows; those rows are empty.
-            zeniths = slice(self._least_zenith_deg, None)
-            kernel = kernel[:, :, zeniths]
-            sky = np.ascontiguousarray(fft.rfft(self._maps[term.name][:, zeniths].T, axis=0)[: len(kernel)])
-            # The kernel is real, so real and imaginary parts can share one real product.
-            self._spectra[term.name] = (kernel @ sky.view(np.float32)).view(np.complex64)
-        return self._spectra[term.name]
+            self._skies[name] = planes.spectrum_of(self._maps[name][:, self._least_zenith_deg :], harmonics)
+        return self._skies[name]
 
-    def _floor_at_zero(self, model: str, sky: list[Term], light: Light, month: Ints, hours: Floats) -> None:
-        """Give back what a sum of terms loses where a step's sky comes out negative, as Perez's can at low sun.
+    def _note_negative(self, model: str, sky: list[Term], light: Light, group: Ints, hours: Floats) -> None:
+        """A sum of terms loses light where a step's sky comes out negative, as Perez's can at low sun.
 
-        That floor is not linear, so the few steps that reach it are evaluated on every plane.
+        The floor at zero is not linear, so the few steps that reach it are evaluated on every plane.
         """
         background = [term for term in sky if not term.power]
         if all(term.irradiance.min(initial=0) >= 0 for term in background):
             return
-        views = np.array([term.view(_TILTS[::10]) for term in background])
-        darkest = (views.T @ np.array([term.irradiance for term in background])).min(axis=0)
-        at_stake = np.maximum(-darkest, 0) * hours
-        matters = total_by(month, at_stake, 12) > _NEGLIGIBLE_SHARE * total_by(month, light.ghi * hours, 12)
-        for step in np.flatnonzero((at_stake > 0) & matters[month]):
-            terms = [term._replace(irradiance=term.irradiance[step]) for term in sky]
-            tilts = np.flatnonzero(sum_terms([term for term in terms if not term.power], _TILTS, _TILTS) < 0)
-            facing = cos_incidence(
-                TILTS_DEG[tilts, None], AZIMUTHS_DEG, light.sun.zenith_deg[step], light.sun.azimuth_deg[step]
-            )
-            if model not in self._floors:
-                self._floors[model] = np.zeros(_SHAPE, np.float32)
-            deficit = np.minimum(sum_terms(terms, _TILTS[tilts, None], facing), 0)
-            self._floors[model][month[step], tilts] -= hours[step] * deficit
+        views = np.array([term.view(_TILTS) for term in background]).T
+        irradiances = np.array([term.irradiance for term in background])
+        at_stake = np.maximum(-(views[::10] @ irradiances).min(axis=0), 0) * hours
+        at_stake_by_group, ghi = (total_by(group, part, self._group_count) for part in (at_stake, light.ghi * hours))
+        for step in np.flatnonzero((at_stake > 0) & (at_stake_by_group > _NEGLIGIBLE_SHARE * ghi)[group]):
+            tilts = np.flatnonzero(views @ irradiances[:, step] < 0)
+            self._negative[model].append(_NegativeSky(light[np.array([step])], group[step], hours[step], tilts))
 
 
-def _corners(light: Light, month: Ints) -> tuple[Ints, Floats]:
+def _with_beam(sky: list[Term], light: Light) -> list[Term]:
+    """The beam comes first, and with it whatever a plane takes in just the same way."""
+    like_beam = [term for term in sky if term.power == 1 and term.view is whole]
+    name = " and ".join(["beam", *(term.name for term in like_beam)])
+    beam = Term(name, sum((term.irradiance for term in like_beam), light.dni), whole, power=1)
+    return [beam, *(term for term in sky if term.power != 1 or term.view is not whole)]
+
+
+def _corners(light: Light, group: Ints) -> tuple[Ints, Floats]:
     """The four cells of the map around each step's sun, and the share of each."""
     zenith, azimuth = np.minimum(light.sun.zenith_deg, 90), light.sun.azimuth_deg
     row, column = np.minimum(zenith.astype(np.int64), 89), azimuth.astype(np.int64)
     down, right = zenith - row, azimuth - column
-    rows = (month * 91 + row + [[0], [1]]) * 360
+    rows = (group * 91 + row + [[0], [1]]) * 360
     columns = (column + np.array([[0], [1]])) % 360
     shares = np.array([1 - down, down])[:, None] * np.array([1 - right, right])
     return (rows[:, None] + columns).ravel(), shares.reshape(4, -1)
 
 
-@cache
-def _kernel(power: int, view: Any) -> Floats:
-    """What a plane takes from each point of the sky, by harmonic of azimuth, tilt and zenith; alike at every site."""
-    facing = cos_incidence(TILTS_DEG[:, None], AZIMUTHS_DEG[:, None, None], TILTS_DEG, 0.0)
-    harmonics = fft.rfft(facing**power, axis=0)[: _HARMONICS[power]].real
-    return np.ascontiguousarray(harmonics * view(_TILTS)[:, None], np.float32)
+@lru_cache(maxsize=8)
+def _ground_kernel(mounting: Mounting) -> Floats:
+    """For the beam that reaches the ground between the rows, and is reflected."""
+    return planes.kernel(mounting.sunlit_ground) * mounting.ground_view(TILTS_DEG).astype(np.float32)[:, None]

@@ -6,7 +6,10 @@ import numpy as np
 
 from tiltcore.arrays import Floats
 from tiltcore.components import Light
-from tiltcore.sky import SKY_MODELS, Term, beam_and_ground
+from tiltcore.horizon import Horizon
+from tiltcore.mounting import LONE, Mounting, sky_share
+from tiltcore.planes import cos_incidence
+from tiltcore.sky import SKY_MODELS, Term
 
 
 class InPlane(NamedTuple):
@@ -22,31 +25,55 @@ class InPlane(NamedTuple):
         return self.sky + (self.beam + self.ground)
 
 
+class Aspect:
+    """How planes stand to the sun, the sky and the ground; it is the same under every sky model.
+
+    The horizon and the next row hide circumsolar light as they hide the beam, and all other skylight as they would an
+    evenly bright sky's. Hills reflect nothing, and cast no shadow on the ground.
+    """
+
+    def __init__(
+        self,
+        light: Light,
+        tilt_deg: Floats | float,
+        azimuth_deg: Floats | float,
+        horizon: Horizon | None = None,
+        mounting: Mounting = LONE,
+    ) -> None:
+        sun = light.sun
+        self._light, self._tilt_deg, self._mounting = light, tilt_deg, mounting
+        self._cosine = cos_incidence(tilt_deg, azimuth_deg, sun.zenith_deg, sun.azimuth_deg)
+        self._facing = self._direct = np.maximum(self._cosine, 0)
+        if horizon or mounting != LONE:
+            self._direct = self._facing * mounting.passes(self._facing, sun.cos_zenith)
+            self._direct *= horizon.shows(sun) if horizon else 1
+        self._sky_share = sky_share(tilt_deg, azimuth_deg, horizon, mounting)
+
+    def sky(self, terms: list[Term]) -> Floats:
+        """Before the floor at zero."""
+        tilt = np.radians(self._tilt_deg)
+        seen = {0: self._sky_share, 1: self._direct}
+        if any(term.power == 2 for term in terms):
+            seen[2] = self._direct * self._facing
+        return np.asarray(sum(term.irradiance * (term.view(tilt) * seen[term.power]) for term in terms))
+
+    def under(self, terms: list[Term], albedo: Floats | float) -> InPlane:
+        light, mounting, on_ground = self._light, self._mounting, self._light.ghi
+        if mounting.ground_coverage_ratio:
+            sunlit = mounting.sunlit_ground(self._cosine, light.sun.cos_zenith)
+            on_ground = (light.ghi - light.dhi) * sunlit + light.dhi * mounting.skylit_ground(self._tilt_deg)
+        ground = on_ground * albedo * mounting.ground_view(self._tilt_deg)
+        return InPlane(light.dni * self._direct, np.maximum(self.sky(terms), 0), ground, self._facing)
+
+
 def in_plane(
-    light: Light, tilt_deg: Floats | float, azimuth_deg: Floats | float, sky_model: str, albedo: Floats | float
+    light: Light,
+    tilt_deg: Floats | float,
+    azimuth_deg: Floats | float,
+    sky_model: str,
+    albedo: Floats | float,
+    horizon: Horizon | None = None,
+    mounting: Mounting = LONE,
 ) -> InPlane:
-    """On a lone plane under an open sky; NaN where the light is missing."""
-    tilt = np.radians(tilt_deg)
-    facing = cos_incidence(tilt_deg, azimuth_deg, light.sun.zenith_deg, light.sun.azimuth_deg)
-    beam, ground = (sum_terms([term], tilt, facing) for term in beam_and_ground(light, albedo))
-    return InPlane(beam, np.maximum(sum_terms(SKY_MODELS[sky_model](light), tilt, facing), 0), ground, facing)
-
-
-def poa_irradiance(
-    light: Light, tilt_deg: Floats | float, azimuth_deg: Floats | float, sky_model: str, albedo: Floats | float
-) -> Floats:
-    """Global irradiance on such a plane [W/m²]."""
-    return in_plane(light, tilt_deg, azimuth_deg, sky_model, albedo).total
-
-
-def cos_incidence(
-    tilt_deg: Floats | float, azimuth_deg: Floats | float, sun_zenith_deg: Floats, sun_azimuth_deg: Floats | float
-) -> Floats:
-    """Cosine of the angle between the sun and the plane's normal; 0 when the sun is behind the plane."""
-    tilt, zenith = np.radians(tilt_deg), np.radians(sun_zenith_deg)
-    across = np.cos(np.radians(np.subtract(sun_azimuth_deg, azimuth_deg)))
-    return np.asarray(np.maximum(np.cos(tilt) * np.cos(zenith) + np.sin(tilt) * np.sin(zenith) * across, 0))
-
-
-def sum_terms(terms: list[Term], tilt: Floats, facing: Floats) -> Floats:
-    return np.asarray(sum(term.irradiance * term.view(tilt) * facing**term.power for term in terms))
+    """NaN where the light is missing."""
+    return Aspect(light, tilt_deg, azimuth_deg, horizon, mounting).under(SKY_MODELS[sky_model](light), albedo)

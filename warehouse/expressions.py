@@ -5,10 +5,12 @@ An argument is an expression, a column's name or a number. A NULL time, place or
 
 from collections.abc import Callable
 from datetime import datetime
+from inspect import signature
 
 import polars as pl
 
 from tiltcore import components, sky, sun, transposition, uv
+from tiltcore.horizon import Horizon
 from tiltcore.location import Locations
 from warehouse.errors import TilthouseError
 from warehouse.frames import floats, nullable, seconds
@@ -28,7 +30,7 @@ _LIMITS = {
     "albedo": (0, 1),
     "clearness": (0, 2),
 }
-_OPTIONAL = {"altitude_m", "ghi_w_m2", "dni_w_m2", "dhi_w_m2"}
+_OPTIONAL = {"altitude_m", "ghi_w_m2", "dni_w_m2", "dhi_w_m2", "horizon"}
 _UV = pl.Struct({"uva": pl.Float64, "uvb": pl.Float64})
 _POSITION = pl.Struct(dict.fromkeys(["zenith_deg", "apparent_zenith_deg", "azimuth_deg"], pl.Float64))
 
@@ -69,22 +71,15 @@ def poa_irradiance(
 
     Takes any two components, or GHI alone, which Erbs-Driesse splits. A string for `sky_model` names the model.
     """
-    return _map_rows(
-        _poa_irradiance,
-        pl.Float64(),
-        start_utc=start_utc,
-        duration_s=duration_s,
-        latitude_deg=latitude_deg,
-        longitude_deg=longitude_deg,
-        tilt_deg=tilt_deg,
-        azimuth_deg=azimuth_deg,
-        ghi_w_m2=ghi_w_m2,
-        dni_w_m2=dni_w_m2,
-        dhi_w_m2=dhi_w_m2,
-        sky_model=pl.lit(sky_model) if isinstance(sky_model, str) else sky_model,
-        albedo=albedo,
-        altitude_m=altitude_m,
-    ).alias("poa_w_m2")
+    model = pl.lit(sky_model) if isinstance(sky_model, str) else sky_model
+    step, place, light = (start_utc, duration_s), (latitude_deg, longitude_deg), (ghi_w_m2, dni_w_m2, dhi_w_m2)
+    return shaded_irradiance(*step, *place, tilt_deg, azimuth_deg, *light, model, albedo, altitude_m, None)
+
+
+def shaded_irradiance(*arguments: Number | Time) -> pl.Expr:
+    """For the macros on a site's steps: the arguments of `poa_irradiance`, and then a horizon as its text."""
+    named = dict(zip([*signature(poa_irradiance).parameters, "horizon"], arguments, strict=True))
+    return _map_rows(_poa_irradiance, pl.Float64(), **named).alias("poa_w_m2")
 
 
 def uv_from_ghi(ghi: Number, clearness: Number) -> pl.Expr:
@@ -115,12 +110,18 @@ def _poa_irradiance(rows: pl.DataFrame) -> pl.Series:
     )
     light = components.complete(ghi, dni, dhi, _sun(rows))
     poa = light.ghi.copy()
-    for model in rows["sky_model"].unique():
+    kinds = rows.select("sky_model", pl.col("horizon").cast(pl.String)).with_row_index()
+    for (model, profile), of_kind in kinds.partition_by("sky_model", "horizon", as_dict=True).items():
         if model not in sky.SKY_MODELS:
             raise TilthouseError(f"There is no sky model {model!r}; choose from {', '.join(sky.SKY_MODELS)}.")
-        at = (rows["sky_model"] == model).to_numpy()
-        poa[at] = transposition.poa_irradiance(light[at], tilt[at], azimuth[at], model, albedo[at])
+        at = of_kind["index"].to_numpy()
+        poa[at] = transposition.in_plane(light[at], tilt[at], azimuth[at], model, albedo[at], _horizon(profile)).total
     return nullable(poa)
+
+
+def _horizon(profile: str | None) -> Horizon | None:
+    angles = tuple(map(float, (profile or "").split()))
+    return Horizon(angles[: len(angles) // 2], angles[len(angles) // 2 :]) if angles else None
 
 
 def _map_rows(compute: Callable[[pl.DataFrame], pl.Series], result: pl.DataType, **arguments: Number | Time) -> pl.Expr:

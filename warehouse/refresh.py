@@ -5,6 +5,7 @@ from duckdb import DuckDBPyConnection
 from warehouse.analyses import ANALYSES, FLEET_ANALYSES
 from warehouse.analyses.base import Analysis, FleetAnalysis, Inputs
 from warehouse.borrowing import borrow_aerosol
+from warehouse.horizons import horizon_of
 from warehouse.reading import SiteReader
 from warehouse.runs import utc_now
 from warehouse.settings import Settings
@@ -75,7 +76,9 @@ def _fill(store: Store, site: Site, settings: Settings, analysis: Analysis, read
             query = (SQL_ROOT / "analyses" / f"{table}.sql").read_text(encoding="utf-8")
             store.connection.execute(f"insert into {table} by name {query}", {"site": site.site})
         return
-    for result in analysis.run(Inputs(site, settings, reader.datasets, reader.frames_for(analysis))):
+    for result in analysis.run(
+        Inputs(site, settings, reader.datasets, reader.frames_for(analysis), horizon_of(store.connection, site.site))
+    ):
         store.append(
             result.table, result.rows, site=site.site, dataset=result.dataset, **analysis.keys_in(result.table)
         )

@@ -15,7 +15,7 @@ INTERVAL = ["start_utc", "duration_s"]
 CLOCK_WITNESSES = ("ghi", "uv", "uva", "ghi_clear", "uvb", "dhi")
 """The variables that can show where the sun is, best first."""
 TABLES_BY_BAND = (
-    *("internal.steps", "internal.coarse_steps", "internal.months", "internal.tilt_curves"),
+    *("internal.steps", "internal.coarse_steps", "internal.months", "internal.years", "internal.tilt_curves"),
     *("result_inputs", "optimum_orientation", "adjustment_gain"),
 )
 TABLES_BY_BASIS = ("aerosol_inputs", "internal.aerosol_months", "internal.aerosol_hours")

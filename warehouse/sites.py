@@ -11,10 +11,11 @@ from tiltcore.location import Location
 from warehouse.errors import TilthouseError
 from warehouse.series import VARIABLES
 from warehouse.sqlfiles import records, value
-from warehouse.store import Store
+from warehouse.store import Store, log
 
 SAME_SITE_KM = 5
 UNGROUPED = "ungrouped"
+FETCHED_HORIZON = "pvgis"
 FLEET = ""
 """Stands for all sites where the state of analyses is kept."""
 
@@ -181,6 +182,11 @@ def _leave_old_place(store: Store, before: Site, site: Site) -> Site:
     ]
     for dataset in {load["dataset"] for load in gone}:
         _delete_loads(store, site.site, dataset, [load["load_id"] for load in gone if load["dataset"] == dataset])
+
+    if before.coordinates != site.coordinates:
+        fetched = "delete from horizons where site = ? and source = ?"
+        if value(store.connection, fetched, site.site, FETCHED_HORIZON):
+            log.warning("Site %s has moved, so its horizon is dropped; --horizon pvgis fetches the new one.", site.site)
 
     giver = value(store.connection, "select any_value(feed) from internal.feed_altitudes where site = ?", site.site)
     is_left = before.coordinates != site.coordinates or any(load["feed"] == giver for load in gone)

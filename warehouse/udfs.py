@@ -20,7 +20,7 @@ FUNCTIONS = {
         ("timestamp", *["double"] * 4),
         "struct(zenith_deg double, apparent_zenith_deg double, azimuth_deg double)",
     ),
-    "poa_irradiance": (("timestamp", *["double"] * 8, "varchar", "double", "double"), "double"),
+    "shaded_irradiance": (("timestamp", *["double"] * 8, "varchar", "double", "double", "varchar"), "double"),
     "uv_from_ghi": (("double", "double"), "struct(uva double, uvb double)"),
 }
 

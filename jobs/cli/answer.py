@@ -4,7 +4,7 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from jobs.cli import aerosol, pv, sunshine, treatment
+from jobs.cli import aerosol, installation, pv, sunshine, treatment
 from jobs.cli.output import print_table
 from jobs.cli.shared import printable
 from jobs.doubts import doubts
@@ -59,7 +59,11 @@ def show_answers(connection: DuckDBPyConnection, datasets: list[tuple[str, str]]
 
 
 def _further(connection: DuckDBPyConnection, site_id: str, dataset: str) -> list[tuple[str, str]]:
-    return [line for topic in (treatment, pv, aerosol, sunshine) for line in topic.lines(connection, site_id, dataset)]
+    return [
+        line
+        for topic in (installation, treatment, pv, aerosol, sunshine)
+        for line in topic.lines(connection, site_id, dataset)
+    ]
 
 
 def _show_lines(answers: dict[tuple[str, str], list[Answer]]) -> None:
@@ -127,6 +131,10 @@ def _in_words(bands: list[Answer], further: list[tuple[str, str]]) -> list[str]:
         "Re-tilting adds": "{seasonal_gain_pct:.1f} % if seasonal, {monthly_gain_pct:.1f} % if monthly".format_map(row),
         "Any azimuth": _free_azimuth(row),
     }
+    if row["two_axis_gain_pct"] is not None:  # an upgraded warehouse has none before its refresh
+        lines["A tracker adds"] = (
+            "{single_axis_gain_pct:.1f} % on one axis, {two_axis_gain_pct:.1f} % on two".format_map(row)
+        )
     if (uv := bands[-1]) is not row and uv["tilt_deg"] is not None:
         answer = (
             "{tilt_deg}° ({tilt_low_deg}° to {tilt_high_deg}°), {irradiation_wh_m2_day:,.0f} Wh/m² a day".format_map(uv)

@@ -77,6 +77,10 @@ def ingest(
     clock_shift: Annotated[
         str, typer.Option(metavar="MIN|auto", help="Minutes that results add to the file's times; auto asks the sun.")
     ] = "auto",
+    includes_horizon: Annotated[
+        bool | None,
+        typer.Option(help="Whether terrain shading is in the values already. Default: by the format."),
+    ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Print what was understood, and store nothing.")] = False,
     no_refresh: NoRefresh = False,
     warehouse: Warehouse = None,
@@ -94,7 +98,15 @@ def ingest(
 
     place = (latitude, longitude, altitude)
     given = Options(
-        site, dataset, *place, label=label, step_min=step, date_order=date_order, decimal=decimal, system=system
+        site,
+        dataset,
+        *place,
+        label=label,
+        step_min=step,
+        date_order=date_order,
+        decimal=decimal,
+        system=system,
+        includes_horizon=includes_horizon,
     )
     with as_usage_error():
         options = checked_options(given, timezone, column or [], clock_shift)

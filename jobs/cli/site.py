@@ -76,6 +76,10 @@ def set_site(
     aerosol_from: Annotated[
         str | None, typer.Option(metavar="OTHER|none", help="The neighbouring site whose aerosol it borrows.")
     ] = None,
+    horizon: Annotated[
+        str | None,
+        typer.Option(metavar="FILE|pvgis|none", help="Its horizon: a table of azimuth and elevation, or from PVGIS."),
+    ] = None,
     feed: Annotated[
         list[str] | None,
         typer.Option(
@@ -87,7 +91,7 @@ def set_site(
     debug: Debug = False,
 ) -> None:
     """Create a site, or change its facts and recompute it."""
-    from jobs.site_facts import parse_albedo, parse_feeds, parse_group, set_facts
+    from jobs.site_facts import parse_albedo, parse_feeds, parse_group
     from warehouse import sites
 
     given = {"name": name, "latitude_deg": latitude, "longitude_deg": longitude, "altitude_m": altitude}
@@ -103,14 +107,14 @@ def set_site(
             facts["aerosol_from"] = None if aerosol_from.lower() == "none" else aerosol_from
         if feed:
             facts["feeds"] = parse_feeds(feed)
-        if not facts:
+        if not facts and not horizon:
             raise TilthouseError("Give something to set, such as --name, or --lat and --lon.")
         replace(sites.Site(site_id, "", 0, 0), **facts)  # checks the ranges before a warehouse is made
     if latitude is None or longitude is None:
         require_warehouse(session.folder)
     _change(
         "site set",
-        lambda store: set_facts(store, {site_id: facts}),
+        _setting({site_id: facts | ({"horizon": horizon} if horizon else {})}, Path()),
         f"Saved site {site_id}.",
         no_refresh,
         bool(feed) and feed != ["none"],
@@ -120,17 +124,20 @@ def set_site(
 @app.command("import")
 def import_sites(
     file: Annotated[
-        Path, typer.Argument(help="A table with site, latitude and longitude; name, altitude, albedo, group, feeds.")
+        Path,
+        typer.Argument(
+            help="A table with site, latitude and longitude; name, altitude, albedo, group, feeds, horizon."
+        ),
     ],
     no_refresh: NoRefresh = False,
     warehouse: Warehouse = None,
     debug: Debug = False,
 ) -> None:
     """Create or update many sites from a CSV, xlsx or Parquet table."""
-    from jobs.site_facts import read_sites, set_facts
+    from jobs.site_facts import read_sites
 
     facts = read_sites(file)
-    _change("site import", lambda store: set_facts(store, facts), f"Saved {counted(len(facts), 'site')}.", no_refresh)
+    _change("site import", _setting(facts, file.parent), f"Saved {counted(len(facts), 'site')}.", no_refresh)
 
 
 @app.command("remove")
@@ -162,6 +169,14 @@ def remove_site(
 
     require_warehouse(session.folder)
     _change("site remove", remove, f"Removed {f'dataset {dataset} of ' if dataset else ''}site {site_id}.", no_refresh)
+
+
+def _setting(facts_by_site: dict[str, dict[str, Any]], base: Path) -> Callable[["Store"], None]:
+    from jobs.site_facts import set_facts, with_horizons
+    from warehouse.settings import load_settings
+
+    whole = with_horizons(facts_by_site, session.folder, load_settings(session.folder), base)
+    return lambda store: set_facts(store, whole)
 
 
 def _change(

@@ -46,8 +46,9 @@ def _plant(designs: list[Row]) -> list[tuple[str, str]]:
     size = "no size"
     if row["is_recommended"]:
         area, buffer = (number(row[name], int(0 < row[name] < 100)) for name in ("collector_area_m2", "buffer_m3"))
+        towards = " towards {azimuth_deg}° on {collector}".format_map(row) * bool(row["collector"])
         size = (
-            f"tilt {'adjusted' if row['tilt_deg'] is None else str(row['tilt_deg']) + '°'}, "
+            f"tilt {'adjusted' if row['tilt_deg'] is None else str(row['tilt_deg']) + '°'}{towards}, "
             f"reactor {number(row['reactor_m3'], 1)} m³, collector {area} m², "
             f"buffer {'at least ' * (not row['observed_days'])}{buffer} m³"
         )

@@ -39,6 +39,7 @@ class Options:
     decimal: Decimal | None = None
     clock_shift_min: float | None = None
     system: str | None = None
+    includes_horizon: bool | None = None
     feed: str | None = None
     """No flag: the provider whose reply it is. This and the next tell its loads from the user's own."""
     feed_place: str | None = None

@@ -14,7 +14,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from jobs.export.files import not_ours
 from jobs.feedback import Track, counted, quietly
 from jobs.phrases import coordinates
-from jobs.report import decision, evidence, fleet, uses
+from jobs.report import decision, evidence, fleet, installation, uses
 from jobs.report.blocks import Row
 from jobs.report.facts import Facts, facts_of
 from warehouse import stopping
@@ -30,7 +30,8 @@ _HERE = Path(__file__).parent
 _MARK = b'<meta name="generator" content="Tilthouse">'
 _SITES_AT_ONCE = 50
 _SECTIONS = (
-    *(evidence.orientation, evidence.through_the_year, evidence.models, uses.treatment, uses.disinfection, uses.pv),
+    *(evidence.orientation, installation.surroundings, evidence.through_the_year, installation.adjusting),
+    *(installation.years, evidence.models, uses.treatment, uses.disinfection, uses.pv),
     *(evidence.atmosphere, evidence.aerosol, evidence.measurements, evidence.data),
 )
 # All that a page can change with, besides its row of site_summary.

@@ -107,7 +107,7 @@ class Figure:
 class Text:
     text: str
     style: str = ""
-    """caveat, heading, missing, or nothing."""
+    """caveat, heading, missing, note, or nothing."""
     kind = "text"
 
 

@@ -14,6 +14,7 @@ from jobs.report import svg
 from jobs.report.blocks import Figure, Row, Show, number, table
 from jobs.report.svg import COLOURS, DASHES, Axes, label, path, swatch, tag
 from tiltcore.arrays import Bools, Floats
+from tiltcore.horizon import Horizon
 from tiltcore.optimum import NEAR_BEST
 from tiltcore.periods import MONTHS
 
@@ -22,8 +23,10 @@ MONTH_LABELS = {float(number): name.title() for number, name in enumerate(MONTHS
 Series = Mapping[str, Mapping[float, float | None]]
 Point = tuple[str, float, float]
 
+_MOST_LABEL_CHARACTERS = 36
 _POLAR_LEVELS = (0, 50, 60, 70, 80, 90, 95, 100 * NEAR_BEST, 200)
 _MOST_NAMED_SITES = 40
+_TERRAIN = "#B9C2CA"
 _GAP_COLOURS = {-1: ("#D55E00", "no data"), -2: ("#F5C9A6", "some missing"), -3: ("#D5DADF", "blank at night")}
 
 
@@ -48,7 +51,8 @@ def lines(
     known = [value for values in series.values() for value in values.values() if value is not None]
     if not known:
         return None
-    sparse = {at: text if len(x_labels) <= 13 or not at % 2 else "" for at, text in x_labels.items()}
+    every = math.ceil(len(x_labels) * max(map(len, x_labels.values())) / _MOST_LABEL_CHARACTERS)
+    sparse = {at: "" if at % every else text for at, text in x_labels.items()}
     axes, marks = Axes(sparse, svg.tick_labels(svg.ticks(min(0, *known), max(0, *known))), x_title, unit, 0.4), []
     for at, values in enumerate(series.values()):
         colour, dashes = _style(at)
@@ -92,6 +96,28 @@ def scatter(
         note,
         numbers,
     )
+
+
+def skyline(horizon: Horizon, sun_paths: Mapping[str, Floats], middle_deg: int, note: str) -> Figure:
+    """The view towards `middle_deg`. A path has a row for each moment, of azimuth and elevation."""
+    left_deg = middle_deg - 180
+    compass = {float(90 * at): "NESW"[(left_deg // 90 + at) % 4] for at in range(5)}
+    axes = Axes(compass, svg.tick_labels([0, 30, 60, 90]), "", "Elevation, °")
+    across_deg = np.arange(0, 360.1, 0.5)
+    ridge = zip(across_deg.tolist(), horizon.elevation_at(across_deg + left_deg).tolist(), strict=True)
+    marks = [path([[(axes.x(x), axes.y(y)) for x, y in [(0, 0), *ridge, (360, 0)]]], fill=_TERRAIN)]
+    for at, points in enumerate(sun_paths.values()):
+        points = np.c_[(points[:, 0] - left_deg) % 360, points[:, 1]][points[:, 1] >= 0]
+        runs = np.split(points, np.flatnonzero(np.abs(np.diff(points[:, 0])) > 180) + 1)
+        drawn = ([(axes.x(x), axes.y(y)) for x, y in run] for run in runs if len(run))
+        marks.append(path(drawn, stroke=_style(at)[0], stroke_dasharray=_style(at)[1], class_="line"))
+    rows = [
+        dict(zip("xy", point, strict=True)) for point in zip(horizon.azimuth_deg, horizon.elevation_deg, strict=True)
+    ]
+    numbers = table("The horizon's points", rows, ("Azimuth", "x", number(1, "°")), ("Elevation", "y", number(1, "°")))
+    legend = [(swatch(_TERRAIN), "Horizon"), *((swatch(*_style(at)), name) for at, name in enumerate(sun_paths))]
+    description = f"The horizon, up to {max(horizon.elevation_deg):.0f}° high, and the sun's paths."
+    return Figure("The horizon and the sun", axes.draw(description, marks, True), legend, note, numbers)
 
 
 def site_map(title: str, points: Sequence[Point], values: Sequence[float | None], show: Show) -> Figure:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from jobs.phrases import compass, shortened
+from jobs.phrases import compass, costs, plane, shortened
 from jobs.report.blocks import CHANGE, Row, grouped, size, where
 from jobs.report.facts import Facts
 from warehouse.settings.pv import System
@@ -31,6 +31,7 @@ def cards(facts: Facts) -> Iterator[Card]:
         reasons = (shortened(row["missing_reason"]) for row in facts["answers"] if row["missing_reason"])
         reason = next((f"The record falls short: {reason}." for reason in reasons), "None is loaded.")
         yield Card("Best tilt", "No yearly answer", f"A tilt needs a whole year of light. {reason}")
+    yield from (_collector(rows[0], facts) for rows in grouped(facts["collectors"], "collector").values())
     plants = grouped(facts["designs"], "plant")
     yield from (_plant(plants[name]) for name in [name for name in plants if name != EXAMPLE_PLANT] or plants)
     yields = where(facts["yields"], period="year")
@@ -54,6 +55,11 @@ def _tilt(title: str, row: Row) -> Card:
     if row["free_gain_pct"] >= _WORTH_TURNING_PCT:
         turned = " Turned to {free_azimuth_deg}° and tilted {free_tilt_deg}°, it collects {free_gain_pct:.1f} % more."
         text += turned.format_map(row)
+    if row["horizon_loss_pct"] is not None:
+        text += " That is after {horizon_loss_pct:.1f} % lost to the horizon.".format_map(row)
+    if row["p90_wh_m2_day"] is not None:
+        years = " From {complete_year_count} complete years, P50 is {p50_wh_m2_day:,.0f} and P90 {p90_wh_m2_day:,.0f}."
+        text += years.format_map(row)
     return Card(title, headline, text, _indicative(row))
 
 
@@ -63,6 +69,13 @@ def _retilting(row: Row) -> Card:
     text += " of UV" * (row["band"] == "uv")
     text += f". Four are worth considering from {_WORTH_RETILTING_PCT} %."
     return Card("Re-tilting", "Worth considering" if is_worth else "Hardly pays", text)
+
+
+def _collector(row: Row, facts: Facts) -> Card:
+    collected = f"{row['irradiation_wh_m2_day']:,.0f} Wh/m²" + " of UV" * (row["band"] == "uv")
+    (answer,) = where(facts["answers"], band=row["band"])
+    text = f"It collects {collected} a day, {costs(row)}."
+    return Card(f"Collector {row['collector']}", plane(row).capitalize(), text, _indicative(answer))
 
 
 def _plant(designs: list[Row]) -> Card:
@@ -78,6 +91,7 @@ def _plant(designs: list[Row]) -> Card:
     if not row["is_recommended"]:
         return Card(title, "No size will do", row["verdict"], caveat)
     tilt = "re-tilted through the year" if row["tilt_deg"] is None else f"tilted {row['tilt_deg']}°"
+    tilt += f" towards {row['azimuth_deg']}°" * bool(row["collector"])
     text = f"With {size(row['collector_area_m2'])} m² of collector, {tilt}"
     if row["observed_days"]:
         text += f", and a buffer tank of {size(row['buffer_m3'])} m³."
@@ -89,10 +103,10 @@ def _plant(designs: list[Row]) -> Card:
 def _system(row: Row) -> Card:
     kind = "Example PV system" if row["system"] in System.built_in else "PV system"
     title = f"{kind} {row['system']}, {row['rated_kwp']:,g} kWp"
-    plane = (
+    facing = (
         "tracking the sun" if row["tilt_deg"] is None else "at {tilt_deg:g}° towards {azimuth_deg:g}°".format_map(row)
     )
-    text = f"That is {row['specific_yield_kwh_kwp']:,.0f} kWh per kWp, {plane}."
+    text = f"That is {row['specific_yield_kwh_kwp']:,.0f} kWh per kWp, {facing}."
     if row["corrected_energy_kwh"] is not None:
         text += f" Corrected by its measurements, it is {row['corrected_energy_kwh']:,.0f} kWh."
     return Card(title, f"{row['energy_kwh']:,.0f} kWh a year", text, _indicative(row))
@@ -121,4 +135,7 @@ def doubts(facts: Facts) -> list[str]:
             "The ground's reflectance is assumed.": row["albedo_source"] == "assumed",
         }
         found += [note for note, is_so in notes.items() if is_so]
+        for years in where(facts["uncertainty"], band=row["band"], quantity="irradiation"):
+            if years["indicative_reason"] != row["indicative_reason"]:
+                found.append(f"P50 and P90 are indicative: {years['indicative_reason']}.")
     return [*found, *(f"Dataset {note}" for note in facts.doubts)]

@@ -28,6 +28,12 @@ _QUERIES = {
     "optima": f"from optimum_tilt {_PERIODS}",
     "models": f"from optimum_orientation {_PRIMARY} where period = 'year'",
     "schedules": f"from adjustment_gain {_PRIMARY} where facing = 'equator'",
+    "horizon": "from horizons",
+    "horizon_effect": f"from horizon_effect {_PRIMARY} {_PERIODS}",
+    "collectors": f"from collector_optimum {_PRIMARY} where period = 'year' and tilt_deg is not null",
+    "retilt": f"from retilt_schedule {_PRIMARY}",
+    "years": f"from yearly_optimum {_PRIMARY}",
+    "uncertainty": f"from uncertainty {_PRIMARY}",
     "rules": "from tilt_rules",
     "grid": f"""
         select site, band, list(irradiation_wh_m2_day order by tilt_deg, azimuth_deg) as irradiation

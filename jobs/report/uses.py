@@ -14,7 +14,7 @@ def treatment(facts: Facts) -> Section:
     def blocks() -> Blocks:
         for plant, designs in grouped(facts["designs"], "plant").items():
             best = max(designs, key=lambda row: row["is_recommended"])
-            yield Text(f"Plant {plant}", "heading")
+            yield Text(f"Plant {plant}" + f", on collector {best['collector']}" * bool(best["collector"]), "heading")
             yield Text(f"Indicative: {best['indicative_reason']}.", "caveat") if best["is_indicative"] else None
             if not best["batches"]:
                 yield Text(best["verdict"])
@@ -125,7 +125,7 @@ def pv(facts: Facts) -> Section:
                 ("kWh", "energy_kwh"),
                 ("kWh per kWp", "specific_yield_kwh_kwp"),
             ),
-            *((step.capitalize(), f"{step}_loss_pct", PERCENT) for step in STEPS),
+            *((step.capitalize(), f"{step}_loss_pct", PERCENT) for step in ("shading", *STEPS)),
             ("Indicative, as", "indicative_reason"),
         )
 

@@ -9,10 +9,11 @@ from (
     select
         steps.*,
         steps.weight_h / nullif(year_count, 0) as mean_day_h,
-        months.month, months.albedo, band_share, latitude_deg, longitude_deg, altitude_m, default_sky_model
+        months.month, months.albedo, band_share, latitude_deg, longitude_deg, altitude_m, default_sky_model, profile
     from internal.steps
     join internal.months using (site, dataset, band)
     join result_inputs using (site, dataset, band)
     join sites using (site)
+    left join internal.applied_horizons using (site, dataset)
     where months.month = month(steps.date)
 );

@@ -13,7 +13,9 @@ schedules as (
         site, dataset, band, sky_model,
         max(irradiation_wh_m2_day) filter (schedule = 'annual') as annual,
         max(irradiation_wh_m2_day) filter (schedule = 'seasonal') as seasonal,
-        max(irradiation_wh_m2_day) filter (schedule = 'monthly') as monthly
+        max(irradiation_wh_m2_day) filter (schedule = 'monthly') as monthly,
+        max(irradiation_wh_m2_day) filter (schedule = 'single_axis') as single_axis,
+        max(irradiation_wh_m2_day) filter (schedule = 'two_axis') as two_axis
     from adjustment_gain
     where facing = 'equator'
     group by site, dataset, band, sky_model
@@ -23,6 +25,12 @@ resource as (
 ),
 fixed as (
     select * from optimum_orientation where facing = 'equator' and period = 'year'
+),
+horizon as (
+    select site, dataset, band, horizon_loss_pct from horizon_effect where facing = 'equator' and period = 'year'
+),
+years as (
+    select site, dataset, band, year_count, p50, p90 from uncertainty where quantity = 'irradiation'
 )
 select
     site,
@@ -49,9 +57,17 @@ select
     albedo_source,
     is_indicative,
     indicative_reason,
-    missing_reason
+    missing_reason,
+    100 * (single_axis / nullif(annual, 0) - 1) as single_axis_gain_pct, -- Gain from a single-axis tracker, as a percentage of the best fixed plane's irradiation.
+    100 * (two_axis / nullif(annual, 0) - 1) as two_axis_gain_pct, -- Gain from a two-axis tracker, as a percentage of the best fixed plane's irradiation.
+    horizon_loss_pct, -- Light that the horizon costs the best equator-facing plane, as a percentage of the best in the open; NULL where none is applied.
+    year_count as complete_year_count, -- Complete real years.
+    p50 as p50_wh_m2_day, -- Irradiation on the best fixed plane that half of all years exceed; NULL with under five complete years.
+    p90 as p90_wh_m2_day -- The same for nine years of ten.
 from chosen
 left join resource using (site, dataset, band)
 left join fixed using (site, dataset, band, sky_model)
 left join free using (site, dataset, band, sky_model)
-left join schedules using (site, dataset, band, sky_model);
+left join schedules using (site, dataset, band, sky_model)
+left join horizon using (site, dataset, band)
+left join years using (site, dataset, band);

@@ -54,6 +54,14 @@ pv as (
 ),
 soiling as (
     select site, dataset, tilt_deg as soiled_tilt_deg, soiling_loss_pct from soiling_optimum where plane = 'optimum'
+),
+collector as (
+    select
+        site, dataset, collector, tilt_deg as collector_tilt_deg, azimuth_deg as collector_azimuth_deg,
+        total_loss_pct as collector_loss_pct
+    from collector_optimum
+    where band = 'broadband' and period = 'year'
+    qualify 1 = row_number() over (partition by site, dataset order by collector)
 )
 select
     site, name, latitude_deg, longitude_deg, dataset, sky_model, horizontal_wh_m2_day as ghi_wh_m2_day,
@@ -72,7 +80,7 @@ select
     (is_outdated or feed_trouble is not null) as is_stale, -- True when the site's data or facts changed after its last refresh, or one of its feeds is failing or behind.
     light_source, -- supplied, or sunshine where the broadband light is estimated from sunshine hours, and so indicative.
     plant, -- The first by name of the site's own treatment plants, else the example; the next columns are its recommended design.
-    case when reactor_m3 is not null then plant_tilt_deg end as plant_tilt_deg, -- The collector's tilt, towards the equator.
+    case when reactor_m3 is not null then plant_tilt_deg end as plant_tilt_deg, -- Its tilt, towards the equator unless it names a collector.
     reactor_m3,
     collector_area_m2,
     buffer_m3,
@@ -92,7 +100,14 @@ select
     is_pv_indicative, -- True when that rests on indicative settings; see pv_yield.
     soiled_tilt_deg, -- Best tilt net of dirt; indicative.
     soiling_loss_pct, -- Light that dirt takes there, as a percentage of the clean plane's; indicative.
-    case when is_outdated then 'The site has changed since its last refresh.' else feed_trouble end as stale_reason -- Why it is stale.
+    case when is_outdated then 'The site has changed since its last refresh.' else feed_trouble end as stale_reason, -- Why it is stale.
+    single_axis_gain_pct, two_axis_gain_pct,
+    horizon_loss_pct, -- Light that the horizon costs the best equator-facing plane, as a percentage of the best in the open; NULL where none is applied.
+    complete_year_count, p50_wh_m2_day, p90_wh_m2_day,
+    collector, -- The first by name of the site's collectors.
+    collector_tilt_deg, -- Its best tilt.
+    collector_azimuth_deg, -- Its best azimuth.
+    collector_loss_pct -- What all its constraints cost, as a percentage of the best plane's irradiation in the open.
 from (select *, site not in (select site from internal.analysis_state) as is_outdated from sites)
 left join (
     select site, string_agg(feed || ': ' || stale_reason, ' ' order by feed) as feed_trouble from internal.feed_state group by site
@@ -103,4 +118,5 @@ left join plant using (site, uv_dataset)
 left join sodis using (site, uv_dataset)
 left join aerosol using (site)
 left join pv using (site, dataset)
-left join soiling using (site, dataset);
+left join soiling using (site, dataset)
+left join collector using (site, dataset);

@@ -219,8 +219,8 @@ def test_a_long_csv_file_has_one_header(run):
 def test_the_workbook_equals_the_source(run, results, assert_equal):
     def in_a_cell(value):
         """Excel has one kind of number, and xlsxwriter gives it 16 digits. Times go to the millisecond."""
-        if isinstance(value, datetime):
-            return value.isoformat(timespec="milliseconds"), datetime
+        if isinstance(value, date):
+            return datetime.fromisoformat(value.isoformat()).isoformat(timespec="milliseconds"), datetime
         return float(f"{value:.16g}") + 0.0 if type(value) in (int, float) else as_json(value)
 
     run("export", "out.xlsx")

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tiltcore.location import Location
+from tiltcore.planes import cos_incidence
 from tiltcore.sun import sun_position
-from tiltcore.transposition import cos_incidence
 
 
 def at(time):

@@ -48,7 +48,7 @@ def test_a_new_version_recomputes_the_analysis_and_those_that_need_it(stations, 
     with_analysis(monkeypatch, "broadband orientation", version=99)
     assert {name for _, name in recomputed(stations, lambda: stations("refresh"))} == {
         "broadband orientation",
-        *("rules", "daily", "aerosol", "measured aerosol", "pv", "soiling"),
+        *("rules", "daily", "aerosol", "measured aerosol", "pv", "soiling", "years", "uncertainty"),
     }
 
 
@@ -108,7 +108,7 @@ def test_a_site_that_fails_keeps_its_results_and_does_not_stop_the_others(statio
         ("[plants]\ndemand_m3_day = 5", "under a heading such as [plants.NAME]"),
         (
             "[plants.mine]\ndemand = 5",
-            "no setting plants.mine.demand. The settings there are enabled, sites, demand_m3",
+            "no setting plants.mine.demand. The settings there are enabled, sites, collector, d",
         ),
         ("[plants.mine]\ntoc_mg_l = 5", "plants.mine.demand_m3_day is missing"),
         ('[plants."a b"]\ndemand_m3_day = 5', "'a b' cannot name one of the plants"),
@@ -135,4 +135,4 @@ def test_the_template_holds_the_defaults(stations):
             return default.keys() == value.keys() and all(alike(default[key], value[key]) for key in default)
         return default is None or default == value
 
-    assert alike(defaults, {"feeds": {}} | shown)  # there is no built-in feed to show
+    assert alike(defaults, {"feeds": {}, "collectors": {}} | shown)  # which have no built-in one to show

@@ -37,7 +37,7 @@ def test_every_combination_has_one_row(stations):
     counts = {
         "optimum_orientation": (6 + 2) * 2 * 17,
         "optimum_tilt": 2 * 17,
-        "adjustment_gain": (6 + 2) * 2 * 5,
+        "adjustment_gain": (6 + 2) * 2 * 7,
         "resource_monthly": 17,
     }
     counts |= {"tilted_irradiation": 2 * 17 * 91 * 12, "resource_daily": 365, "site_summary": 1, "data_quality": 12}

@@ -179,7 +179,9 @@ def test_every_earlier_format_opens_whole_and_gains_the_new_results(stations_fol
         before = {table: records(old, query) for table, query in digests.items()}
     assert {table: tilthouse.rows(query) for table, query in digests.items()} == before
     tilthouse("refresh", "--site", "miami")
-    assert tilthouse.value("select site from site_summary where reactor_m3 > 0") == "miami"
+    assert (
+        tilthouse.value("select distinct site from treatment_design semi join retilt_schedule using (site)") == "miami"
+    )
 
 
 def test_a_migration_that_fails_changes_nothing(stations, next_migration, monkeypatch):

@@ -1,6 +1,21 @@
 """The analyses, each after those that it needs."""
 
-from warehouse.analyses import atmosphere, clock, light, orientation, regressions, rules, sodis, sunshine, treatment, uv
+from warehouse.analyses import (
+    atmosphere,
+    clock,
+    collectors,
+    light,
+    orientation,
+    regressions,
+    retilt,
+    rules,
+    sodis,
+    sunshine,
+    treatment,
+    uncertainty,
+    uv,
+    years,
+)
 from warehouse.analyses.aerosol import measured, modelled
 from warehouse.analyses.base import Analysis
 from warehouse.analyses.pv import soiling, yields
@@ -12,6 +27,9 @@ ANALYSES = [
     atmosphere.ANALYSIS,
     uv.ANALYSIS,
     orientation.UV,
+    collectors.ANALYSIS,
+    retilt.ANALYSIS,
+    years.ANALYSIS,
     rules.ANALYSIS,
     treatment.ANALYSIS,
     sodis.ANALYSIS,
@@ -20,6 +38,7 @@ ANALYSES = [
     measured.ANALYSIS,
     yields.ANALYSIS,
     soiling.ANALYSIS,
+    uncertainty.ANALYSIS,
     Analysis("daily", version=1, fills=("resource_daily",), needs=("broadband orientation", "uv orientation")),
     Analysis("quality", version=1, fills=("data_quality",), needs=("light",)),
 ]

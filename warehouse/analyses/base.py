@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from tiltcore.horizon import Horizon
 from tiltcore.location import Location
 from warehouse.series import TABLES_BY_BAND, TABLES_BY_BASIS, Dataset
 from warehouse.settings import Settings
@@ -19,6 +20,11 @@ class Inputs:
     datasets: list[Dataset]
     frames: Mapping[tuple[str, str], pl.DataFrame]
     """The tables that the analysis reads, by table and dataset."""
+    horizon: Horizon | None = None
+
+    def horizon_over(self, dataset: Dataset) -> Horizon | None:
+        """The site's, unless its shade is in the dataset already."""
+        return None if dataset.includes_horizon else self.horizon
 
     @property
     def location(self) -> Location:

@@ -30,13 +30,13 @@ def run(inputs: Inputs) -> Iterator[Result]:
                 {
                     **weighed.summary(modelled=steps.light.ghi * steps.is_split_modelled),
                     **{flag: total_by(steps.month, parts, 12).round() for flag, parts in flags.items()},
-                    "year": np.full(12, float(steps.year)),
                     "bright_level": _bright_level(steps, weighed.day_share),
                 }
             )
             yield Result("internal.steps", dataset.dataset, weighed.rows(dataset))
         months = Months(years)
         yield Result("internal.months", dataset.dataset, months.rows(inputs.albedo))
+        yield Result("internal.years", dataset.dataset, months.year_rows(dataset))
         yield Result("internal.month_checks", dataset.dataset, _month_checks(months))
         yield Result("result_inputs", dataset.dataset, _provenance(months, dataset, rows, inputs))
 
@@ -85,8 +85,8 @@ def _provenance(months: Months, dataset: Dataset, rows: pl.DataFrame, inputs: In
 
 ANALYSIS = Analysis(
     "light",
-    version=1,
-    fills=("internal.steps", "internal.months", "internal.month_checks", "result_inputs"),
+    version=2,
+    fills=("internal.steps", "internal.months", "internal.years", "internal.month_checks", "result_inputs"),
     band="broadband",
     run=run,
     reads={"radiation": (*INTERVAL, *COMPONENTS), "clock_corrections": ("from_utc", "shift_min")},

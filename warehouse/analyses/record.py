@@ -10,15 +10,17 @@ import polars as pl
 from tiltcore import periods
 from tiltcore.arrays import Bools, Floats, Ints, Rows, ratio, total_by
 from tiltcore.components import Light
+from tiltcore.horizon import Horizon
+from tiltcore.mounting import LONE, Mounting
 from tiltcore.periods import HOUR_S
 from tiltcore.sun import sun_position
-from tiltcore.transposition import poa_irradiance
+from tiltcore.transposition import in_plane
 from warehouse.analyses.base import Inputs
 from warehouse.analyses.weighting import COMPONENTS
 from warehouse.frames import floats, seconds
 from warehouse.series import Dataset
 
-READS = {"internal.coarse_steps": (), "internal.months": (), "result_inputs": ()}
+READS = {"internal.coarse_steps": (), "internal.months": (), "internal.years": (), "result_inputs": ()}
 WHOLE_DAY = 0.9
 
 
@@ -49,6 +51,9 @@ class Record:
     first_day: int
     day_coverage: Floats
     """For each day from the first. The days of a monthly mean have none: it says nothing about any one of them."""
+    complete_years: pl.DataFrame
+    """Its rows of `internal.years` that are, in order."""
+    horizon: Horizon | None
 
     @classmethod
     def of(cls, dataset: Dataset, band: str, inputs: Inputs, needs_a_month: bool = True) -> Self | None:
@@ -78,7 +83,22 @@ class Record:
             ratio(floats(rows, "weight_h"), floats(months, "year_count")[month]),
             floats(months, "albedo")[month],
         )
-        return cls(steps[sun.is_up | (ghi > 0)], months, provenance.row(0, named=True), int(day.min()), coverage)
+        years = inputs.frames["internal.years", dataset.dataset].filter("is_complete", band=band).sort("year")
+        lit, horizon = steps[sun.is_up | (ghi > 0)], inputs.horizon_over(dataset)
+        return cls(lit, months, provenance.row(0, named=True), int(day.min()), coverage, years, horizon)
+
+    @property
+    def band(self) -> str:
+        return str(self.provenance["band"])
+
+    @property
+    def sky_model(self) -> str:
+        """The default one."""
+        return str(self.provenance["default_sky_model"])
+
+    @property
+    def band_share(self) -> float:
+        return float(self.months["band_share"][0])
 
     @cached_property
     def is_usable(self) -> Bools:
@@ -93,15 +113,30 @@ class Record:
     def uv_provenance(self) -> dict[str, object]:
         return {"uv_source": self.provenance["light_source"], "is_uv_indicative": self.provenance["is_indicative"]}
 
-    def poa(self, tilt_deg: Floats | float, azimuth_deg: float) -> Floats:
+    def poa(self, tilt_deg: Floats | float, azimuth_deg: float, mounting: Mounting = LONE) -> Floats:
         """Each step's mean irradiance on a plane, under the default sky model [W/m²]."""
-        sky_model = str(self.provenance["default_sky_model"])
-        whole_spectrum = poa_irradiance(self.steps.light, tilt_deg, azimuth_deg, sky_model, self.steps.albedo)
-        return np.asarray(self.months["band_share"][0] * whole_spectrum)
+        steps = self.steps
+        plane = in_plane(steps.light, tilt_deg, azimuth_deg, self.sky_model, steps.albedo, self.horizon, mounting)
+        return self.band_share * plane.total
 
     def mean_day(self, per_hour: Floats) -> Floats:
         """Each calendar month's total per day, of a rate that each step has."""
         return total_by(self.steps.month, per_hour * self.steps.mean_day_h, 12)
+
+    @cached_property
+    def in_complete_years(self) -> tuple[Ints, Floats]:
+        """Each step's place among the complete years, and the hours that it counts for there: none in other years."""
+        years, month = self.complete_years["year"].to_numpy(), periods.month_of(self.steps.day)
+        year, month_days = 1970 + month // 12, periods.first_day(month + 1) - periods.first_day(month)
+        hours = self.steps.mean_day_h * floats(self.months, "year_count")[self.steps.month] * month_days
+        return np.searchsorted(years, year).clip(0, len(years) - 1), hours * np.isin(year, years)
+
+    def by_month_and_year(self, per_hour: Floats) -> Floats:
+        """Each month's total in each complete year, made up for its gaps."""
+        if not (count := self.complete_years.height):
+            return np.zeros((12, 0))
+        place, hours = self.in_complete_years
+        return total_by(self.steps.month * count + place, per_hour * hours, 12 * count).reshape(12, count)
 
     def by_day(self, per_hour: Floats) -> Floats:
         """Each day's total, made up for small gaps; NaN for a day with larger ones."""
@@ -128,6 +163,6 @@ class Record:
 def best_tilts(dataset: Dataset, record: Record, inputs: Inputs) -> dict[str, int]:
     """The best tilt towards the equator in each period that has light. The analysis must read `optimum_orientation`."""
     optima = inputs.frames["optimum_orientation", dataset.dataset].filter(
-        band=record.provenance["band"], sky_model=record.provenance["default_sky_model"], facing="equator"
+        band=record.band, sky_model=record.sky_model, facing="equator"
     )
     return dict(optima.select("period", "tilt_deg").drop_nulls().iter_rows())

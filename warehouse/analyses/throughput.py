@@ -30,6 +30,12 @@ class Throughput:
     first_day: int
     daily_batches: Floats
     """By `TILTS_DEG` and day; NaN on days without data."""
+    yearly_batches: Floats
+    """By `TILTS_DEG`, calendar month and complete year."""
+
+    def years(self, tilt_deg: Ints) -> Floats:
+        """Each complete year's batches at each month's tilt."""
+        return np.asarray(np.einsum("mt,tmy->my", spline_weights()[tilt_deg], self.yearly_batches).clip(0).sum(axis=0))
 
     def days(self, tilt_deg: Ints) -> tuple[Floats, Bools]:
         """Each day's batches at each month's tilt, over whole years, and which days were observed.
@@ -75,6 +81,7 @@ def throughput(record: Record, uv_w_m2: Floats, temp_c: Floats, plant: Plant, pa
         is_dose_short,
         record.first_day,
         np.array([record.by_day(at_tilt) for at_tilt in per_hour]),
+        np.array([record.by_month_and_year(at_tilt) for at_tilt in per_hour]),
     )
 
 

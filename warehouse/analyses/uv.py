@@ -71,6 +71,7 @@ def _results(dataset: Dataset, frames: list[pl.DataFrame], factor: float | None,
             cloudiness_pct=nullable(100 * ratio(months.mean("hidden"), months.mean("daylight"), np.nan)),
         ),
     )
+    yield Result("internal.years", dataset.dataset, months.year_rows(dataset))
     is_fixed = inputs.settings.uv.diffuse_fraction is not None
     doubt = FROM_SUNSHINE if dataset.derived_from else _doubt(months, air, is_fixed)
     provenance = {
@@ -159,8 +160,8 @@ def _transmittance(rows: pl.DataFrame, given: Floats, clear: ClearSky) -> Floats
 
 ANALYSIS = Analysis(
     "uv",
-    version=1,
-    fills=("internal.steps", "internal.months", "result_inputs"),
+    version=2,
+    fills=("internal.steps", "internal.months", "internal.years", "result_inputs"),
     band="uv",
     run=run,
     reads={

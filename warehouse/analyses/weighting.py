@@ -17,6 +17,7 @@ from warehouse.frames import floats, nullable, timestamps
 from warehouse.series import Dataset
 
 COMPONENTS = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
+_COMPLETE_YEAR = 0.9
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Weighed:
                 f"all {name}": np.nansum(values * self.steps.duration_s, keepdims=True)
                 for name, values in irradiances.items()
             },
+            "year": np.full(12, float(self.steps.year)),
             "coverage": self.weights.coverage,
             "days": self.weights.days,
             "is_usable": self.weights.is_usable.astype(float),
@@ -160,6 +162,18 @@ class Months:
                 "albedo": albedo,
                 "band_share": band_share,
                 "missing_reason": pl.Series(list(map(_reason, periods.MONTHS, year_count, covered)), dtype=pl.String),
+            }
+        )
+
+    def year_rows(self, dataset: Dataset) -> pl.DataFrame:
+        """For `internal.years`."""
+        covered = np.average(self.by_year("coverage"), axis=1, weights=self.by_year("days"))
+        is_complete = self.by_year("is_usable").all(axis=1) & (covered >= _COMPLETE_YEAR)
+        return pl.DataFrame(
+            {
+                "year": self.by_year("year")[:, 0].astype(np.int32),
+                "coverage_pct": (100 * covered).round(6),
+                "is_complete": is_complete & (not dataset.is_typical_year),
             }
         )
 

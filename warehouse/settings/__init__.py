@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
+from warehouse.settings.collectors import Collector, OnCollector, Tracker
 from warehouse.settings.light import Aerosol, Radiation, Sunshine, Uv, Weather
 from warehouse.settings.pv import Soiling, System
 from warehouse.settings.section import AtSites, Name, Section, overlay
@@ -27,6 +28,8 @@ class Settings(Section):
     aerosol: Aerosol = Aerosol()
     weather: Weather = Weather()
     sunshine: Sunshine = Sunshine()
+    tracker: Tracker = Tracker()
+    collectors: dict[Name, Collector] = Collector.defaults()
     plants: Annotated[dict[Name, Plant], BeforeValidator(Plant.with_built_in)] = Plant.defaults()
     parameters: Annotated[dict[Name, Parameters], BeforeValidator(Parameters.with_built_in)] = Parameters.defaults()
     sodis: Annotated[dict[Name, Sodis], BeforeValidator(Sodis.with_built_in)] = Sodis.defaults()
@@ -50,13 +53,15 @@ class Settings(Section):
         return self
 
     @model_validator(mode="after")
-    def _plants_have_parameters(self) -> Self:
-        for name, plant in self.plants.items():
+    def _what_is_named_exists(self) -> Self:
+        for heading, section in self.sections():
             try:
-                if plant.enabled:
-                    plant.check_against(self.parameters)
+                if isinstance(section, OnCollector) and section.enabled:
+                    section.check_collector(self.collectors)
+                if isinstance(section, Plant) and section.enabled:
+                    section.check_against(self.parameters)
             except ValueError as fault:
-                raise ValueError(f"In plants.{name}, {fault}") from None
+                raise ValueError(f"In {heading}, {fault}") from None
         return self
 
     def sections(self) -> Iterator[tuple[str, Section]]:
@@ -139,5 +144,12 @@ def template() -> str:
             lines += [f"# {field.description}"] * ((type(section), key) not in described)
             lines += [f"# {key} = {json.dumps(shown)}"]
             described.add((type(section), key))
+    lines += [
+        "",
+        "# A roof that faces east:",
+        "# [collectors.roof]",
+        "# azimuth_deg  = 90",
+        "# tilt_deg     = [10, 35]",
+    ]
     lines += ["", "# A folder to watch, for `tilthouse serve`:", "# [feeds.inbox]", '# folder  = "inbox"']
     return "\n".join(lines) + "\n"

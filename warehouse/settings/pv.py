@@ -5,14 +5,15 @@ from typing import ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from tiltcore import pv
+from warehouse.settings.collectors import OnCollector
 from warehouse.settings.light import SkyModel
-from warehouse.settings.section import AtSites, Section
+from warehouse.settings.section import Section
 
 # Del Hoyo et al. 2020 allow 10 % for inverter and losses together.
 _AS_IN_THE_PAPER = {"system_loss_pct": 6.25, "dc_ac_ratio": 1.0}
 
 
-class System(AtSites):
+class System(OnCollector):
     built_in: ClassVar = {
         "m_si": {"rated_kwp": 1.59, "sky_model": "klucher", "temp_coefficient_pct_c": -0.44, **_AS_IN_THE_PAPER},
         "a_si": {
@@ -64,8 +65,11 @@ class System(AtSites):
 
     @model_validator(mode="after")
     def _plane_is_whole(self) -> Self:
-        if self.is_cpv and (self.tilt_deg, self.azimuth_deg) != (None, None):
-            raise ValueError("a concentrator tracks the sun, and takes no tilt_deg or azimuth_deg")
+        is_placed = (self.tilt_deg, self.azimuth_deg) != (None, None)
+        if self.is_cpv and (is_placed or self.collector):
+            raise ValueError("a concentrator tracks the sun, and takes no tilt_deg, azimuth_deg or collector")
+        if is_placed and self.collector:
+            raise ValueError(f"it takes its plane from [collectors.{self.collector}]; give tilt and azimuth there")
         if self.azimuth_deg is not None and self.tilt_deg is None:
             raise ValueError("azimuth_deg needs a tilt_deg")
         return self

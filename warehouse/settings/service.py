@@ -154,6 +154,7 @@ class Feed(Scheduled):
     date_order: Literal["dmy", "mdy"] | None = None
     decimal: Literal["point", "comma"] | None = None
     clock_shift: float | None = None
+    includes_horizon: bool | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

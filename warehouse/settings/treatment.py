@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from tiltcore.photo_fenton import Batch, Kinetics, Steps
+from warehouse.settings.collectors import Collector, OnCollector
 from warehouse.settings.section import AtSites, Named, SolarHours, span
 
 EXAMPLE_PLANT = "paracetamol"
@@ -58,7 +59,7 @@ class Parameters(Named):
         return Kinetics(steps, *(getattr(self, name) for name in Kinetics._fields[1:]))
 
 
-class Plant(AtSites):
+class Plant(OnCollector):
     built_in: ClassVar = {EXAMPLE_PLANT: {"demand_m3_day": 100.0}}
 
     demand_m3_day: float = Field(gt=0, le=1e7, description="The water to treat each day.")
@@ -105,6 +106,11 @@ class Plant(AtSites):
     @property
     def batch(self) -> Batch:
         return Batch(*(getattr(self, name) for name in Batch._fields))
+
+    def check_collector(self, collectors: dict[str, Collector]) -> None:
+        super().check_collector(collectors)
+        if self.collector and self.design == "horizontal" and collectors[self.collector].tilt_deg[0] > 0:
+            raise ValueError(f"the design is horizontal, but the collector {self.collector} cannot lie flat")
 
     def check_against(self, sets: dict[str, Parameters]) -> None:
         if (chosen := sets.get(self.parameters)) is None:

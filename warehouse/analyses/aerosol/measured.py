@@ -212,7 +212,7 @@ ANALYSIS = Analysis(
         "internal.steps": (*INTERVAL, *COMPONENTS, "is_split_modelled"),
     },
     reads_band="broadband",
-    needs=("atmosphere", "broadband orientation"),
+    needs=("atmosphere", "broadband orientation", "collectors"),
     settings=effects.SETTINGS,
     basis=BASIS,
 )

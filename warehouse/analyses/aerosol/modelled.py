@@ -75,7 +75,7 @@ ANALYSIS = Analysis(
     run=run,
     reads=effects.READS,
     reads_band="broadband",
-    needs=("atmosphere", "broadband orientation"),
+    needs=("atmosphere", "broadband orientation", "collectors"),
     settings=effects.SETTINGS,
     basis=BASIS,
 )

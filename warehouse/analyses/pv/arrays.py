@@ -5,17 +5,21 @@ from dataclasses import dataclass, field
 from tiltcore import pv
 from tiltcore.arrays import Floats, Ints
 from tiltcore.components import Light
+from tiltcore.horizon import Horizon
+from tiltcore.mounting import Mounting
 from tiltcore.spectrl2 import Air
 from tiltcore.sun import Sun
 from tiltcore.transposition import InPlane, in_plane
 from warehouse.analyses.atmosphere import VARIABLES
 from warehouse.analyses.base import Inputs
+from warehouse.analyses.collectors import yearly_plane
 from warehouse.analyses.weather import Matched, weather_at
 from warehouse.frames import floats
 from warehouse.series import Dataset
+from warehouse.settings.collectors import Collector
 from warehouse.settings.pv import System
 
-READS = {"internal.yearly_tilts": (), "internal.atmosphere": ()}
+READS = {"internal.yearly_tilts": (), "internal.atmosphere": (), "collector_optimum": ()}
 
 
 @dataclass(frozen=True)
@@ -24,32 +28,56 @@ class Planes:
 
     light: Light
     albedo: Floats
-    _known: dict[tuple[float, float, str], InPlane] = field(default_factory=dict)
+    horizon: Horizon | None = None
+    _known: dict[tuple[float, float, str, float], InPlane] = field(default_factory=dict)
 
-    def at(self, tilt_deg: float, azimuth_deg: float, sky_model: str) -> InPlane:
-        if (key := (tilt_deg, azimuth_deg, sky_model)) not in self._known:
-            self._known[key] = in_plane(self.light, *key, self.albedo)
+    def at(self, tilt_deg: float, azimuth_deg: float, sky_model: str, ground_coverage_ratio: float = 0) -> InPlane:
+        if (key := (tilt_deg, azimuth_deg, sky_model, ground_coverage_ratio)) not in self._known:
+            rows = Mounting(ground_coverage_ratio)
+            self._known[key] = in_plane(self.light, tilt_deg, azimuth_deg, sky_model, self.albedo, self.horizon, rows)
         return self._known[key]
+
+    @property
+    def dni(self) -> Floats:
+        return self.light.dni * self.horizon.shows(self.light.sun) if self.horizon else self.light.dni
 
 
 @dataclass(frozen=True)
 class Array:
     name: str
     system: System
+    collector: Collector | None
     tilt_deg: float
     azimuth_deg: float
     orientation_source: str
     sky_model: str
 
+    @property
+    def ground_coverage_ratio(self) -> float:
+        return self.collector.ground_coverage_ratio if self.collector else 0
+
+    def plane(self, planes: Planes, sky_model: str | None = None) -> InPlane:
+        return planes.at(self.tilt_deg, self.azimuth_deg, sky_model or self.sky_model, self.ground_coverage_ratio)
+
+    def unshaded(self, planes: Planes) -> Floats:
+        """The light that it would get without the horizon and the other rows [W/m²]."""
+        if self.system.is_cpv:
+            return planes.light.dni
+        in_the_open = Planes(planes.light, planes.albedo) if planes.horizon else planes
+        return in_the_open.at(self.tilt_deg, self.azimuth_deg, self.sky_model).total
+
     def output(self, planes: Planes, weather: pv.Conditions) -> Floats:
         """Power over rated power: for the light on the plane (first row), and after each of `pv.STEPS`."""
         if isinstance(module := self.system.module, pv.Concentrator):
-            return pv.concentrator(planes.light.dni, weather, module, self.system.electrics)
-        return self.output_from(planes.at(self.tilt_deg, self.azimuth_deg, self.sky_model), weather)
+            return pv.concentrator(planes.dni, weather, module, self.system.electrics)
+        return self.output_from(self.plane(planes), weather)
 
     def output_from(self, plane: InPlane, weather: pv.Conditions) -> Floats:
         module = self.system.module
         assert isinstance(module, pv.Module)
+        # A panel has one cover, whose loss is a step of the PV chain.
+        if self.collector and self.collector.angular_loss and "angular_loss" not in self.system.model_fields_set:
+            module = module._replace(angular_loss=self.collector.angular_loss)
         return pv.flat_plate(plane, self.tilt_deg, weather, module, self.system.electrics)
 
 
@@ -60,14 +88,33 @@ def best_tilt(dataset: Dataset, inputs: Inputs) -> tuple[float, str]:
 
 
 def installed(dataset: Dataset, inputs: Inputs, default_sky_model: str) -> list[Array]:
-    arrays = []
-    for name, system in inputs.settings.systems.items():
-        if system.runs_at(inputs.site.site):
-            tilt_deg, source = best_tilt(dataset, inputs) if system.tilt_deg is None else (system.tilt_deg, "given")
-            azimuth_deg = inputs.location.equator_azimuth_deg if system.azimuth_deg is None else system.azimuth_deg
-            source = "tracking" if system.is_cpv else source
-            arrays.append(Array(name, system, tilt_deg, azimuth_deg, source, system.sky_model or default_sky_model))
-    return arrays
+    collectors = inputs.settings.collectors
+    return [
+        Array(
+            name,
+            system,
+            collectors.get(system.collector or ""),
+            *_placed(system, dataset, inputs),
+            system.sky_model or default_sky_model,
+        )
+        for name, system in inputs.settings.systems.items()
+        if system.stands_at(inputs.site.site, collectors)
+    ]
+
+
+def _placed(system: System, dataset: Dataset, inputs: Inputs) -> tuple[float, float, str]:
+    """Its tilt, its azimuth, and where they are from."""
+    location = inputs.location
+    if system.collector:
+        collector = inputs.settings.collectors[system.collector]
+        nearest = collector.nearest_plane(round(abs(location.latitude_deg)), location)
+        if len(collector.tilts_deg) == len(collector.azimuths_deg(location)) == 1:
+            return *nearest, "given"
+        best = yearly_plane(system.collector, "broadband", dataset, inputs)
+        return *(best or nearest), "collector" if best else "latitude"
+    tilt_deg, source = best_tilt(dataset, inputs) if system.tilt_deg is None else (system.tilt_deg, "given")
+    azimuth_deg = location.equator_azimuth_deg if system.azimuth_deg is None else system.azimuth_deg
+    return tilt_deg, azimuth_deg, "tracking" if system.is_cpv else source
 
 
 def conditions(

@@ -65,7 +65,7 @@ def against_model(
         sky_model = "dni" if array.system.is_cpv else array.sky_model
         models = {("power", sky_model): output * array.system.rated_kwp * STC_W_M2}
         if not array.system.is_cpv:
-            models |= {("poa", name): planes.at(array.tilt_deg, array.azimuth_deg, name).total for name in SKY_MODELS}
+            models |= {("poa", name): array.plane(planes, name).total for name in SKY_MODELS}
         for (quantity, name), values in models.items():
             measured = _measured(other, "power_w" if quantity == "power" else "poa_w_m2", array, inputs)
             if np.isfinite(measured.values).any():

@@ -29,22 +29,23 @@ def run(inputs: Inputs) -> Iterator[Result]:
 
 
 def _frame(rows: list[dict[str, Any]]) -> pl.DataFrame:
-    return pl.DataFrame(rows).fill_nan(None)
+    return pl.DataFrame(rows, infer_schema_length=None).fill_nan(None)
 
 
 def _results(record: Record, dataset: Dataset, from_plane: list[dict[str, Any]], inputs: Inputs) -> Iterator[Result]:
     steps = record.steps
-    planes, air = Planes(steps.light, steps.albedo), usual_air(steps.month, dataset, inputs)
+    planes, air = Planes(steps.light, steps.albedo, record.horizon), usual_air(steps.month, dataset, inputs)
     at_the_panel, *matched = conditions(steps.middle_s, steps.light.sun, air, dataset, inputs)
     temperature, wind = (one.sources(steps.month, steps.mean_day_h * steps.light.ghi) for one in matched)
     tables: list[dict[str, Any]] = []
-    for array in installed(dataset, inputs, str(record.provenance["default_sky_model"])):
+    for array in installed(dataset, inputs, record.sky_model):
         output = array.output(planes, at_the_panel)
         scores = list(measurements.against_model(array, record, planes, output[-1], dataset, inputs))
         yield Result("pv_scores", dataset.dataset, _frame(scores))
+        yield Result("yearly_pv_yield", dataset.dataset, _years(array, record, output[-1]))
         doubts = [_doubt(array, dataset, *sources, inputs) for sources in zip(temperature, wind, strict=True)]
         tables.append(
-            _energies(array, record, output, measurements.correction(array.name, [*scores, *from_plane]))
+            _energies(array, record, planes, output, measurements.correction(array.name, [*scores, *from_plane]))
             | {"temperature_source": temperature, "wind_source": wind, "indicative_reason": doubts}
         )
     is_complete = periods.complete_periods(record.is_usable)
@@ -61,21 +62,29 @@ def _results(record: Record, dataset: Dataset, from_plane: list[dict[str, Any]],
     )
 
 
-def _energies(array: Array, record: Record, output: Floats, correction: float) -> dict[str, Any]:
-    kwh_kwp = np.array([record.mean_day(step) for step in output]) @ (periods.HAS_MONTH * record.month_days).T
-    losses_pct = 100 * (1 - ratio(kwh_kwp[1:], kwh_kwp[:-1], otherwise=np.nan))
+def _years(array: Array, record: Record, output: Floats) -> pl.DataFrame:
+    kwh_kwp = record.by_month_and_year(output).sum(axis=0)
+    energies = {"energy_kwh": kwh_kwp * array.system.rated_kwp, "specific_yield_kwh_kwp": kwh_kwp}
+    return record.complete_years.select("year", system=pl.lit(array.name), **energies)
+
+
+def _energies(array: Array, record: Record, planes: Planes, output: Floats, correction: float) -> dict[str, Any]:
+    monthly = [record.mean_day(step) for step in (array.unshaded(planes) / pv.STC_W_M2, *output)]
+    totals = np.array(monthly) @ (periods.HAS_MONTH * record.month_days).T
+    kwh_kwp, losses_pct = totals[1:], 100 * (1 - ratio(totals[1:], totals[:-1], otherwise=np.nan))
     plane = {"tilt_deg": array.tilt_deg, "azimuth_deg": array.azimuth_deg, "sky_model": array.sky_model}
     return {
         "system": array.name,
         "period": periods.PERIODS,
         **(dict.fromkeys(plane) if array.system.is_cpv else plane),
         "orientation_source": array.orientation_source,
+        "collector": array.system.collector,
         "rated_kwp": array.system.rated_kwp,
         "poa_kwh_m2": kwh_kwp[0],
         "energy_kwh": kwh_kwp[-1] * array.system.rated_kwp,
         "specific_yield_kwh_kwp": kwh_kwp[-1],
         "performance_ratio_pct": 100 * ratio(kwh_kwp[-1], kwh_kwp[0], otherwise=np.nan),
-        **{f"{step}_loss_pct": loss_pct for step, loss_pct in zip(pv.STEPS, losses_pct, strict=True)},
+        **{f"{step}_loss_pct": loss_pct for step, loss_pct in zip(("shading", *pv.STEPS), losses_pct, strict=True)},
         "corrected_energy_kwh": kwh_kwp[-1] * array.system.rated_kwp * correction,
     }
 
@@ -91,6 +100,7 @@ def _doubt(array: Array, dataset: Dataset, temperature_source: str, wind_source:
         and inputs.frames["result_inputs", dataset.dataset]["modelled_split_pct"][0] > 50,
         "the air temperature is assumed": weather.ASSUMED in temperature_source.split("+"),
         array.system.doubt: array.system.doubt,
+        "a row's shadow costs only its light, not the mismatch between cells": array.ground_coverage_ratio,
         "the wind is assumed": weather.ASSUMED in wind_source.split("+"),
         "aerosol or water is assumed in the spectral factor": is_air_assumed and array.system.technology != "neutral",
     }
@@ -99,11 +109,11 @@ def _doubt(array: Array, dataset: Dataset, temperature_source: str, wind_source:
 
 ANALYSIS = Analysis(
     "pv",
-    version=1,
-    fills=("pv_yield", "pv_scores"),
+    version=2,
+    fills=("pv_yield", "pv_scores", "yearly_pv_yield"),
     run=run,
     reads={**light_record.READS, **weather.READS, **arrays.READS, **measurements.READS},
     reads_band="broadband",
-    needs=("atmosphere", "broadband orientation"),
+    needs=("atmosphere", "broadband orientation", "collectors"),
     settings=("systems", "weather"),
 )

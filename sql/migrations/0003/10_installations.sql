@@ -1,0 +1,12 @@
+alter table pv_yield add column collector varchar;
+comment on column pv_yield.collector is 'The collector that it stands on.';
+alter table pv_yield add column shading_loss_pct double;
+comment on column pv_yield.shading_loss_pct is 'What the horizon and other rows took before poa_kwh_m2, as a percentage of the light on the same plane in the open.';
+comment on column pv_yield.orientation_source is 'given, optimum, collector (its optimum), latitude (where the site has no yearly optimum) or tracking.';
+alter table treatment_design add column collector varchar;
+comment on column treatment_design.collector is 'The collector whose limits, rows and cover it has.';
+comment on column treatment_design.tilt_deg is 'Tilt towards azimuth_deg; NULL where it changes through the year.';
+comment on column treatment_capacity.tilt_deg is 'Tilt towards the equator, or as the plant''s collector faces; NULL where it changes within the period.';
+comment on table optimum_orientation is 'One row per dataset, band, sky model, facing and period with a result: the best fixed, lone plane, under the site''s horizon if it has one.';
+comment on column adjustment_gain.schedule is 'horizontal; latitude (that tilt, rounded, towards the equator); the annual, seasonal or monthly optimum; or a tracker, single_axis or two_axis, which is the same for either facing.';
+comment on column internal.datasets.includes_horizon is 'True when terrain shading is already in the values, so that the site''s horizon is not applied.';

@@ -1,0 +1,115 @@
+"""What a horizon costs, and each collector's best plane with the cost of each of its constraints."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import numpy as np
+import polars as pl
+
+from tiltcore import optimum
+from tiltcore.arrays import Floats, ratio
+from tiltcore.mounting import LONE, Mounting
+from tiltcore.optimum import Optima
+from tiltcore.skymap import SkyMap
+from warehouse.analyses import bands
+from warehouse.analyses.bands import Band, angles
+from warehouse.analyses.base import Analysis, Inputs, Result
+from warehouse.frames import nullable
+from warehouse.series import Dataset
+from warehouse.settings.collectors import Collector
+
+_PLANE = ("tilt_deg", "azimuth_deg")
+_CONSTRAINTS = ("horizon", "azimuth_limit", "tilt_limit", "rows", "cover")
+
+
+def run(inputs: Inputs) -> Iterator[Result]:
+    here = {name: one for name, one in inputs.settings.collectors.items() if one.runs_at(inputs.site.site)}
+    for band in Band.each(inputs) if here or inputs.horizon else ():
+        for table, rows in _tables(band, here):
+            yield Result(table, band.dataset.dataset, rows.with_columns(band=pl.lit(band.name)))
+
+
+def _tables(band: Band, collectors: dict[str, Collector]) -> Iterator[tuple[str, pl.DataFrame]]:
+    location, horizon = band.inputs.location, band.inputs.horizon_over(band.dataset)
+    if not (collectors or horizon):
+        return
+    has_rows = any(collector.ground_coverage_ratio for collector in collectors.values())
+    shaded = SkyMap([band.sky_model], horizon, has_rows=has_rows)
+    unshaded = SkyMap([band.sky_model]) if horizon else shaded
+    band.shine_on(*{shaded, unshaded})
+
+    @cache
+    def planes(mounting: Mounting, sky_map: SkyMap = shaded) -> Floats:
+        return optimum.period_planes(sky_map.irradiation(band.sky_model, mounting), band.month_days)
+
+    in_the_open = planes(LONE, unshaded) if horizon else planes(LONE)
+    open_optima = {facing: optimum.find_optima(in_the_open, location, facing) for facing in optimum.FACINGS}
+    for facing, unhindered in open_optima.items() if horizon else ():
+        best = optimum.find_optima(planes(LONE), location, facing)
+        columns = {
+            "facing": facing,
+            **angles(best, _PLANE),
+            "irradiation_wh_m2_day": best.irradiation,
+            **_open_columns(unhindered),
+            "open_horizontal_wh_m2_day": unhindered.horizontal,
+            "horizon_loss_pct": _loss_pct(unhindered.irradiation - best.irradiation, unhindered),
+        }
+        yield "horizon_effect", band.by_period(columns)
+    for name, collector in collectors.items():
+        columns = _constrained(collector, planes, open_optima["free"], band)
+        yield "collector_optimum", band.by_period({"collector": name, "sky_model": band.sky_model, **columns})
+
+
+def _constrained(
+    collector: Collector, planes: Callable[[Mounting], Floats], unhindered: Optima, band: Band
+) -> dict[str, object]:
+    location = band.inputs.location
+    tilts, azimuths = collector.tilts_deg, collector.azimuths_deg(location)
+    best = optimum.best_allowed(planes(collector.mounting), location, tilts, azimuths)
+    lone, in_rows = planes(LONE), planes(Mounting(collector.ground_coverage_ratio))
+    within_limits = slice(tilts[0], tilts[-1] + 1)
+    left = np.array(
+        [
+            unhindered.irradiation,
+            lone.max(axis=(1, 2)),
+            lone.max(axis=1)[:, azimuths].max(axis=1),
+            *(of_step[:, within_limits].max(axis=1)[:, azimuths].max(axis=1) for of_step in (lone, in_rows)),
+            best.irradiation,
+        ]
+    )
+    losses = zip((*_CONSTRAINTS, "total"), (*-np.diff(left, axis=0), left[0] - left[-1]), strict=True)
+    return {
+        **angles(best),
+        "irradiation_wh_m2_day": best.irradiation,
+        **_open_columns(unhindered),
+        **{f"{name}_loss_pct": _loss_pct(loss, unhindered) for name, loss in losses},
+    }
+
+
+def _open_columns(unhindered: Optima) -> dict[str, object]:
+    return {**angles(unhindered, _PLANE, "open_"), "open_wh_m2_day": unhindered.irradiation}
+
+
+def _loss_pct(loss: Floats, unhindered: Optima) -> pl.Series:
+    """Rounded above the engine's noise, so that what costs nothing shows as 0."""
+    return nullable(100 * ratio(loss, unhindered.irradiation, otherwise=np.nan).round(5) + 0)
+
+
+def yearly_plane(collector: str, band: str, dataset: Dataset, inputs: Inputs) -> tuple[int, int] | None:
+    """A collector's best tilt and azimuth by a dataset, else by another of the site's. Read `collector_optimum`."""
+    for one in (dataset, *inputs.datasets):
+        rows = inputs.frames["collector_optimum", one.dataset].filter(collector=collector, band=band, period="year")
+        if (found := rows.select(_PLANE).drop_nulls()).height:
+            return found.row(0)
+    return None
+
+
+ANALYSIS = Analysis(
+    "collectors",
+    version=1,
+    fills=("horizon_effect", "collector_optimum"),
+    run=run,
+    reads=bands.READS,
+    needs=("light", "uv"),
+    settings=("collectors",),
+)
