@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from jobs.feedback import counted
 from tiltcore.corrections import MIN_SHIFT_S
-from warehouse.sqlfiles import records
+from warehouse.sqlfiles import among, records
 
 _EVIDENCE = {"closure": "how GHI, DNI and DHI add up", "edges": "its sunrises, sunsets and clear days"}
 _FLAGS = {
@@ -23,12 +23,12 @@ _FINDINGS = f"""
         select
             site, dataset, sum(row_count) as row_count, bool_or(is_used) as has_results,
             {", ".join(f"sum({flag}_count) as {flag}" for flag in _FLAGS)},
-            list(distinct {{'year': year, 'change_pct': level_change_pct}}) filter (has_level_shift) as level_shifts
-        from data_quality group by site, dataset
+            list(distinct struct_pack(year, change_pct := level_change_pct)) filter (has_level_shift) as level_shifts
+        from data_quality where {{of_the_sites}} group by site, dataset
     ),
     shifts as (
         select site, dataset, list(shift_min order by from_utc) as shifts_min, bool_and(origin = 'user') as is_users
-        from clock_corrections group by site, dataset
+        from clock_corrections where {{of_the_sites}} group by site, dataset
     )
     from flags left join clock_checks using (site, dataset) left join shifts using (site, dataset)
     order by site, dataset
@@ -39,7 +39,7 @@ def doubts(connection: DuckDBPyConnection, datasets: list[tuple[str, str]]) -> l
     wanted = set(datasets)
     return [
         f"{row['site']}, {row['dataset']}: {note}"
-        for row in records(connection, _FINDINGS)
+        for row in records(connection, _FINDINGS.format(of_the_sites=among({site for site, _ in wanted})))
         if (row["site"], row["dataset"]) in wanted
         for note in (_clock(row), _flags(row), _levels(row))
         if note

@@ -18,7 +18,7 @@ from jobs.readers.source import FileError, Source, unpack
 from tiltcore.horizon import Horizon
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
-from warehouse.horizons import horizon_of, save_horizon
+from warehouse.horizons import horizons_of, save_horizon
 from warehouse.series import datasets_of
 from warehouse.settings import Settings
 from warehouse.sites import FETCHED_HORIZON, Site, distance_km
@@ -64,7 +64,7 @@ class NewHorizon:
         return cls(profile.horizon, name, profile.place)
 
     def is_news(self, store: Store, site_id: str) -> bool:
-        return self.horizon != horizon_of(store.connection, site_id)
+        return self.horizon != horizons_of(store.connection, [site_id]).get(site_id)
 
     def save(self, store: Store, site: Site) -> None:
         """Inside the caller's transaction."""

@@ -6,11 +6,14 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
+from jobs import readers
 from jobs.feedback import Track, counted, explain, log, quietly
 from jobs.planning import Understood, understand
 from jobs.readers.layout import Options
+from jobs.readers.records import Contents
 from jobs.readers.source import FileError, NotDataError, Source, unpack
 from jobs.readers.table import is_header_file
+from jobs.workers import Order, Workers, local_workers
 from warehouse import loads, sites
 from warehouse.connection import open_published
 from warehouse.folder import Folder
@@ -20,6 +23,12 @@ from warehouse.store import Store, open_store
 
 Paths = Sequence[str | Path]
 OnFault = Callable[[Source, Exception], None]
+Parsed = Callable[[], list[Contents]]
+
+# Recognising a file's format takes as long as reading so many bytes.
+_BYTES_PER_FILE = 500_000
+_WORTH_PROCESSES_BYTES = 40_000_000
+_BYTES_IN_FLIGHT = 20_000_000
 
 
 def files_in(directory: Path, folder: Folder) -> list[Path]:
@@ -62,6 +71,8 @@ class Ingest(ExitStack):
         self.datasets: dict[tuple[str, str], None] = {}
         """The sites and datasets of the files loaded, in order."""
         self.failures: list[str] = []
+        self.processes: Workers | None = None
+        """Those that the reading has started, for the refresh to use too."""
         self._store: Store | None = None
         self._omissions_told: set[str] = set()
         if folder.exists() and publishes:
@@ -75,13 +86,20 @@ class Ingest(ExitStack):
 
     def read(self, paths: Paths, options: Options, track: Track = quietly) -> Iterator[Understood]:
         """Each file as it is understood. One that cannot be read is logged, and does not stop the rest."""
-        for path in track(self._expand(paths), "Reading"):
+        files = []
+        for path in self._expand(paths):
             try:
-                sources = unpack(path)
+                files.append(unpack(path))
             except (FileError, OSError) as fault:
                 self._fail(path, fault)
-            else:
-                yield from self.understand_all(sources, options, self._fail)
+        every = [source for sources in files for source in sources]
+        is_much = sum(source.size + _BYTES_PER_FILE for source in every) > _WORTH_PROCESSES_BYTES
+        workers = self.processes or local_workers(self.settings.compute.workers, len(every), is_much)
+        if workers.count > 1 and not self.processes:
+            self.processes = self.enter_context(workers)
+        parsed = _parse(every, options, workers)
+        for sources in track(files, "Reading"):
+            yield from self.understand_all(sources, options, self._fail, parsed)
 
     def load(self, paths: Paths, options: Options, track: Track = quietly) -> None:
         """Store each file in a transaction of its own."""
@@ -123,13 +141,21 @@ class Ingest(ExitStack):
         return [file for file in dict.fromkeys(files) if len(files) == 1 or not is_header_file(file)]
 
     def understand_all(
-        self, sources: list[Source], options: Options, on_fault: OnFault = raise_fault
+        self,
+        sources: list[Source],
+        options: Options,
+        on_fault: OnFault = raise_fault,
+        parsed: Iterator[Parsed] | None = None,
     ) -> Iterator[Understood]:
-        """An archive's notes and side files are passed over, so long as something in it is data."""
+        """An archive's notes and side files are passed over, so long as something in it is data.
+
+        `parsed` gives each source's contents in turn, where workers are reading them already.
+        """
+        parsed = parsed or _parse(sources, options, Workers())
         without_data: list[tuple[Source, NotDataError]] = []
-        for source in sources:
+        for source, contents in zip(sources, parsed, strict=False):
             try:
-                yield self._understand(source, options)
+                yield self._understand(contents(), options)
             except NotDataError as fault:
                 without_data.append((source, fault))
             except Exception as fault:
@@ -140,11 +166,11 @@ class Ingest(ExitStack):
             else:
                 on_fault(source, reason)
 
-    def _understand(self, source: Source, options: Options) -> Understood:
+    def _understand(self, sheets: list[Contents], options: Options) -> Understood:
         if self._store or not self.folder.exists():
-            return understand(source, options, self.settings, self._store.connection if self._store else None)
+            return understand(sheets, options, self.settings, self._store.connection if self._store else None)
         with open_published(self.folder) as published:
-            return understand(source, options, self.settings, published)
+            return understand(sheets, options, self.settings, published)
 
     def store_file(self, understood: Understood) -> bool:
         """False if the file was stored already."""
@@ -178,6 +204,10 @@ class Ingest(ExitStack):
     def _fail(self, source: object, fault: Exception) -> None:
         self.failures.append(f"{fault.where(source) if isinstance(fault, FileError) else source}: {explain(fault)}")
         log.error("%s", self.failures[-1], exc_info=fault)
+
+
+def _parse(sources: list[Source], options: Options, workers: Workers) -> Iterator[Parsed]:
+    return workers.run(Order(readers.read, (one, options), one.size / _BYTES_IN_FLIGHT) for one in sources)
 
 
 def _as_of_now(store: Store, site: sites.Site) -> sites.Site:

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 
 from duckdb import DuckDBPyConnection
 
-from jobs import readers
-from jobs.readers.layout import Column, Habits, Layout, Options, Place
+from jobs.readers.layout import Column, Habits, Options, Place, Traits
 from jobs.readers.records import Contents
 from jobs.readers.sheet import clean
 from jobs.readers.source import FileError, NotDataError, Source
@@ -52,32 +51,34 @@ class Understood:
         return notes
 
 
-def understand(source: Source, options: Options, settings: Settings, known: DuckDBPyConnection | None) -> Understood:
-    """`known` is the warehouse so far, if there is one."""
-    understood = Understood(source)
-    for contents in readers.read(source, options):
+def understand(
+    sheets: list[Contents], options: Options, settings: Settings, known: DuckDBPyConnection | None
+) -> Understood:
+    """From what `readers.read` found in a file. `known` is the warehouse so far, if there is one."""
+    understood = Understood(sheets[0].traits.file)
+    for contents in sheets:
         targets = assign(contents, options, known)
-        habits = Habits(conventions=_earlier_conventions(targets, contents.layout, known))
+        habits = Habits(conventions=_earlier_conventions(targets, contents.traits, known))
         for target, series in _standardise_all(targets, contents, options, settings, habits):
             understood.planned.append(
-                Planned(target.site, series, _load(target, series, contents.layout, options), target.record.place)
+                Planned(target.site, series, _load(target, series, contents.traits, options), target.record.place)
             )
             understood.ignored += series.ignored
             contents.notes += series.notes
-        understood.formats.append(contents.layout.format)
+        understood.formats.append(contents.traits.format)
         understood.ignored += contents.ignored
         understood.notes += contents.notes
     understood.notes = list(dict.fromkeys(understood.notes))
     return understood
 
 
-def _earlier_conventions(targets: list[Target], layout: Layout, known: DuckDBPyConnection | None) -> set[str]:
+def _earlier_conventions(targets: list[Target], traits: Traits, known: DuckDBPyConnection | None) -> set[str]:
     query = """
         select list(distinct time_convention) from loads join datasets using (site, dataset)
         where list_contains(?, site) and source = ? and sha256 != ?
     """
     site_ids = [target.site.site for target in targets]
-    return set((known and value(known, query, site_ids, layout.source, layout.sheet.source.sha256)) or ())
+    return set((known and value(known, query, site_ids, traits.source, traits.file.sha256)) or ())
 
 
 def _standardise_all(
@@ -86,7 +87,7 @@ def _standardise_all(
     """A station that cannot be read alone gets a second try, with the units that the others have shown."""
 
     def attempt(target: Target) -> Series:
-        return standardise(target.record, contents.layout, options, target.site.location, settings, habits)
+        return standardise(target.record, contents.traits, options, target.site.location, settings, habits)
 
     if len(targets) == 1:
         yield targets[0], attempt(targets[0])
@@ -110,8 +111,8 @@ def _standardise_all(
             raise FileError(f"At {target.site.site}: {fault}", fault.line) from fault
 
 
-def _load(target: Target, series: Series, layout: Layout, options: Options) -> Load:
-    typical = "_typical" * (series.is_typical_year and not layout.source.startswith("tmy"))
+def _load(target: Target, series: Series, traits: Traits, options: Options) -> Load:
+    typical = "_typical" * (series.is_typical_year and not traits.source.startswith("tmy"))
     if options.system and not set(VARIABLES["internal.measurements"]) & set(series.rows.columns):
         reasons = "".join(f" {one.header!r}: {one.why_ignored}." for one in series.ignored if one.why_ignored)
         raise FileError(
@@ -119,17 +120,17 @@ def _load(target: Target, series: Series, layout: Layout, options: Options) -> L
             'column, as in --column "HEADER=poa:W/m2" or --column "HEADER=power:kW".'
         )
     of_system = f"_{options.system}" if options.system else ""
-    dataset_id = (options.dataset or f"{layout.source}{typical}_{series.step}{of_system}") + target.dataset_suffix
-    source = layout.sheet.source
+    dataset_id = (options.dataset or f"{traits.source}{typical}_{series.step}{of_system}") + target.dataset_suffix
+    source = traits.file
     return Load(
         target.site.site,
         Dataset(
             dataset_id,
-            layout.source,
+            traits.source,
             series.step,
-            layout.origin,
+            traits.origin,
             series.is_typical_year,
-            layout.includes_horizon if options.includes_horizon is None else options.includes_horizon,
+            traits.includes_horizon if options.includes_horizon is None else options.includes_horizon,
             system=options.system,
         ),
         series.rows,

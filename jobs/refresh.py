@@ -1,18 +1,28 @@
 """The refresh job: recompute the sites whose results are out of date."""
 
-from contextlib import nullcontext
+import time
+from collections.abc import Iterator
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 
+import duckdb
+
 from jobs.feedback import Track, counted, explain, log, quietly
-from warehouse import stopping
+from jobs.workers import Order, Workers, WorkersLostError, local_workers
 from warehouse.analyses import ANALYSES
 from warehouse.analyses.base import Analysis
-from warehouse.refresh import note_history, outdated, outdated_fleet, refresh_fleet, refresh_site
+from warehouse.batches import BATCH_STEPS, Batch, plan_batches, read_batch, write_batch
+from warehouse.borrowing import borrow_aerosol
+from warehouse.computing import Tables, compute
+from warehouse.refresh import fingerprints_of, note_history, outdated, outdated_fleet, refresh_fleet
 from warehouse.runs import Run
 from warehouse.settings import Settings
-from warehouse.sites import all_sites, find_site, get_site
+from warehouse.sites import all_sites, get_site
 from warehouse.store import Store
 from warehouse.sunshine.refresh import refresh_sunshine
+
+_LONGEST_UNSAVED_S = 10
+_WORTH_PROCESSES_STEPS = 200_000
 
 
 @dataclass
@@ -24,7 +34,8 @@ class Refreshed:
     def __str__(self) -> str:
         named = f": {', '.join(self.done)}" if 0 < len(self.done) <= 10 else ""
         fleet = f" Refitted the {' and '.join(self.fleet)}." if self.fleet else ""
-        failures = f" Failed: {', '.join(self.failed)}." if self.failed else ""
+        more = f" and {len(self.failed) - 10:,} more" * (len(self.failed) > 10)
+        failures = f" Failed: {', '.join(self.failed[:10])}{more}." if self.failed else ""
         return f"Recomputed {counted(len(self.done), 'site')}{named}.{fleet}{failures}"
 
 
@@ -39,34 +50,92 @@ def refresh(
     full: bool = False,
     track: Track = quietly,
     is_recorded: bool = True,
+    workers: Workers | None = None,
 ) -> Refreshed:
-    """Each site is its own transaction, so one that fails keeps its old results and does not stop the others."""
-    sites = [get_site(store.connection, site_id)] if site_id else all_sites(store.connection)
+    """A site that fails keeps its old results and does not stop the others. Without `workers`, the settings decide."""
+    every = all_sites(store.connection)
+    sites = [get_site(store.connection, site_id)] if site_id else every
     outcome = Refreshed()
 
-    def compute(due: dict[str, list[Analysis]]) -> None:
-        for site in track([site for site in sites if site.site in due], "Computing"):
-            stopping.check()
-            try:
-                refresh_site(store, site, settings, due[site.site])
-            except Exception as fault:
-                log.error("Site %s could not be computed: %s", site.site, explain(fault), exc_info=fault)
-                outcome.failed.append(site.site)
-            else:
-                outcome.done += [site.site] * (site.site not in outcome.done)
+    def recompute(due: dict[str, list[Analysis]]) -> None:
+        chosen = [site for site in sites if site.site in due]
+        borrow_aerosol(store, chosen)
+        batches = plan_batches(store.connection, chosen, due)
+        is_much = sum(member.steps for batch in batches for member in batch.members) > _WORTH_PROCESSES_STEPS
+        with nullcontext(workers) if workers else local_workers(settings.compute.workers, len(chosen), is_much) as used:
+            _Pass(store, settings, outcome).run(batches, used, track)
 
     with store.job("refresh") if is_recorded else nullcontext(Run()) as run:
-        compute({site.site: ANALYSES for site in sites} if full else outdated(store.connection, sites, settings))
+        recompute({site.site: ANALYSES for site in sites} if full else outdated(store.connection, sites, settings))
         if outdated_fleet(store.connection):
             if derived := refresh_sunshine(store, settings):
-                compute(dict.fromkeys(derived, ANALYSES))
+                recompute(dict.fromkeys(derived, ANALYSES))
                 refresh_sunshine(store, settings)  # recomputing a site cleared the record of its scores
             note_history(store)
-        outcome.fleet = refresh_fleet(store)
+        outcome.done, outcome.fleet = sorted(set(outcome.done)), refresh_fleet(store)
         run.message, run.has_failed = str(outcome), bool(outcome.failed)
+    known = {site.site for site in every}
     for heading, named in settings.sites_named():
-        if not find_site(store.connection, named):
+        if named not in known:
             log.warning(
                 "%s names the site %r, which does not exist; `tilthouse site list` shows the ids.", heading, named
             )
     return outcome
+
+
+@dataclass
+class _Pass:
+    """This process reads and writes a batch at a time, while the workers compute a site at a time."""
+
+    store: Store
+    settings: Settings
+    outcome: Refreshed
+    _unsaved: dict[str, Tables] = field(default_factory=dict)
+
+    def run(self, batches: list[Batch], workers: Workers, track: Track) -> None:
+        members = [(batch, member.site.site) for batch in batches for member in batch.members]
+        results, saved_at = workers.run(self._orders(batches)), time.monotonic()
+        try:
+            for batch, site_id in track(members, "Computing"):
+                result = next(results)
+                try:
+                    self._unsaved[site_id] = result()
+                except WorkersLostError:
+                    raise
+                except Exception as fault:
+                    self._fail(site_id, fault)
+                if site_id == batch.members[-1].site.site or time.monotonic() > saved_at + _LONGEST_UNSAVED_S:
+                    self._save(batch.analyses)
+                    saved_at = time.monotonic()
+        except BaseException:
+            if self._unsaved:  # an interrupted refresh keeps its finished sites
+                with suppress(duckdb.Error):
+                    self._save(batch.analyses)
+            raise
+
+    def _orders(self, batches: list[Batch]) -> Iterator[Order]:
+        for batch in batches:
+            for member, work in zip(
+                batch.members, read_batch(self.store.connection, batch, self.settings), strict=True
+            ):
+                yield Order(compute, (work,), member.steps / BATCH_STEPS)
+
+    def _save(self, analyses: list[Analysis]) -> None:
+        results, self._unsaved = self._unsaved, {}
+        if results:
+            self._write(analyses, results)
+
+    def _write(self, analyses: list[Analysis], results: dict[str, Tables]) -> None:
+        try:
+            write_batch(self.store, analyses, results, fingerprints_of(self.settings))
+        except (duckdb.IntegrityError, duckdb.DataError, duckdb.OutOfMemoryException) as fault:
+            if len(results) == 1:
+                self._fail(next(iter(results)), fault)
+            for site_id, tables in results.items() if len(results) > 1 else ():  # to find whose fault it is
+                self._write(analyses, {site_id: tables})
+        else:
+            self.outcome.done += results
+
+    def _fail(self, site_id: str, fault: Exception) -> None:
+        log.error("Site %s could not be computed: %s", site_id, explain(fault), exc_info=fault)
+        self.outcome.failed.append(site_id)

@@ -1,9 +1,7 @@
-import ctypes
 import gc
 import json
 import os
 import shutil
-import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,10 +11,12 @@ from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
 import warehouse
+from jobs import readers, workers
 from jobs.cli import main
 from jobs.demo import STATIONS, station_file
 from jobs.ingest import Ingest
 from jobs.planning import understand
+from jobs.process import tune_for_many_arrays
 from jobs.readers.layout import Options
 from jobs.readers.source import unpack
 from jobs.refresh import refresh
@@ -26,7 +26,6 @@ from warehouse.analyses import ANALYSES
 from warehouse.folder import Folder
 from warehouse.settings import Settings
 from warehouse.sqlfiles import records
-from warehouse.udfs import add_functions
 
 USES_OF_LIGHT = {"retilt", "treatment", "sodis", "aerosol", "measured aerosol", "pv", "soiling", "uncertainty"}
 
@@ -36,13 +35,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 # Tests already run in parallel.
 threadpool_limits(1)
+workers.cores = lambda: 1
 store._CONFIG["threads"] = 1
 # The many processes that tests start would otherwise each compile the project.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-    # Returning freed arrays to the system, only to ask for them again, takes a tenth of the suite's time.
-    mallopt(-1, 2**29)  # M_TRIM_THRESHOLD
-    mallopt(-3, 2**25)  # M_MMAP_THRESHOLD
+tune_for_many_arrays()
 
 
 def pytest_collection_finish():
@@ -160,14 +157,7 @@ def tilthouse(tmp_path, capsys, monkeypatch, empty_store, request):
             held[folder.store] = connect(folder)
         return connect(folder)
 
-    def let_go_and_add_functions(connection):
-        """UDFs outlive the connection that made them, and can be made only once."""
-        while held:
-            held.popitem()[1].close()
-        add_functions(connection)
-
     monkeypatch.setattr(store, "_connect", from_a_copy)
-    monkeypatch.setattr("warehouse.refresh.add_functions", let_go_and_add_functions)
     yield (command_line := Tilthouse(tmp_path / "warehouse", capsys))
     for connection in (command_line, *held.values()):
         connection.close()
@@ -232,7 +222,7 @@ def read(tmp_path):
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         if at:
             options |= {"latitude_deg": at[0], "longitude_deg": at[1]}
-        return understand(unpack(path)[0], Options(**options), Settings(), None)
+        return understand(readers.read(unpack(path)[0], flags := Options(**options)), flags, Settings(), None)
 
     return read
 

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tiltcore.arrays import Bools, Floats, Ints, Rows
 from tiltcore.location import Location
-from tiltcore.periods import SEASON_OF_MONTH, YEAR, period_weights
+from tiltcore.periods import PERIODS, SEASON_OF_MONTH, YEAR, period_weights
 
 FACINGS = ("equator", "free")
 NEAR_BEST = 0.99
@@ -32,8 +33,9 @@ class Optima(Rows):
 
 def period_planes(monthly: Floats, days: Floats) -> Floats:
     """Mean daily irradiation by period, tilt and azimuth, from that by month."""
-    weights = period_weights(days).astype(monthly.dtype)
-    planes: Floats = (weights @ monthly.reshape(12, -1)).reshape(-1, *monthly.shape[1:])
+    planes = np.empty((len(PERIODS), *monthly.shape[1:]), monthly.dtype)
+    planes[:12] = monthly
+    np.matmul(period_weights(days)[12:].astype(monthly.dtype), monthly.reshape(12, -1), out=planes[12:].reshape(5, -1))
     return planes
 
 
@@ -41,7 +43,7 @@ def find_optima(planes: Floats, location: Location, facing: str) -> Optima:
     """The best of `planes` (period, tilt, azimuth). Ties go to the lower tilt, then towards the equator."""
     period = np.arange(len(planes))
     equator = location.equator_azimuth_deg
-    by_tilt = planes[:, :, equator] if facing == "equator" else planes.max(axis=2)
+    by_tilt = planes[:, :, equator] if facing == "equator" else _over_azimuth(planes)
     tilt = _is_best(by_tilt).argmax(axis=1)
     ring = planes[period, tilt]
     if facing == "equator":
@@ -52,7 +54,9 @@ def find_optima(planes: Floats, location: Location, facing: str) -> Optima:
 
     best = ring[period, azimuth]
     floor = NEAR_BEST * best[:, None]
-    near_tilts = np.pad(planes[period, :, azimuth] >= floor, ((0, 0), (0, 1)))  # tilt does not wrap round
+    near_tilts = np.hstack(
+        [planes[period, :, azimuth] >= floor, np.zeros_like(floor, bool)]
+    )  # tilt does not wrap round
     flatter, steeper = _reach(near_tilts, tilt)
     left, right = _reach(ring >= floor, azimuth)
     is_any = (ring >= floor).all(axis=1)
@@ -88,6 +92,11 @@ def schedule_irradiation(monthly: Floats, days: Floats, optima: Optima, location
     return {name: float(np.average(values.astype(float), weights=days)) for name, values in collected.items()}
 
 
+def _over_azimuth(planes: Floats) -> Floats:
+    """The highest, by way of `argmax`, which NumPy does in half the time of `max`."""
+    return np.take_along_axis(planes, planes.argmax(axis=2)[..., None], axis=2)[..., 0]
+
+
 def _is_best(values: Floats) -> Bools:
     return np.asarray(values >= _TIE * values.max(axis=1, keepdims=True))
 
@@ -95,5 +104,5 @@ def _is_best(values: Floats) -> Bools:
 def _reach(is_near: Bools, origin: Ints) -> tuple[Ints, Ints]:
     """How many places each circular row stays true, backwards and forwards from its origin."""
     size = is_near.shape[1]
-    onwards = np.take_along_axis(is_near, (origin[:, None] + np.arange(1, size + 1)) % size, axis=1)
+    onwards = sliding_window_view(np.hstack([is_near, is_near]), size, axis=1)[np.arange(len(origin)), origin + 1]
     return onwards[:, ::-1].argmin(axis=1) - 1, onwards.argmin(axis=1)

@@ -3,28 +3,52 @@
 Dynamic programming finds the best run of tilts from the first day to the last. A year is a circle, though, so the run
 must end on the tilt that it began with. A run that only has to begin and end within one range of tilts is an upper
 bound for all the circles in that range, and ranges are halved until the best bound is itself a circle.
+
+A toll by tilt, earned on the first day and paid on the last, is nothing to a circle but tightens the bounds. It cuts
+the runs from about seven to two.
 """
 
 import heapq
+from typing import NamedTuple
 
 import numpy as np
 
 from tiltcore.arrays import Floats, Ints
 
+# Whole numbers add up exactly, so ties are ties. A year's light in these units leaves room in 32 bits.
+_UNITS = 2**29
+
+
+class _Run(NamedTuple):
+    less_bound: int
+    """What it collects, negated: a heap gives the least first."""
+    low: int
+    high: int
+    first: int
+    last: int
+    tilts: Ints
+    next_toll: Ints
+    """Under which its first and last stretch would want the same tilt."""
+
 
 def best_schedule(daily: Floats, adjustments: int) -> Ints:
     """Each day's column of `daily` (days by tilts) that collects most with at most so many changes. It is exact."""
     worth_trying = _undominated(daily)
-    totals = np.zeros((len(daily) + 1, len(worth_trying)))
-    np.cumsum(daily[:, worth_trying], axis=0, out=totals[1:])
-    bounds = [_best_run(totals, adjustments, 0, len(worth_trying))]
-    while True:
-        _, low, high, first, last, run = heapq.heappop(bounds)
-        if np.count_nonzero(run != np.roll(run, 1)) <= adjustments:
-            return worth_trying[run]
-        middle = (first + last + 1) // 2
-        heapq.heappush(bounds, _best_run(totals, adjustments, low, middle))
-        heapq.heappush(bounds, _best_run(totals, adjustments, middle, high))
+    totals = np.zeros((len(daily) + 1, len(worth_trying)), np.int32)
+    units = np.rint(daily[:, worth_trying] * (_UNITS / (daily.max(axis=1).sum() or 1)))
+    np.cumsum(units.astype(np.int32), axis=0, out=totals[1:])
+    bounds = [_best_run(totals, adjustments, 0, len(worth_trying), np.zeros(len(worth_trying), np.int32))]
+    if not _is_circle(bounds[0], adjustments):
+        bounds = [_best_run(totals, adjustments, 0, len(worth_trying), bounds[0].next_toll)]
+    while not _is_circle(run := heapq.heappop(bounds), adjustments):
+        middle = (run.first + run.last + 1) // 2
+        for low, high in ((run.low, middle), (middle, run.high)):
+            heapq.heappush(bounds, _best_run(totals, adjustments, low, high, run.next_toll))
+    return worth_trying[run.tilts]
+
+
+def _is_circle(run: _Run, adjustments: int) -> bool:
+    return bool(np.count_nonzero(run.tilts != np.roll(run.tilts, 1)) <= adjustments)
 
 
 def _undominated(daily: Floats) -> Ints:
@@ -34,24 +58,35 @@ def _undominated(daily: Floats) -> Ints:
     return np.flatnonzero(~np.r_[False, never_rises] & ~np.r_[never_falls & ~never_rises, False])
 
 
-def _best_run(totals: Floats, changes: int, low: int, high: int) -> tuple[float, int, int, int, int, Ints]:
-    """For a heap: less the most that a run can collect which begins and ends within a range of tilts; that range;
-    the run's first and last tilt; and each day's.
-    """
+def _best_run(totals: Ints, changes: int, low: int, high: int, toll: Ints) -> _Run:
+    """The best run that begins and ends within a range of tilts."""
     # For each number of changes so far: the most that can be collected up to each day, and the tilt that it ends on.
-    most, ending = [totals[:, low:high].max(axis=1)], [low + totals[:, low:high].argmax(axis=1)]
-    day = np.arange(len(totals))
+    opening = totals[:, low:high] + toll[low:high]
+    day, ending = np.arange(len(totals)), [low + opening.argmax(axis=1)]
+    most = [opening[day, ending[0] - low]]
     for _ in range(changes - 1):
-        collected = np.maximum.accumulate(most[-1][:, None] - totals, axis=0)
+        collected = _running_maximum(most[-1][:, None] - totals)
         collected += totals
         ending.append(collected.argmax(axis=1))
         most.append(collected[day, ending[-1]])
-    closing = (most[-1][:, None] - totals[:, low:high]).max(axis=0) + totals[-1, low:high]
+    closing = (most[-1][:, None] - totals[:, low:high]).max(axis=0) + (totals[-1] - toll)[low:high]
 
-    run, end = np.empty(len(totals) - 1, np.int64), len(totals) - 1
+    tilts, edges = np.empty(len(totals) - 1, np.int64), [len(totals) - 1]
     tilt = last = low + int(closing.argmax())
-    for before, tilts in zip(reversed(most), reversed(ending), strict=True):
-        start = int((before[: end + 1] - totals[: end + 1, tilt]).argmax())
-        run[start:end], tilt, end = tilt, int(tilts[start]), start
-    run[:end] = tilt
-    return -float(closing.max()), low, high, tilt, last, run
+    for before, ends_on in zip(reversed(most), reversed(ending), strict=True):
+        end = edges[-1]
+        edges.append(int((before[: end + 1] - totals[: end + 1, tilt]).argmax()))
+        tilts[edges[-1] : end], tilt = tilt, int(ends_on[edges[-1]])
+    tilts[: edges[-1]] = tilt
+    evened = (totals[-1] - totals[edges[1]] - totals[edges[-1]]) // 2
+    return _Run(-int(closing.max()), low, high, tilt, last, tilts, evened)
+
+
+def _running_maximum(values: Ints) -> Ints:
+    """Down the rows, by doubling: five times as fast as `np.maximum.accumulate`, which takes one number at a time."""
+    spare, reach = np.empty_like(values), 1
+    while reach < len(values):
+        spare[:reach] = values[:reach]
+        np.maximum(values[reach:], values[:-reach], out=spare[reach:])
+        values, spare, reach = spare, values, 2 * reach
+    return values

@@ -59,6 +59,7 @@ class SkyMap:
         self._sums: dict[str, Floats] = {}
         self._maps: dict[str, Floats] = {}
         self._skies: dict[str, Spectrum] = {}
+        self._beam: dict[tuple[str, Mounting], Spectrum] = {}
         self._least_zenith_deg = 89
 
     def add(self, light: Light, group: Ints, hours: Floats, albedo: Floats | float) -> None:
@@ -87,16 +88,11 @@ class SkyMap:
             if not term.power:
                 self._sums[name] = self._sums.get(name, 0) + total_by(group, term.irradiance * hours, self._group_count)
         self._least_zenith_deg = int(light.sun.zenith_deg.min(initial=self._least_zenith_deg))
-        self._skies = {}
+        self._skies, self._beam = {}, {}
 
     def irradiation(self, sky_model: str, mounting: Mounting = LONE) -> Floats:
         """Wh/m² by group, tilt (0° to 90°) and azimuth (0° to 359°), within 0.1 % of the group's best plane."""
-        first, *others = (part for part in self._parts[sky_model] if part.power)
-        spectrum = planes.convolve(sun_kernel(mounting), self._sky(first.name))
-        for part in others:
-            harmonics = _HARMONICS[part.power]
-            taken = planes.convolve(sun_kernel(mounting, part.power, harmonics), self._sky(part.name, harmonics))
-            spectrum[:harmonics] += taken * part.view(_TILTS).astype(np.float32)[:, None]
+        spectrum = self._directional(sky_model, mounting)
         on_ground = self._sums["ground"][:, None]
         if mounting.ground_coverage_ratio:
             spectrum += planes.convolve(_ground_kernel(mounting), self._sky(_GROUND_BEAM))
@@ -117,6 +113,18 @@ class SkyMap:
             found[step.group, step.tilts] -= step.hours * np.minimum(aspect.sky(SKY_MODELS[sky_model](step.light)), 0)
         found[:, 0] = found[:, 0, :1]  # a flat plane has no azimuth, whatever the rounding
         return np.maximum(found, 0, out=found)
+
+    def _directional(self, sky_model: str, mounting: Mounting) -> Spectrum:
+        """The beam and circumsolar light. The last beam is kept, as the next model often has the same."""
+        beam, *others = (part for part in self._parts[sky_model] if part.power)
+        if (beam.name, mounting) not in self._beam:
+            self._beam = {(beam.name, mounting): planes.convolve(sun_kernel(mounting), self._sky(beam.name))}
+        spectrum = self._beam[beam.name, mounting].copy()
+        for part in others:
+            harmonics = _HARMONICS[part.power]
+            taken = planes.convolve(sun_kernel(mounting, part.power, harmonics), self._sky(part.name, harmonics))
+            spectrum[:harmonics] += taken * part.view(_TILTS).astype(np.float32)[:, None]
+        return spectrum
 
     def _sky(self, name: str, harmonics: int = planes.ALL_HARMONICS) -> Spectrum:
         if name not in self._skies:

@@ -20,8 +20,16 @@ def lendable(connection: DuckDBPyConnection, site_id: str) -> list[Dataset]:
     return [one for one in datasets_of(connection, site_id) if one.dataset in with_rows and not one.borrowed_from]
 
 
-def borrow_aerosol(store: Store, site: Site) -> None:
-    """Make the copies anew, inside the transaction that recomputes the site."""
+def borrow_aerosol(store: Store, sites: list[Site]) -> None:
+    """Make the copies anew, for sites that are about to be computed."""
+    with_copies = value(store.connection, "select list(site) from internal.datasets where borrowed_from is not null")
+    if borrowers := [site for site in sites if site.aerosol_from or site.site in (with_copies or ())]:
+        with store.change():
+            for site in borrowers:
+                _copy(store, site)
+
+
+def _copy(store: Store, site: Site) -> None:
     connection = store.connection
     for copy in (one for one in datasets_of(connection, site.site) if one.borrowed_from):
         for table in ("aerosol", "internal.datasets"):

@@ -5,13 +5,15 @@ from duckdb import DuckDBPyConnection
 
 from tiltcore.horizon import Horizon
 from warehouse.sites import mark_stale
+from warehouse.sqlfiles import among
 from warehouse.store import Store
 
 
-def horizon_of(connection: DuckDBPyConnection, site_id: str) -> Horizon | None:
-    query = "select azimuth_deg, elevation_deg from horizons where site = ? order by point"
-    points = connection.execute(query, [site_id]).fetchall()
-    return Horizon(*zip(*points, strict=True)) if points else None
+def horizons_of(connection: DuckDBPyConnection, site_ids: list[str]) -> dict[str, Horizon]:
+    """For those that have one."""
+    lists = "list(azimuth_deg order by point), list(elevation_deg order by point)"
+    rows = connection.execute(f"select site, {lists} from horizons where {among(site_ids)} group by site").fetchall()
+    return {site_id: Horizon(tuple(azimuths), tuple(elevations)) for site_id, azimuths, elevations in rows}
 
 
 def save_horizon(store: Store, site_id: str, horizon: Horizon | None, source: str) -> None:

@@ -109,14 +109,15 @@ def withdraw(store: Store, again: Load) -> None:
 
 def write(store: Store, load: Load) -> int:
     """Store a load, inside a transaction. Returns how many values of other files it replaced."""
-    _register_dataset(store, load)
+    is_first = _register_dataset(store, load)
     load_id = value(store.connection, "select coalesce(max(load_id), 0) + 1 from loads")
     replaced = 0
     for table, variables in VARIABLES.items():
         given = [variable for variable in variables if variable in load.rows.columns]
         if not given:
             continue
-        new, old = load.rows.select(*INTERVAL, *given), _take_out(store, table, load.keys, load.extent)
+        new = load.rows.select(*INTERVAL, *given)
+        old = new.clear() if is_first else _take_out(store, table, load.keys, load.extent)
         runs = []
         for variable in given:
             spans = intervals.merge(*_bounds(new.select(INTERVAL).filter(new[variable].is_not_null())))
@@ -147,7 +148,8 @@ def write(store: Store, load: Load) -> int:
     return replaced
 
 
-def _register_dataset(store: Store, load: Load) -> None:
+def _register_dataset(store: Store, load: Load) -> bool:
+    """True if it is new."""
     new = load.dataset
     old = next((known for known in datasets_of(store.connection, load.site) if known.dataset == new.dataset), None)
     if old is None:
@@ -172,6 +174,7 @@ def _register_dataset(store: Store, load: Load) -> None:
                 **load.keys,
             },
         )
+    return old is None
 
 
 def _kind(dataset: Dataset) -> str:

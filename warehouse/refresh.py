@@ -1,47 +1,26 @@
-"""Bringing a site's results up to date with its data, the settings and the analyses' versions."""
+"""Which results are out of date with their data, the settings or the analyses' versions; and the fleet's own."""
 
 from duckdb import DuckDBPyConnection
 
 from warehouse.analyses import ANALYSES, FLEET_ANALYSES
-from warehouse.analyses.base import Analysis, FleetAnalysis, Inputs
-from warehouse.borrowing import borrow_aerosol
-from warehouse.horizons import horizon_of
-from warehouse.reading import SiteReader
+from warehouse.analyses.base import Analysis, FleetAnalysis
 from warehouse.runs import utc_now
 from warehouse.settings import Settings
-from warehouse.sites import FLEET, Site, mark_stale
+from warehouse.sites import FLEET, Site
 from warehouse.sqlfiles import SQL_ROOT
 from warehouse.state import fingerprint, record_state
 from warehouse.store import Store
-from warehouse.udfs import add_functions
 
 
 def outdated(connection: DuckDBPyConnection, sites: list[Site], settings: Settings) -> dict[str, list[Analysis]]:
     """The analyses to run again, by site. A change to a site's data or facts has already cleared its state."""
     done = set(connection.execute("select site, analysis, fingerprint from internal.analysis_state").fetchall())
-    current = _fingerprints(settings)
+    current = fingerprints_of(settings)
     due = {
         site.site: [analysis for analysis in ANALYSES if (site.site, analysis.name, current[analysis.name]) not in done]
         for site in sites
     }
     return {site: analyses for site, analyses in due.items() if analyses}
-
-
-def refresh_site(store: Store, site: Site, settings: Settings, analyses: list[Analysis]) -> None:
-    """Run analyses for one site, in one transaction."""
-    add_functions(store.connection)
-    fingerprints = _fingerprints(settings)
-    with store.change():
-        borrow_aerosol(store, site)
-        reader = SiteReader(store.connection, site.site)
-        for analysis in analyses:
-            for table in analysis.fills:
-                keys = {"site": site.site, **analysis.keys_in(table)}
-                own = " and ".join(f"{key} = ${key}" for key in keys)
-                store.connection.execute(f"delete from {table} where {own}", keys)
-            _fill(store, site, settings, analysis, reader)
-        record_state(store, site.site, {analysis.name: fingerprints[analysis.name] for analysis in analyses})
-        mark_stale(store, FLEET)
 
 
 def outdated_fleet(connection: DuckDBPyConnection) -> list[FleetAnalysis]:
@@ -66,25 +45,11 @@ def refresh_fleet(store: Store) -> list[str]:
                 store.connection.execute(f"delete from {table}")
             for table, rows in analysis.run(store.connection.sql(analysis.query).pl()):
                 store.append(table, rows)
-            record_state(store, FLEET, {analysis.name: str(analysis.version)})
+            record_state(store, [FLEET], {analysis.name: str(analysis.version)})
     return [analysis.name for analysis in due]
 
 
-def _fill(store: Store, site: Site, settings: Settings, analysis: Analysis, reader: SiteReader) -> None:
-    if analysis.run is None:
-        for table in analysis.fills if reader.datasets else ():
-            query = (SQL_ROOT / "analyses" / f"{table}.sql").read_text(encoding="utf-8")
-            store.connection.execute(f"insert into {table} by name {query}", {"site": site.site})
-        return
-    for result in analysis.run(
-        Inputs(site, settings, reader.datasets, reader.frames_for(analysis), horizon_of(store.connection, site.site))
-    ):
-        store.append(
-            result.table, result.rows, site=site.site, dataset=result.dataset, **analysis.keys_in(result.table)
-        )
-
-
-def _fingerprints(settings: Settings) -> dict[str, str]:
+def fingerprints_of(settings: Settings) -> dict[str, str]:
     """What each analysis depends on besides the site: its version, its settings, and the same of those it needs."""
     fingerprints: dict[str, str] = {}
     for analysis in ANALYSES:

@@ -6,7 +6,7 @@ from typing import Literal
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from warehouse.sqlfiles import literal, records
+from warehouse.sqlfiles import among
 
 Step = Literal["subdaily", "daily", "monthly", "irregular"]
 Origin = Literal["measured", "modelled", "unstated", "derived"]
@@ -14,10 +14,12 @@ Origin = Literal["measured", "modelled", "unstated", "derived"]
 INTERVAL = ["start_utc", "duration_s"]
 CLOCK_WITNESSES = ("ghi", "uv", "uva", "ghi_clear", "uvb", "dhi")
 """The variables that can show where the sun is, best first."""
+BANDS = ("broadband", "uv")
 TABLES_BY_BAND = (
-    *("internal.steps", "internal.coarse_steps", "internal.months", "internal.years", "internal.tilt_curves"),
+    *("internal.steps", "internal.months", "internal.years", "internal.tilt_curves"),
     *("result_inputs", "optimum_orientation", "adjustment_gain"),
 )
+"""Those that a different analysis fills for each band."""
 TABLES_BY_BASIS = ("aerosol_inputs", "internal.aerosol_months", "internal.aerosol_hours")
 VARIABLES = {
     "radiation": (
@@ -52,9 +54,15 @@ class Dataset:
 
 
 def datasets_of(connection: DuckDBPyConnection, site_id: str) -> list[Dataset]:
-    columns = ", ".join(Dataset.__dataclass_fields__)
-    query = f"select {columns} from internal.datasets where site = ? order by dataset"
-    return [Dataset(**row) for row in records(connection, query, site_id)]
+    return datasets_by_site(connection, [site_id])[site_id]
+
+
+def datasets_by_site(connection: DuckDBPyConnection, site_ids: list[str]) -> dict[str, list[Dataset]]:
+    query = f"select site, {', '.join(Dataset.__dataclass_fields__)} from internal.datasets where {among(site_ids)}"
+    found: dict[str, list[Dataset]] = {site_id: [] for site_id in site_ids}
+    for site_id, *fields in connection.execute(f"{query} order by dataset").fetchall():
+        found[site_id].append(Dataset(*fields))
+    return found
 
 
 def free_id(wanted: str, known: list[Dataset]) -> str:
@@ -65,29 +73,13 @@ def free_id(wanted: str, known: list[Dataset]) -> str:
 
 
 def read_rows(
-    connection: DuckDBPyConnection,
-    table: str,
-    site_id: str,
-    dataset: str,
-    columns: tuple[str, ...] = (),
-    band: str | None = None,
+    connection: DuckDBPyConnection, table: str, site_id: str, dataset: str, columns: tuple[str, ...] = ()
 ) -> pl.DataFrame:
     """A dataset's rows of any table, in order of time if they have one."""
-    rows_of_dataset = f"from {table} where site = ? and dataset = ?{of_band(table, band)}"
-    selection = ", ".join(columns) or "* exclude (site, dataset)"
-    return in_order(connection.sql(f"select {selection} {rows_of_dataset}", params=[site_id, dataset]).pl())
-
-
-def variables_with_values(connection: DuckDBPyConnection, table: str, site_id: str, dataset: str) -> set[str]:
-    counts = ", ".join(f"count({name}) as {name}" for name in VARIABLES[table])
-    (count,) = records(connection, f"select {counts} from {table} where site = ? and dataset = ?", site_id, dataset)
-    return {name for name, values in count.items() if values}
-
-
-def of_band(table: str, band: str | None) -> str:
-    """A further condition that keeps to one band's rows, where the table has bands."""
-    return f" and band = {literal(band)}" if band and table in TABLES_BY_BAND else ""
+    query = f"select {', '.join(columns) or '* exclude (site, dataset)'} from {table} where site = ? and dataset = ?"
+    return in_order(connection.sql(query, params=[site_id, dataset]).pl())
 
 
 def in_order(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.sort("start_utc") if "start_utc" in rows.columns and not rows["start_utc"].is_sorted() else rows
+    is_in_order = "start_utc" not in rows.columns or rows["start_utc"].is_sorted()
+    return rows if is_in_order else rows.sort("start_utc", maintain_order=True)

@@ -152,7 +152,9 @@ def require_dataset(connection: DuckDBPyConnection, site_id: str, dataset: str) 
 def save_site(store: Store, site: Site) -> None:
     """Add or replace a site's facts, inside the caller's transaction."""
     before = find_site(store.connection, site.site)
-    if before and before != site:
+    if before == site:
+        return
+    if before:
         site = _leave_old_place(store, before, site)
     store.connection.execute("delete from sites where site = ?", [site.site])
     store.insert("sites", **asdict(site))

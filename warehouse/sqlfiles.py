@@ -1,5 +1,6 @@
 """The SQL that ships with the package."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,11 @@ def scripts(folder: Path) -> list[str]:
 def literal(text: str) -> str:
     """Text as a SQL string, for the statements that take no parameters."""
     return "'" + text.replace("'", "''") + "'"
+
+
+def among(site_ids: Iterable[str]) -> str:
+    """A condition on `site`. Unlike one on a list parameter, DuckDB applies it while it scans."""
+    return f"site in ({', '.join(map(literal, site_ids)) or 'null'})"
 
 
 def identifier(name: str) -> str:

@@ -3,6 +3,7 @@
 import hashlib
 
 from warehouse.runs import utc_now
+from warehouse.sqlfiles import among
 from warehouse.store import Store
 
 
@@ -10,12 +11,14 @@ def fingerprint(*inputs: object) -> str:
     return hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]
 
 
-def record_state(store: Store, site_id: str, fingerprints: dict[str, str]) -> None:
+def record_state(store: Store, site_ids: list[str], fingerprints: dict[str, str]) -> None:
     """Note that analyses, by name, have just run."""
-    done = [site_id, list(fingerprints)]
-    store.connection.execute("delete from internal.analysis_state where site = ? and list_contains(?, analysis)", done)
+    names = list(fingerprints)
+    store.connection.execute(
+        f"delete from internal.analysis_state where {among(site_ids)} and list_contains(?, analysis)", [names]
+    )
     store.connection.execute(
         "insert into internal.analysis_state (site, analysis, fingerprint, computed_utc) "
-        "select ?, unnest(?), unnest(?), ?",
-        [*done, list(fingerprints.values()), utc_now()],
+        "from (select unnest(?)), (select unnest(?), unnest(?), ?)",
+        [site_ids, names, list(fingerprints.values()), utc_now()],
     )

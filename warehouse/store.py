@@ -21,6 +21,7 @@ from warehouse.sqlfiles import NO_DOWNLOADS, value
 
 if TYPE_CHECKING:
     import polars as pl
+    import pyarrow as pa
 
 log = logging.getLogger("tilthouse")
 
@@ -61,12 +62,12 @@ class Store:
         marks = ", ".join("?" * len(row))
         self.connection.execute(f"insert into {table} ({', '.join(row)}) values ({marks})", list(row.values()))
 
-    def append(self, table: str, frame: "pl.DataFrame", **keys: object) -> None:
-        """Add a frame's rows, with the same `keys` on each."""
-        if not frame.height:
+    def append(self, table: str, rows: "pl.DataFrame | pa.Table", **keys: object) -> None:
+        """Add rows, with the same `keys` on each."""
+        if not len(rows):
             return
         constants = "".join(f", ? as {name}" for name in keys)
-        self.connection.register("_new_rows", frame.to_arrow())
+        self.connection.register("_new_rows", rows.to_arrow() if hasattr(rows, "to_arrow") else rows)
         self.connection.execute(f"insert into {table} by name select *{constants} from _new_rows", list(keys.values()))
         self.connection.unregister("_new_rows")
 

@@ -11,8 +11,7 @@ import typer
 from jobs.cli import calibrate, loading, looking, operating, publishing, site, status, validate
 from jobs.cli.shared import Debug, Warehouse, session, show_log
 from jobs.feedback import explain, log
-
-_MALLOC_ARENA_MAX = -8  # glibc's number for that option
+from jobs.process import spare_memory, tune_for_many_arrays
 
 app = typer.Typer(
     name="tilthouse",
@@ -62,7 +61,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # or Windows pipes cannot carry ° and ²
-    _spare_memory()
+    spare_memory()
+    tune_for_many_arrays()
     session.reset()
     show_log()
     try:
@@ -73,18 +73,3 @@ def main(arguments: list[str] | None = None) -> None:
     except Exception as fault:
         log.error("%s", explain(fault), exc_info=fault)
         sys.exit(1)
-
-
-def _spare_memory() -> None:
-    """Polars keeps the pages it frees, and under `ulimit -v` what threads reserve would leave nothing to work with."""
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:0,muzzy_decay_ms:0")
-    if sys.platform != "linux":
-        return
-    import ctypes
-    import resource
-
-    if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-        if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
-            set_option(_MALLOC_ARENA_MAX, 1)

@@ -11,13 +11,14 @@ from jobs.doubts import doubts
 from jobs.feedback import counted, log
 from jobs.phrases import compass, coordinates, shortened
 from warehouse.sites import Site, get_site
-from warehouse.sqlfiles import records
+from warehouse.sqlfiles import among, records
 
 _MOST_IN_FULL = 3
 _MOST_DOUBTS = 12
 _ANSWERS = """
     select dataset_summary.*, primary_datasets.dataset is not null as is_primary
     from dataset_summary left join primary_datasets using (site, dataset, band)
+    where {}
     order by site, dataset, band
 """
 _UV_SOURCES = {
@@ -46,7 +47,7 @@ def show_answers(connection: DuckDBPyConnection, datasets: list[tuple[str, str]]
     aerosol.suggest_borrowing(connection, {site for site, _ in datasets})
     datasets = sunshine.with_derived(connection, datasets)
     answers: dict[tuple[str, str], list[Answer]] = {keys: [] for keys in datasets}
-    for row in records(connection, _ANSWERS):
+    for row in records(connection, _ANSWERS.format(among({site for site, _ in datasets}))):
         answers.get((row["site"], row["dataset"]), []).append(row)
 
     are_few = len(datasets) <= _MOST_IN_FULL

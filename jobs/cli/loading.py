@@ -1,6 +1,7 @@
 """The commands that write: demo, ingest and refresh."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -12,6 +13,7 @@ from jobs.cli.shared import (
     Longitude,
     NoRefresh,
     Warehouse,
+    WorkerCount,
     as_usage_error,
     printable,
     session,
@@ -83,6 +85,7 @@ def ingest(
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Print what was understood, and store nothing.")] = False,
     no_refresh: NoRefresh = False,
+    workers: WorkerCount = None,
     warehouse: Warehouse = None,
     debug: Debug = False,
 ) -> None:
@@ -95,6 +98,7 @@ def ingest(
     from jobs.ingest import Ingest
     from jobs.options import checked_options
     from jobs.readers.layout import Options
+    from warehouse.settings import load_settings
 
     place = (latitude, longitude, altitude)
     given = Options(
@@ -111,43 +115,55 @@ def ingest(
     with as_usage_error():
         options = checked_options(given, timezone, column or [], clock_shift)
     if not dry_run:
-        _load_and_answer(lambda run: run.load(paths, options, track), no_refresh)
+        _load_and_answer(lambda run: run.load(paths, options, track), no_refresh, workers)
         return
-    run = Ingest(session.folder)
-    for understood in run.read(paths, options):
-        show_understood(understood)
+    with Ingest(session.folder, load_settings(session.folder).with_workers(workers)) as run:
+        for understood in run.read(paths, options):
+            show_understood(understood)
     raise typer.Exit(bool(run.failures))
 
 
 def refresh(
     site: Annotated[str | None, typer.Option(metavar="ID", help="Only this site.")] = None,
     full: Annotated[bool, typer.Option("--full", help="Recompute even what is up to date.")] = False,
+    workers: WorkerCount = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Compute on the Dask cluster with this scheduler.")
+    ] = None,
     warehouse: Warehouse = None,
     debug: Debug = False,
 ) -> None:
     """Recompute the sites whose data, settings or analyses changed, and publish."""
+    from jobs.cluster import Cluster
     from jobs.refresh import refresh as run_refresh
     from warehouse.settings import load_settings
     from warehouse.store import open_store
 
+    if workers and cluster is not None:
+        raise typer.BadParameter("Give --workers or --cluster, not both: a cluster has its own workers.")
+    if cluster is not None and not cluster.strip():
+        raise typer.BadParameter("--cluster takes a scheduler's address, such as tcp://scheduler:8786.")
     require_warehouse(session.folder)
-    settings = load_settings(session.folder)
-    with open_store(session.folder) as store:
-        outcome = run_refresh(store, settings, site, full, track)
+    settings = load_settings(session.folder).with_workers(workers)
+    with Cluster(cluster) if cluster else nullcontext() as remote, open_store(session.folder) as store:
+        outcome = run_refresh(store, settings, site, full, track, workers=remote)
     print(outcome if outcome.done or outcome.failed or outcome.fleet else "Everything is up to date.")
     raise typer.Exit(bool(outcome.failed))
 
 
-def _load_and_answer(load: Callable[["Ingest"], None], no_refresh: bool, lead_in_full: bool = False) -> None:
+def _load_and_answer(
+    load: Callable[["Ingest"], None], no_refresh: bool, workers: int | None = None, lead_in_full: bool = False
+) -> None:
     from jobs.cli.answer import show_answers
     from jobs.ingest import Ingest
     from jobs.refresh import refresh as run_refresh
+    from warehouse.settings import load_settings
 
     failed: list[str] = []
-    with Ingest(session.folder) as run:
+    with Ingest(session.folder, load_settings(session.folder).with_workers(workers)) as run:
         load(run)
         if run.datasets and not no_refresh:
-            failed = run_refresh(run.store, run.settings, track=track).failed
+            failed = run_refresh(run.store, run.settings, track=track, workers=run.processes).failed
     if run.datasets and no_refresh:
         log.info("Run `tilthouse refresh` to compute the results.")
     elif run.datasets and not session.folder.pending_marker.exists():

@@ -65,6 +65,12 @@ Debug = Annotated[bool, typer.Option("--debug", callback=_remember("debug"), hel
 Latitude = Annotated[float | None, typer.Option("--lat", metavar="DEG", help="Latitude, north positive.")]
 Longitude = Annotated[float | None, typer.Option("--lon", metavar="DEG", help="Longitude, east positive.")]
 Altitude = Annotated[float | None, typer.Option("--altitude", metavar="M", help="Height above sea level.")]
+WorkerCount = Annotated[
+    int | None,
+    typer.Option(
+        "--workers", metavar="N", min=1, max=256, help="Processes to use. Default: one a core, for large jobs."
+    ),
+]
 NoRefresh = Annotated[bool, typer.Option("--no-refresh", help="Leave the results to a later `tilthouse refresh`.")]
 
 

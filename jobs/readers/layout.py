@@ -3,13 +3,14 @@
 import json
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import polars as pl
 
 from jobs.readers.labels import DateOrder
 from jobs.readers.numbers import Decimal
 from jobs.readers.sheet import Row, Sheet
+from jobs.readers.source import Source
 from warehouse.series import Origin
 
 Label = Literal["start", "center", "end", "instant"]
@@ -103,6 +104,20 @@ Describe = Callable[[str, str | None], Column]
 """What a header means, given the unit that the file states for it apart from the header."""
 
 
+class Traits(NamedTuple):
+    """What still matters of a layout once its rows have been read. Unlike that, it can be sent to another process."""
+
+    format: str
+    source: str
+    file: Source
+    clock: Clock
+    fills: tuple[float, ...]
+    origin: Origin
+    has_year: bool
+    is_typical_year: bool
+    includes_horizon: bool
+
+
 @dataclass(frozen=True)
 class Layout:
     """How to read a sheet."""
@@ -134,3 +149,9 @@ class Layout:
     stops_at: str | None = None
     """A pattern for the row where another table begins."""
     notes: tuple[str, ...] = ()
+
+    @property
+    def traits(self) -> Traits:
+        has_year = any(role in self.roles for role in ("date", "year", "interval"))
+        shared = {name: getattr(self, name) for name in Traits._fields if name not in ("file", "has_year")}
+        return Traits(file=self.sheet.source, has_year=has_year, **shared)

@@ -8,7 +8,7 @@ import polars as pl
 from jobs.readers import columns as headers
 from jobs.readers.body import Body
 from jobs.readers.labels import settle_order
-from jobs.readers.layout import PLACE_ROLES, Column, Layout, Options, Place
+from jobs.readers.layout import PLACE_ROLES, Column, Layout, Options, Place, Traits
 from jobs.readers.numbers import NumberReader
 from jobs.readers.places import make_place, overlay, signed
 from jobs.readers.sheet import clean
@@ -38,7 +38,7 @@ class Record:
 
 @dataclass
 class Contents:
-    layout: Layout
+    traits: Traits
     records: list[Record] = field(default_factory=list)
     ignored: list[Column] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -47,7 +47,7 @@ class Contents:
 def read_records(layout: Layout, options: Options) -> Contents:
     reader = _Reader(layout, options)
     rows = reader.read()
-    contents = Contents(layout, notes=list(layout.notes))
+    contents = Contents(layout.traits, notes=list(layout.notes))
     if reader.body.stopped_at:
         contents.notes.append(f"Passed over the second table, from line {reader.body.stopped_at}.")
     has_time, names_month = bool(rows["has_time"].any()), bool(rows["names_month"].all())

@@ -27,6 +27,7 @@ _SECONDS_IN = {"day": 86_400, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _FARTHEST_S = 3e11  # from 1970, beyond the year 9999
 _BLOCK_SCHEMA = pl.Schema({"line": pl.Int32(), "cells": pl.List(pl.String)})
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_LETTER = re.compile(r"[^\W\d_]")
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x1f\x7f-\x9f\ufeff]")
 
 
@@ -68,9 +69,14 @@ class Sheet:
             break
         return rows[:_HEAD_ROWS]
 
+    @cached_property
+    def worded(self) -> list[Row]:
+        """Those of them with a letter, as any header or title has. Most are data, and need not be searched."""
+        return [row for row in self.head if _LETTER.search(row.text)]
+
     def find(self, pattern: str) -> Row | None:
-        """The first row near the top whose text matches, in any letter case."""
-        return next((row for row in self.head if re.search(pattern, row.text, re.IGNORECASE)), None)
+        """The first such row whose text matches, in any letter case."""
+        return next((row for row in self.worded if re.search(pattern, row.text, re.IGNORECASE)), None)
 
     def above(self, row: Row) -> list[Row]:
         return [other for other in self.head if other.line < row.line]

@@ -119,7 +119,7 @@ def too_many_rows() -> FileError:
 
 def unpack(path: Path) -> list[Source]:
     """The file itself, or what it holds if it is a gzip or zip archive."""
-    whole = Source(path, lambda: path.open("rb"), path.stat().st_size)
+    whole = Source(path, cast(Callable[[], IO[bytes]], partial(path.open, "rb")), path.stat().st_size)
     whole.require_at_most(MAX_BYTES, "a file")
     with _unpacking():
         if whole.start.startswith(b"\x1f\x8b"):

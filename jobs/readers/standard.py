@@ -8,7 +8,7 @@ import polars as pl
 from jobs.readers import columns as headers
 from jobs.readers import values as converting
 from jobs.readers.convention import place_in_utc
-from jobs.readers.layout import Clock, Column, Habits, Layout, Options
+from jobs.readers.layout import Clock, Column, Habits, Options, Traits
 from jobs.readers.magnitudes import Scene
 from jobs.readers.records import Record
 from jobs.readers.source import FileError, NoValuesError
@@ -37,13 +37,12 @@ class Series:
 
 
 def standardise(
-    record: Record, layout: Layout, options: Options, location: Location, settings: Settings, habits: Habits
+    record: Record, traits: Traits, options: Options, location: Location, settings: Settings, habits: Habits
 ) -> Series:
     """Adds what it finds to `habits`."""
-    record = converting.without_fills(record, layout.fills)
-    clock = _with_flags(layout.clock, options)
-    has_year = any(role in layout.roles for role in ("date", "year", "interval"))
-    timeline = make_timeline(record, clock, layout.is_typical_year, has_year)
+    record = converting.without_fills(record, traits.fills)
+    clock = _with_flags(traits.clock, options)
+    timeline = make_timeline(record, clock, traits.is_typical_year, traits.has_year)
     placed = place_in_utc(record, timeline, clock, location, habits, trust_clock=options.clock_shift_min is not None)
     start_s = wrap_typical_year(placed.start_s) if timeline.is_typical_year else placed.start_s
     scene = Scene(timeline.step, start_s, placed.duration_s, location)

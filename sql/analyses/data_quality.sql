@@ -1,41 +1,42 @@
 with stored as (
-    select dataset, start_utc, duration_s, 'radiation' as kind, coalesce(*columns('_w_m2$|_h$')) as any_number
-    from radiation where site = $site
+    select site, dataset, start_utc, duration_s, 'radiation' as kind, coalesce(*columns('_w_m2$|_h$')) as any_number
+    from radiation where {of_the_sites}
     union all
-    select dataset, start_utc, duration_s, 'weather', coalesce(*columns(* exclude (site, dataset, start_utc, duration_s)))
-    from weather where site = $site
+    select site, dataset, start_utc, duration_s, 'weather', coalesce(*columns(* exclude (site, dataset, start_utc, duration_s)))
+    from weather where {of_the_sites}
     union all
-    select dataset, start_utc, duration_s, 'aerosol', coalesce(*columns(* exclude (site, dataset, start_utc, duration_s)))
-    from aerosol where site = $site
+    select site, dataset, start_utc, duration_s, 'aerosol', coalesce(*columns(* exclude (site, dataset, start_utc, duration_s)))
+    from aerosol where {of_the_sites}
     union all
-    select dataset, start_utc, 0, 'duplicate', null
-    from internal.duplicates where site = $site
+    select site, dataset, start_utc, 0, 'duplicate', null
+    from internal.duplicates where {of_the_sites}
 ),
 dated as (
     select
-        dataset, kind, duration_s, any_number is not null as has_value,
-        date_trunc('month', start_utc + to_seconds(duration_s / 2 + (select longitude_deg * 240 from sites where site = $site))) as month_start
+        site, dataset, kind, duration_s, any_number is not null as has_value,
+        date_trunc('month', start_utc + to_seconds(duration_s / 2 + longitude_deg * 240)) as month_start
     from stored
+    join sites using (site)
 ),
 by_kind as (
     select
-        dataset, kind,
+        site, dataset, kind,
         case when is_typical_year then 2001 else year(month_start) end as year,
         month(month_start) as month,
         count(*) as row_count,
         sum(duration_s * has_value::integer) / 864 / day(last_day(any_value(month_start))) as timed_pct
     from dated
-    join (select dataset, is_typical_year from internal.datasets where site = $site) using (dataset)
-    group by dataset, kind, year, month
+    join internal.datasets using (site, dataset)
+    group by site, dataset, kind, year, month
 ),
 months as (
     select
-        $site as site, dataset, year, month,
+        site, dataset, year, month,
         coalesce(max(row_count) filter (kind != 'duplicate'), 0) as row_count,
         coalesce(max(row_count) filter (kind = 'duplicate'), 0) as duplicate_count,
         least(max(timed_pct), 100) as timed_pct
     from by_kind
-    group by dataset, year, month
+    group by site, dataset, year, month
 )
 select
     site, dataset, year, month, row_count, duplicate_count,
@@ -45,4 +46,4 @@ select
 from months
 join internal.datasets using (site, dataset)
 left join internal.month_checks using (site, dataset, year, month)
-order by dataset, year, month;
+order by site, dataset, year, month;

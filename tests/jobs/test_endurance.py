@@ -21,7 +21,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="they use signal
 KILLS, REFRESHES, CYCLES = (25, 50, 500) if IS_SOAK else (1, 3, 8)
 STAGES = {
     "ingest": ("warehouse.loads", "write"),
-    "refresh": ("jobs.refresh", "refresh_site"),
+    "refresh": ("jobs.refresh", "read_batch"),
     "migration": ("warehouse.schema", "upgrade"),
     "publish": ("warehouse.store", "_close"),
 }

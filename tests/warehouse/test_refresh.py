@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from tests.stations import made_up, station
-from warehouse import refresh
+from warehouse import computing, refresh
 from warehouse.analyses import ANALYSES
 from warehouse.settings import Settings
 
@@ -22,7 +22,8 @@ def recomputed(tilthouse, change):
 
 def with_analysis(monkeypatch, name, **changes):
     changed = [replace(analysis, **changes) if analysis.name == name else analysis for analysis in ANALYSES]
-    monkeypatch.setattr(refresh, "ANALYSES", changed)
+    for module in (refresh, computing):
+        monkeypatch.setattr(module, "ANALYSES", changed)
 
 
 def test_nothing_to_do_publishes_nothing(demo):

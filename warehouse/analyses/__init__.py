@@ -4,6 +4,7 @@ from warehouse.analyses import (
     atmosphere,
     clock,
     collectors,
+    daily,
     light,
     orientation,
     regressions,
@@ -39,7 +40,7 @@ ANALYSES = [
     yields.ANALYSIS,
     soiling.ANALYSIS,
     uncertainty.ANALYSIS,
-    Analysis("daily", version=1, fills=("resource_daily",), needs=("broadband orientation", "uv orientation")),
+    daily.ANALYSIS,
     Analysis("quality", version=1, fills=("data_quality",), needs=("light",)),
 ]
 FLEET_ANALYSES = [regressions.ANALYSIS]

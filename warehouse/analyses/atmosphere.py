@@ -10,7 +10,6 @@ from tiltcore.arrays import Floats
 from tiltcore.periods import DAY_S
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.frames import floats, seconds
-from warehouse.series import INTERVAL
 
 # Each variable's plausible range, and the column that says where it came from.
 VARIABLES = {
@@ -44,7 +43,7 @@ def run(inputs: Inputs) -> Iterator[Result]:
                 columns[source_column] = [giver if known else "interpolated" for known in sampled[giver]]
             else:
                 columns[name], columns[source_column] = getattr(inputs.settings.aerosol, name), "assumed"
-        yield Result("internal.atmosphere", dataset, pl.DataFrame(columns))
+        yield Result("internal.atmosphere", dataset, columns)
 
 
 def _monthly_means(rows: pl.DataFrame, name: str, longitude_deg: float) -> Floats:
@@ -70,6 +69,6 @@ ANALYSIS = Analysis(
     version=2,
     fills=("internal.atmosphere",),
     run=run,
-    reads={"aerosol": (*INTERVAL, *VARIABLES)},
+    reads=("aerosol",),
     settings=("aerosol",),
 )

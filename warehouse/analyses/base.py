@@ -1,16 +1,21 @@
-"""What an analysis is: one site's inputs in, frames out, no side effects."""
+"""What an analysis is: one site's inputs in, columns out, no side effects."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import polars as pl
 
 from tiltcore.horizon import Horizon
 from tiltcore.location import Location
+from warehouse.results import Columns
 from warehouse.series import TABLES_BY_BAND, TABLES_BY_BASIS, Dataset
 from warehouse.settings import Settings
 from warehouse.sites import Site
+
+Key = tuple[str, ...]
+"""A table and a dataset; and a band, for `TABLES_BY_BAND`."""
+_Made = TypeVar("_Made")
 
 
 @dataclass(frozen=True)
@@ -18,9 +23,16 @@ class Inputs:
     site: Site
     settings: Settings
     datasets: list[Dataset]
-    frames: Mapping[tuple[str, str], pl.DataFrame]
-    """The tables that the analysis reads, by table and dataset."""
+    frames: Mapping[Key, pl.DataFrame]
+    """The tables that the analyses read. A series has only its variables with values."""
     horizon: Horizon | None = None
+    _made: dict[Hashable, Any] = field(default_factory=dict)
+
+    def once(self, key: Hashable, make: Callable[[], _Made]) -> _Made:
+        """For what several analyses need."""
+        if key not in self._made:
+            self._made[key] = make()
+        return cast(_Made, self._made[key])
 
     def horizon_over(self, dataset: Dataset) -> Horizon | None:
         """The site's, unless its shade is in the dataset already."""
@@ -41,7 +53,7 @@ class Result(NamedTuple):
 
     table: str
     dataset: str
-    rows: pl.DataFrame
+    rows: Columns
 
 
 @dataclass(frozen=True)
@@ -52,15 +64,12 @@ class Analysis:
     fills: tuple[str, ...]
     run: Callable[[Inputs], Iterator[Result]] | None = None
     """Without it, each table is filled by the query of its name in sql/analyses."""
-    reads: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """Columns by table; none stands for all."""
+    reads: tuple[str, ...] = ()
     needs: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
     """The sections of the settings that results depend on."""
     band: str | None = None
     """The band whose rows it fills, in tables that the bands share."""
-    reads_band: str | None = None
-    """The band whose rows it reads there; without it, both."""
     basis: str | None = None
     """The basis whose rows it fills, in tables that the bases share."""
 

@@ -11,7 +11,8 @@ from tiltcore.corrections import Stretch, find_stretches
 from tiltcore.location import Location
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.frames import floats, seconds, timestamps
-from warehouse.series import CLOCK_WITNESSES, INTERVAL, Dataset
+from warehouse.results import Columns
+from warehouse.series import CLOCK_WITNESSES, Dataset
 
 _WITNESSES = tuple(f"{name}_w_m2" for name in CLOCK_WITNESSES)
 _ROWS_AT_ONCE = 500_000
@@ -28,7 +29,7 @@ def run(inputs: Inputs) -> Iterator[Result]:
         evidence = "closure" if offsets.is_closure.sum() > len(offsets.is_closure) / 2 else "edges"
         corrections = _corrections(stretches, evidence, by_user, loads)
         if (corrections["shift_min"] != 0).any() or by_user.height:
-            yield Result("clock_corrections", dataset.dataset, corrections.drop("length_s"))
+            yield Result("clock_corrections", dataset.dataset, corrections.drop("length_s").to_dict())
         if any(name in rows.columns for name in _WITNESSES):
             yield Result("clock_checks", dataset.dataset, _check(stretches, evidence, corrections))
 
@@ -72,19 +73,17 @@ def _corrections(stretches: list[Stretch], evidence: str, by_user: pl.DataFrame,
     return changes.with_columns(length_s=np.diff(np.r_[seconds(changes["from_utc"]), last_s]))
 
 
-def _check(stretches: list[Stretch], evidence: str, corrections: pl.DataFrame) -> pl.DataFrame:
+def _check(stretches: list[Stretch], evidence: str, corrections: pl.DataFrame) -> Columns:
     lengths = corrections.group_by("shift_min").agg(pl.col("length_s").sum()).sort("length_s", "shift_min")
     main = max(stretches, key=lambda stretch: stretch.day_count, default=None)
-    return pl.DataFrame(
-        {
-            "evidence": [evidence if main else None],
-            "day_count": main.day_count if main else 0,
-            "offset_min": round(main.offset_s / 60, 1) if main else None,
-            "offset_error_min": round(main.error_s / 60, 1) if main else None,
-            "jump_count": max(len(stretches) - 1, 0),
-            "clock_shift_min": lengths["shift_min"][-1],
-        }
-    )
+    return {
+        "evidence": evidence if main else None,
+        "day_count": main.day_count if main else 0,
+        "offset_min": round(main.offset_s / 60, 1) if main else None,
+        "offset_error_min": round(main.error_s / 60, 1) if main else None,
+        "jump_count": max(len(stretches) - 1, 0),
+        "clock_shift_min": lengths["shift_min"][-1],
+    }
 
 
 ANALYSIS = Analysis(
@@ -92,8 +91,5 @@ ANALYSIS = Analysis(
     version=1,
     fills=("clock_corrections", "clock_checks"),
     run=run,
-    reads={
-        "radiation": (*INTERVAL, *_WITNESSES, "dni_w_m2"),
-        "loads": ("load_id", "first_utc", "last_utc", "clock_shift_min"),
-    },
+    reads=("radiation", "loads"),
 )

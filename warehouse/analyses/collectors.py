@@ -4,17 +4,18 @@ from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
-import polars as pl
 
 from tiltcore import optimum
 from tiltcore.arrays import Floats, ratio
+from tiltcore.location import Location
 from tiltcore.mounting import LONE, Mounting
 from tiltcore.optimum import Optima
 from tiltcore.skymap import SkyMap
-from warehouse.analyses import bands
-from warehouse.analyses.bands import Band, angles
+from warehouse.analyses import record as light_record
 from warehouse.analyses.base import Analysis, Inputs, Result
-from warehouse.frames import nullable
+from warehouse.analyses.record import Record, angles
+from warehouse.frames import rows_where
+from warehouse.results import Columns
 from warehouse.series import Dataset
 from warehouse.settings.collectors import Collector
 
@@ -24,23 +25,23 @@ _CONSTRAINTS = ("horizon", "azimuth_limit", "tilt_limit", "rows", "cover")
 
 def run(inputs: Inputs) -> Iterator[Result]:
     here = {name: one for name, one in inputs.settings.collectors.items() if one.runs_at(inputs.site.site)}
-    for band in Band.each(inputs) if here or inputs.horizon else ():
-        for table, rows in _tables(band, here):
-            yield Result(table, band.dataset.dataset, rows.with_columns(band=pl.lit(band.name)))
+    for record in Record.each(inputs) if here or inputs.horizon else ():
+        for table, columns in _tables(record, here):
+            yield Result(table, record.dataset.dataset, record.by_period({"band": record.band, **columns}))
 
 
-def _tables(band: Band, collectors: dict[str, Collector]) -> Iterator[tuple[str, pl.DataFrame]]:
-    location, horizon = band.inputs.location, band.inputs.horizon_over(band.dataset)
+def _tables(record: Record, collectors: dict[str, Collector]) -> Iterator[tuple[str, Columns]]:
+    location, horizon = record.location, record.horizon
     if not (collectors or horizon):
         return
     has_rows = any(collector.ground_coverage_ratio for collector in collectors.values())
-    shaded = SkyMap([band.sky_model], horizon, has_rows=has_rows)
-    unshaded = SkyMap([band.sky_model]) if horizon else shaded
-    band.shine_on(*{shaded, unshaded})
+    shaded = SkyMap([record.sky_model], horizon, has_rows=has_rows)
+    unshaded = SkyMap([record.sky_model]) if horizon else shaded
+    record.shine_on(*{shaded, unshaded})
 
     @cache
     def planes(mounting: Mounting, sky_map: SkyMap = shaded) -> Floats:
-        return optimum.period_planes(sky_map.irradiation(band.sky_model, mounting), band.month_days)
+        return optimum.period_planes(sky_map.irradiation(record.sky_model, mounting), record.month_days)
 
     in_the_open = planes(LONE, unshaded) if horizon else planes(LONE)
     open_optima = {facing: optimum.find_optima(in_the_open, location, facing) for facing in optimum.FACINGS}
@@ -54,16 +55,15 @@ def _tables(band: Band, collectors: dict[str, Collector]) -> Iterator[tuple[str,
             "open_horizontal_wh_m2_day": unhindered.horizontal,
             "horizon_loss_pct": _loss_pct(unhindered.irradiation - best.irradiation, unhindered),
         }
-        yield "horizon_effect", band.by_period(columns)
+        yield "horizon_effect", columns
     for name, collector in collectors.items():
-        columns = _constrained(collector, planes, open_optima["free"], band)
-        yield "collector_optimum", band.by_period({"collector": name, "sky_model": band.sky_model, **columns})
+        columns = _constrained(collector, planes, open_optima["free"], location)
+        yield "collector_optimum", {"collector": name, "sky_model": record.sky_model, **columns}
 
 
 def _constrained(
-    collector: Collector, planes: Callable[[Mounting], Floats], unhindered: Optima, band: Band
+    collector: Collector, planes: Callable[[Mounting], Floats], unhindered: Optima, location: Location
 ) -> dict[str, object]:
-    location = band.inputs.location
     tilts, azimuths = collector.tilts_deg, collector.azimuths_deg(location)
     best = optimum.best_allowed(planes(collector.mounting), location, tilts, azimuths)
     lone, in_rows = planes(LONE), planes(Mounting(collector.ground_coverage_ratio))
@@ -90,17 +90,19 @@ def _open_columns(unhindered: Optima) -> dict[str, object]:
     return {**angles(unhindered, _PLANE, "open_"), "open_wh_m2_day": unhindered.irradiation}
 
 
-def _loss_pct(loss: Floats, unhindered: Optima) -> pl.Series:
+def _loss_pct(loss: Floats, unhindered: Optima) -> Floats:
     """Rounded above the engine's noise, so that what costs nothing shows as 0."""
-    return nullable(100 * ratio(loss, unhindered.irradiation, otherwise=np.nan).round(5) + 0)
+    return 100 * ratio(loss, unhindered.irradiation, otherwise=np.nan).round(5) + 0
 
 
 def yearly_plane(collector: str, band: str, dataset: Dataset, inputs: Inputs) -> tuple[int, int] | None:
     """A collector's best tilt and azimuth by a dataset, else by another of the site's. Read `collector_optimum`."""
     for one in (dataset, *inputs.datasets):
-        rows = inputs.frames["collector_optimum", one.dataset].filter(collector=collector, band=band, period="year")
-        if (found := rows.select(_PLANE).drop_nulls()).height:
-            return found.row(0)
+        for row in rows_where(
+            inputs.frames["collector_optimum", one.dataset], collector=collector, band=band, period="year"
+        ):
+            if row["tilt_deg"] is not None:
+                return row["tilt_deg"], row["azimuth_deg"]
     return None
 
 
@@ -109,7 +111,7 @@ ANALYSIS = Analysis(
     version=1,
     fills=("horizon_effect", "collector_optimum"),
     run=run,
-    reads=bands.READS,
+    reads=light_record.READS,
     needs=("light", "uv"),
     settings=("collectors",),
 )

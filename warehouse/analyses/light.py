@@ -1,6 +1,7 @@
 """The weighted steps that every later analysis uses, and how well each month is covered."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,9 +11,8 @@ from tiltcore.arrays import Floats, total_by
 from tiltcore.periods import HOUR_S
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.steps import solar_years
-from warehouse.analyses.weighting import COMPONENTS, Months, Steps, weigh
-from warehouse.frames import nullable
-from warehouse.series import INTERVAL, Dataset
+from warehouse.analyses.weighting import Months, Steps, weigh
+from warehouse.series import Dataset
 
 FROM_SUNSHINE = "the light is estimated from sunshine hours"
 
@@ -35,7 +35,7 @@ def run(inputs: Inputs) -> Iterator[Result]:
             )
             yield Result("internal.steps", dataset.dataset, weighed.rows(dataset))
         months = Months(years)
-        yield Result("internal.months", dataset.dataset, months.rows(inputs.albedo))
+        yield Result("internal.months", dataset.dataset, months.month_rows(inputs.albedo))
         yield Result("internal.years", dataset.dataset, months.year_rows(dataset))
         yield Result("internal.month_checks", dataset.dataset, _month_checks(months))
         yield Result("result_inputs", dataset.dataset, _provenance(months, dataset, rows, inputs))
@@ -51,36 +51,32 @@ def _bright_level(steps: Steps, day_share: Floats) -> Floats:
     return quality.bright_level(ghi, extra * is_whole, periods.month_of(first_day + np.arange(366)) % 12)
 
 
-def _month_checks(months: Months) -> pl.DataFrame:
+def _month_checks(months: Months) -> dict[str, Any]:
     change = np.repeat(quality.level_changes(list(months.by_year("bright_level"))), 12)
-    return pl.DataFrame(
-        {
-            "year": months.by_year("year").ravel(),
-            "month": np.tile(np.arange(1, 13), len(months.years)),
-            "coverage_pct": 100 * months.by_year("coverage").ravel(),
-            "is_used": months.by_year("is_usable").ravel() > 0,
-            **{f"{flag}_count": months.by_year(flag).ravel() for flag in quality.FLAGS},
-            "level_change_pct": nullable(100 * change),
-            "has_level_shift": np.abs(change) > quality.LEVEL_SHIFT,
-        }
-    )
+    return {
+        "year": months.by_year("year").ravel(),
+        "month": np.tile(np.arange(1, 13), len(months.years)),
+        "coverage_pct": 100 * months.by_year("coverage").ravel(),
+        "is_used": months.by_year("is_usable").ravel() > 0,
+        **{f"{flag}_count": months.by_year(flag).ravel() for flag in quality.FLAGS},
+        "level_change_pct": 100 * change,
+        "has_level_shift": np.abs(change) > quality.LEVEL_SHIFT,
+    }
 
 
-def _provenance(months: Months, dataset: Dataset, rows: pl.DataFrame, inputs: Inputs) -> pl.DataFrame:
+def _provenance(months: Months, dataset: Dataset, rows: pl.DataFrame, inputs: Inputs) -> dict[str, Any]:
     settings = inputs.settings.radiation
     is_fine = (rows["duration_s"] <= HOUR_S).sum() > rows.height / 2
     decomposition = settings.decomposition if dataset.step == "subdaily" else f"erbs_{dataset.step}"
-    return pl.DataFrame(
-        {
-            "default_sky_model": settings.sky_model if is_fine else "isotropic",
-            "light_source": "sunshine" if dataset.derived_from else "supplied",
-            "decomposition": decomposition if months.share("modelled") else None,
-            "modelled_split_pct": 100 * months.share("modelled"),
-            "albedo_source": "site" if inputs.site.albedo else "assumed",
-            "is_indicative": bool(dataset.derived_from),
-            "indicative_reason": FROM_SUNSHINE if dataset.derived_from else None,
-        }
-    )
+    return {
+        "default_sky_model": settings.sky_model if is_fine else "isotropic",
+        "light_source": "sunshine" if dataset.derived_from else "supplied",
+        "decomposition": decomposition if months.share("modelled") else None,
+        "modelled_split_pct": 100 * months.share("modelled"),
+        "albedo_source": "site" if inputs.site.albedo else "assumed",
+        "is_indicative": bool(dataset.derived_from),
+        "indicative_reason": FROM_SUNSHINE if dataset.derived_from else None,
+    }
 
 
 ANALYSIS = Analysis(
@@ -89,7 +85,7 @@ ANALYSIS = Analysis(
     fills=("internal.steps", "internal.months", "internal.years", "internal.month_checks", "result_inputs"),
     band="broadband",
     run=run,
-    reads={"radiation": (*INTERVAL, *COMPONENTS), "clock_corrections": ("from_utc", "shift_min")},
+    reads=("radiation", "clock_corrections"),
     needs=("clock",),
     settings=("radiation",),
 )

@@ -1,95 +1,105 @@
 """A dataset's checked light in one band, ready to be put on a plane."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any, Protocol
 
 import numpy as np
 import polars as pl
 
-from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, Ints, Rows, ratio, total_by
+from tiltcore import optimum, periods
+from tiltcore.arrays import Bools, Floats, Ints, total_by
 from tiltcore.components import Light
 from tiltcore.horizon import Horizon
+from tiltcore.location import Location
 from tiltcore.mounting import LONE, Mounting
 from tiltcore.periods import HOUR_S
-from tiltcore.sun import sun_position
 from tiltcore.transposition import in_plane
 from warehouse.analyses.base import Inputs
-from warehouse.analyses.weighting import COMPONENTS
-from warehouse.frames import floats, seconds
-from warehouse.series import Dataset
+from warehouse.analyses.daylight import Daylight, coarsened
+from warehouse.analyses.tilts import TILTS_DEG
+from warehouse.frames import days, floats, rows_where
+from warehouse.results import Columns, where
+from warehouse.series import BANDS, Dataset
 
-READS = {"internal.coarse_steps": (), "internal.months": (), "internal.years": (), "result_inputs": ()}
+READS = ("internal.steps", "internal.months", "internal.years", "result_inputs")
 WHOLE_DAY = 0.9
+ANGLES = ("tilt_deg", "azimuth_deg", "tilt_low_deg", "tilt_high_deg", "azimuth_low_deg", "azimuth_high_deg")
+
+_STEPS_AT_ONCE = 200_000
 
 
-@dataclass(frozen=True)
-class Daylight(Rows):
-    """The steps with the sun up, or with twilight."""
-
-    light: Light
-    """Scaled up to the whole spectrum, as sky models compare the beam with extraterrestrial light."""
-    middle_s: Floats
-    duration_s: Floats
-    day: Ints
-    month: Ints
-    solar_hour: Floats
-    """Of the step's middle, in mean solar time."""
-    mean_day_h: Floats
-    """What the step counts for in its month's mean day."""
-    albedo: Floats
+class Receiver(Protocol):
+    def add(self, light: Light, group: Ints, hours: Floats, albedo: Floats | float) -> None: ...
 
 
 @dataclass(frozen=True)
 class Record:
-    steps: Daylight
+    dataset: Dataset
+    band: str
+    location: Location
+    horizon: Horizon | None
+    rows: pl.DataFrame
+    """Its rows of `internal.steps` that have light."""
     months: pl.DataFrame
     """Its rows of `internal.months`, in order."""
-    provenance: dict[str, object]
+    years: pl.DataFrame
+    """Its rows of `internal.years`, in order."""
+    provenance: dict[str, Any]
     """Its row of `result_inputs`."""
-    first_day: int
-    day_coverage: Floats
-    """For each day from the first. The days of a monthly mean have none: it says nothing about any one of them."""
-    complete_years: pl.DataFrame
-    """Its rows of `internal.years` that are, in order."""
-    horizon: Horizon | None
+    _by_tilt: dict[tuple[int, Mounting], Floats] = field(default_factory=dict)
 
-    @classmethod
-    def of(cls, dataset: Dataset, band: str, inputs: Inputs, needs_a_month: bool = True) -> Self | None:
+    @staticmethod
+    def of(dataset: Dataset, band: str, inputs: Inputs, needs_a_month: bool = True) -> "Record | None":
         """None without light, or without a usable month."""
-        months = inputs.frames["internal.months", dataset.dataset].filter(band=band)
-        if not (months["year_count"] >= int(needs_a_month)).any():
-            return None
-        rows, provenance = (
-            inputs.frames[table, dataset.dataset].filter(band=band)
-            for table in ("internal.coarse_steps", "result_inputs")
-        )
-        if not rows.height:
-            return None
-        months, day = months.sort("month"), rows["date"].to_physical().to_numpy().astype(np.int64)
-        coverage = total_by(day - day.min(), floats(rows, "day_share"), 0) * (dataset.step != "monthly")
-        start_s, duration_s = seconds(rows["start_utc"]), floats(rows, "duration_s")
-        ghi, dni, dhi = (floats(rows, name) / months["band_share"][0] for name in COMPONENTS)
-        sun = sun_position(start_s, duration_s, inputs.location)
-        middle_s, month = start_s + duration_s / 2, periods.month_of(day) % 12
-        steps = Daylight(
-            Light(ghi, dni, dhi, sun),
-            middle_s,
-            duration_s,
-            day,
-            month,
-            periods.solar_hour(middle_s, inputs.location.longitude_deg),
-            ratio(floats(rows, "weight_h"), floats(months, "year_count")[month]),
-            floats(months, "albedo")[month],
-        )
-        years = inputs.frames["internal.years", dataset.dataset].filter("is_complete", band=band).sort("year")
-        lit, horizon = steps[sun.is_up | (ghi > 0)], inputs.horizon_over(dataset)
-        return cls(lit, months, provenance.row(0, named=True), int(day.min()), coverage, years, horizon)
+        record = inputs.once((Record, dataset, band), partial(_read, dataset, band, inputs))
+        return record if record and (record.is_usable.any() or not needs_a_month) else None
 
-    @property
-    def band(self) -> str:
-        return str(self.provenance["band"])
+    @staticmethod
+    def each(inputs: Inputs, bands: tuple[str, ...] = BANDS) -> Iterator["Record"]:
+        return filter(None, (Record.of(dataset, band, inputs) for dataset in inputs.datasets for band in bands))
+
+    @cached_property
+    def _coarse_rows(self) -> pl.DataFrame:
+        return coarsened(self.rows)
+
+    @cached_property
+    def steps(self) -> Daylight:
+        """Of ten minutes or more."""
+        return Daylight.of(self._coarse_rows, self.months, self.location)
+
+    def stored_steps(self) -> Iterator[Daylight]:
+        """As fine as they are stored, in pieces that bound the memory."""
+        if self._coarse_rows is self.rows:
+            yield self.steps
+        else:
+            yield from (Daylight.of(rows, self.months, self.location) for rows in self.rows.iter_slices(_STEPS_AT_ONCE))
+
+    def shine_on(self, *receivers: Receiver, clock_error_s: float = 0) -> None:
+        """Give them the stored steps, grouped by calendar month and weighted for its mean day."""
+        for steps in self.stored_steps():
+            light = steps.by_a_wrong_clock(clock_error_s, self.location) if clock_error_s else steps.light
+            for receiver in receivers:
+                receiver.add(light, steps.month, self.band_share * steps.mean_day_h, steps.albedo)
+
+    def by_period(self, columns: Columns) -> Columns:
+        """Rows for the periods that have a result."""
+        return where(periods.complete_periods(self.is_usable), {"period": periods.PERIODS, **columns})
+
+    @cached_property
+    def first_day(self) -> int:
+        return int(days(self._coarse_rows["date"]).min())
+
+    @cached_property
+    def day_coverage(self) -> Floats:
+        """For each day from the first. The days of a monthly mean have none: it says nothing about any one of them."""
+        day = days(self._coarse_rows["date"]) - self.first_day
+        return total_by(day, floats(self._coarse_rows, "day_share"), 0) * (self.dataset.step != "monthly")
+
+    @cached_property
+    def complete_years(self) -> Ints:
+        return np.asarray(self.years["year"].to_numpy()[self.years["is_complete"].to_numpy()], np.int64)
 
     @property
     def sky_model(self) -> str:
@@ -119,6 +129,12 @@ class Record:
         plane = in_plane(steps.light, tilt_deg, azimuth_deg, self.sky_model, steps.albedo, self.horizon, mounting)
         return self.band_share * plane.total
 
+    def poa_by_tilt(self, azimuth_deg: int, mounting: Mounting = LONE) -> Floats:
+        """At each of `TILTS_DEG`."""
+        if (key := (azimuth_deg, mounting)) not in self._by_tilt:
+            self._by_tilt[key] = self.poa(TILTS_DEG[:, None], azimuth_deg, mounting)
+        return self._by_tilt[key]
+
     def mean_day(self, per_hour: Floats) -> Floats:
         """Each calendar month's total per day, of a rate that each step has."""
         return total_by(self.steps.month, per_hour * self.steps.mean_day_h, 12)
@@ -126,14 +142,14 @@ class Record:
     @cached_property
     def in_complete_years(self) -> tuple[Ints, Floats]:
         """Each step's place among the complete years, and the hours that it counts for there: none in other years."""
-        years, month = self.complete_years["year"].to_numpy(), periods.month_of(self.steps.day)
+        years, month = self.complete_years, periods.month_of(self.steps.day)
         year, month_days = 1970 + month // 12, periods.first_day(month + 1) - periods.first_day(month)
         hours = self.steps.mean_day_h * floats(self.months, "year_count")[self.steps.month] * month_days
         return np.searchsorted(years, year).clip(0, len(years) - 1), hours * np.isin(year, years)
 
     def by_month_and_year(self, per_hour: Floats) -> Floats:
         """Each month's total in each complete year, made up for its gaps."""
-        if not (count := self.complete_years.height):
+        if not (count := len(self.complete_years)):
             return np.zeros((12, 0))
         place, hours = self.in_complete_years
         return total_by(self.steps.month * count + place, per_hour * hours, 12 * count).reshape(12, count)
@@ -160,9 +176,32 @@ class Record:
         return np.asarray(sum(overlaps_h) / length_h)
 
 
-def best_tilts(dataset: Dataset, record: Record, inputs: Inputs) -> dict[str, int]:
-    """The best tilt towards the equator in each period that has light. The analysis must read `optimum_orientation`."""
-    optima = inputs.frames["optimum_orientation", dataset.dataset].filter(
-        band=record.band, sky_model=record.sky_model, facing="equator"
-    )
-    return dict(optima.select("period", "tilt_deg").drop_nulls().iter_rows())
+def _read(dataset: Dataset, band: str, inputs: Inputs) -> Record | None:
+    if not inputs.frames["result_inputs", dataset.dataset, band].height:
+        return None
+    rows, months, years, provenance = (inputs.frames[table, dataset.dataset, band] for table in READS)
+    if not (rows := rows.drop_nulls("ghi_w_m2") if rows["ghi_w_m2"].has_nulls() else rows).height:
+        return None
+    place = inputs.location, inputs.horizon_over(dataset)
+    return Record(dataset, band, *place, rows, months.sort("month"), years.sort("year"), provenance.row(0, named=True))
+
+
+def angles(optima: optimum.Optima, names: tuple[str, ...] = ANGLES, prefix: str = "") -> dict[str, Floats]:
+    """As columns. A period without light has none."""
+    return {prefix + name: np.where(optima.irradiation > 0, getattr(optima, name), np.nan) for name in names}
+
+
+def optima_of(record: Record, inputs: Inputs, facing: str = "equator") -> dict[str, dict[str, Any]]:
+    """Under the default sky model, by period with light. The analysis must read `optimum_orientation`."""
+
+    def find() -> dict[str, dict[str, Any]]:
+        optima = inputs.frames["optimum_orientation", record.dataset.dataset, record.band]
+        rows = rows_where(optima, sky_model=record.sky_model, facing=facing)
+        return {row["period"]: row for row in rows if row["tilt_deg"] is not None}
+
+    return inputs.once((optima_of, record.dataset, record.band, facing), find)
+
+
+def best_tilts(record: Record, inputs: Inputs) -> dict[str, int]:
+    """The tilts of `optima_of`."""
+    return {period: row["tilt_deg"] for period, row in optima_of(record, inputs).items()}

@@ -3,16 +3,15 @@
 from collections.abc import Iterator
 
 import numpy as np
-import polars as pl
 
 from tiltcore import periods
 from tiltcore.arrays import Floats, Ints, total_by
 from tiltcore.retilt import best_schedule
 from warehouse.analyses import record as light_record
-from warehouse.analyses.bands import BANDS
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.record import Record
-from warehouse.analyses.tilts import TILTS_DEG, at_every_degree
+from warehouse.analyses.tilts import at_every_degree
+from warehouse.results import by_column
 
 ADJUSTMENTS = (2, 3, 4, 12)
 
@@ -21,11 +20,10 @@ _SEASON_OF_DAY = np.repeat(periods.SEASON_OF_MONTH, np.diff(_EDGES))
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
-    for dataset in inputs.datasets:
-        for band in BANDS:
-            if (record := Record.of(dataset, band, inputs)) and record.is_usable.all():
-                rows = pl.DataFrame(list(_schedules(record, inputs.location.equator_azimuth_deg)))
-                yield Result("retilt_schedule", dataset.dataset, rows.with_columns(band=pl.lit(band)))
+    for record in Record.each(inputs):
+        if record.is_usable.all():
+            rows = by_column(_schedules(record, inputs.location.equator_azimuth_deg))
+            yield Result("retilt_schedule", record.dataset.dataset, rows)
 
 
 def _daily(record: Record, azimuth_deg: int) -> Floats:
@@ -34,7 +32,7 @@ def _daily(record: Record, azimuth_deg: int) -> Floats:
     in_month = steps.day - periods.first_day(periods.month_of(steps.day))
     day = np.minimum(_EDGES[steps.month] + in_month, _EDGES[steps.month + 1] - 1) - _EDGES[0]
     hours = steps.mean_day_h * (record.month_days / record.month_days.sum())[steps.month]
-    by_tilt = [total_by(day, poa * hours, 365) for poa in record.poa(TILTS_DEG[:, None], azimuth_deg)]
+    by_tilt = [total_by(day, poa * hours, 365) for poa in record.poa_by_tilt(azimuth_deg)]
     return at_every_degree(np.array(by_tilt)).T
 
 
@@ -51,6 +49,7 @@ def _schedules(record: Record, equator_deg: int) -> Iterator[dict[str, object]]:
             collected = either_way[np.arange(365), tilt_deg + 90].sum()
             by_season = np.eye(4)[:, _SEASON_OF_DAY] @ allowed
             year = {
+                "band": record.band,
                 "facing": facing,
                 "adjustments": adjustments,
                 "irradiation_wh_m2_day": collected,

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-import polars as pl
 
 from tiltcore import intervals, periods, sodis
 from tiltcore.arrays import Floats, Ints, ratio, total_by
@@ -14,6 +14,7 @@ from warehouse.analyses import record as light_record
 from warehouse.analyses import weather
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.record import Record, best_tilts
+from warehouse.results import Columns, where
 from warehouse.series import Dataset
 from warehouse.settings.treatment import Sodis
 
@@ -40,12 +41,17 @@ class _Grid:
     first_day: int
     day_count: int
 
-    def total(self, values: Floats) -> Floats:
+    @cached_property
+    def _pieces(self) -> tuple[Ints, Ints, Floats]:
+        """The steps cut at whole solar hours: each piece's step, hour, and length [h]."""
         steps = self.record.steps
         start_s = steps.solar_hour * HOUR_S - steps.duration_s / 2
         piece_s, length_s, step = intervals.cut(start_s, start_s + steps.duration_s, HOUR_S, 0)
-        hour = ((piece_s + length_s / 2) // HOUR_S).astype(np.int64) % 24
-        day, part = steps.day[step] - self.first_day, values[step] * length_s / HOUR_S
+        return step, ((piece_s + length_s / 2) // HOUR_S).astype(np.int64) % 24, length_s / HOUR_S
+
+    def total(self, values: Floats) -> Floats:
+        steps, (step, hour, length_h) = self.record.steps, self._pieces
+        day, part = steps.day[step] - self.first_day, values[step] * length_h
         weight = steps.mean_day_h * HOUR_S / steps.duration_s
         mean_days = total_by(steps.month[step] * 24 + hour, part * weight[step], 288).reshape(12, 24)
         mean_days[~self.record.is_usable] = np.nan
@@ -63,14 +69,15 @@ def run(inputs: Inputs) -> Iterator[Result]:
     rules = {name: rule for name, rule in inputs.settings.sodis.items() if rule.runs_at(inputs.site.site)}
     for dataset in inputs.datasets if rules else ():
         if record := Record.of(dataset, "uv", inputs):
-            rows = pl.concat(_rows(rules, record, dataset, inputs))
-            yield Result("sodis_feasibility", dataset.dataset, rows.fill_nan(None))
+            for rows in _rows(rules, record, dataset, inputs):
+                yield Result("sodis_feasibility", dataset.dataset, rows)
 
 
-def _rows(rules: dict[str, Sodis], record: Record, dataset: Dataset, inputs: Inputs) -> Iterator[pl.DataFrame]:
-    best_deg, azimuth_deg = best_tilts(dataset, record, inputs), inputs.location.equator_azimuth_deg
+def _rows(rules: dict[str, Sodis], record: Record, dataset: Dataset, inputs: Inputs) -> Iterator[Columns]:
+    best_deg, azimuth_deg = best_tilts(record, inputs), inputs.location.equator_azimuth_deg
     broadband = Record.of(dataset, "broadband", inputs)
     grid = _Grid(record, record.first_day, len(record.day_coverage))
+    of_broadband = broadband and _Grid(broadband, grid.first_day, grid.day_count)
     air = weather.weather_at("temp_air_c", record.steps.middle_s, dataset, inputs)
     temp_air_c = _filled(ratio(grid.total(air.values), grid.total(np.ones(len(air.values))), otherwise=np.nan))
     sources = air.sources(record.steps.month, record.steps.mean_day_h)[:12]
@@ -79,15 +86,15 @@ def _rows(rules: dict[str, Sodis], record: Record, dataset: Dataset, inputs: Inp
     for plane, tilt_deg in planes.items():
         uv_w_m2 = grid.total(record.poa(tilt_deg[record.steps.month], azimuth_deg))
         poa_w_m2 = uv_w_m2 / _UV_SHARE
-        if broadband:
+        if broadband and of_broadband:
             poa = broadband.poa(tilt_deg[broadband.steps.month], azimuth_deg)
-            measured = _Grid(broadband, grid.first_day, grid.day_count).total(poa)
+            measured = of_broadband.total(poa)
             poa_w_m2 = np.where(np.isnan(measured), poa_w_m2, measured)
         for name, rule in rules.items():
             columns = _expose(rule, _Hours(uv_w_m2, poa_w_m2, temp_air_c), grid, dataset)
             keys = {"parameters": name, "plane": plane, "period": MONTHS, "tilt_deg": tilt_deg}
             provenance = {"is_indicative": rule.is_indicative, "temperature_source": sources, **record.uv_provenance}
-            yield pl.DataFrame(keys | columns | provenance).filter(record.is_usable)
+            yield where(record.is_usable, keys | columns | provenance)
 
 
 def _filled(temp_c: Floats) -> Floats:
@@ -127,7 +134,7 @@ def _expose(rule: Sodis, hours: _Hours, grid: _Grid, dataset: Dataset) -> dict[s
         "log_reduction": rule.log_reduction * mean_day,
         "hours_to_dose_h": sodis.hours_to_dose(progress[:12], lit_h),
         **days,
-        "days_needed": pl.Series(needed, dtype=pl.Int32),
+        "days_needed": needed,
         "verdict": [_verdict(count, daily, rule) for count, daily in zip(needed, is_daily, strict=True)],
     }
 
@@ -176,7 +183,7 @@ ANALYSIS = Analysis(
     version=1,
     fills=("sodis_feasibility",),
     run=run,
-    reads={**light_record.READS, **weather.READS, "optimum_orientation": ()},
+    reads=(*light_record.READS, *weather.READS, "optimum_orientation"),
     needs=("uv orientation",),
     settings=("sodis", "weather"),
 )

@@ -1,6 +1,6 @@
 """A dataset's radiation as checked steps of at most an hour, on the corrected clock, a solar year at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import polars as pl
@@ -20,18 +20,18 @@ Flags = dict[str, Floats]
 
 
 def solar_years(dataset: Dataset, inputs: Inputs) -> Iterator[tuple[Steps, Flags]]:
-    rows, location = on_corrected_clock(dataset, inputs), inputs.location
+    rows, location = on_corrected_clock(dataset, inputs, COMPONENTS), inputs.location
     if (is_long := rows["duration_s"] > HOUR_S).any():
         rows = pl.concat([rows.filter(~is_long), _spread(rows.filter(is_long), location)], how="diagonal_relaxed")
     for year, (of_year,) in split_years(dataset, location, rows):
         yield _steps(year, of_year, inputs)
 
 
-def on_corrected_clock(dataset: Dataset, inputs: Inputs) -> pl.DataFrame:
-    """A dataset's radiation, with `start_s` in place of `start_utc`."""
+def on_corrected_clock(dataset: Dataset, inputs: Inputs, names: Iterable[str]) -> pl.DataFrame:
+    """`start_s`, `duration_s`, and those of the named variables of radiation that a dataset has."""
     rows = inputs.frames["radiation", dataset.dataset]
-    start_s = corrected_starts_s(rows, dataset, inputs)
-    return rows.drop("start_utc").with_columns(start_s=start_s)
+    kept = {name: rows[name] for name in ("duration_s", *names) if name in rows.columns}
+    return pl.DataFrame({**kept, "start_s": corrected_starts_s(rows, dataset, inputs)})
 
 
 def _spread(rows: pl.DataFrame, location: Location) -> pl.DataFrame:

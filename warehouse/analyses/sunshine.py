@@ -14,6 +14,7 @@ from tiltcore.profile import mean_extraterrestrial
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.weighting import middles_s
 from warehouse.frames import floats, nullable, seconds
+from warehouse.results import Columns, where
 from warehouse.series import INTERVAL, Dataset
 from warehouse.settings import Settings
 
@@ -99,12 +100,12 @@ def run(inputs: Inputs) -> Iterator[Result]:
         every_day = sunshine_days(rows, dataset, inputs.location)
         days = every_day.drop_nulls("fraction")
         counts = {"day_count": days.height, "impossible_day_count": every_day.height - days.height}
-        yield Result("internal.sunshine_datasets", dataset.dataset, pl.DataFrame([counts]))
-        if days.height:
-            yield Result("sunshine_estimates", dataset.dataset, _by_period(days, inputs))
+        yield Result("internal.sunshine_datasets", dataset.dataset, counts)
+        for estimates in _by_period(days, inputs) if days.height else ():
+            yield Result("sunshine_estimates", dataset.dataset, estimates)
 
 
-def _by_period(days: pl.DataFrame, inputs: Inputs) -> pl.DataFrame:
+def _by_period(days: pl.DataFrame, inputs: Inputs) -> Iterator[Columns]:
     """A month's missing days take the clearness of its others, and its years count alike."""
     months, month = np.unique(periods.month_of(days["day"].to_numpy()), return_inverse=True)
     first, after = (periods.first_day(months + later).astype(float) for later in (0, 1))
@@ -131,16 +132,9 @@ def _by_period(days: pl.DataFrame, inputs: Inputs) -> pl.DataFrame:
         "day_length_h": by_period(length_h),
         "extraterrestrial_wh_m2_day": by_period(extraterrestrial),
     }
-    return pl.concat(
-        pl.DataFrame(
-            {
-                **common,
-                "model": model,
-                "ghi_wh_m2_day": by_period(extraterrestrial * share(estimate(days, line), "extraterrestrial")),
-            }
-        ).filter(periods.complete_periods(year_count > 0))
-        for model, line in models(inputs.location, inputs.settings).items()
-    )
+    for model, line in models(inputs.location, inputs.settings).items():
+        ghi = by_period(extraterrestrial * share(estimate(days, line), "extraterrestrial"))
+        yield where(periods.complete_periods(year_count > 0), {**common, "model": model, "ghi_wh_m2_day": ghi})
 
 
 ANALYSIS = Analysis(
@@ -148,6 +142,6 @@ ANALYSIS = Analysis(
     version=1,
     fills=("sunshine_estimates", "internal.sunshine_datasets"),
     run=run,
-    reads={"radiation": COLUMNS},
+    reads=("radiation",),
     settings=("sunshine",),
 )

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from tiltcore import periods, sizing
 from tiltcore.arrays import Floats, Ints, ratio, total_by
@@ -17,8 +16,9 @@ from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.collectors import yearly_plane
 from warehouse.analyses.record import Record, best_tilts
 from warehouse.analyses.throughput import Throughput, throughput
-from warehouse.analyses.tilts import TILTS_DEG, at_every_degree
+from warehouse.analyses.tilts import at_every_degree
 from warehouse.frames import floats
+from warehouse.results import Columns, by_column
 from warehouse.series import Dataset
 from warehouse.settings.collectors import Collector
 from warehouse.settings.treatment import Plant
@@ -45,21 +45,21 @@ def run(inputs: Inputs) -> Iterator[Result]:
     plants = {name: plant for name, plant in settings.plants.items() if plant.stands_at(site_id, settings.collectors)}
     for dataset in inputs.datasets if plants else ():
         record = Record.of(dataset, "uv", inputs)
-        if record and record.is_usable.all() and "year" in best_tilts(dataset, record, inputs):
+        if record and record.is_usable.all() and "year" in best_tilts(record, inputs):
             air = weather.weather_at("temp_air_c", record.steps.middle_s, dataset, inputs)
             lit = {one: _lit(one, record, dataset, inputs) for one in {plant.collector for plant in plants.values()}}
             for name, plant in plants.items():
                 for table, rows in _plant(plant, record, lit[plant.collector], air, dataset, inputs):
-                    yield Result(table, dataset.dataset, rows.with_columns(plant=pl.lit(name)).fill_nan(None))
+                    yield Result(table, dataset.dataset, {**rows, "plant": name})
 
 
 def _lit(name: str | None, record: Record, dataset: Dataset, inputs: Inputs) -> _Lit:
     """A collector keeps the azimuth of its yearly optimum. Without one, the plane is lone and faces the equator."""
     collector = inputs.settings.collectors[name] if name else Collector(azimuth_deg="equator")
-    best_deg = best_tilts(dataset, record, inputs)
+    best_deg = best_tilts(record, inputs)
     plane = yearly_plane(name, "uv", dataset, inputs) if name else None
     year_deg, azimuth_deg = plane or collector.nearest_plane(best_deg["year"], inputs.location)
-    uv_w_m2 = record.poa(TILTS_DEG[:, None], azimuth_deg, collector.mounting)
+    uv_w_m2 = record.poa_by_tilt(azimuth_deg, collector.mounting)
     uv_wh_m2_day, allowed_deg = at_every_degree(np.array(list(map(record.mean_day, uv_w_m2)))), collector.tilts_deg
     if name:
         by_period = uv_wh_m2_day[allowed_deg] @ periods.period_weights(record.month_days).T
@@ -70,7 +70,7 @@ def _lit(name: str | None, record: Record, dataset: Dataset, inputs: Inputs) -> 
 
 def _plant(
     plant: Plant, record: Record, lit: _Lit, air: weather.Matched, dataset: Dataset, inputs: Inputs
-) -> Iterator[tuple[str, pl.DataFrame]]:
+) -> Iterator[tuple[str, Columns]]:
     parameters = inputs.settings.parameters[plant.parameters]
     made = throughput(record, lit.uv_w_m2, air.values, plant, parameters)
     hours = record.lit_share(plant.operating_hours) * record.steps.mean_day_h
@@ -101,14 +101,17 @@ def _plant(
     columns = {name: np.concatenate([rows[name] for rows in by_period]) for name in by_period[0]}
     yield (
         "treatment_capacity",
-        pl.DataFrame(columns | {"temperature_source": sources * len(by_period), "is_indicative": doubt is not None}),
+        {**columns, "temperature_source": sources * len(by_period), "is_indicative": doubt is not None},
     )
     if recommended := verdicts.recommend(by_year, plant):
         recommended["verdict"] = verdicts.of_the_given_volume(by_year, recommended, plant) + recommended["verdict"]
-        batches, years = made.years(designs[recommended["design"]]), record.complete_years.select("year")
-        demand_m3 = plant.demand_m3_day * periods.days_in(years["year"].to_numpy())
+        batches, years = made.years(designs[recommended["design"]]), record.complete_years
+        demand_m3 = plant.demand_m3_day * periods.days_in(years)
         capacity_m3 = sizing.capacity_m3(batches, recommended["reactor_m3"])
-        yield "yearly_treatment", years.with_columns(batches=batches, capacity_m3=capacity_m3, demand_m3=demand_m3)
+        yield (
+            "yearly_treatment",
+            {"year": years, "batches": batches, "capacity_m3": capacity_m3, "demand_m3": demand_m3},
+        )
     common = {
         "azimuth_deg": lit.azimuth_deg,
         "collector": plant.collector,
@@ -122,13 +125,13 @@ def _plant(
         "temperature_source": sources[YEAR],
         **record.uv_provenance,
     }
-    yield "treatment_design", pl.DataFrame([row | common | {"is_recommended": row is recommended} for row in by_year])
+    yield (
+        "treatment_design",
+        {**by_column(by_year), **common, "is_recommended": [row is recommended for row in by_year]},
+    )
     if days:
         stacked = {name: np.array([row[name] for row in days]) for name in days[0]}
-        first_date = pl.lit(made.first_day, pl.Int32).cast(pl.Date)
-        # As lists: DuckDB would reserve 2,048 rows of an array's width.
-        lists = pl.col("batches", "is_observed").arr.to_list()
-        yield "internal.treatment_days", pl.DataFrame(stacked).with_columns(lists, first_date=first_date)
+        yield "internal.treatment_days", {**stacked, "first_date": np.datetime64(made.first_day, "D").item()}
 
 
 def _tilts(lit: _Lit, record: Record, made: Throughput, latitude_deg: float) -> dict[str, Ints]:
@@ -219,8 +222,7 @@ ANALYSIS = Analysis(
     version=2,
     fills=("treatment_capacity", "treatment_design", "internal.treatment_days", "yearly_treatment"),
     run=run,
-    reads={**light_record.READS, **weather.READS, "optimum_orientation": (), "collector_optimum": ()},
-    reads_band="uv",
+    reads=(*light_record.READS, *weather.READS, "optimum_orientation", "collector_optimum"),
     needs=("uv orientation", "collectors"),
     settings=("plants", "parameters", "weather"),
 )

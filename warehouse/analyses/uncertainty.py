@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-import polars as pl
 
 from tiltcore import exceedance
 from tiltcore.exceedance import MIN_YEARS
-from warehouse.analyses.bands import BANDS
+from warehouse.analyses import record as light_record
 from warehouse.analyses.base import Analysis, Inputs, Result
-from warehouse.frames import floats
-from warehouse.series import Dataset
+from warehouse.analyses.record import Record, optima_of
+from warehouse.frames import rows_where
+from warehouse.results import by_column
+from warehouse.series import BANDS, Dataset
 
 _UNLIKE_THE_RECORD = 0.03
 _OF_LIGHT = {
@@ -27,38 +28,37 @@ class _Quantity(NamedTuple):
     name: str | None
     unit: str
     indicative_reason: str | None
-    years: pl.DataFrame
+    years: list[dict[str, Any]]
     column: str
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
     for dataset in inputs.datasets:
-        checks = inputs.frames["internal.month_checks", dataset.dataset]
-        shifted = set(checks.filter("has_level_shift")["year"])
-        doubts = {band: _doubt(band, shifted, dataset, inputs) for band in BANDS}
-        rows = [_row(quantity, doubts[quantity.band], dataset) for quantity in _quantities(dataset, inputs)]
-        yield Result("uncertainty", dataset.dataset, pl.DataFrame(rows, infer_schema_length=None).fill_nan(None))
+        doubts = {band: _doubt(band, dataset, inputs) for band in BANDS}
+        rows = (_row(quantity, doubts[quantity.band], dataset) for quantity in _quantities(dataset, inputs))
+        yield Result("uncertainty", dataset.dataset, by_column(rows))
 
 
 def _quantities(dataset: Dataset, inputs: Inputs) -> Iterator[_Quantity]:
-    def rows(table: str, **wanted: object) -> pl.DataFrame:
-        return inputs.frames[table, dataset.dataset].filter(True, **wanted)
+    def rows(table: str, **wanted: object) -> list[dict[str, Any]]:
+        return rows_where(inputs.frames[table, dataset.dataset], **wanted)
 
-    for band, doubt in rows("result_inputs").select("band", "indicative_reason").iter_rows():
-        years = rows("yearly_optimum", band=band, facing="equator")
-        for quantity, (column, unit) in _OF_LIGHT.items():
-            yield _Quantity(band, quantity, None, unit, doubt, years, column)
-    for system, doubt in rows("pv_yield", period="year").select("system", "indicative_reason").iter_rows():
-        years = rows("yearly_pv_yield", system=system)
-        yield _Quantity("broadband", "pv_yield", system, "kwh", doubt, years, "energy_kwh")
-    for plant, doubt in rows("treatment_design", is_recommended=True).select("plant", "indicative_reason").iter_rows():
-        years = rows("yearly_treatment", plant=plant)
-        yield _Quantity("uv", "treatment_capacity", plant, "m3", doubt, years, "capacity_m3")
+    for band in BANDS:
+        for doubt in inputs.frames["result_inputs", dataset.dataset, band]["indicative_reason"]:
+            years = rows("yearly_optimum", band=band, facing="equator")
+            for quantity, (column, unit) in _OF_LIGHT.items():
+                yield _Quantity(band, quantity, None, unit, doubt, years, column)
+    for row in rows("pv_yield", period="year"):
+        years = rows("yearly_pv_yield", system=row["system"])
+        yield _Quantity("broadband", "pv_yield", row["system"], "kwh", row["indicative_reason"], years, "energy_kwh")
+    for row in rows("treatment_design", is_recommended=True):
+        years = rows("yearly_treatment", plant=row["plant"])
+        yield _Quantity("uv", "treatment_capacity", row["plant"], "m3", row["indicative_reason"], years, "capacity_m3")
 
 
 def _row(quantity: _Quantity, of_the_years: str | None, dataset: Dataset) -> dict[str, Any]:
-    years = sorted(quantity.years["year"])
-    spread = exceedance.spread(floats(quantity.years, quantity.column))
+    years = {row["year"]: row[quantity.column] for row in quantity.years}
+    spread = exceedance.spread(np.array([years[year] for year in sorted(years)], float))
     if quantity.quantity == "best_tilt":
         spread = spread._replace(p90=np.nan, p90_cautious=np.nan)
     doubt = of_the_years or quantity.indicative_reason
@@ -74,19 +74,19 @@ def _row(quantity: _Quantity, of_the_years: str | None, dataset: Dataset) -> dic
     }
 
 
-def _doubt(band: str, shifted: set[int], dataset: Dataset, inputs: Inputs) -> str | None:
+def _doubt(band: str, dataset: Dataset, inputs: Inputs) -> str | None:
     """Why the complete years may not stand for the site's weather, if they may not."""
-    years, whole = (
-        inputs.frames[table, dataset.dataset].filter(band=band, facing="equator")
-        for table in ("yearly_optimum", "optimum_orientation")
-    )
-    if years.height < MIN_YEARS:
+    record = Record.of(dataset, band, inputs)
+    rows = rows_where(inputs.frames["yearly_optimum", dataset.dataset], band=band, facing="equator")
+    if record is None or len(rows) < MIN_YEARS:
         return None
-    if within := sorted(year for year in shifted if min(years["year"]) < year <= max(years["year"])):
+    shifted = {
+        row["year"] for row in rows_where(inputs.frames["internal.month_checks", dataset.dataset], has_level_shift=True)
+    }
+    if within := sorted(year for year in shifted if record.complete_years[0] < year <= record.complete_years[-1]):
         return f"a sensor may have changed in {', '.join(map(str, within))}; see data_quality"
-    model = inputs.frames["result_inputs", dataset.dataset].filter(band=band)["default_sky_model"][0]
-    usual = whole.filter(sky_model=model, period="year")["irradiation_wh_m2_day"][0]
-    if abs(change := floats(years, "long_term_plane_wh_m2_day").mean() / usual - 1) > _UNLIKE_THE_RECORD:
+    usual = optima_of(record, inputs)["year"]["irradiation_wh_m2_day"]
+    if abs(change := np.mean([row["long_term_plane_wh_m2_day"] for row in rows]) / usual - 1) > _UNLIKE_THE_RECORD:
         how = f"{100 * abs(change):.0f} % {'brighter' if change > 0 else 'duller'}"
         return f"the complete years are {how} than the whole record; see data_quality"
     return None
@@ -103,12 +103,9 @@ ANALYSIS = Analysis(
     version=1,
     fills=("uncertainty",),
     run=run,
-    reads=dict.fromkeys(
-        (
-            *("result_inputs", "internal.month_checks", "optimum_orientation", "pv_yield", "treatment_design"),
-            *("yearly_optimum", "yearly_pv_yield", "yearly_treatment"),
-        ),
-        (),
+    reads=(
+        *(*light_record.READS, "internal.month_checks", "optimum_orientation", "pv_yield", "treatment_design"),
+        *("yearly_optimum", "yearly_pv_yield", "yearly_treatment"),
     ),
     needs=("years", "pv", "treatment"),
 )

@@ -12,8 +12,8 @@ from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.light import FROM_SUNSHINE
 from warehouse.analyses.uv_supplied import CREDIBLE_FACTORS, calibration, checked_uv, supplied_steps
 from warehouse.analyses.weighting import Months, Steps, split_years, under_the_sun, weigh
-from warehouse.frames import floats, nullable, seconds
-from warehouse.series import INTERVAL, Dataset
+from warehouse.frames import floats, seconds
+from warehouse.series import Dataset
 
 _KEYS = ["start_s", "duration_s"]
 _SHARE = uv.EXTRATERRESTRIAL_SHARE
@@ -22,8 +22,9 @@ _SHARE = uv.EXTRATERRESTRIAL_SHARE
 def run(inputs: Inputs) -> Iterator[Result]:
     supplied = {dataset: steps for dataset in inputs.datasets if (steps := supplied_steps(dataset, inputs)) is not None}
     for dataset in inputs.datasets:
-        stored = inputs.frames["internal.steps", dataset.dataset]
-        rows = stored.drop("start_utc").with_columns(start_s=seconds(stored["start_utc"]))
+        stored = inputs.frames["internal.steps", dataset.dataset, "broadband"]
+        light = {name: stored[name] for name in ("duration_s", "ghi_w_m2", "dni_w_m2")}
+        rows = pl.DataFrame({**light, "start_s": seconds(stored["start_utc"])})
         if not rows.height and dataset not in supplied:
             continue
         factor = calibration(dataset, rows, supplied, inputs.location)
@@ -51,9 +52,7 @@ def _results(dataset: Dataset, frames: list[pl.DataFrame], factor: float | None,
         steps, parts = _steps(year, _side_by_side(of_year), atmospheres, factor or 1, inputs)
         weighed = weigh(steps, inputs.location)
         years.append(weighed.summary(**parts))
-        yield Result(
-            "internal.steps", dataset.dataset, weighed.rows(dataset).with_columns(uva_w_m2=nullable(parts["uva"]))
-        )
+        yield Result("internal.steps", dataset.dataset, weighed.rows(dataset) | {"uva_w_m2": parts["uva"]})
         del steps, parts, weighed  # or two years would be in memory at once
 
     months = Months(years)
@@ -63,13 +62,12 @@ def _results(dataset: Dataset, frames: list[pl.DataFrame], factor: float | None,
     yield Result(
         "internal.months",
         dataset.dataset,
-        months.rows(albedo, _SHARE).with_columns(
-            uva_wh_m2_day=nullable(months.mean("uva")),
-            light_source=pl.Series(
-                [list(sources)[month.argmax()] if month.any() else main_source for month in by_month.T]
-            ),
-            cloudiness_pct=nullable(100 * ratio(months.mean("hidden"), months.mean("daylight"), np.nan)),
-        ),
+        {
+            **months.month_rows(albedo, _SHARE),
+            "uva_wh_m2_day": months.mean("uva"),
+            "light_source": [list(sources)[month.argmax()] if month.any() else main_source for month in by_month.T],
+            "cloudiness_pct": 100 * ratio(months.mean("hidden"), months.mean("daylight"), np.nan),
+        },
     )
     yield Result("internal.years", dataset.dataset, months.year_rows(dataset))
     is_fixed = inputs.settings.uv.diffuse_fraction is not None
@@ -84,7 +82,7 @@ def _results(dataset: Dataset, frames: list[pl.DataFrame], factor: float | None,
         "is_indicative": doubt is not None,
         "indicative_reason": doubt,
     }
-    yield Result("result_inputs", dataset.dataset, pl.DataFrame([provenance]))
+    yield Result("result_inputs", dataset.dataset, provenance)
 
 
 def _doubt(months: Months, air: pl.DataFrame, is_fixed: bool) -> str | None:
@@ -164,13 +162,7 @@ ANALYSIS = Analysis(
     fills=("internal.steps", "internal.months", "internal.years", "result_inputs"),
     band="uv",
     run=run,
-    reads={
-        "radiation": (*INTERVAL, "uv_w_m2", "uva_w_m2", "uvb_w_m2"),
-        "clock_corrections": ("from_utc", "shift_min"),
-        "internal.steps": (*INTERVAL, "ghi_w_m2", "dni_w_m2"),
-        "internal.atmosphere": (),
-    },
-    reads_band="broadband",
+    reads=("radiation", "clock_corrections", "internal.steps", "internal.atmosphere"),
     needs=("light", "atmosphere"),
     settings=("uv",),
 )

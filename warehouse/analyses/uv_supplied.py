@@ -40,7 +40,7 @@ def supplied_steps(dataset: Dataset, inputs: Inputs) -> pl.DataFrame | None:
     }
     # Streamed, the terms of these expressions take no memory to speak of.
     rows = (
-        on_corrected_clock(dataset, inputs)
+        on_corrected_clock(dataset, inputs, ("uv_w_m2", "uva_w_m2", "uvb_w_m2"))
         .lazy()
         .select("start_s", "duration_s", **columns)
         .collect(engine="streaming")

@@ -1,5 +1,6 @@
 """The weather at a dataset's steps: its own, else its site's at that time, else their usual, else the settings'."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from warehouse.analyses.clock import corrected_starts_s
 from warehouse.frames import floats
 from warehouse.series import Dataset
 
-READS = {"internal.coarse_weather": (), "clock_corrections": ("from_utc", "shift_min")}
+READS = ("internal.coarse_weather", "clock_corrections")
 ASSUMED = "assumed"
 
 _STEPS = ("subdaily", "daily", "monthly", "irregular")
@@ -59,7 +60,7 @@ def weather_at(name: str, time_s: Floats, dataset: Dataset, inputs: Inputs) -> M
     """A variable at times on the corrected clock. The usual weather is the mean by month and solar hour."""
     own = dataset.derived_from or dataset.dataset
     givers = in_order_of_trust(dataset, inputs)
-    series = [_series(name, giver, inputs) for giver in givers]
+    series = [inputs.once((_series, name, giver), partial(_series, name, giver, inputs)) for giver in givers]
     values, source = np.full(len(time_s), np.nan), np.full(len(time_s), len(givers))
 
     def fill(at: int, found: Floats) -> None:
@@ -83,10 +84,11 @@ def weather_at(name: str, time_s: Floats, dataset: Dataset, inputs: Inputs) -> M
 
 
 def _series(name: str, dataset: Dataset, inputs: Inputs) -> _Series:
-    rows = inputs.frames["internal.coarse_weather", dataset.dataset].drop_nulls(name)
-    start_s = corrected_starts_s(rows, dataset, inputs)
+    rows = inputs.frames["internal.coarse_weather", dataset.dataset]
+    start_s, values = corrected_starts_s(rows, dataset, inputs), floats(rows, name)
     order = np.argsort(start_s, kind="stable")
-    return _Series(start_s[order], floats(rows, "duration_s")[order], floats(rows, name)[order])
+    order = order[~np.isnan(values[order])]
+    return _Series(start_s[order], floats(rows, "duration_s")[order], values[order])
 
 
 def _at_the_time(series: _Series, time_s: Floats) -> Floats:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -13,11 +14,12 @@ from tiltcore.components import Light
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S
 from tiltcore.sun import Sun, sun_position
-from warehouse.frames import floats, nullable, timestamps
+from warehouse.frames import floats, timestamps
 from warehouse.series import Dataset
 
 COMPONENTS = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
 _COMPLETE_YEAR = 0.9
+_MOST_STEPS_REMEMBERED = 100_000
 
 
 @dataclass(frozen=True)
@@ -65,21 +67,19 @@ class Weighed:
             "is_usable": self.weights.is_usable.astype(float),
         }
 
-    def rows(self, dataset: Dataset) -> pl.DataFrame:
+    def rows(self, dataset: Dataset) -> dict[str, Any]:
         """For `internal.steps`."""
         steps, light = self.steps, self.steps.light
         start_s = periods.wrap_typical_year(steps.start_s) if dataset.is_typical_year else steps.start_s
-        return pl.DataFrame(
-            {
-                "start_utc": timestamps(start_s),
-                "duration_s": steps.duration_s,
-                "date": steps.day.astype("datetime64[D]"),
-                **dict(zip(COMPONENTS, map(nullable, (light.ghi, light.dni, light.dhi)), strict=True)),
-                "is_split_modelled": steps.is_split_modelled,
-                "weight_h": self.hours,
-                "day_share": self.day_share,
-            }
-        )
+        return {
+            "start_utc": timestamps(start_s),
+            "duration_s": steps.duration_s,
+            "date": steps.day.astype("datetime64[D]"),
+            **dict(zip(COMPONENTS, (light.ghi, light.dni, light.dhi), strict=True)),
+            "is_split_modelled": steps.is_split_modelled,
+            "weight_h": self.hours,
+            "day_share": self.day_share,
+        }
 
 
 def middles_s(start_s: Floats, duration_s: Floats, dataset: Dataset, location: Location) -> Floats:
@@ -117,7 +117,20 @@ def under_the_sun(rows: pl.DataFrame, location: Location) -> tuple[Floats, Float
     """Each step's `start_s` and `duration_s`, the solar day of its middle, and its sun."""
     start_s, duration_s = floats(rows, "start_s"), floats(rows, "duration_s")
     day = periods.solar_day(start_s + duration_s / 2, location.longitude_deg)
-    return start_s, duration_s, day, sun_position(start_s, duration_s, location)
+    return start_s, duration_s, day, shared_sun(start_s, duration_s, location)
+
+
+def shared_sun(start_s: Floats, duration_s: Floats, location: Location) -> Sun:
+    """`sun_position`, remembered: both bands and most analyses ask for the same steps. None may change it."""
+    if len(start_s) > _MOST_STEPS_REMEMBERED:
+        return sun_position(start_s, duration_s, location)
+    return _remembered_sun(np.array([start_s, duration_s], float).tobytes(), location)
+
+
+@lru_cache(maxsize=16)
+def _remembered_sun(steps: bytes, location: Location) -> Sun:
+    start_s, duration_s = np.frombuffer(steps).reshape(2, -1)
+    return sun_position(start_s, duration_s, location)
 
 
 def weigh(steps: Steps, location: Location) -> Weighed:
@@ -148,34 +161,30 @@ class Months:
         part, whole = (float(self.by_year(f"all {key}").sum()) for key in (name, "ghi"))
         return part / whole if whole else 0.0
 
-    def rows(self, albedo: Sequence[float], band_share: float = 1) -> pl.DataFrame:
+    def month_rows(self, albedo: Sequence[float], band_share: float = 1) -> dict[str, Any]:
         """For `internal.months`."""
         year_count = self.by_year("is_usable").sum(axis=0)
         covered = self.mean("coverage", otherwise=self.by_year("coverage").max(axis=0))
-        return pl.DataFrame(
-            {
-                "month": np.arange(1, 13),
-                "days": self.mean("days", otherwise=self.years[0]["days"]),
-                "year_count": year_count,
-                "coverage_pct": 100 * covered,
-                "horizontal_wh_m2_day": nullable(self.mean("ghi")),
-                "albedo": albedo,
-                "band_share": band_share,
-                "missing_reason": pl.Series(list(map(_reason, periods.MONTHS, year_count, covered)), dtype=pl.String),
-            }
-        )
+        return {
+            "month": np.arange(1, 13),
+            "days": self.mean("days", otherwise=self.years[0]["days"]),
+            "year_count": year_count,
+            "coverage_pct": 100 * covered,
+            "horizontal_wh_m2_day": self.mean("ghi"),
+            "albedo": albedo,
+            "band_share": band_share,
+            "missing_reason": list(map(_reason, periods.MONTHS, year_count, covered)),
+        }
 
-    def year_rows(self, dataset: Dataset) -> pl.DataFrame:
+    def year_rows(self, dataset: Dataset) -> dict[str, Any]:
         """For `internal.years`."""
         covered = np.average(self.by_year("coverage"), axis=1, weights=self.by_year("days"))
         is_complete = self.by_year("is_usable").all(axis=1) & (covered >= _COMPLETE_YEAR)
-        return pl.DataFrame(
-            {
-                "year": self.by_year("year")[:, 0].astype(np.int32),
-                "coverage_pct": (100 * covered).round(6),
-                "is_complete": is_complete & (not dataset.is_typical_year),
-            }
-        )
+        return {
+            "year": self.by_year("year")[:, 0].astype(np.int32),
+            "coverage_pct": (100 * covered).round(6),
+            "is_complete": is_complete & (not dataset.is_typical_year),
+        }
 
 
 def _reason(month: str, year_count: float, covered: float) -> str | None:

@@ -2,49 +2,42 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-import polars as pl
-
 from tiltcore import optimum, periods
 from tiltcore.skymap import SkyMap
 from warehouse.analyses import record as light_record
-from warehouse.analyses.bands import BANDS
 from warehouse.analyses.base import Analysis, Inputs, Result
-from warehouse.analyses.record import Record
-from warehouse.series import Dataset
+from warehouse.analyses.record import Record, optima_of
+from warehouse.results import Columns
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
-    for dataset in inputs.datasets:
-        for band in BANDS:
-            if (record := Record.of(dataset, band, inputs)) and record.complete_years.height:
-                yield from (
-                    Result("yearly_optimum", dataset.dataset, rows) for rows in _optima(record, dataset, inputs)
-                )
+    for record in Record.each(inputs):
+        for columns in _optima(record, inputs) if len(record.complete_years) and optima_of(record, inputs) else ():
+            yield Result("yearly_optimum", record.dataset.dataset, columns)
 
 
-def _optima(record: Record, dataset: Dataset, inputs: Inputs) -> Iterator[pl.DataFrame]:
+def _optima(record: Record, inputs: Inputs) -> Iterator[Columns]:
     years, (place, hours) = record.complete_years, record.in_complete_years
-    days = periods.days_in(years["year"].to_numpy())
-    sky_map = SkyMap([record.sky_model], record.horizon, group_count=years.height)
-    sky_map.add(record.steps.light, place, record.band_share * hours / days[place], record.steps.albedo)
+    sky_map = SkyMap([record.sky_model], record.horizon, group_count=len(years))
+    in_mean_day_h = record.band_share * hours / periods.days_in(years)[place]
+    sky_map.add(record.steps.light, place, in_mean_day_h, record.steps.albedo)
     planes = sky_map.irradiation(record.sky_model)
-    long_term = inputs.frames["optimum_orientation", dataset.dataset].filter(
-        band=record.band, sky_model=record.sky_model, period="year"
-    )
-    for facing, tilt_deg, azimuth_deg in long_term.select("facing", "tilt_deg", "azimuth_deg").drop_nulls().iter_rows():
-        best = optimum.find_optima(planes, inputs.location, facing)
-        columns = {
+    for facing in optimum.FACINGS:
+        best, long_term = (
+            optimum.find_optima(planes, record.location, facing),
+            optima_of(record, inputs, facing)["year"],
+        )
+        yield {
             "band": record.band,
             "facing": facing,
-            **years.select("year", "coverage_pct").to_dict(),
+            "year": years,
             "tilt_deg": best.tilt_deg,
             "azimuth_deg": best.azimuth_deg,
             "irradiation_wh_m2_day": best.irradiation,
             "horizontal_wh_m2_day": best.horizontal,
-            "long_term_plane_wh_m2_day": planes[:, int(tilt_deg), int(azimuth_deg)].astype(np.float64),
+            "long_term_plane_wh_m2_day": planes[:, long_term["tilt_deg"], long_term["azimuth_deg"]],
+            "coverage_pct": record.years["coverage_pct"].filter(record.years["is_complete"]),
         }
-        yield pl.DataFrame(columns)
 
 
 ANALYSIS = Analysis(
@@ -52,6 +45,6 @@ ANALYSIS = Analysis(
     version=1,
     fills=("yearly_optimum",),
     run=run,
-    reads={**light_record.READS, "optimum_orientation": ()},
+    reads=(*light_record.READS, "optimum_orientation"),
     needs=("broadband orientation", "uv orientation"),
 )

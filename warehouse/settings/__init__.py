@@ -15,7 +15,7 @@ from warehouse.settings.collectors import Collector, OnCollector, Tracker
 from warehouse.settings.light import Aerosol, Radiation, Sunshine, Uv, Weather
 from warehouse.settings.pv import Soiling, System
 from warehouse.settings.section import AtSites, Name, Section, overlay
-from warehouse.settings.service import Feed, Http, Job, Provider, Service
+from warehouse.settings.service import Compute, Feed, Http, Job, Provider, Service
 from warehouse.settings.treatment import STARTING, Parameters, Plant, Sodis
 
 COMMANDS = ("ingest", "refresh", "restore", "site set", "site import", "site remove")
@@ -35,6 +35,7 @@ class Settings(Section):
     sodis: Annotated[dict[Name, Sodis], BeforeValidator(Sodis.with_built_in)] = Sodis.defaults()
     soiling: Soiling = Soiling()
     systems: Annotated[dict[Name, System], BeforeValidator(System.with_built_in)] = System.defaults()
+    compute: Compute = Compute()
     service: Service = Service()
     http: Http = Http()
     providers: Annotated[dict[Name, Provider], BeforeValidator(Provider.with_built_in)] = Provider.defaults()
@@ -69,6 +70,14 @@ class Settings(Section):
         for kind, held in self:
             named = {f"{kind}.{name}": one for name, one in held.items()} if isinstance(held, dict) else {kind: held}
             yield from named.items()
+
+    def with_workers(self, count: int | None) -> Self:
+        """For the flag that overrides the setting."""
+        return self.model_copy(update={"compute": Compute(workers=count)}) if count else self
+
+    def for_analyses(self) -> Self:
+        """Without addresses and headers, which a worker on another machine has no need to see."""
+        return self.model_copy(update={"providers": {}, "feeds": {}, "jobs": {}})
 
     def sites_named(self) -> Iterator[tuple[str, str]]:
         """Each site that a section is kept to, after that section's heading."""

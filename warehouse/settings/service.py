@@ -32,6 +32,12 @@ Duration = Annotated[str, AfterValidator(_is_duration)]
 Url = Annotated[str, AfterValidator(_is_web_address)]
 
 
+class Compute(Section):
+    workers: int | None = Field(
+        default=None, ge=1, le=256, examples=[2], description="Processes for ingest and refresh. Unset, one a core."
+    )
+
+
 class Service(Section):
     timezone: str = Field(default="UTC", description="The time zone of cron schedules that name none.")
     keep_runs: int = Field(default=500, ge=1, description="How many runs of each job and outcome job_runs keeps.")

@@ -16,7 +16,7 @@ _ALL_AEROSOL = "AOD, all species"
 
 def recognise(sheet: Sheet) -> Layout | None:
     header = next(
-        (row for row in sheet.head if roles_at(row, period=r"#? ?Observation period") and len(row.cells) > 2), None
+        (row for row in sheet.worded if roles_at(row, period=r"#? ?Observation period") and len(row.cells) > 2), None
     )
     if not header:
         return None

@@ -21,7 +21,7 @@ _COLUMNS: dict[str, str | Column] = {
 
 
 def recognise(sheet: Sheet) -> Layout | None:
-    header = next((row for row in sheet.head if len(roles_at(row, a="Fecha/Hora", b="glb|difh|dirh")) == 2), None)
+    header = next((row for row in sheet.worded if len(roles_at(row, a="Fecha/Hora", b="glb|difh|dirh")) == 2), None)
     if not header:
         return None
     above = sheet.above(header)

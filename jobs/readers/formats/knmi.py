@@ -26,7 +26,7 @@ _STATION = re.compile(r"# *(\d{3}):? +(-?[\d.]+) +(-?[\d.]+) +(-?[\d.]+) +(.+)")
 
 
 def recognise(sheet: Sheet) -> Layout | None:
-    for header in sheet.head:
+    for header in sheet.worded:
         roles = roles_at(header, station_code=r"#? ?STN", date="YYYYMMDD")
         if len(roles) == 2:
             break

@@ -22,7 +22,7 @@ _UNITS = {"irradiance": "Wh/m2", "temperature": "K", "pressure": "hPa", "depth":
 def recognise(sheet: Sheet) -> Layout | None:
     if not sheet.find(r"^#.*(HelioClim|\bHC3|soda-(pro|is)|Site latitude \(positive)"):
         return None
-    found = [row for row in sheet.head if re.fullmatch(r"(?i)#? ?(date|year)", row.cell(0)) and len(row.cells) > 2]
+    found = [row for row in sheet.worded if re.fullmatch(r"(?i)#? ?(date|year)", row.cell(0)) and len(row.cells) > 2]
     if not found:
         return None
     header = Row(found[-1].line, [found[-1].cell(0).lstrip("# "), *found[-1].cells[1:]])

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import polars as pl
 
 from tiltcore import periods
 from tiltcore.arrays import Bools, Floats, Ints, total_by
@@ -20,9 +19,10 @@ from warehouse.analyses.aerosol.samples import Samples
 from warehouse.analyses.base import Inputs, Result
 from warehouse.analyses.pv import arrays
 from warehouse.analyses.pv.arrays import Planes, conditions, installed
+from warehouse.results import Columns
 from warehouse.series import Dataset
 
-READS = {**samples.READS, **weather.READS, **arrays.READS}
+READS = (*samples.READS, *weather.READS, *arrays.READS)
 SETTINGS = ("aerosol", "weather", "systems")
 MAX_ZENITH_DEG = 80
 SKY_MODEL = "klucher"
@@ -81,7 +81,7 @@ def cell_of(time_s: Floats, inputs: Inputs) -> Ints:
     return periods.month_and_hour(time_s, inputs.site.longitude_deg)
 
 
-def hour_rows(cell: Ints, weight_h: Floats, aod500: Floats, pairs: Pairs) -> pl.DataFrame:
+def hour_rows(cell: Ints, weight_h: Floats, aod500: Floats, pairs: Pairs) -> Columns:
     """For `internal.aerosol_hours`. `weight_h` is what each step counts for in its month's mean day."""
     hours = total_by(cell, weight_h, 288)
     cells = np.flatnonzero(hours)
@@ -90,29 +90,25 @@ def hour_rows(cell: Ints, weight_h: Floats, aod500: Floats, pairs: Pairs) -> pl.
         return np.concatenate([total_by(cell, weight_h * values, 288)[cells] / hours[cells] for values in series])
 
     month, solar_hour = np.divmod(np.tile(cells, len(pairs)), 24)
-    return pl.DataFrame(
-        {
-            "quantity": pl.Series(list(pairs)).gather(np.repeat(np.arange(len(pairs)), len(cells))),
-            "month": month + 1,
-            "solar_hour": solar_hour,
-            "weight_h": np.tile(hours[cells], len(pairs)),
-            "aod500": np.tile(means(iter([aod500])), len(pairs)),
-            "actual": means(actual for actual, _ in pairs.values()),
-            "clean": means(clean for _, clean in pairs.values()),
-        }
-    )
+    return {
+        "quantity": [quantity for quantity in pairs for _ in cells],
+        "month": month + 1,
+        "solar_hour": solar_hour,
+        "weight_h": np.tile(hours[cells], len(pairs)),
+        "aod500": np.tile(means(iter([aod500])), len(pairs)),
+        "actual": means(actual for actual, _ in pairs.values()),
+        "clean": means(clean for _, clean in pairs.values()),
+    }
 
 
-def month_rows(sampled_days: Floats, is_interpolated: Bools, inputs: Inputs) -> pl.DataFrame:
-    return pl.DataFrame(
-        {
-            "month": np.arange(1, 13),
-            "days": _MONTH_DAYS,
-            "sampled_days": sampled_days,
-            "is_interpolated": is_interpolated,
-            "albedo": inputs.albedo,
-        }
-    )
+def month_rows(sampled_days: Floats, is_interpolated: Bools, inputs: Inputs) -> Columns:
+    return {
+        "month": np.arange(1, 13),
+        "days": _MONTH_DAYS,
+        "sampled_days": sampled_days,
+        "is_interpolated": is_interpolated,
+        "albedo": inputs.albedo,
+    }
 
 
 def provenance(scene: Scene, source: Samples) -> Result:
@@ -127,4 +123,4 @@ def provenance(scene: Scene, source: Samples) -> Result:
         "tilt_deg": arrays.best_tilt(scene.dataset, scene.inputs)[0],
         "assumed_inputs": ", ".join(assumed) or None,
     }
-    return Result("aerosol_inputs", scene.dataset.dataset, pl.DataFrame([row]))
+    return Result("aerosol_inputs", scene.dataset.dataset, row)

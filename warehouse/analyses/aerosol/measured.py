@@ -20,7 +20,8 @@ from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.steps import on_corrected_clock
 from warehouse.analyses.weighting import COMPONENTS
 from warehouse.frames import floats, seconds
-from warehouse.series import INTERVAL, Dataset
+from warehouse.results import by_column, where
+from warehouse.series import Dataset
 
 BASIS = "measured"
 
@@ -61,7 +62,7 @@ def run(inputs: Inputs) -> Iterator[Result]:
 def _against_the_provider(dataset: Dataset, sources: list[Samples], inputs: Inputs) -> Iterator[Result]:
     if not set(_PROVIDERS) & set(inputs.frames["radiation", dataset.dataset].columns):
         return
-    rows = on_corrected_clock(dataset, inputs)
+    rows = on_corrected_clock(dataset, inputs, _PROVIDERS)
     time_s = floats(rows, "start_s") + floats(rows, "duration_s") / 2
     source = _best(sources, time_s, dataset)
     steps = _Steps(time_s, np.array([floats(rows, name) for name in _PROVIDERS])).where(_is_matched(source, time_s))
@@ -70,7 +71,7 @@ def _against_the_provider(dataset: Dataset, sources: list[Samples], inputs: Inpu
 
 
 def _against_measurements(dataset: Dataset, sources: list[Samples], inputs: Inputs) -> Iterator[Result]:
-    rows = inputs.frames["internal.steps", dataset.dataset].drop_nulls("ghi_w_m2").filter(pl.col("ghi_w_m2") > 0)
+    rows = inputs.frames["internal.steps", dataset.dataset, "broadband"].filter(pl.col("ghi_w_m2") > 0)
     if not rows.height:
         return
     step_s = float(rows["duration_s"].mode().min())  # type: ignore[arg-type]
@@ -120,9 +121,7 @@ def _impact(errors: Floats, time_s: Floats, source: Samples, dataset: Dataset) -
     months = effects.month_rows(day_count.astype(float), np.zeros(12, bool), inputs)
     yield effects.provenance(scene, source)
     yield Result(
-        "internal.aerosol_months",
-        dataset.dataset,
-        months.with_columns(measured_share=measured_share).filter(has_result),
+        "internal.aerosol_months", dataset.dataset, where(has_result, {**months, "measured_share": measured_share})
     )
     yield Result("internal.aerosol_hours", dataset.dataset, effects.hour_rows(cell, weight_h, scene.air.aod500, pairs))
 
@@ -137,7 +136,7 @@ def _by_hour(errors: Floats, day: Ints, cell: Ints) -> Floats:
 
 def _unflagged(rows: pl.DataFrame, dataset: Dataset, inputs: Inputs) -> _Steps:
     """Quality control has emptied a bad GHI, and has modelled the split anew where it found the supplied one bad."""
-    stored = on_corrected_clock(dataset, inputs)
+    stored = on_corrected_clock(dataset, inputs, ("dni_w_m2", "dhi_w_m2"))
     has_split = ~(np.isnan(floats(stored, "dni_w_m2")) & np.isnan(floats(stored, "dhi_w_m2")))
     start_s, is_modelled = seconds(rows["start_utc"]), rows["is_split_modelled"].to_numpy()
     light = np.array([rows[name].to_numpy() for name in COMPONENTS])
@@ -198,7 +197,7 @@ def _scores(
         for part, ours, theirs in zip(_PARTS, model, steps.light.astype(float), strict=True)
         if (is_known := theirs > 0).sum() >= _MIN_SAMPLES
     ]
-    yield Result("clear_sky_scores", dataset.dataset, pl.DataFrame(rows).fill_nan(None))
+    yield Result("clear_sky_scores", dataset.dataset, by_column(rows))
 
 
 ANALYSIS = Analysis(
@@ -206,12 +205,7 @@ ANALYSIS = Analysis(
     version=1,
     fills=("aerosol_inputs", "clear_sky_scores", "internal.aerosol_months", "internal.aerosol_hours"),
     run=run,
-    reads={
-        **effects.READS,
-        "radiation": (*INTERVAL, "dni_w_m2", "dhi_w_m2", *_PROVIDERS),
-        "internal.steps": (*INTERVAL, *COMPONENTS, "is_split_modelled"),
-    },
-    reads_band="broadband",
+    reads=(*effects.READS, "radiation"),
     needs=("atmosphere", "broadband orientation", "collectors"),
     settings=effects.SETTINGS,
     basis=BASIS,

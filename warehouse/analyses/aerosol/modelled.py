@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import polars as pl
 
 from tiltcore import periods
 from tiltcore.arrays import Floats, Ints, ratio, total_by
@@ -13,6 +12,7 @@ from warehouse.analyses.aerosol.effects import Pairs, Scene
 from warehouse.analyses.aerosol.samples import Samples, with_optical_depth
 from warehouse.analyses.atmosphere import MIN_SAMPLED_DAYS
 from warehouse.analyses.base import Analysis, Inputs, Result
+from warehouse.results import Columns
 
 BASIS = "modelled"
 
@@ -49,7 +49,7 @@ def _results(samples: Samples, sampled: Ints, inputs: Inputs) -> Iterator[Result
         yield Result("internal.aerosol_hours", dataset.dataset, hours)
 
 
-def _daily(days: Days, length_h: Floats, which: Ints, scene: Scene, pairs: Pairs) -> pl.DataFrame:
+def _daily(days: Days, length_h: Floats, which: Ints, scene: Scene, pairs: Pairs) -> Columns:
     hours = total_by(which, length_h, len(days.sun_day))
     is_own = (days.sun_day == days.air_day) & ~days.is_usual & (hours > 0)
 
@@ -57,15 +57,13 @@ def _daily(days: Days, length_h: Floats, which: Ints, scene: Scene, pairs: Pairs
         return np.asarray(total_by(which, values * length_h, len(hours))[is_own] / hours[is_own])
 
     changes = {name: pairs[name][0] - pairs[name][1] for name in _DAILY}
-    return pl.DataFrame(
-        {
-            "date": days.sun_day[is_own].astype("datetime64[D]"),
-            "aod500": mean(scene.air.aod500),
-            "angstrom_exponent": mean(scene.air.angstrom_exponent),
-            **{f"{name}_change_pct": 100 * ratio(mean(changes[name]), mean(pairs[name][1])) for name in _DAILY},
-            "forcing_w_m2": mean((1 - scene.albedo) * changes["ghi"]),
-        }
-    )
+    return {
+        "date": days.sun_day[is_own].astype("datetime64[D]"),
+        "aod500": mean(scene.air.aod500),
+        "angstrom_exponent": mean(scene.air.angstrom_exponent),
+        **{f"{name}_change_pct": 100 * ratio(mean(changes[name]), mean(pairs[name][1])) for name in _DAILY},
+        "forcing_w_m2": mean((1 - scene.albedo) * changes["ghi"]),
+    }
 
 
 ANALYSIS = Analysis(
@@ -74,7 +72,6 @@ ANALYSIS = Analysis(
     fills=("aerosol_inputs", "aerosol_daily", "internal.aerosol_months", "internal.aerosol_hours"),
     run=run,
     reads=effects.READS,
-    reads_band="broadband",
     needs=("atmosphere", "broadband orientation", "collectors"),
     settings=effects.SETTINGS,
     basis=BASIS,

@@ -15,9 +15,9 @@ from warehouse.analyses.base import Inputs
 from warehouse.analyses.clock import corrected_starts_s
 from warehouse.analyses.weighting import middles_s
 from warehouse.frames import floats
-from warehouse.series import INTERVAL, Dataset
+from warehouse.series import Dataset
 
-READS = {"aerosol": (*INTERVAL, *VARIABLES), "internal.atmosphere": (), "clock_corrections": ("from_utc", "shift_min")}
+READS = ("aerosol", "internal.atmosphere", "clock_corrections")
 
 _HALF_DAY_H = 7
 _PARTICULATES_UG_M3 = (0, 9000)

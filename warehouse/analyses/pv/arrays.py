@@ -1,6 +1,7 @@
 """The systems of the settings, as they stand at a site."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 from tiltcore import pv
 from tiltcore.arrays import Floats, Ints
@@ -10,16 +11,19 @@ from tiltcore.mounting import Mounting
 from tiltcore.spectrl2 import Air
 from tiltcore.sun import Sun
 from tiltcore.transposition import InPlane, in_plane
+from warehouse.analyses import record as light_record
 from warehouse.analyses.atmosphere import VARIABLES
 from warehouse.analyses.base import Inputs
 from warehouse.analyses.collectors import yearly_plane
+from warehouse.analyses.record import Record, best_tilts
 from warehouse.analyses.weather import Matched, weather_at
 from warehouse.frames import floats
 from warehouse.series import Dataset
 from warehouse.settings.collectors import Collector
 from warehouse.settings.pv import System
+from warehouse.sites import Site
 
-READS = {"internal.yearly_tilts": (), "internal.atmosphere": (), "collector_optimum": ()}
+READS = (*light_record.READS, "optimum_orientation", "internal.atmosphere", "collector_optimum")
 
 
 @dataclass(frozen=True)
@@ -83,8 +87,25 @@ class Array:
 
 def best_tilt(dataset: Dataset, inputs: Inputs) -> tuple[float, str]:
     """The dataset's yearly optimum towards the equator, else the site's, else the latitude; and which."""
-    found = inputs.frames["internal.yearly_tilts", dataset.dataset]["tilt_deg"]
-    return (found[0], "optimum") if found.count() else (round(abs(inputs.site.latitude_deg)), "latitude")
+    record = Record.of(dataset, "broadband", inputs)
+    for one in (record, min(Record.each(inputs, ("broadband",)), key=partial(_rank, inputs.site), default=None)):
+        if one and (tilt_deg := best_tilts(one, inputs).get("year")) is not None:
+            return tilt_deg, "optimum"
+    return round(abs(inputs.site.latitude_deg)), "latitude"
+
+
+def _rank(site: Site, record: Record) -> tuple[object, ...]:
+    """The order of the view `primary_datasets`, which a worker has no store to ask."""
+    dataset = record.dataset
+    return (
+        dataset.dataset != site.preferred_dataset,
+        -record.is_usable.sum(),
+        dataset.derived_from is not None,
+        ("subdaily", "daily", "monthly").index(dataset.step),
+        record.provenance["modelled_split_pct"] > 50,
+        -floats(record.months, "year_count").min(),
+        dataset.dataset,
+    )
 
 
 def installed(dataset: Dataset, inputs: Inputs, default_sky_model: str) -> list[Array]:

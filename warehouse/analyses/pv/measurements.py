@@ -20,7 +20,7 @@ from warehouse.analyses.record import Record
 from warehouse.frames import floats
 from warehouse.series import Dataset
 
-READS = {"internal.coarse_measurements": ()}
+READS = ("internal.coarse_measurements",)
 
 _MAX_ZENITH_DEG = 80
 _WHOLE = 0.95

@@ -4,20 +4,23 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from tiltcore import periods, soiling
 from tiltcore.arrays import Bools, Floats, Ints, ratio, total_by
 from tiltcore.periods import DAY_S
 from tiltcore.rules import RULES
+from warehouse.analyses import record as light_record
 from warehouse.analyses import weather
 from warehouse.analyses.aerosol.samples import Samples
 from warehouse.analyses.atmosphere import MIN_SAMPLED_DAYS
 from warehouse.analyses.base import Analysis, Inputs, Result
+from warehouse.analyses.orientation import tilt_curves
+from warehouse.analyses.record import Record
 from warehouse.analyses.tilts import TILTS_DEG, at_every_degree
 from warehouse.analyses.weighting import middles_s
 from warehouse.frames import floats, seconds
-from warehouse.series import INTERVAL, Dataset
+from warehouse.results import Columns, by_column
+from warehouse.series import Dataset
 
 _PARTICULATES = ("pm2_5_ug_m3", "pm10_ug_m3")
 _MIN_RAIN_DAYS = 10  # in each calendar month
@@ -34,19 +37,14 @@ class _Calendar(NamedTuple):
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
-    for dataset in inputs.datasets:
-        months = inputs.frames["internal.months", dataset.dataset].filter(pl.col("year_count") > 0).sort("month")
-        if months.height < 12:
-            continue
-        curves = inputs.frames["internal.tilt_curves", dataset.dataset]
-        curves = curves.filter(azimuth_deg=inputs.location.equator_azimuth_deg).sort("month")
-        share = floats(months, "days") / floats(months, "days").sum()
-        clean = share * np.array(curves["irradiation_wh_m2_day"].to_list()).T
-        if clean.any():
-            yield Result("soiling_optimum", dataset.dataset, _rows(clean, dataset, inputs))
+    for record in Record.each(inputs, ("broadband",)):
+        if record.is_usable.all():
+            clean = record.month_days / record.month_days.sum() * tilt_curves(record, inputs).T
+            if clean.any():
+                yield Result("soiling_optimum", record.dataset.dataset, _rows(clean, record.dataset, inputs))
 
 
-def _rows(clean: Floats, dataset: Dataset, inputs: Inputs) -> pl.DataFrame:
+def _rows(clean: Floats, dataset: Dataset, inputs: Inputs) -> Columns:
     """`clean` is each month's part of the year's mean day, by tilt."""
     settings, givers = inputs.settings.soiling, weather.in_order_of_trust(dataset, inputs)
     calendar = next(filter(None, (_rain(giver, inputs) for giver in givers)), None) or _dry_year()
@@ -75,7 +73,7 @@ def _rows(clean: Floats, dataset: Dataset, inputs: Inputs) -> pl.DataFrame:
         "cleaning_interval_days": settings.cleaning_interval_days,
         "is_indicative": True,
     }
-    return pl.DataFrame(
+    return by_column(
         {
             "plane": plane,
             "tilt_deg": int(tilt),
@@ -149,8 +147,7 @@ ANALYSIS = Analysis(
     version=1,
     fills=("soiling_optimum",),
     run=run,
-    reads={**weather.READS, "aerosol": (*INTERVAL, *_PARTICULATES), "internal.months": (), "internal.tilt_curves": ()},
-    reads_band="broadband",
+    reads=(*weather.READS, "aerosol", *light_record.READS, "internal.tilt_curves"),
     needs=("broadband orientation",),
     settings=("soiling",),
 )

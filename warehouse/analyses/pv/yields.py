@@ -4,23 +4,22 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from tiltcore import periods, pv
 from tiltcore.arrays import Floats, ratio
-from warehouse.analyses import record as light_record
 from warehouse.analyses import weather
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.light import FROM_SUNSHINE
 from warehouse.analyses.pv import arrays, measurements
 from warehouse.analyses.pv.arrays import Array, Planes, conditions, installed, usual_air
 from warehouse.analyses.record import Record
+from warehouse.results import Columns, by_column
 from warehouse.series import Dataset
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
     from_plane = list(measurements.power_from_measured_plane(inputs))
-    yield from (Result("pv_scores", row["measured_dataset"], _frame([row])) for row in from_plane)
+    yield from (Result("pv_scores", row["measured_dataset"], row) for row in from_plane)
     for dataset in inputs.datasets:
         # A few days of a month are enough for scores, though not for a yield.
         has_measurements = any(other.system for other in inputs.datasets)
@@ -28,44 +27,27 @@ def run(inputs: Inputs) -> Iterator[Result]:
             yield from _results(record, dataset, from_plane, inputs)
 
 
-def _frame(rows: list[dict[str, Any]]) -> pl.DataFrame:
-    return pl.DataFrame(rows, infer_schema_length=None).fill_nan(None)
-
-
 def _results(record: Record, dataset: Dataset, from_plane: list[dict[str, Any]], inputs: Inputs) -> Iterator[Result]:
     steps = record.steps
     planes, air = Planes(steps.light, steps.albedo, record.horizon), usual_air(steps.month, dataset, inputs)
     at_the_panel, *matched = conditions(steps.middle_s, steps.light.sun, air, dataset, inputs)
     temperature, wind = (one.sources(steps.month, steps.mean_day_h * steps.light.ghi) for one in matched)
-    tables: list[dict[str, Any]] = []
     for array in installed(dataset, inputs, record.sky_model):
         output = array.output(planes, at_the_panel)
         scores = list(measurements.against_model(array, record, planes, output[-1], dataset, inputs))
-        yield Result("pv_scores", dataset.dataset, _frame(scores))
+        yield Result("pv_scores", dataset.dataset, by_column(scores))
         yield Result("yearly_pv_yield", dataset.dataset, _years(array, record, output[-1]))
         doubts = [_doubt(array, dataset, *sources, inputs) for sources in zip(temperature, wind, strict=True)]
-        tables.append(
-            _energies(array, record, planes, output, measurements.correction(array.name, [*scores, *from_plane]))
-            | {"temperature_source": temperature, "wind_source": wind, "indicative_reason": doubts}
-        )
-    is_complete = periods.complete_periods(record.is_usable)
-    rows = [
-        {
-            name: column[at] if isinstance(column, list | tuple | np.ndarray) else column
-            for name, column in table.items()
-        }
-        for table in tables
-        for at in np.flatnonzero(is_complete)
-    ]
-    yield Result(
-        "pv_yield", dataset.dataset, _frame([row | {"is_indicative": bool(row["indicative_reason"])} for row in rows])
-    )
+        energies = _energies(array, record, planes, output, measurements.correction(array.name, [*scores, *from_plane]))
+        sources = {"temperature_source": temperature, "wind_source": wind, "indicative_reason": doubts}
+        rows = record.by_period({**energies, **sources, "is_indicative": list(map(bool, doubts))})
+        yield Result("pv_yield", dataset.dataset, rows)
 
 
-def _years(array: Array, record: Record, output: Floats) -> pl.DataFrame:
+def _years(array: Array, record: Record, output: Floats) -> Columns:
     kwh_kwp = record.by_month_and_year(output).sum(axis=0)
     energies = {"energy_kwh": kwh_kwp * array.system.rated_kwp, "specific_yield_kwh_kwp": kwh_kwp}
-    return record.complete_years.select("year", system=pl.lit(array.name), **energies)
+    return {"system": array.name, "year": record.complete_years, **energies}
 
 
 def _energies(array: Array, record: Record, planes: Planes, output: Floats, correction: float) -> dict[str, Any]:
@@ -75,7 +57,6 @@ def _energies(array: Array, record: Record, planes: Planes, output: Floats, corr
     plane = {"tilt_deg": array.tilt_deg, "azimuth_deg": array.azimuth_deg, "sky_model": array.sky_model}
     return {
         "system": array.name,
-        "period": periods.PERIODS,
         **(dict.fromkeys(plane) if array.system.is_cpv else plane),
         "orientation_source": array.orientation_source,
         "collector": array.system.collector,
@@ -97,7 +78,7 @@ def _doubt(array: Array, dataset: Dataset, temperature_source: str, wind_source:
         FROM_SUNSHINE: dataset.derived_from,
         "the light is monthly means": dataset.step == "monthly",
         "the beam is modelled from GHI": array.system.is_cpv
-        and inputs.frames["result_inputs", dataset.dataset]["modelled_split_pct"][0] > 50,
+        and inputs.frames["result_inputs", dataset.dataset, "broadband"]["modelled_split_pct"][0] > 50,
         "the air temperature is assumed": weather.ASSUMED in temperature_source.split("+"),
         array.system.doubt: array.system.doubt,
         "a row's shadow costs only its light, not the mismatch between cells": array.ground_coverage_ratio,
@@ -112,8 +93,7 @@ ANALYSIS = Analysis(
     version=2,
     fills=("pv_yield", "pv_scores", "yearly_pv_yield"),
     run=run,
-    reads={**light_record.READS, **weather.READS, **arrays.READS, **measurements.READS},
-    reads_band="broadband",
+    reads=(*weather.READS, *arrays.READS, *measurements.READS),
     needs=("atmosphere", "broadband orientation", "collectors"),
     settings=("systems", "weather"),
 )

@@ -1,0 +1,74 @@
+"""An analysis's columns as rows of a table, in that table's types.
+
+Analyses yield plain columns, not frames: most results have a few rows, and building a frame costs more than they do.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+
+from tiltcore.arrays import Bools
+
+Columns = Mapping[str, Any]
+"""By name: an array, a series or a list, or one value for every row. NaN stands for NULL."""
+
+_MANY = (np.ndarray, pl.Series, list, tuple)
+_NUMBERS = {pa.from_numpy_dtype(kind): kind for kind in map(np.dtype, ("int32", "int64", "float32", "float64"))}
+
+
+def by_column(rows: Iterable[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    """From rows that all have the same keys."""
+    listed = list(rows)
+    return {name: [row[name] for row in listed] for name in (listed[0] if listed else ())}
+
+
+def where(is_kept: Bools, columns: Columns) -> Columns:
+    if is_kept.all():
+        return columns
+    places = np.flatnonzero(is_kept)
+    return {name: _take(values, places) for name, values in columns.items()}
+
+
+def _take(values: Any, places: Any) -> Any:
+    if isinstance(values, list | tuple):
+        return [values[at] for at in places]
+    return values[places] if isinstance(values, _MANY) else values
+
+
+def as_table(columns: Columns, schema: pa.Schema) -> pa.Table:
+    """A column that is not given is NULL."""
+    if unknown := set(columns) - set(schema.names):
+        raise KeyError(f"The table has no column {unknown.pop()}")
+    count = next((len(values) for values in columns.values() if isinstance(values, _MANY)), int(bool(columns)))
+    arrays = [_array(columns.get(name), kind, count) for name, kind in zip(schema.names, schema.types, strict=True)]
+    return pa.Table.from_arrays(arrays, schema=schema)
+
+
+def _array(values: Any, kind: pa.DataType, count: int) -> pa.Array:
+    """Arrow's own cast is the last resort, as it takes longer to set up than the rest does to run."""
+    if isinstance(values, np.ndarray) and values.ndim == 2:
+        offsets = np.arange(count + 1, dtype=np.int32) * values.shape[1]
+        return pa.ListArray.from_arrays(offsets, _array(values.ravel(), kind.value_type, values.size), kind)
+    if isinstance(values, np.ndarray) and values.dtype.kind in "fi" and kind in _NUMBERS:
+        is_null = values != values
+        numbers = np.where(is_null, 0, values).round() if _NUMBERS[kind].kind == "i" else values
+        return pa.array(numbers.astype(_NUMBERS[kind], copy=False), mask=is_null if is_null.any() else None)
+    if values is None:
+        return pa.nulls(count, kind)
+    if isinstance(values, str):
+        return pa.array([values] * count, kind)
+    if isinstance(values, pl.Series):
+        array = values.to_arrow()
+    else:
+        array = pa.array(values if isinstance(values, _MANY) else [values] * count, from_pandas=True)
+    return array if array.type == kind else array.cast(kind)
+
+
+def with_keys(rows: pa.Table, keys: Mapping[str, str]) -> pa.Table:
+    """With the same keys on every row, at a byte each."""
+    places = pa.array(np.zeros(len(rows), np.int8))
+    added = [pa.DictionaryArray.from_arrays(places, pa.array([key], pa.string()), safe=False) for key in keys.values()]
+    return pa.Table.from_arrays([*rows.columns, *added], [*rows.column_names, *keys])
