@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+FLEET ?= quick
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
@@ -23,6 +24,7 @@ bench: $(READY)
 	$(BIN)/python -m tests.benchmarks.uv
 	$(BIN)/python -m tests.benchmarks.aerosol
 	$(BIN)/python -m tests.benchmarks.ingest
+	$(BIN)/python -m tests.benchmarks.fleet $(FLEET)
 
 soak: $(READY)
 	TILTHOUSE_SOAK=1 $(BIN)/pytest -n 2 -s tests/jobs/test_endurance.py

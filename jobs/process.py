@@ -1,6 +1,7 @@
 """How a Tilthouse process uses threads and memory. It is set before NumPy and polars are imported."""
 
 import ctypes
+import gc
 import os
 import sys
 
@@ -12,6 +13,7 @@ def tune_for_many_arrays() -> None:
     """The analyses make thousands of small arrays. Threads only slow those down, as does handing their pages back."""
     for library in ("OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # or it walks all that was imported, time and again
     _set_allocator(_MMAP_THRESHOLD, 16 * 2**20)
     _set_allocator(_TRIM_THRESHOLD, 64 * 2**20)
 

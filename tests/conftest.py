@@ -36,7 +36,6 @@ settings.load_profile("seeded")
 # Tests already run in parallel.
 threadpool_limits(1)
 workers.cores = lambda: 1
-store._CONFIG["threads"] = 1
 # The many processes that tests start would otherwise each compile the project.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 tune_for_many_arrays()

@@ -15,7 +15,7 @@ from tiltcore.sun import Sun
 MAX_BEAM_ZENITH_DEG = 87.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Light(Rows):
     """Each step's mean irradiance [W/m²] and its sun."""
 

@@ -61,6 +61,9 @@ def find_stretches(offsets: Offsets) -> list[Stretch]:
 def _likeliest_settings(apart_s: Floats) -> Ints:
     """For each estimate the jump that explains it, with as few changes as the estimates allow (Viterbi)."""
     costs = np.minimum(np.abs(apart_s[:, None] - _JUMPS_S) / 1800, 1)
+    steady = costs.sum(axis=0)
+    if steady.min() - costs.min(axis=1).sum() < _JUMP_COST:  # no change can repay itself, as with most clocks
+        return np.full(len(costs), steady.argmin())
     totals = np.empty_like(costs)
     total = np.zeros(len(_JUMPS_S))
     for at, cost in enumerate(costs):

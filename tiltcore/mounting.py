@@ -76,7 +76,7 @@ def sky_shares(horizon: Horizon | None, mounting: Mounting) -> Floats:
     """By tilt and azimuth: the light that arrives from an evenly bright sky, over what a bare, open plane gets."""
 
     def light(seen_over: Horizon | None, through: Mounting) -> Floats:
-        sky = planes.spectrum_of(_visible_sky(seen_over)[None].astype(np.float32))
+        sky = planes.spectrum_of(_visible_sky(seen_over).T[..., None].astype(np.float32))
         return np.asarray(planes.on_planes(planes.convolve(sun_kernel(through), sky))[0], float)
 
     return ratio(light(horizon, mounting), light(None, LONE)).clip(0, 1)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from tiltcore.arrays import Bools, Floats, Ints, Rows
 from tiltcore.location import Location
@@ -104,5 +103,6 @@ def _is_best(values: Floats) -> Bools:
 def _reach(is_near: Bools, origin: Ints) -> tuple[Ints, Ints]:
     """How many places each circular row stays true, backwards and forwards from its origin."""
     size = is_near.shape[1]
-    onwards = sliding_window_view(np.hstack([is_near, is_near]), size, axis=1)[np.arange(len(origin)), origin + 1]
+    twice = np.hstack([is_near, is_near])
+    onwards = np.array([row[at + 1 : at + 1 + size] for row, at in zip(twice, origin.tolist(), strict=True)])
     return onwards[:, ::-1].argmin(axis=1) - 1, onwards.argmin(axis=1)

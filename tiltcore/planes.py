@@ -42,8 +42,8 @@ def kernel(response: Callable[[Floats, Floats], Floats], harmonics: int = ALL_HA
 
 
 def spectrum_of(maps: Floats, harmonics: int = ALL_HARMONICS) -> Spectrum:
-    """Of single-precision maps by zenith and azimuth, whose last row is the horizon; the first may be any."""
-    return np.ascontiguousarray(fft.rfft(maps)[..., :harmonics].T)
+    """Of single-precision maps by azimuth, zenith and map. The last zenith is 90°; the first may be any."""
+    return np.asarray(fft.rfft(maps, axis=0)[:harmonics])
 
 
 def convolve(taken: Floats, sky: Spectrum) -> Spectrum:

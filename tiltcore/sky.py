@@ -6,6 +6,7 @@ engine both evaluate these terms, so the physics stands here alone.
 
 from collections.abc import Callable
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from pvlib import atmosphere
@@ -123,3 +124,12 @@ def perez(light: Light) -> list[Term]:
 SKY_MODELS: dict[str, Callable[[Light], list[Term]]] = {
     model.__name__: model for model in (isotropic, temps_coulson, klucher, hay_davies, reindl, perez)
 }
+_terms: WeakKeyDictionary[Light, dict[str, list[Term]]] = WeakKeyDictionary()
+
+
+def sky_terms(sky_model: str, light: Light) -> list[Term]:
+    """A model's terms, worked out once for as long as the light lives: many planes take the same."""
+    known = _terms.setdefault(light, {})
+    if sky_model not in known:
+        known[sky_model] = SKY_MODELS[sky_model](light)
+    return known[sky_model]

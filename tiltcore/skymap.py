@@ -16,7 +16,7 @@ from tiltcore.components import Light
 from tiltcore.horizon import Horizon
 from tiltcore.mounting import LONE, Mounting, sky_shares, sun_kernel
 from tiltcore.planes import AZIMUTHS_DEG, TILTS_DEG, Spectrum
-from tiltcore.sky import SKY_MODELS, Term, whole
+from tiltcore.sky import SKY_MODELS, Term, sky_terms, whole
 from tiltcore.transposition import Aspect
 
 _TILTS = np.radians(TILTS_DEG)
@@ -68,7 +68,7 @@ class SkyMap:
         if self._has_rows:
             terms["ground diffuse"] = Term("ground diffuse", light.dhi * albedo, whole)
         for model in self._parts:
-            sky = SKY_MODELS[model](light)
+            sky = sky_terms(model, light)
             self._note_negative(model, sky, light, group, hours)
             of_model = _with_beam(sky, light)
             self._parts[model] = [_Part(term.name, term.view, term.power) for term in of_model]
@@ -79,10 +79,10 @@ class SkyMap:
         directional = {name: term.irradiance * sunlit_h for name, term in terms.items() if term.power}
         if self._has_rows:
             directional[_GROUND_BEAM] = (light.ghi - light.dhi) * albedo * hours
-        corners, shares = _corners(light, group)
+        corners, shares = _corners(light, group, self._group_count)
         for name, energy in directional.items():
             if name not in self._maps:
-                self._maps[name] = np.zeros((self._group_count, 91, 360), np.float32)
+                self._maps[name] = np.zeros((360, 91, self._group_count), np.float32)
             np.add.at(self._maps[name].ravel(), corners, (shares * energy).ravel().astype(np.float32))
         for name, term in terms.items():
             if not term.power:
@@ -110,7 +110,7 @@ class SkyMap:
             found += np.asarray(background, np.float32)[:, :, None] * sky_shares(self._horizon, mounting).astype("f4")
         for step in self._negative[sky_model]:
             aspect = Aspect(step.light, TILTS_DEG[step.tilts, None], AZIMUTHS_DEG, self._horizon, mounting)
-            found[step.group, step.tilts] -= step.hours * np.minimum(aspect.sky(SKY_MODELS[sky_model](step.light)), 0)
+            found[step.group, step.tilts] -= step.hours * np.minimum(aspect.sky(sky_terms(sky_model, step.light)), 0)
         found[:, 0] = found[:, 0, :1]  # a flat plane has no azimuth, whatever the rounding
         return np.maximum(found, 0, out=found)
 
@@ -157,13 +157,13 @@ def _with_beam(sky: list[Term], light: Light) -> list[Term]:
     return [beam, *(term for term in sky if term.power != 1 or term.view is not whole)]
 
 
-def _corners(light: Light, group: Ints) -> tuple[Ints, Floats]:
+def _corners(light: Light, group: Ints, group_count: int) -> tuple[Ints, Floats]:
     """The four cells of the map around each step's sun, and the share of each."""
     zenith, azimuth = np.minimum(light.sun.zenith_deg, 90), light.sun.azimuth_deg
     row, column = np.minimum(zenith.astype(np.int64), 89), azimuth.astype(np.int64)
     down, right = zenith - row, azimuth - column
-    rows = (group * 91 + row + [[0], [1]]) * 360
-    columns = (column + np.array([[0], [1]])) % 360
+    rows = (row + np.array([[0], [1]])) * group_count + group
+    columns = (column + np.array([[0], [1]])) % 360 * (91 * group_count)
     shares = np.array([1 - down, down])[:, None] * np.array([1 - right, right])
     return (rows[:, None] + columns).ravel(), shares.reshape(4, -1)
 

@@ -7,7 +7,7 @@ import numpy as np
 from tiltcore.arrays import Floats, Ints, total_by
 from tiltcore.components import Light
 from tiltcore.horizon import Horizon
-from tiltcore.sky import SKY_MODELS
+from tiltcore.sky import sky_terms
 from tiltcore.sun import Sun
 from tiltcore.transposition import Aspect
 
@@ -42,6 +42,6 @@ class Trackers:
         moving = single_axis(light.sun, *self._limits), two_axis(light.sun)
         aspects = [Aspect(light, *plane, self._horizon) for plane in moving]
         for model, kinds in self.irradiation.items():
-            terms = SKY_MODELS[model](light)
+            terms = sky_terms(model, light)
             for months, aspect in zip(kinds.values(), aspects, strict=True):
                 months += total_by(group, aspect.under(terms, albedo).total * hours, 12)

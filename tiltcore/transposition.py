@@ -9,7 +9,7 @@ from tiltcore.components import Light
 from tiltcore.horizon import Horizon
 from tiltcore.mounting import LONE, Mounting, sky_share
 from tiltcore.planes import cos_incidence
-from tiltcore.sky import SKY_MODELS, Term
+from tiltcore.sky import Term, sky_terms
 
 
 class InPlane(NamedTuple):
@@ -76,4 +76,4 @@ def in_plane(
     mounting: Mounting = LONE,
 ) -> InPlane:
     """NaN where the light is missing."""
-    return Aspect(light, tilt_deg, azimuth_deg, horizon, mounting).under(SKY_MODELS[sky_model](light), albedo)
+    return Aspect(light, tilt_deg, azimuth_deg, horizon, mounting).under(sky_terms(sky_model, light), albedo)

@@ -12,6 +12,7 @@ from duckdb import DuckDBPyConnection
 from warehouse.analyses.base import Analysis, Key
 from warehouse.computing import Tables, Work
 from warehouse.horizons import horizons_of
+from warehouse.results import Layout
 from warehouse.series import BANDS, INTERVAL, TABLES_BY_BAND, VARIABLES, datasets_by_site
 from warehouse.settings import Settings
 from warehouse.sites import FLEET, Site, mark_stale
@@ -30,7 +31,7 @@ _STEPS = """
     )
     group by site
 """
-_schemas: dict[str, pa.Schema] = {}
+_layouts: dict[str, Layout] = {}
 
 
 class Due(NamedTuple):
@@ -76,19 +77,19 @@ def read_batch(connection: DuckDBPyConnection, batch: Batch, settings: Settings)
                 _read(connection, table, band, site_ids) if (table, band) not in filled else ()
             ):
                 stored[site_id][table, *keys] = rows
-    schemas = {table: _schema(connection, table) for table in read | {table for table, _ in filled}}
+    layouts = {table: _layout(connection, table) for table in read | {table for table, _ in filled}}
     # Without any rows a series has no variables either.
-    schemas |= {table: pa.schema(map(schemas[table].field, INTERVAL)) for table in read & set(VARIABLES)}
+    layouts |= {table: layouts[table][: len(INTERVAL)] for table in read & set(VARIABLES)}
     settings = settings.for_analyses()
     for site, _ in batch.members:
-        yield Work(site, settings, datasets[site.site], horizons.get(site.site), names, stored.pop(site.site), schemas)
+        yield Work(site, settings, datasets[site.site], horizons.get(site.site), names, stored.pop(site.site), layouts)
 
 
 def _read(
     connection: DuckDBPyConnection, table: str, band: str | None, site_ids: list[str]
 ) -> Iterator[tuple[tuple[str, ...], pl.DataFrame]]:
     """Rows by site, dataset and any band. A series comes without the variables that have no value."""
-    source, columns = f"from {table} where {among(site_ids)}", _schema(connection, table).names
+    source, columns = f"from {table} where {among(site_ids)}", [name for name, _ in _layout(connection, table)]
     source += f" and band = {literal(band)}" if band else ""
     counts = "".join(f", count({name}) as {name}" for name in VARIABLES.get(table, ()))
     found = records(connection, f"select site, dataset{counts} {source} group by site, dataset") if counts else []
@@ -109,11 +110,13 @@ def _read(
         yield (*owner, band) if band else owner, own.select(kept)
 
 
-def _schema(connection: DuckDBPyConnection, table: str) -> pa.Schema:
-    if table not in _schemas:
-        keys = "site, dataset" + ", band" * (table in TABLES_BY_BAND)
-        _schemas[table] = connection.sql(f"select * exclude ({keys}) from {table} limit 0").to_arrow_table().schema
-    return _schemas[table]
+def _layout(connection: DuckDBPyConnection, table: str) -> Layout:
+    if table not in _layouts:
+        relation = connection.sql(
+            f"select * exclude (site, dataset{', band' * (table in TABLES_BY_BAND)}) from {table}"
+        )
+        _layouts[table] = tuple(zip(relation.columns, map(str, relation.types), strict=True))
+    return _layouts[table]
 
 
 def write_batch(

@@ -10,7 +10,7 @@ import pyarrow as pa
 from tiltcore.horizon import Horizon
 from warehouse.analyses import ANALYSES
 from warehouse.analyses.base import Analysis, Inputs, Key
-from warehouse.results import as_table, with_keys
+from warehouse.results import Layout, as_table, with_keys
 from warehouse.series import Dataset, in_order
 from warehouse.settings import Settings
 from warehouse.sites import Site
@@ -44,7 +44,7 @@ class Work:
     analyses: tuple[str, ...]
     stored: dict[Key, pl.DataFrame]
     """What they read and do not fill themselves."""
-    schemas: dict[str, pa.Schema]
+    layouts: dict[str, Layout]
     """Of the tables that they read or fill, without the columns of a `Key`."""
 
 
@@ -53,11 +53,11 @@ class _Frames(dict[Key, pl.DataFrame]):
 
     def __init__(self, work: Work) -> None:
         super().__init__({key: in_order(rows) for key, rows in work.stored.items()})
-        self._schemas = work.schemas
+        self._layouts = work.layouts
         self.results: dict[Key, list[pa.Table]] = defaultdict(list)
 
     def __missing__(self, key: Key) -> pl.DataFrame:
-        rows = pa.concat_tables(self.results[key]) if key in self.results else self._schemas[key[0]].empty_table()
+        rows = pa.concat_tables(self.results[key]) if key in self.results else as_table({}, self._layouts[key[0]])
         self[key] = in_order(pl.DataFrame(pl.from_arrow(rows, rechunk=False)))
         return self[key]
 
@@ -69,7 +69,7 @@ def compute(work: Work) -> Tables:
         if analysis.run and analysis.name in work.analyses:
             for table, dataset, columns in analysis.run(inputs):
                 key, shared = _place(analysis, table, dataset)
-                if len(rows := as_table({**shared, **columns} if columns else {}, work.schemas[table])):
+                if len(rows := as_table({**shared, **columns} if columns else {}, work.layouts[table])):
                     frames.results[key].append(rows)
     tables: dict[str, list[pa.Table]] = defaultdict(list)
     for (table, *keys), pieces in frames.results.items():

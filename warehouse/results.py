@@ -4,6 +4,7 @@ Analyses yield plain columns, not frames: most results have a few rows, and buil
 """
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,21 @@ from tiltcore.arrays import Bools
 
 Columns = Mapping[str, Any]
 """By name: an array, a series or a list, or one value for every row. NaN stands for NULL."""
+Layout = tuple[tuple[str, str], ...]
+"""A table's columns, with their types as DuckDB names them."""
 
+_TYPES = {
+    "BOOLEAN": pa.bool_(),
+    "INTEGER": pa.int32(),
+    "BIGINT": pa.int64(),
+    "FLOAT": pa.float32(),
+    "DOUBLE": pa.float64(),
+    "VARCHAR": pa.string(),
+    "DATE": pa.date32(),
+    "TIMESTAMP": pa.timestamp("us"),
+}
 _MANY = (np.ndarray, pl.Series, list, tuple)
-_NUMBERS = {pa.from_numpy_dtype(kind): kind for kind in map(np.dtype, ("int32", "int64", "float32", "float64"))}
+_NUMBERS = {pa.from_numpy_dtype(kind).id: kind for kind in map(np.dtype, ("int32", "int64", "float32", "float64"))}
 
 
 def by_column(rows: Iterable[Mapping[str, Any]]) -> dict[str, list[Any]]:
@@ -38,13 +51,19 @@ def _take(values: Any, places: Any) -> Any:
     return values[places] if isinstance(values, _MANY) else values
 
 
-def as_table(columns: Columns, schema: pa.Schema) -> pa.Table:
+def as_table(columns: Columns, layout: Layout) -> pa.Table:
     """A column that is not given is NULL."""
-    if unknown := set(columns) - set(schema.names):
+    schema, kinds = _typed(layout)
+    if unknown := columns.keys() - kinds.keys():
         raise KeyError(f"The table has no column {unknown.pop()}")
     count = next((len(values) for values in columns.values() if isinstance(values, _MANY)), int(bool(columns)))
-    arrays = [_array(columns.get(name), kind, count) for name, kind in zip(schema.names, schema.types, strict=True)]
-    return pa.Table.from_arrays(arrays, schema=schema)
+    return pa.Table.from_arrays([_array(columns.get(name), kind, count) for name, kind in kinds.items()], schema=schema)
+
+
+@cache
+def _typed(layout: Layout) -> tuple[pa.Schema, dict[str, pa.DataType]]:
+    kinds = {name: pa.list_(_TYPES[kind[:-2]]) if kind.endswith("[]") else _TYPES[kind] for name, kind in layout}
+    return pa.schema(kinds), kinds
 
 
 def _array(values: Any, kind: pa.DataType, count: int) -> pa.Array:
@@ -52,10 +71,11 @@ def _array(values: Any, kind: pa.DataType, count: int) -> pa.Array:
     if isinstance(values, np.ndarray) and values.ndim == 2:
         offsets = np.arange(count + 1, dtype=np.int32) * values.shape[1]
         return pa.ListArray.from_arrays(offsets, _array(values.ravel(), kind.value_type, values.size), kind)
-    if isinstance(values, np.ndarray) and values.dtype.kind in "fi" and kind in _NUMBERS:
-        is_null = values != values
-        numbers = np.where(is_null, 0, values).round() if _NUMBERS[kind].kind == "i" else values
-        return pa.array(numbers.astype(_NUMBERS[kind], copy=False), mask=is_null if is_null.any() else None)
+    if isinstance(values, np.ndarray) and values.dtype.kind in "fi" and (number := _NUMBERS.get(kind.id)):
+        if number.kind == "f" or values.dtype.kind == "i":
+            return pa.array(values.astype(number, copy=False), from_pandas=True)
+        is_null = np.isnan(values)
+        return pa.array(np.where(is_null, 0, np.rint(values)).astype(number), mask=is_null)
     if values is None:
         return pa.nulls(count, kind)
     if isinstance(values, str):

@@ -1,6 +1,7 @@
 """The writer's private database: its lock and its transactions."""
 
 import logging
+import os
 import threading
 import time
 from collections.abc import Iterator
@@ -26,7 +27,13 @@ if TYPE_CHECKING:
 log = logging.getLogger("tilthouse")
 
 # Storage v1.4.0 lets older BI drivers open the file. Beyond the memory limit DuckDB spills to disk.
-_CONFIG = {**NO_DOWNLOADS, "storage_compatibility_version": "v1.4.0", "memory_limit": "320MB"}
+# More threads would take cores from the workers, and cost a third more work in all.
+_CONFIG = {
+    **NO_DOWNLOADS,
+    "storage_compatibility_version": "v1.4.0",
+    "memory_limit": "320MB",
+    "threads": min(1 + (os.cpu_count() or 1) // 8, 4),
+}
 _LAST_WORD_WAIT_S = 5
 
 

@@ -2,7 +2,6 @@
 
 import statistics
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -11,14 +10,14 @@ import pvlib
 from threadpoolctl import threadpool_limits
 
 from jobs.ingest import Ingest
+from jobs.process import tune_for_many_arrays
 from jobs.readers.layout import Options
 from jobs.refresh import refresh
 from tests import clear_sky
+from tests.benchmarks.orientation import seconds
+from tests.benchmarks.uv import store_to_store, works_of
 from warehouse.analyses.aerosol.modelled import ANALYSIS
-from warehouse.analyses.base import Inputs
 from warehouse.folder import Folder
-from warehouse.reading import SiteReader
-from warehouse.refresh import refresh_site
 from warehouse.sites import all_sites
 
 ROUNDS = 15
@@ -37,6 +36,7 @@ def hourly_air():
 
 
 def main():
+    tune_for_many_arrays()
     air = hourly_air()
     zenith_deg = pvlib.solarposition.get_solarposition(TIMES, *PLACE)["apparent_zenith"].to_numpy()
     is_up = zenith_deg < 90
@@ -53,14 +53,13 @@ def main():
             path := Path(scratch) / "air.csv", index=False
         )
         ingest.load([path], Options("santiago", None, *PLACE, label="center"))
-        refresh(store := ingest.store, settings := ingest.settings)
+        refresh(store := ingest.store, ingest.settings)
         (site,) = all_sites(store.connection)
-        reader = SiteReader(store.connection, site.site)
-        inputs = Inputs(site, settings, reader.datasets, reader.frames_for(ANALYSIS))
+        (work,) = works_of(ingest, site, [ANALYSIS])
         methods = {
             "two passes of spectrl2, no sun or sums": plain,
-            "the analysis, from frames to frames": lambda: list(ANALYSIS.run(inputs)),
-            "the same, from the store to the store": lambda: refresh_site(store, site, settings, [ANALYSIS]),
+            "the analysis, from frames to tables": lambda: compute(work),
+            "the same, from the store to the store": lambda: store_to_store(ingest, site, [ANALYSIS]),
         }
         rounds = [[seconds(method) for method in methods.values()] for _ in range(ROUNDS)]
         ours = dict(
@@ -78,12 +77,6 @@ def main():
         print(f"  {name:<40}{median_s * 1000:5.0f} ms  {medians[0] / median_s:.1f}×")
     gaps = (f"{name} {ours[name] - 100 * (actual[name] / clean[name] - 1):+.3f}" for name in actual.index)
     print(f"  The yearly changes differ by {', '.join(gaps)} points (target 0.3).")
-
-
-def seconds(method):
-    began = time.perf_counter()
-    method()
-    return time.perf_counter() - began
 
 
 if __name__ == "__main__":

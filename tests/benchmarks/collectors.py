@@ -5,6 +5,7 @@ import statistics
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from jobs.process import tune_for_many_arrays
 from tests.benchmarks.orientation import MONTH, YEAR, seconds
 from tests.installations import VALLEY
 from tiltcore import optimum, periods
@@ -35,6 +36,7 @@ def shaded_collector():
 
 
 def main():
+    tune_for_many_arrays()
     with threadpool_limits(1):
         rounds = [(seconds(open_plane), seconds(shaded_collector)) for _ in range(ROUNDS)]
     open_s, shaded_s = map(statistics.median, zip(*rounds, strict=True))

@@ -10,6 +10,7 @@ import pvlib
 from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
+from jobs.process import tune_for_many_arrays
 from tests.stations import PVLIB_MODELS, station
 from tiltcore import optimum, periods
 from tiltcore.components import complete
@@ -42,23 +43,23 @@ def engine():
     return best
 
 
-def daylight():
+def daylight(year=YEAR):
     """The peer's sun position, and its inputs as NumPy arrays of daylight hours."""
-    times = pd.to_datetime(YEAR.start_s + 1800, unit="s", utc=True)
-    place = YEAR.location
+    times = pd.to_datetime(year.start_s + 1800, unit="s", utc=True)
+    place = year.location
     sun = pvlib.solarposition.get_solarposition(times, place.latitude_deg, place.longitude_deg, place.altitude_m)
     up = sun["apparent_zenith"].to_numpy() < 90
     zenith = sun["apparent_zenith"].to_numpy()[up]
     inputs = {
         "solar_zenith": zenith,
         "solar_azimuth": sun["azimuth"].to_numpy()[up],
-        "dni": YEAR.dni[up],
-        "ghi": YEAR.ghi[up],
-        "dhi": np.minimum(YEAR.dhi, YEAR.ghi)[up],
+        "dni": year.dni[up],
+        "ghi": year.ghi[up],
+        "dhi": np.minimum(year.dhi, year.ghi)[up],
         "dni_extra": pvlib.irradiance.get_extra_radiation(times).to_numpy()[up],
         "airmass": pvlib.atmosphere.get_relative_airmass(zenith),
     }
-    return inputs, MONTH[up]
+    return inputs, year.month[up]
 
 
 def poa(inputs, tilt, azimuth, model):
@@ -78,16 +79,16 @@ def loop_s():
     return sun_s + (time.perf_counter() - began) * PLANES / SAMPLED_PLANES
 
 
-def nelder_mead():
+def nelder_mead(year=YEAR):
     """The free optimum alone, from the latitude tilt towards the equator, to 0.5°."""
-    inputs, month = daylight()
+    inputs, month = daylight(year)
     best = {}
     for period, has_month in zip(periods.PERIODS, periods.HAS_MONTH, strict=True):
         of_period = {name: values[has_month[month]] for name, values in inputs.items()}
         for name, model in PVLIB_MODELS.items():
             best[name, period] = minimize(
                 lambda plane, rows=of_period, model=model: -np.nansum(poa(rows, *plane, model)),
-                [abs(YEAR.location.latitude_deg), 180],
+                [abs(year.location.latitude_deg), 180],
                 method="Nelder-Mead",
                 options={"xatol": 0.5, "fatol": np.inf},
             ).x
@@ -101,6 +102,7 @@ def seconds(work):
 
 
 def main():
+    tune_for_many_arrays()  # as the command line does; the peers gain by it too
     with threadpool_limits(1):
         first_s = seconds(engine)
         ours, theirs = engine(), nelder_mead()

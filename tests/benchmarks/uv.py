@@ -9,19 +9,33 @@ from threadpoolctl import threadpool_limits
 
 from jobs.demo import STATIONS, station_file
 from jobs.ingest import Ingest
+from jobs.process import tune_for_many_arrays
 from jobs.readers.layout import Options
 from jobs.refresh import refresh
 from tiltcore import clearsky
-from warehouse.analyses import ANALYSES
+from warehouse.analyses import ANALYSES, weighting
+from warehouse.batches import plan_batches, read_batch, write_batch
+from warehouse.computing import compute
 from warehouse.folder import Folder
-from warehouse.refresh import refresh_site
+from warehouse.refresh import fingerprints_of
 from warehouse.sites import all_sites
 
 ROUNDS = 7
 BANDS = {"broadband": ("light", "broadband orientation"), "uv": ("atmosphere", "uv", "uv orientation")}
 
 
+def works_of(ingest, site, analyses):
+    (batch,) = plan_batches(ingest.store.connection, [site], {site.site: analyses})
+    return read_batch(ingest.store.connection, batch, ingest.settings)
+
+
+def store_to_store(ingest, site, analyses):
+    results = {work.site.site: compute(work) for work in works_of(ingest, site, analyses)}
+    write_batch(ingest.store, analyses, results, fingerprints_of(ingest.settings))
+
+
 def main():
+    tune_for_many_arrays()
     with tempfile.TemporaryDirectory() as scratch, Ingest(Folder(Path(scratch))) as ingest, threadpool_limits(1):
         ingest.load([station_file(site) for site in STATIONS], Options())
         refresh(ingest.store, ingest.settings)
@@ -30,9 +44,10 @@ def main():
         def seconds(band):
             analyses = [analysis for analysis in ANALYSES if analysis.name in BANDS[band]]
             clearsky._table.cache_clear()
+            weighting._remembered_sun.cache_clear()
             began = time.perf_counter()
             for site in sites:
-                refresh_site(ingest.store, site, ingest.settings, analyses)
+                store_to_store(ingest, site, analyses)
             return (time.perf_counter() - began) / len(sites)
 
         broadband_s, uv_s = map(statistics.median, zip(*([*map(seconds, BANDS)] for _ in range(ROUNDS)), strict=True))

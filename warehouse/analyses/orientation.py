@@ -13,7 +13,7 @@ from tiltcore.tracking import Trackers
 from warehouse.analyses import record as light_record
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.record import Record, angles
-from warehouse.frames import floats, rows_where
+from warehouse.frames import floats
 from warehouse.results import Columns, where
 from warehouse.settings.collectors import Tracker
 
@@ -89,8 +89,9 @@ def _curves(monthly: Floats) -> Columns:
 def tilt_curves(record: Record, inputs: Inputs) -> Floats:
     """Irradiation towards the equator, by usable month and tilt. The analysis must read `internal.tilt_curves`."""
     curves = inputs.frames["internal.tilt_curves", record.dataset.dataset, record.band]
-    rows = rows_where(curves, azimuth_deg=record.location.equator_azimuth_deg)
-    return np.array([row["irradiation_wh_m2_day"] for row in sorted(rows, key=lambda row: row["month"])])
+    places = np.flatnonzero(curves["azimuth_deg"].to_numpy() == record.location.equator_azimuth_deg)
+    by_plane = curves["irradiation_wh_m2_day"].explode().to_numpy().reshape(-1, 91).astype(float)
+    return np.asarray(by_plane[places[curves["month"].to_numpy()[places].argsort()]])
 
 
 def _analysis(band: str, sky_models: Sequence[str], needs: str) -> Analysis:

@@ -1,0 +1,170 @@
+"""A fleet from files to answers: `python -m tests.benchmarks.fleet [quick|large]`.
+
+The fleets are the three real station years, moved to other coordinates and repeated: see `fleets.py`.
+"""
+
+import io
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import redirect_stderr, redirect_stdout, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import duckdb
+import pandas as pd
+import psutil
+from threadpoolctl import threadpool_limits
+
+from jobs import cli
+from jobs.process import tune_for_many_arrays
+from jobs.workers import cores
+from tests.benchmarks import fleets
+from tests.benchmarks.orientation import nelder_mead, seconds
+from tests.stations import Year
+from tiltcore.location import Location
+from warehouse.folder import Folder
+from warehouse.publish import copy_whole
+
+SIZES = {"quick": 20, "large": 100}
+"""The smaller fleet's sites; the larger has ten times as many."""
+AGAINST_PEER = 200
+SAMPLED_SITES = 6
+ROUNDS = {"quick": 1, "large": 3}
+QUERIES = {
+    "site_summary": "from site_summary where site = '{}'",
+    "optimum_tilt": "from optimum_tilt where site = '{}'",
+    "pv_yield": "from pv_yield where site = '{}'",
+    "resource_daily": "from resource_daily where site = '{}'",
+    "radiation": "select avg(ghi_w_m2) from radiation where site = '{}'",
+}
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak_gb: float
+    """The resident memory of the command and its workers together."""
+
+    def __str__(self):
+        return f"{self.seconds:6.1f} s {self.peak_gb:5.2f} GB"
+
+
+def command(folder, *arguments):
+    began, peak = time.perf_counter(), 0
+    words = [sys.executable, "-m", "jobs", "-w", folder, *arguments]
+    process = psutil.Popen(list(map(str, words)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(one.memory_info().rss for one in (process, *process.children(recursive=True))))
+        with suppress(psutil.TimeoutExpired):
+            process.wait(0.2)
+    if process.returncode:
+        sys.exit(f"{arguments[0]} failed in {folder}.")
+    return Cost(time.perf_counter() - began, peak / 1e9)
+
+
+class Fleet:
+    def __init__(self, scratch, sites, years=1):
+        self.sites, self.folder = sites, scratch / f"warehouse_{sites}_{years}"
+        self.files = fleets.write_fleet(scratch / f"files_{sites}_{years}", sites, years)
+        self.ingest = command(self.folder, "ingest", self.files, "--no-refresh")
+        self.refresh = command(self.folder, "refresh")
+        self.size_mb = Folder(self.folder).store.stat().st_size / 1e6
+        name = f"{sites:,} sites × {years} year{'s' * (years > 1)}"
+        print(f"  {name:<24}ingest {self.ingest}   refresh {self.refresh}   {self.size_mb:,.0f} MB", flush=True)
+
+
+def peer_s(fleet):
+    """For one site: read its file, and search for the free optima of five sky models and 17 periods."""
+
+    def search(number):
+        rows = pd.read_csv(next(fleet.files.glob(f"{fleets.site_id(number)}_*")), skiprows=4, parse_dates=[5])
+        start_s = rows.iloc[:, 5].to_numpy("datetime64[s]").astype(float)
+        nelder_mead(Year(Location(*fleets.moved(number)[1:]), start_s, *rows.iloc[:, :3].to_numpy().T))
+
+    with threadpool_limits(1):
+        return statistics.mean(seconds(lambda number=number: search(number)) for number in range(SAMPLED_SITES))
+
+
+def against_peer(fleet, rounds):
+    def full(workers):
+        return command(fleet.folder, "refresh", "--full", "--workers", workers).seconds
+
+    timed = [(peer_s(fleet), full(cores()), peer_s(fleet), full(1), peer_s(fleet)) for _ in range(rounds)]
+    all_s, one_s = (statistics.median(row[at] for row in timed) for at in (1, 3))
+    script_s = fleet.sites * statistics.median(row[at] for row in timed for at in (0, 2, 4))
+    print(f"A full refresh of every table for {fleet.sites} site-years, start-up and publishing included:")
+    print(f"  pvlib and SciPy, broadband optima alone  {script_s:6.1f} s  ({SAMPLED_SITES} sites timed)")
+    print(f"  one worker                               {one_s:6.1f} s  {script_s / one_s:.1f}× the script")
+    print(
+        f"  {cores()} workers                                {all_s:6.1f} s  {script_s / all_s:.1f}× (target 5×), ",
+        end="",
+    )
+    print(f"{one_s / all_s:.2f}× one worker (target 1.6× for two)")
+
+
+def growth(what, small, large):
+    ratios = (
+        f"{job} {getattr(large, job).seconds / getattr(small, job).seconds:.1f}×" for job in ("ingest", "refresh")
+    )
+    peak_gb = max(large.ingest.peak_gb, large.refresh.peak_gb)
+    print(f"Ten times the {what}: {', '.join(ratios)} (target 11×); {peak_gb:.2f} GB at most (target 2 GB).")
+
+
+def here(folder, *arguments):
+    """In this process, so that two seconds of start-up do not hide the difference. Returns what it printed."""
+    with redirect_stdout(printed := io.StringIO()), redirect_stderr(io.StringIO()), suppress(SystemExit):
+        cli.main([*map(str, arguments), "-w", str(folder)])
+    return printed.getvalue()
+
+
+def add_day_s(fleet, number):
+    day = fleets.write_site(fleet.files, number, first_year=fleets.FIRST_YEAR + 1, days=1)
+    took_s = seconds(lambda: here(fleet.folder, "ingest", day))
+    with duckdb.connect(Folder(fleet.folder).published, read_only=True) as plain:
+        ((message,),) = plain.sql("select arg_max(message, run_id) from job_runs").fetchall()
+    assert message.startswith(f"Recomputed 1 site: {fleets.site_id(number)}."), message
+    return took_s
+
+
+def query_s(fleet, sql):
+    with duckdb.connect(Folder(fleet.folder).published, read_only=True) as plain:
+        sites = (fleets.site_id(number * (fleet.sites - 1) // 20) for number in range(21))
+        return statistics.median(seconds(lambda site=site: plain.sql(sql.format(site)).fetchall()) for site in sites)
+
+
+def one_site(few, many):
+    print(f"One site among {few.sites}, and among {many.sites:,}; without start-up:")
+    store, copy = Folder(many.folder).store, many.folder / "copy"
+    rounds = [(add_day_s(few, at), add_day_s(many, at), seconds(lambda: copy_whole(store, copy))) for at in range(7)]
+    few_s, many_s, copy_s = map(statistics.median, zip(*rounds, strict=True))
+    limit = f"target {2 * few_s + copy_s:.2f} s: twice, and {copy_s:.2f} s to copy the file"
+    print(f"  adding a day    {few_s:6.2f} s  {many_s:6.2f} s  ({limit}); that site alone is recomputed")
+    snapshot = Folder(many.folder).published.resolve()
+    idle_s = seconds(lambda: here(many.folder, "refresh"))
+    assert Folder(many.folder).published.resolve() == snapshot
+    print(f"  nothing to do             {idle_s:6.2f} s  and nothing is published")
+    for name, sql in QUERIES.items():
+        few_s, many_s = query_s(few, sql), query_s(many, sql)
+        print(f"  {name:<15} {few_s * 1000:6.1f} ms {many_s * 1000:6.1f} ms  {many_s / few_s:.1f}× (target 2×)")
+
+
+def main(size="quick"):
+    tune_for_many_arrays()
+    sites = SIZES[size]
+    print(f"Fleets of three real station years, moved to other coordinates and repeated; {cores()} cores.")
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        few, small, long, many = (Fleet(scratch, *shape) for shape in ((10,), (sites,), (sites, 10), (10 * sites,)))
+        shutil.rmtree(long.folder)
+        growth("sites", small, many)
+        growth("years", small, long)
+        against_peer(many if many.sites == AGAINST_PEER else Fleet(scratch, AGAINST_PEER), ROUNDS[size])
+        one_site(few, many)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
