@@ -3,7 +3,6 @@
 import errno
 import logging
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import BrokenExecutor
 from typing import Any
 
 import duckdb
@@ -32,8 +31,6 @@ def explain(fault: Exception) -> str:
         return storage_fault(fault)
     if isinstance(fault, OSError):
         return f"{fault.strerror or fault}: {fault.filename}." if fault.filename else f"{fault}."
-    if isinstance(fault, BrokenExecutor):
-        return "A worker process was killed, perhaps for want of memory. Run the command again, with --workers 1."
     if isinstance(fault, MemoryError | duckdb.OutOfMemoryException):
         return "There is not enough memory. Load fewer years at a time."
     if isinstance(

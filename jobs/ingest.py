@@ -9,11 +9,12 @@ from pathlib import Path
 from jobs import readers
 from jobs.feedback import Track, counted, explain, log, quietly
 from jobs.planning import Understood, understand
+from jobs.pool import local_workers
 from jobs.readers.layout import Options
 from jobs.readers.records import Contents
 from jobs.readers.source import FileError, NotDataError, Source, unpack
 from jobs.readers.table import is_header_file
-from jobs.workers import Order, Workers, local_workers
+from jobs.workers import Order, Workers
 from warehouse import loads, sites
 from warehouse.connection import open_published
 from warehouse.folder import Folder

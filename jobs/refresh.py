@@ -1,6 +1,7 @@
 """The refresh job: recompute the sites whose results are out of date."""
 
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
@@ -8,12 +9,14 @@ from dataclasses import dataclass, field
 import duckdb
 
 from jobs.feedback import Track, counted, explain, log, quietly
-from jobs.workers import Order, Workers, WorkersLostError, local_workers
+from jobs.pool import local_workers
+from jobs.workers import Order, Workers, WorkersLostError
 from warehouse.analyses import ANALYSES
 from warehouse.analyses.base import Analysis
 from warehouse.batches import BATCH_STEPS, Batch, plan_batches, read_batch, write_batch
 from warehouse.borrowing import borrow_aerosol
 from warehouse.computing import Tables, compute
+from warehouse.errors import TilthouseError
 from warehouse.refresh import fingerprints_of, note_history, outdated, outdated_fleet, refresh_fleet
 from warehouse.runs import Run
 from warehouse.settings import Settings
@@ -115,15 +118,22 @@ class _Pass:
 
     def _orders(self, batches: list[Batch]) -> Iterator[Order]:
         for batch in batches:
-            for member, work in zip(
-                batch.members, read_batch(self.store.connection, batch, self.settings), strict=True
-            ):
-                yield Order(compute, (work,), member.steps / BATCH_STEPS)
+            try:
+                orders = deque(
+                    Order(compute, (work,), member.steps / BATCH_STEPS)
+                    for member, work in zip(
+                        batch.members, read_batch(self.store.connection, batch, self.settings), strict=True
+                    )
+                )
+            except (MemoryError, duckdb.OutOfMemoryException) as fault:
+                orders = deque([Order(_refuse, (explain(fault),))] * len(batch.members))
+            while orders:
+                yield orders.popleft()  # which lets go of its rows
 
     def _save(self, analyses: list[Analysis]) -> None:
-        results, self._unsaved = self._unsaved, {}
-        if results:
-            self._write(analyses, results)
+        if self._unsaved:
+            self._write(analyses, self._unsaved)
+            self._unsaved = {}
 
     def _write(self, analyses: list[Analysis], results: dict[str, Tables]) -> None:
         try:
@@ -139,3 +149,7 @@ class _Pass:
     def _fail(self, site_id: str, fault: Exception) -> None:
         log.error("Site %s could not be computed: %s", site_id, explain(fault), exc_info=fault)
         self.outcome.failed.append(site_id)
+
+
+def _refuse(cause: str) -> None:
+    raise TilthouseError(cause)

@@ -1,22 +1,18 @@
-"""Where work runs: in this process, or in a process for each core. It imports little, as each worker starts here."""
+"""Handing out work, with only so much of it in flight. `pool` and `cluster` say where it goes."""
 
-import multiprocessing
-import os
-import signal
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import Future, wait
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
-from jobs.process import tune_for_many_arrays
 from warehouse import stopping
 from warehouse.errors import TilthouseError
 
-_TASKS_PER_WORKER = 8  # enough to keep it busy while a batch is being written
+_ORDERS_PER_WORKER = 8  # enough to keep it busy while a batch is being written
 _POLL_S = 0.5
 
 
@@ -25,7 +21,7 @@ class WorkersLostError(TilthouseError):
 
 
 class Order(NamedTuple):
-    """One call of a function that can be imported, and how much of a worker's memory it takes, from 0 up."""
+    """One call of a function that can be imported, and its weight: 1 is as much as may wait for one worker."""
 
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
@@ -43,15 +39,29 @@ class Workers(AbstractContextManager["Workers"]):
     def run(self, orders: Iterable[Order]) -> Iterator[Callable[[], Any]]:
         """For each order in turn, a function that gives its result or raises its fault.
 
-        Orders are drawn only as there is room: beyond one for each worker, up to a weight of 1 for each.
+        Orders are drawn only as there is room: up to a weight of 1 for each worker.
         """
         for order in orders:
             stopping.check()
             yield partial(order.function, *order.arguments)
 
 
+@dataclass
+class _InFlight:
+    order: Order
+    future: Future[Any] | None = None
+    """None until it is given to a worker."""
+
+    @property
+    def weight(self) -> float:
+        return min(max(self.order.weight, 1 / _ORDERS_PER_WORKER), 1)
+
+
 class Elsewhere(Workers):
     """Workers to which orders are sent."""
+
+    lends_a_hand = False
+    """Whether this process counts as one of them, and runs orders while it would otherwise wait."""
 
     def submit(self, order: Order) -> Future[Any]:
         raise NotImplementedError
@@ -64,66 +74,45 @@ class Elsewhere(Workers):
         stopping.check()
 
     def run(self, orders: Iterable[Order]) -> Iterator[Callable[[], Any]]:
-        in_flight: deque[tuple[float, Future[Any]]] = deque()
-
-        def oldest() -> Callable[[], Any]:
-            _, future = in_flight.popleft()
-            while not wait([future], _POLL_S).done and not future.cancelled():
-                self.check()
-            stopping.check()
-            return partial(self.result, future)
-
+        in_flight: deque[_InFlight] = deque()
         for order in orders:
-            in_flight.append((max(order.weight, 1 / _TASKS_PER_WORKER), self.submit(order)))
-            while len(in_flight) >= self.count and sum(weight for weight, _ in in_flight) >= self.count:
-                yield oldest()
+            in_flight.append(_InFlight(order))
+            self._send(in_flight)
+            while sum(one.weight for one in in_flight) >= self.count:
+                yield self._oldest(in_flight)
         while in_flight:
-            yield oldest()
+            yield self._oldest(in_flight)
+
+    def _send(self, in_flight: deque[_InFlight]) -> None:
+        busy = sum(one.weight for one in in_flight if one.future and not one.future.done())
+        for one in in_flight:
+            if one.future is None and busy < self.count - self.lends_a_hand:
+                one.future, busy = self.submit(one.order), busy + one.weight
+
+    def _oldest(self, in_flight: deque[_InFlight]) -> Callable[[], Any]:
+        while not ((future := in_flight[0].future) and future.done()):
+            self._send(in_flight)
+            if self.lends_a_hand and (spare := _not_begun(in_flight)):
+                spare.future = _run_here(spare.order)
+            elif future:
+                wait([future], _POLL_S)
+            if not (future and future.done()):
+                self.check()
+        stopping.check()
+        in_flight.popleft()
+        return partial(self.result, future)
 
 
-class Processes(Elsewhere):
-    """They are started afresh, as polars and DuckDB do not survive a fork."""
-
-    def __init__(self, count: int) -> None:
-        self.count = count
-        self._pool = self._new_pool()
-
-    def _new_pool(self) -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), _start_worker)
-
-    def __exit__(self, *fault: object) -> None:
-        for process in self._pool._processes.values() if fault[0] else ():
-            process.kill()
-        self._pool.shutdown(cancel_futures=True)
-
-    def submit(self, order: Order) -> Future[Any]:
-        try:
-            return self._pool.submit(order.function, *order.arguments)
-        except BrokenProcessPool:  # which has failed what was in flight, and need not fail the rest
-            self._pool = self._new_pool()
-            return self._pool.submit(order.function, *order.arguments)
+def _not_begun(in_flight: deque[_InFlight]) -> _InFlight | None:
+    unsent = (one for one in in_flight if one.future is None)
+    taken_back = (one for one in reversed(in_flight) if one.future and one.future.cancel())
+    return next(chain(unsent, taken_back), None)
 
 
-def cores() -> int:
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(usable, 61)  # the most that Windows allows a pool
-
-
-def local_workers(wanted: int | None, order_count: int, is_worth_it: bool) -> Workers:
-    """Unless a number is wanted, processes are started only for work that repays the seconds which that takes."""
-    count = min(wanted or (cores() if is_worth_it else 1), order_count)
-    return Processes(count) if count > 1 else Workers()
-
-
-def _start_worker() -> None:
-    os.environ["POLARS_MAX_THREADS"] = "1"
-    tune_for_many_arrays()
-    # The coordinator decides when to stop. If that is killed, no worker is to stay behind.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def _run_here(order: Order) -> Future[Any]:
+    future: Future[Any] = Future()
+    try:
+        future.set_result(order.function(*order.arguments))
+    except Exception as fault:
+        future.set_exception(fault)
+    return future

@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
 import warehouse
-from jobs import readers, workers
+from jobs import pool, readers
 from jobs.cli import main
 from jobs.demo import STATIONS, station_file
 from jobs.ingest import Ingest
@@ -35,7 +35,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 # Tests already run in parallel.
 threadpool_limits(1)
-workers.cores = lambda: 1
+pool.cores = lambda: 1
 # The many processes that tests start would otherwise each compile the project.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 tune_for_many_arrays()

@@ -28,6 +28,19 @@ def plain(folder, sql):
         return client.sql(sql).fetchall()
 
 
+def stored_tables(folder):
+    """Every table's rows, but for those that record when things ran."""
+    with duckdb.connect() as client:
+        client.execute(f"attach '{folder / 'warehouse.duckdb'}' as w (read_only); use w")
+        names = client.sql("select schema_name || '.' || table_name from duckdb_tables()").fetchall()
+        passing = ("job_runs", "analysis_state", "warehouse_info", "optimum_history")
+        return {name: client.sql(f"from {name} order by all").pl() for (name,) in names if not name.endswith(passing)}
+
+
+def differing(tables, others):
+    return [name for name, rows in tables.items() if not rows.equals(others[name])]
+
+
 def until(condition, patience_s=90):
     deadline = time.monotonic() + patience_s
     while not (found := condition()):

@@ -63,7 +63,7 @@ def month_edges(year: int) -> Ints:
 def month_of(day: Ints) -> Ints:
     """Months since January 1970, from days since 1970."""
     if day.size > 999 and (span := np.ptp(day) + 1) < day.size / 2:  # NumPy's calendar is slow, so each day once
-        return month_of(day.min() + np.arange(span))[day - day.min()]
+        return np.asarray(month_of(day.min() + np.arange(span))[day - day.min()])
     return day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 

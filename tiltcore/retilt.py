@@ -37,18 +37,16 @@ def best_schedule(daily: Floats, adjustments: int) -> Ints:
     totals = np.zeros((len(daily) + 1, len(worth_trying)), np.int32)
     units = np.rint(daily[:, worth_trying] * (_UNITS / (daily.max(axis=1).sum() or 1)))
     np.cumsum(units.astype(np.int32), axis=0, out=totals[1:])
-    bounds = [_best_run(totals, adjustments, 0, len(worth_trying), np.zeros(len(worth_trying), np.int32))]
-    if not _is_circle(bounds[0], adjustments):
-        bounds = [_best_run(totals, adjustments, 0, len(worth_trying), bounds[0].next_toll)]
-    while not _is_circle(run := heapq.heappop(bounds), adjustments):
+    run = _best_run(totals, adjustments, 0, len(worth_trying), np.zeros(len(worth_trying), np.int32))
+    if run.first != run.last:
+        run = _best_run(totals, adjustments, 0, len(worth_trying), run.next_toll)
+    others: list[_Run] = []
+    while run.first != run.last:
         middle = (run.first + run.last + 1) // 2
         for low, high in ((run.low, middle), (middle, run.high)):
-            heapq.heappush(bounds, _best_run(totals, adjustments, low, high, run.next_toll))
+            heapq.heappush(others, _best_run(totals, adjustments, low, high, run.next_toll))
+        run = heapq.heappop(others)
     return worth_trying[run.tilts]
-
-
-def _is_circle(run: _Run, adjustments: int) -> bool:
-    return bool(np.count_nonzero(run.tilts != np.roll(run.tilts, 1)) <= adjustments)
 
 
 def _undominated(daily: Floats) -> Ints:

@@ -48,21 +48,25 @@ class Aspect:
             self._direct = self._facing * mounting.passes(self._facing, sun.cos_zenith)
             self._direct *= horizon.shows(sun) if horizon else 1
         self._sky_share = sky_share(tilt_deg, azimuth_deg, horizon, mounting)
+        self._ground_view = mounting.ground_view(tilt_deg)
+        self._taken: dict[tuple[object, int], Floats] = {}
 
     def sky(self, terms: list[Term]) -> Floats:
         """Before the floor at zero."""
-        tilt = np.radians(self._tilt_deg)
-        seen = {0: self._sky_share, 1: self._direct}
-        if any(term.power == 2 for term in terms):
-            seen[2] = self._direct * self._facing
-        return np.asarray(sum(term.irradiance * (term.view(tilt) * seen[term.power]) for term in terms))
+        for term in terms:
+            if (term.view, term.power) not in self._taken:
+                seen = (
+                    self._direct * self._facing if term.power == 2 else self._direct if term.power else self._sky_share
+                )
+                self._taken[term.view, term.power] = term.view(np.radians(self._tilt_deg)) * seen
+        return np.asarray(sum(term.irradiance * self._taken[term.view, term.power] for term in terms))
 
     def under(self, terms: list[Term], albedo: Floats | float) -> InPlane:
         light, mounting, on_ground = self._light, self._mounting, self._light.ghi
         if mounting.ground_coverage_ratio:
             sunlit = mounting.sunlit_ground(self._cosine, light.sun.cos_zenith)
             on_ground = (light.ghi - light.dhi) * sunlit + light.dhi * mounting.skylit_ground(self._tilt_deg)
-        ground = on_ground * albedo * mounting.ground_view(self._tilt_deg)
+        ground = on_ground * albedo * self._ground_view
         return InPlane(light.dni * self._direct, np.maximum(self.sky(terms), 0), ground, self._facing)
 
 

@@ -17,6 +17,7 @@ from tests import clear_sky
 from tests.benchmarks.orientation import seconds
 from tests.benchmarks.uv import store_to_store, works_of
 from warehouse.analyses.aerosol.modelled import ANALYSIS
+from warehouse.computing import compute
 from warehouse.folder import Folder
 from warehouse.sites import all_sites
 

@@ -1,6 +1,6 @@
 """A fleet from files to answers: `python -m tests.benchmarks.fleet [quick|large]`.
 
-The fleets are the three real station years, moved to other coordinates and repeated: see `fleets.py`.
+The fleets are the three real station years, moved to other coordinates and repeated: see tests/fleets.py.
 """
 
 import io
@@ -20,9 +20,9 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 from jobs import cli
+from jobs.pool import cores
 from jobs.process import tune_for_many_arrays
-from jobs.workers import cores
-from tests.benchmarks import fleets
+from tests import fleets
 from tests.benchmarks.orientation import nelder_mead, seconds
 from tests.stations import Year
 from tiltcore.location import Location

@@ -10,7 +10,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from tests.processes import IS_SOAK, plain, serving, start
+from tests.processes import IS_SOAK, differing, plain, serving, start, stored_tables
 from tests.stations import made_up, station
 from warehouse import schema
 from warehouse.folder import Folder
@@ -154,15 +154,6 @@ def test_eight_readers_and_two_writers(tilthouse, tmp_path):
 
 
 def test_an_incremental_refresh_gives_the_same_tables_as_a_full_one(tilthouse):
-    def tables():
-        names = "select schema_name || '.' || table_name from duckdb_tables() where database_name = 'w'"
-        passing = ("job_runs", "analysis_state", "warehouse_info")
-        return {
-            name: plain(tilthouse.folder, f"from {name} order by all")
-            for (name,) in plain(tilthouse.folder, names)
-            if not name.endswith(passing)
-        }
-
     year = station("miami")
     tilthouse.load(year.frame()[:5000], *year.flags, "--site", "a")
     tilthouse.load(year.frame()[4000:], "--site", "a", name="rest.csv")
@@ -179,9 +170,9 @@ def test_an_incremental_refresh_gives_the_same_tables_as_a_full_one(tilthouse):
     tilthouse("site", "set", "a", "--aerosol-from", "b")
     tilthouse.set("[uv]\nalbedo = 0.05\n[systems.roof]\nrated_kwp = 3")
     tilthouse("refresh")
-    incremental = tables()
+    incremental = stored_tables(tilthouse.folder)
     tilthouse("refresh", "--full")
-    assert [name for name, rows in tables().items() if rows != incremental[name]] == []
+    assert differing(stored_tables(tilthouse.folder), incremental) == []
 
 
 def test_memory_files_and_disk_level_off(tilthouse, provider):
