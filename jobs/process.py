@@ -14,7 +14,7 @@ def tune_for_many_arrays() -> None:
     for library in ("OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     gc.set_threshold(50_000)  # or it walks all that was imported, time and again
-    _set_allocator(_MMAP_THRESHOLD, 16 * 2**20)
+    _set_allocator(_MMAP_THRESHOLD, 4_000_000)  # above the engine's arrays, below a year of minutes
     _set_allocator(_TRIM_THRESHOLD, 64 * 2**20)
 
 

@@ -1,7 +1,7 @@
 """A dataset's checked light in one band, ready to be put on a plane."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, Protocol
 
@@ -18,7 +18,6 @@ from tiltcore.periods import HOUR_S
 from tiltcore.transposition import in_plane
 from warehouse.analyses.base import Inputs
 from warehouse.analyses.daylight import Daylight, coarsened
-from warehouse.analyses.tilts import TILTS_DEG
 from warehouse.frames import days, floats, rows_where
 from warehouse.results import Columns, where
 from warehouse.series import BANDS, Dataset
@@ -48,7 +47,6 @@ class Record:
     """Its rows of `internal.years`, in order."""
     provenance: dict[str, Any]
     """Its row of `result_inputs`."""
-    _by_tilt: dict[tuple[int, Mounting], Floats] = field(default_factory=dict)
 
     @staticmethod
     def of(dataset: Dataset, band: str, inputs: Inputs, needs_a_month: bool = True) -> "Record | None":
@@ -128,12 +126,6 @@ class Record:
         steps = self.steps
         plane = in_plane(steps.light, tilt_deg, azimuth_deg, self.sky_model, steps.albedo, self.horizon, mounting)
         return self.band_share * plane.total
-
-    def poa_by_tilt(self, azimuth_deg: int, mounting: Mounting = LONE) -> Floats:
-        """At each of `TILTS_DEG`."""
-        if (key := (azimuth_deg, mounting)) not in self._by_tilt:
-            self._by_tilt[key] = self.poa(TILTS_DEG[:, None], azimuth_deg, mounting)
-        return self._by_tilt[key]
 
     def mean_day(self, per_hour: Floats) -> Floats:
         """Each calendar month's total per day, of a rate that each step has."""

@@ -14,6 +14,7 @@ from warehouse.settings.treatment import Parameters, Plant
 # A batch that runs through the hours in which the dose falls short fails, so more than a few of them fail the plant.
 _MOST_SHORT_HOURS = 0.05
 _YEAR_DAYS = 365.25
+_STEPS_AT_ONCE = 10_000
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ def throughput(record: Record, uv_w_m2: Floats, temp_c: Floats, plant: Plant, pa
         time_h = sizing.energy_time_h(while_lit, energy_kj_l, plant.lit_area_m2_m3)
         used: Floats = np.zeros(1)
     else:
-        time_h, used, reaches = _table(plant, parameters).at(while_lit, temp_c)
+        table, pieces = _table(plant, parameters), range(0, max(len(temp_c), 1), _STEPS_AT_ONCE)
+        read = (table.at(while_lit[:, at : at + _STEPS_AT_ONCE], temp_c[at : at + _STEPS_AT_ONCE]) for at in pieces)
+        time_h, used, reaches = map(np.hstack, zip(*read, strict=True))
         if (hours := operating * record.steps.mean_day_h * record.month_days[record.steps.month]).any():
             brightest = int(np.argmax(while_lit @ hours))
             reach = float(np.quantile(reaches[brightest], _MOST_SHORT_HOURS, weights=hours, method="inverted_cdf"))

@@ -16,7 +16,7 @@ from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.collectors import yearly_plane
 from warehouse.analyses.record import Record, best_tilts
 from warehouse.analyses.throughput import Throughput, throughput
-from warehouse.analyses.tilts import at_every_degree
+from warehouse.analyses.tilts import TILTS_DEG, at_every_degree
 from warehouse.frames import floats
 from warehouse.results import Columns, by_column
 from warehouse.series import Dataset
@@ -59,7 +59,7 @@ def _lit(name: str | None, record: Record, dataset: Dataset, inputs: Inputs) -> 
     best_deg = best_tilts(record, inputs)
     plane = yearly_plane(name, "uv", dataset, inputs) if name else None
     year_deg, azimuth_deg = plane or collector.nearest_plane(best_deg["year"], inputs.location)
-    uv_w_m2 = record.poa_by_tilt(azimuth_deg, collector.mounting)
+    uv_w_m2 = record.poa(TILTS_DEG[:, None], azimuth_deg, collector.mounting)
     uv_wh_m2_day, allowed_deg = at_every_degree(np.array(list(map(record.mean_day, uv_w_m2)))), collector.tilts_deg
     if name:
         by_period = uv_wh_m2_day[allowed_deg] @ periods.period_weights(record.month_days).T

@@ -127,7 +127,7 @@ def shared_sun(start_s: Floats, duration_s: Floats, location: Location) -> Sun:
     return _remembered_sun(np.array([start_s, duration_s], float).tobytes(), location)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=8)
 def _remembered_sun(steps: bytes, location: Location) -> Sun:
     start_s, duration_s = np.frombuffer(steps).reshape(2, -1)
     return sun_position(start_s, duration_s, location)
