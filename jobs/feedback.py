@@ -23,6 +23,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def is_interrupt(fault: BaseException) -> bool:
+    """DuckDB turns Ctrl-C during a query into an error, which must not pass for a file's or a site's."""
+    return isinstance(fault, RuntimeError) and str(fault) == "Query interrupted"
+
+
 def explain(fault: Exception) -> str:
     """Any failure in a sentence or two."""
     if isinstance(fault, TilthouseError):

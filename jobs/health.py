@@ -10,7 +10,6 @@ from warehouse.feed_state import lag_of
 from warehouse.folder import Folder
 from warehouse.publish import last_published, latest_news
 from warehouse.runs import is_held, utc_now
-from warehouse.settings.service import duration_s
 
 _LEAST_GRACE = timedelta(hours=1)
 
@@ -75,5 +74,4 @@ class Health:
             return f"It has not run since {row['last_attempt_utc']:%Y-%m-%d %H:%M} UTC."
         if row["site"] is None and (files := self.refused.get(task.name)):
             return f"{counted(len(files), 'file')} refused, such as {files[0]['file_name']}: {files[0]['fault']}"
-        stale_after = None if getattr(task.section, "last_year", None) else getattr(task.section, "stale_after", None)
-        return row["stale_reason"] or lag_of(row["newest_utc"], stale_after and duration_s(stale_after))
+        return row["stale_reason"] or lag_of(row["newest_utc"], task.section.most_lag_s)

@@ -22,6 +22,7 @@ from warehouse.horizons import horizons_of, save_horizon
 from warehouse.series import datasets_of
 from warehouse.settings import Settings
 from warehouse.sites import FETCHED_HORIZON, Site, distance_km
+from warehouse.sqlfiles import value
 from warehouse.store import Store, take_turn
 
 _SAME_VIEW_KM = 0.5
@@ -64,7 +65,8 @@ class NewHorizon:
         return cls(profile.horizon, name, profile.place)
 
     def is_news(self, store: Store, site_id: str) -> bool:
-        return self.horizon != horizons_of(store.connection, [site_id]).get(site_id)
+        source = value(store.connection, "select any_value(source) from horizons where site = ?", site_id) or ""
+        return (self.horizon, self.source) != (horizons_of(store.connection, [site_id]).get(site_id), source)
 
     def save(self, store: Store, site: Site) -> None:
         """Inside the caller's transaction."""

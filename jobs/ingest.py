@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from jobs import readers
-from jobs.feedback import Track, counted, explain, log, quietly
+from jobs.feedback import Track, counted, explain, is_interrupt, log, quietly
 from jobs.planning import Understood, understand
 from jobs.pool import local_workers
 from jobs.readers.layout import Options
@@ -203,6 +203,8 @@ class Ingest(ExitStack):
             log.warning("%s is also loaded at %s; %s.", understood.source.name, ", ".join(others[:3]), advice)
 
     def _fail(self, source: object, fault: Exception) -> None:
+        if is_interrupt(fault):
+            raise KeyboardInterrupt from fault
         self.failures.append(f"{fault.where(source) if isinstance(fault, FileError) else source}: {explain(fault)}")
         log.error("%s", self.failures[-1], exc_info=fault)
 

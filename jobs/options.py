@@ -8,6 +8,7 @@ from jobs.readers.layout import Options
 from jobs.readers.zones import parse_zone
 from warehouse import sites
 from warehouse.errors import TilthouseError
+from warehouse.names import check_id
 
 
 def checked_options(options: Options, timezone: str | None, columns: list[str], clock_shift: str) -> Options:
@@ -19,7 +20,7 @@ def checked_options(options: Options, timezone: str | None, columns: list[str], 
     sites.check_place(options.latitude_deg, options.longitude_deg, options.altitude_m)
     for kind in ("site", "dataset", "system"):
         if (given := getattr(options, kind)) is not None:
-            sites.check_id(kind, given)
+            check_id(kind, given)
     zone = None if timezone is None else parse_zone(timezone)
     return replace(options, zone=zone, columns=_columns(columns), clock_shift_min=_minutes(clock_shift))
 

@@ -7,10 +7,12 @@ the others' work too, and one that is killed in mid-reply leaves the pool waitin
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import traceback
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import Any
@@ -64,6 +66,7 @@ class Processes(Elsewhere):
             if (thread := threading.get_ident()) not in self._by_thread:
                 ours, theirs = multiprocessing.Pipe()
                 process = multiprocessing.get_context("spawn").Process(target=_serve, args=(theirs,), daemon=True)
+                _hold_back_interrupts()
                 process.start()
                 theirs.close()
                 self._by_thread[thread] = process, ours
@@ -85,6 +88,13 @@ def local_workers(wanted: int | None, order_count: int, is_worth_it: bool) -> Wo
     """Unless a number is wanted, processes are started only for work that repays the seconds which that takes."""
     count = min(wanted or (cores() if is_worth_it else 1), order_count)
     return Processes(count) if count > 1 else Workers()
+
+
+def _hold_back_interrupts() -> None:
+    """From this thread and the process that it starts, which cannot ignore them until it has imported this module."""
+    if sys.platform != "win32":
+        resource_tracker.ensure_running()  # whose start would let them through again
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
 def _serve(pipe: Connection) -> None:

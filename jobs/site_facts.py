@@ -18,6 +18,7 @@ from warehouse.borrowing import NEIGHBOUR_HEIGHT_M, NEIGHBOUR_KM, lendable
 from warehouse.connection import open_published
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
+from warehouse.names import is_id, slug
 from warehouse.settings import Settings
 from warehouse.settings.service import Provider
 from warehouse.store import Store
@@ -162,7 +163,7 @@ def _roles(header: Row) -> dict[str, int]:
     return {
         role: at
         for at, cell in reversed(list(enumerate(header.cells)))
-        if (role := own.get(sites.slug(cell)) or role_of(cell))
+        if (role := own.get(slug(cell)) or role_of(cell))
     }
 
 
@@ -170,7 +171,7 @@ def _site(cells: dict[str, str], line: int) -> tuple[str, Facts]:
     station, code, name = (cells.get(role, "") for role in ("station", "station_code", "place"))
     place = make_place(line, "", cells["latitude"], cells["longitude"], cells.get("altitude", ""))
     given = code or station or name
-    site_id = given if sites.is_id(given) and given == given.lower() else sites.slug(given)
+    site_id = given if is_id(given) and given == given.lower() else slug(given)
     if not site_id or place.latitude_deg is None or place.longitude_deg is None:
         raise FileError("The row lacks its site, latitude or longitude.", line)
     facts: Facts = {key: fact for key, fact in vars(place).items() if fact is not None}

@@ -9,7 +9,8 @@ from jobs.readers.layout import Options, Place
 from jobs.readers.places import overlay
 from jobs.readers.records import Contents, Record
 from jobs.readers.source import FileError
-from warehouse.sites import SAME_SITE_KM, Site, distance_km, find_site, slug
+from warehouse.names import slug
+from warehouse.sites import SAME_SITE_KM, Site, distance_km, find_site
 from warehouse.sqlfiles import value
 
 

@@ -157,9 +157,9 @@ def _feed(name: str, fetch: Callable[[Harvest], None], folder: Folder, in_force:
     return Outcome(" ".join(told), bool(faults) or refreshed.has_failed, changed=list(harvest.changed), is_idle=is_idle)
 
 
-def _refresh(folder: Folder, in_force: InForce, track: Track, retries: bool = True) -> Outcome:
+def _refresh(folder: Folder, in_force: InForce, track: Track, retries: bool = True, publishes: bool = False) -> Outcome:
     """Without `retries`, a site that this process could not compute is left until something changes."""
-    with open_store(folder, publishes=False) as store:
+    with open_store(folder, publishes) as store:
         settings = in_force()  # under the lock, or it could undo a refresh with newer ones
         if not is_due(store, settings) or (not retries and _last_failure.get(folder) == (store.revision, settings)):
             return Outcome("Everything is up to date.", is_idle=True)
@@ -171,9 +171,7 @@ def _refresh(folder: Folder, in_force: InForce, track: Track, retries: bool = Tr
 
 def _hand_on(name: str, job: Job, folder: Folder, in_force: InForce, track: Track) -> Outcome:
     """A report, an export or a backup, of results that are up to date."""
-    _refresh(folder, in_force, track, retries=False)
-    with open_store(folder):
-        pass  # which publishes
+    _refresh(folder, in_force, track, retries=False, publishes=True)
     if job.task == "export":
         selection = Selection(job.tables, job.series, job.grid, job.query, job.name, job.decimal, job.postgres_schema)
         usual = f"exports/{name}" + {"xlsx": ".xlsx", "sqlite": ".sqlite"}.get(job.format or "", "")

@@ -36,16 +36,20 @@ def sky_share(tilt, azimuth, horizon=None, gcr=0, a_r=0):
     return np.average(passed, weights=facing * np.sin(np.radians(_SKY_ZENITH)))
 
 
-def _ground(year, sun, tilt, azimuth, gcr, a_r):
+def _ground(year, sun, tilt, azimuth, horizon, gcr, a_r):
     dhi, view = np.minimum(year.dhi, year.ghi), (1 - np.cos(np.radians(tilt))) / 2
-    on_ground, glass = year.ghi, pvlib.iam.marion_integrate(_cover(a_r), tilt, "ground", 90) if a_r and tilt else 1
+    beam = (year.ghi - dhi) * _passed(0, 0, sun.zenith_deg, sun.azimuth_deg, horizon, 0, 0)
+    diffuse = dhi * (sky_share(0, 0, horizon) if horizon else 1)
     if gcr:
         across = utils._solar_projection_tangent(sun.zenith_deg, sun.azimuth_deg, azimuth)
         shadow = gcr * np.abs(np.cos(np.radians(tilt)) + np.sin(np.radians(tilt)) * across)
-        skylit = 1 - gcr * (utils.vf_row_sky_2d_integ(tilt, gcr) + utils.vf_row_sky_2d_integ(180 - tilt, gcr))
-        on_ground = (year.ghi - dhi) * (1 - shadow.clip(0, 1)) * sun.is_up + dhi * skylit
+        beam = beam * (1 - shadow.clip(0, 1)) * sun.is_up
+        diffuse = diffuse * (
+            1 - gcr * (utils.vf_row_sky_2d_integ(tilt, gcr) + utils.vf_row_sky_2d_integ(180 - tilt, gcr))
+        )
         view = utils.vf_row_ground_2d_integ(tilt, gcr)
-    return on_ground * view * glass
+    glass = pvlib.iam.marion_integrate(_cover(a_r), tilt, "ground", 90) if a_r and tilt else 1
+    return (beam + diffuse) * view * glass
 
 
 def _cover(a_r):
@@ -63,7 +67,7 @@ def shaded_poa(year, sun, tilt, azimuth, sky_model, horizon=None, gcr=0, a_r=0, 
     passed, beam = _passed(*angles, horizon, gcr, a_r), pvlib.irradiance.beam_component(*angles, year.dni) * sun.is_up
     seen = sky_share(tilt, azimuth, horizon, gcr, a_r) if seen is None else seen
     sky = np.maximum(circumsolar * passed + background * seen, 0)
-    return beam * passed + sky + albedo * _ground(year, sun, tilt, azimuth, gcr, a_r)
+    return beam * passed + sky + albedo * _ground(year, sun, tilt, azimuth, horizon, gcr, a_r)
 
 
 def tracked_planes(sun, kind, gcr=0.35, max_angle=60):

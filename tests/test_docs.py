@@ -4,6 +4,7 @@ import re
 import shlex
 import shutil
 from pathlib import Path
+from typing import get_args
 
 import pandas as pd
 import pytest
@@ -122,6 +123,34 @@ def test_the_interface_is_documented():
     names += [f"`{name}`" for name in (*VARIABLES, *ROLES)]
     names += [f"{module.__name__}.{name}" for module in (warehouse, expressions) for name in module.__all__]
     assert [name for name in names if name not in MANUAL] == []
+
+
+def test_public_names_stay_and_new_ones_are_listed(stations_folder):
+    """A line of the list is a command, a section of the settings, a table or a function, and then its names."""
+    found = {
+        f"command {' '.join(words)}": [
+            flag for one in command.params for flag in (*one.opts, *one.secondary_opts) if flag[0] == "-"
+        ]
+        for words, command in commands()
+    }
+    for name, field in Settings.model_fields.items():
+        found[f"setting {name}"] = (get_args(field.annotation) or (field.annotation,))[-1].model_fields
+    with warehouse.connect(stations_folder) as connection:
+        for kind, names, listing in (
+            ("table", "list(column_name)", "columns"),
+            ("function", "max(parameters)", "functions"),
+        ):
+            query = f"""
+                select '{kind} ' || {kind}_name, {names} from duckdb_{listing}()
+                where schema_name = 'main' and not internal and database_name != 'system' and {kind}_name[1] != '_'
+                group by all
+            """
+            found |= dict(connection.execute(query).fetchall())
+    found |= {f"python {module.__name__}": module.__all__ for module in (warehouse, expressions)}
+    lines = (line.split(": ") for line in (ROOT / "tests" / "public_names.txt").read_text().splitlines())
+    assert {owner: set(names) for owner, names in found.items()} == {
+        owner: set(names.split()) for owner, names in lines
+    }
 
 
 def test_links_lead_somewhere():

@@ -16,6 +16,8 @@ from tiltcore.periods import DAY_S, HOUR_S, month_edges, solar_day, solar_offset
 from tiltcore.sun import Sun, sun_position
 
 MIN_COVERAGE = 0.5
+WHOLE_DAY = 0.9
+"""A day that is covered less has no total."""
 # An hour of the day seen less than this cannot speak for the rest of its month ...
 _MIN_HOUR_COVERAGE = 0.05
 # ... and other hours may stand in for such hours only up to this share of the month's light.

@@ -45,11 +45,6 @@ class Mounting(NamedTuple):
         shadow = self.ground_coverage_ratio * np.abs(cos_incidence) / np.maximum(cos_zenith, _LOWEST_SUN)
         return np.asarray(np.maximum(1 - shadow, 0))
 
-    def skylit_ground(self, tilt_deg: Floats | float) -> Floats:
-        """The share of the sky's light that passes between the rows, by Hottel's crossed strings."""
-        width, slant = self.ground_coverage_ratio, 2 * self.ground_coverage_ratio * np.cos(np.radians(tilt_deg))
-        return np.asarray((np.sqrt(np.maximum(1 + width**2 - slant, 0)) + np.sqrt(1 + width**2 + slant)) / 2 - width)
-
     def ground_view(self, tilt_deg: Floats | float) -> Floats:
         """Irradiance from evenly bright ground, over what that ground gives off."""
         if self == LONE:
@@ -91,6 +86,19 @@ def sky_share(
     shares, (tilt, azimuth) = sky_shares(horizon, mounting), np.broadcast_arrays(tilt_deg, np.mod(azimuth_deg, 360))
     between = map_coordinates(np.c_[shares, shares[:, 0]], [tilt.ravel(), azimuth.ravel()], order=1, mode="nearest")
     return np.asarray(between).reshape(tilt.shape)
+
+
+def skylit_ground(tilt_deg: Floats | float, horizon: Horizon | None, mounting: Mounting) -> Floats:
+    """The share of the sky's light that clears the horizon and passes between the rows (Hottel's crossed strings)."""
+    width = mounting.ground_coverage_ratio
+    slant = 2 * width * np.cos(np.radians(tilt_deg))
+    between = (np.sqrt(np.maximum(1 + width**2 - slant, 0)) + np.sqrt(1 + width**2 + slant)) / 2 - width
+    return np.asarray(between * _level_sky_share(horizon))
+
+
+@lru_cache(maxsize=16)
+def _level_sky_share(horizon: Horizon | None) -> float:
+    return float(np.mean(np.cos(np.radians(horizon.elevation_at(np.arange(0.1, 360, 0.2)))) ** 2)) if horizon else 1.0
 
 
 def _visible_sky(horizon: Horizon | None) -> Floats:

@@ -14,7 +14,7 @@ from tiltcore import planes
 from tiltcore.arrays import Floats, Ints, total_by
 from tiltcore.components import Light
 from tiltcore.horizon import Horizon
-from tiltcore.mounting import LONE, Mounting, sky_shares, sun_kernel
+from tiltcore.mounting import LONE, Mounting, sky_shares, skylit_ground, sun_kernel
 from tiltcore.planes import AZIMUTHS_DEG, TILTS_DEG, Spectrum
 from tiltcore.sky import SKY_MODELS, Term, sky_terms, whole
 from tiltcore.transposition import Aspect
@@ -24,7 +24,7 @@ _TILTS = np.radians(TILTS_DEG)
 _HARMONICS = {1: planes.ALL_HARMONICS, 2: 48}
 # A group's negative skies are mended when they could move a plane by more than this share of its GHI.
 _NEGLIGIBLE_SHARE = 2e-4
-_GROUND_BEAM = "ground beam"
+_GROUND_BEAM, _GROUND_DIFFUSE = "ground beam", "ground diffuse"
 
 
 class _Part(NamedTuple):
@@ -64,9 +64,10 @@ class SkyMap:
 
     def add(self, light: Light, group: Ints, hours: Floats, albedo: Floats | float) -> None:
         """Add steps, each counting for `hours` in its `group`, from 0. Missing light must have been left out."""
-        terms = {"ground": Term("ground", light.ghi * albedo, whole)}
-        if self._has_rows:
-            terms["ground diffuse"] = Term("ground diffuse", light.dhi * albedo, whole)
+        # Each step is masked before it is spread: masking the map would be far off where the sun skims a ridge.
+        in_sight = self._horizon.shows(light.sun) if self._horizon else 1
+        on_ground = {_GROUND_BEAM: (light.ghi - light.dhi) * in_sight, _GROUND_DIFFUSE: light.dhi}
+        terms = {name: Term(name, irradiance * albedo, whole) for name, irradiance in on_ground.items()}
         for model in self._parts:
             sky = sky_terms(model, light)
             self._note_negative(model, sky, light, group, hours)
@@ -74,11 +75,9 @@ class SkyMap:
             self._parts[model] = [_Part(term.name, term.view, term.power) for term in of_model]
             terms |= {term.name: term for term in of_model}
 
-        # Each step is masked before it is spread: masking the map would be far off where the sun skims a ridge.
-        sunlit_h = hours * self._horizon.shows(light.sun) if self._horizon else hours
-        directional = {name: term.irradiance * sunlit_h for name, term in terms.items() if term.power}
+        directional = {name: term.irradiance * in_sight * hours for name, term in terms.items() if term.power}
         if self._has_rows:
-            directional[_GROUND_BEAM] = (light.ghi - light.dhi) * albedo * hours
+            directional[_GROUND_BEAM] = terms[_GROUND_BEAM].irradiance * hours
         corners, shares = _corners(light, group, self._group_count)
         for name, energy in directional.items():
             if name not in self._maps:
@@ -93,10 +92,11 @@ class SkyMap:
     def irradiation(self, sky_model: str, mounting: Mounting = LONE) -> Floats:
         """Wh/m² by group, tilt (0° to 90°) and azimuth (0° to 359°), within 0.1 % of the group's best plane."""
         spectrum = self._directional(sky_model, mounting)
-        on_ground = self._sums["ground"][:, None]
+        on_ground = np.outer(self._sums[_GROUND_DIFFUSE], skylit_ground(TILTS_DEG, self._horizon, mounting))
         if mounting.ground_coverage_ratio:
             spectrum += planes.convolve(_ground_kernel(mounting), self._sky(_GROUND_BEAM))
-            on_ground = np.outer(self._sums["ground diffuse"], mounting.skylit_ground(TILTS_DEG))
+        else:
+            on_ground += self._sums[_GROUND_BEAM][:, None]
 
         even = on_ground * mounting.ground_view(TILTS_DEG)
         background = sum(

@@ -7,7 +7,7 @@ import numpy as np
 from tiltcore.arrays import Floats
 from tiltcore.components import Light
 from tiltcore.horizon import Horizon
-from tiltcore.mounting import LONE, Mounting, sky_share
+from tiltcore.mounting import LONE, Mounting, sky_share, skylit_ground
 from tiltcore.planes import cos_incidence
 from tiltcore.sky import Term, sky_terms
 
@@ -29,7 +29,7 @@ class Aspect:
     """How planes stand to the sun, the sky and the ground; it is the same under every sky model.
 
     The horizon and the next row hide circumsolar light as they hide the beam, and all other skylight as they would an
-    evenly bright sky's. Hills reflect nothing, and cast no shadow on the ground.
+    evenly bright sky's. Both shade the ground too. Hills reflect nothing.
     """
 
     def __init__(
@@ -41,14 +41,17 @@ class Aspect:
         mounting: Mounting = LONE,
     ) -> None:
         sun = light.sun
-        self._light, self._tilt_deg, self._mounting = light, tilt_deg, mounting
-        self._cosine = cos_incidence(tilt_deg, azimuth_deg, sun.zenith_deg, sun.azimuth_deg)
-        self._facing = self._direct = np.maximum(self._cosine, 0)
+        self._light, self._tilt_deg = light, tilt_deg
+        cosine = cos_incidence(tilt_deg, azimuth_deg, sun.zenith_deg, sun.azimuth_deg)
+        self._facing = self._direct = np.maximum(cosine, 0)
+        on_ground = light.ghi
         if horizon or mounting != LONE:
-            self._direct = self._facing * mounting.passes(self._facing, sun.cos_zenith)
-            self._direct *= horizon.shows(sun) if horizon else 1
+            in_sight = horizon.shows(sun) if horizon else 1
+            self._direct = self._facing * mounting.passes(self._facing, sun.cos_zenith) * in_sight
+            sunlit = mounting.sunlit_ground(cosine, sun.cos_zenith) * in_sight
+            on_ground = (light.ghi - light.dhi) * sunlit + light.dhi * skylit_ground(tilt_deg, horizon, mounting)
         self._sky_share = sky_share(tilt_deg, azimuth_deg, horizon, mounting)
-        self._ground_view = mounting.ground_view(tilt_deg)
+        self._from_ground = on_ground * mounting.ground_view(tilt_deg)
         self._taken: dict[tuple[object, int], Floats] = {}
 
     def sky(self, terms: list[Term]) -> Floats:
@@ -62,11 +65,7 @@ class Aspect:
         return np.asarray(sum(term.irradiance * self._taken[term.view, term.power] for term in terms))
 
     def under(self, terms: list[Term], albedo: Floats | float) -> InPlane:
-        light, mounting, on_ground = self._light, self._mounting, self._light.ghi
-        if mounting.ground_coverage_ratio:
-            sunlit = mounting.sunlit_ground(self._cosine, light.sun.cos_zenith)
-            on_ground = (light.ghi - light.dhi) * sunlit + light.dhi * mounting.skylit_ground(self._tilt_deg)
-        ground = on_ground * albedo * self._ground_view
+        light, ground = self._light, self._from_ground * albedo
         return InPlane(light.dni * self._direct, np.maximum(self.sky(terms), 0), ground, self._facing)
 
 

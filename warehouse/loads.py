@@ -1,6 +1,7 @@
 """Storing a file's rows: a load replaces the intervals and variables that it has, and keeps the rest."""
 
 import hashlib
+import json
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -104,6 +105,10 @@ def withdraw(store: Store, again: Load) -> None:
             store.append(table, rows.filter(_has_values(rows)), **keys)
         for table in ("loads", "internal.load_spans", "internal.duplicates"):
             store.connection.execute(f"delete from {table} where load_id = ?", [load["load_id"]])
+        if keys == again.keys and "includes_horizon" in json.loads(again.options):
+            # The user corrects what was taken of the whole dataset, whose other files would contradict this one.
+            restated = "update internal.datasets set includes_horizon = ? where site = ? and dataset = ?"
+            store.connection.execute(restated, [again.dataset.includes_horizon, *keys.values()])
         _note_change(store, keys)
 
 
@@ -161,7 +166,7 @@ def _register_dataset(store: Store, load: Load) -> bool:
     elif _kind(old) != _kind(new):
         raise TilthouseError(
             f"Dataset {new.dataset} of site {load.site} holds {_kind(old)}, but this file has {_kind(new)}. "
-            "Give it a dataset of its own with --dataset."
+            f"Give it a dataset of its own with --dataset{_or_the_flag(old, new)}."
         )
     elif old != new:
         store.connection.execute(
@@ -175,6 +180,12 @@ def _register_dataset(store: Store, load: Load) -> bool:
             },
         )
     return old is None
+
+
+def _or_the_flag(old: Dataset, new: Dataset) -> str:
+    if (old.step, old.is_typical_year) != (new.step, new.is_typical_year):
+        return ""
+    return f", or --{'no-' * (not old.includes_horizon)}includes-horizon if it is like the others"
 
 
 def _kind(dataset: Dataset) -> str:

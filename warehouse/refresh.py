@@ -52,9 +52,12 @@ def refresh_fleet(store: Store) -> list[str]:
 def fingerprints_of(settings: Settings) -> dict[str, str]:
     """What each analysis depends on besides the site: its version, its settings, and the same of those it needs."""
     fingerprints: dict[str, str] = {}
+    # It matters whether a PV system gives a key, even at its default: its own cover comes before its collector's.
+    keys_given = {name: sorted(system.model_fields_set) for name, system in settings.systems.items()}
     for analysis in ANALYSES:
         own = settings.model_dump_json(include=set(analysis.settings))
+        given = keys_given if "systems" in analysis.settings else None
         fingerprints[analysis.name] = fingerprint(
-            analysis.version, own, [fingerprints[name] for name in analysis.needs]
+            analysis.version, own, given, [fingerprints[name] for name in analysis.needs]
         )
     return fingerprints

@@ -1,14 +1,13 @@
-"""Sites: their ids, their facts and their removal."""
+"""Sites: their facts and their removal."""
 
 import math
-import re
-import unicodedata
 from dataclasses import asdict, dataclass, replace
 
 from duckdb import DuckDBPyConnection
 
 from tiltcore.location import Location
 from warehouse.errors import TilthouseError
+from warehouse.names import check_id
 from warehouse.series import VARIABLES
 from warehouse.sqlfiles import records, value
 from warehouse.store import Store, log
@@ -19,7 +18,6 @@ FETCHED_HORIZON = "pvgis"
 FLEET = ""
 """Stands for all sites where the state of analyses is kept."""
 
-_ID = re.compile(r"\w[\w.-]{0,63}")
 _EARTH_RADIUS_KM = 6371
 
 
@@ -93,18 +91,6 @@ def distance_km(
     return 2 * _EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(haversine)))
 
 
-def is_id(text: str) -> bool:
-    return bool(_ID.fullmatch(text))
-
-
-def check_id(kind: str, text: str) -> None:
-    if not is_id(text):
-        raise TilthouseError(
-            f"{text!r} cannot be a {kind} id. Use up to 64 letters, digits, '_', '-' and '.', "
-            f"such as {slug(text) or kind + '_1'!r}."
-        )
-
-
 def check_place(latitude_deg: float | None, longitude_deg: float | None, altitude_m: float | None) -> None:
     _check_range("Latitude", latitude_deg, -90, 90)
     _check_range("Longitude", longitude_deg, -180, 180)
@@ -114,18 +100,6 @@ def check_place(latitude_deg: float | None, longitude_deg: float | None, altitud
 def _check_range(name: str, number: float | None, low: float, high: float) -> None:
     if number is not None and not low <= number <= high:
         raise TilthouseError(f"{name} must be between {low} and {high}, not {number:g}.")
-
-
-def slug(text: str, limit: int = 64) -> str:
-    """Lower-case words without accents, joined by underscores."""
-    return "_".join(re.findall(r"[^\W_]+", without_accents(text).lower()))[:limit].rstrip("_")
-
-
-def without_accents(text: str) -> str:
-    if text.isascii():
-        return text
-    letters = (letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
-    return unicodedata.normalize("NFC", "".join(letters))
 
 
 def all_sites(connection: DuckDBPyConnection) -> list[Site]:

@@ -10,7 +10,7 @@ import typer
 
 from jobs.cli import calibrate, loading, looking, operating, publishing, site, status, validate
 from jobs.cli.shared import Debug, Warehouse, session, show_log
-from jobs.feedback import explain, log
+from jobs.feedback import explain, is_interrupt, log
 from jobs.process import spare_memory, tune_for_many_arrays
 
 app = typer.Typer(
@@ -71,5 +71,7 @@ def main(arguments: list[str] | None = None) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
     except Exception as fault:
+        if is_interrupt(fault):
+            sys.exit(130)
         log.error("%s", explain(fault), exc_info=fault)
         sys.exit(1)

@@ -36,9 +36,9 @@ def calibrate(
     """Fit the photo-Fenton kinetics and the UV energy per litre to pilot runs, and write a parameter set."""
     from jobs.calibrate import TEMPLATE, Calibration, save
     from jobs.readers.pilot import read_runs
+    from warehouse.names import check_id, slug
     from warehouse.settings import starting_parameters
     from warehouse.settings.treatment import STARTING
-    from warehouse.sites import check_id, slug
 
     if template:
         print(TEMPLATE.read_text(encoding="utf-8"), end="")

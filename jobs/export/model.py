@@ -11,6 +11,7 @@ import duckdb
 import pyarrow as pa
 
 from jobs.feedback import counted
+from tiltcore.periods import SEASONS
 from warehouse import stopping
 from warehouse.connection import query_fault
 from warehouse.errors import TilthouseError
@@ -207,7 +208,7 @@ def _published(connection: duckdb.DuckDBPyConnection) -> Iterator[Table]:
             columns.append(Column("period_kind", "VARCHAR", "month, season or year."))
             added.append(
                 ", case when period = 'year' then 'year' "
-                "when period in ('djf', 'mam', 'jja', 'son') then 'season' else 'month' end as period_kind"
+                f"when period in {SEASONS} then 'season' else 'month' end as period_kind"
             )
         yield Table(name, about, columns, f"select *{''.join(added)} from {name}")
 

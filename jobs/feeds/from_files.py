@@ -21,7 +21,7 @@ from jobs.readers.table import HEADER_FILE, is_header_file
 from warehouse import feed_state, stopping
 from warehouse.errors import TilthouseError
 from warehouse.runs import utc_now
-from warehouse.settings.service import Feed, duration_s
+from warehouse.settings.service import Feed
 from warehouse.sqlfiles import records, value
 from warehouse.state import fingerprint
 
@@ -61,12 +61,11 @@ def run(harvest: Harvest, feed: Feed, options: Options) -> None:
         fault = harvest.explain(error)
         log.error("%s: %s", harvest.name, fault)
         harvest.faults.append(fault)
-    most_lag_s = duration_s(feed.stale_after) if feed.stale_after else None
     with harvest.open_store() as store:
         fed = value(store.connection, "select list(site) from internal.feed_state where feed = ?", harvest.name) or []
         for site_id in {None, *fed, *harvest.newest}:
             newest = harvest.newest.get(site_id) if site_id else max(harvest.newest.values(), default=None)
-            feed_state.note_outcome(store, harvest.name, site_id, newest, fault, most_lag_s)
+            feed_state.note_outcome(store, harvest.name, site_id, newest, fault, feed.most_lag_s)
 
 
 def _download(harvest: Harvest, feed: Feed, url: str, options: Options) -> None:

@@ -15,7 +15,7 @@ from jobs.readers.source import NoValuesError
 from warehouse import feed_state, stopping
 from warehouse.errors import TilthouseError
 from warehouse.runs import utc_now
-from warehouse.settings.service import Provider, duration_s
+from warehouse.settings.service import Provider
 from warehouse.sites import Site, all_sites, distance_km, find_site, get_site
 from warehouse.store import Store
 
@@ -61,8 +61,7 @@ class _Feed:
         return faults
 
     def note(self, site: Site, fault: str | None) -> None:
-        harvest, stale_after = self.harvest, self.provider.stale_after
-        most_lag_s = duration_s(stale_after) if stale_after and not self.provider.last_year else None
+        harvest, most_lag_s = self.harvest, self.provider.most_lag_s
         if fault:
             log.error("%s, %s: %s", harvest.name, site.site, fault)
             harvest.faults.append(f"{site.site}: {fault}")

@@ -10,7 +10,7 @@ from jobs.readers.units import find_unit, unit_names
 from jobs.readers.variables import OF_A_SYSTEM, VARIABLES, find_variable, variable
 from jobs.readers.vocabulary import describe_for_system
 from warehouse.errors import TilthouseError
-from warehouse.sites import slug
+from warehouse.names import slug
 
 ROLES = (*TIME_ROLES, *PLACE_ROLES, "variable", "value", "unit")
 

@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from tiltcore.periods import DAY_S, HOUR_S, TYPICAL_YEAR
-from warehouse.sites import slug
+from warehouse.names import slug
 
 FIRST_YEAR, LAST_YEAR = 1850, 2200
 _EPOCH = date(1970, 1, 1).toordinal()

@@ -11,7 +11,7 @@ from jobs.readers.places import make_place, place_above
 from jobs.readers.sheet import Row, Sheet, clean
 from jobs.readers.source import MB, FileError, Source
 from tiltcore.horizon import Horizon
-from warehouse.sites import slug
+from warehouse.names import slug
 
 MAX_POINTS = 3601
 
@@ -19,7 +19,7 @@ _AZIMUTH = re.compile(r"(.*_)?(az|azi|azim|a[zc]imuth?e?|bearing|direction|direc
 _ELEVATION = re.compile(
     r"(.*_)?(el|elev|elevation|elevacion|elevacao|height|alt|altitude|altura|hauteur|hohe|horizon|horizonte)(_.*)?"
 )
-_NOT_DEGREES = re.compile(r"%|(\b|_)(rad|radians?|gon|m|ft|metres|meters|pct|percent)\b", re.IGNORECASE)
+_NOT_DEGREES = re.compile(r"%|(\b|_)(rad|radians?|gon|k?m|ft|metres|meters|pct|percent)\b", re.IGNORECASE)
 _FROM_SOUTH = re.compile(r"\b0\W*(deg\w*\W*)?(is |at )?s(outh)?\b|\bs(outh)?\W*0\b|from[ _]south", re.IGNORECASE)
 _WIDE_GAP_DEG = 90
 
@@ -89,7 +89,11 @@ def _columns(header: Row) -> tuple[int, int] | None:
     names = [slug(cell) for cell in header.cells]
     if {"a", "h_hor"} <= set(names):
         return names.index("a"), names.index("h_hor")
-    own = {at: name for at, name in enumerate(names) if not re.search(r"(^|_)(sun|solar|site)(_|$)", name)}
+    own = {
+        at: name
+        for at, name in enumerate(names)
+        if not re.search(r"(^|_)(sun|solar|site|zenith|distance|dist)(_|$)", name)
+    }
     azimuths = [at for at, name in own.items() if _AZIMUTH.fullmatch(name)]
     elevations = [at for at, name in own.items() if _ELEVATION.fullmatch(name) and at not in azimuths]
     if not (azimuths and elevations):
@@ -117,11 +121,13 @@ def _in_order(points: list[Point]) -> list[Point]:
     """Two points at one azimuth are an upright edge, whose sides are known only if the file goes round in order."""
     if not 2 <= len(points) <= MAX_POINTS:
         raise FileError(f"A horizon has from 2 to {MAX_POINTS:,} points.")
-    steps = [after.azimuth_deg - before.azimuth_deg for before, after in pairwise([*points, points[0]])]
-    # Once round the circle, from anywhere, is one step against the direction of all the others.
-    is_clockwise, is_anticlockwise = (sum(step * way < 0 for step in steps) <= 1 for way in (1, -1))
-    ordered = sorted(points[::-1] if is_anticlockwise and not is_clockwise else points, key=lambda point: point[0])
-    for before, after in pairwise(ordered) if not (is_clockwise or is_anticlockwise) else ():
+    for in_turn in (points, points[::-1]):
+        # Once round the circle, from anywhere, is at most one step back: that through north.
+        backwards = [at for at, point in enumerate(in_turn) if point.azimuth_deg < in_turn[at - 1].azimuth_deg]
+        if len(backwards) <= 1:
+            return in_turn[sum(backwards) :] + in_turn[: sum(backwards)]
+    ordered = sorted(points, key=lambda point: point.azimuth_deg)
+    for before, after in pairwise(ordered):
         if before.azimuth_deg == after.azimuth_deg and before.elevation_deg != after.elevation_deg:
             raise FileError(f"Azimuth {after.azimuth_deg:g} has two elevations. List the points in order.", after.line)
     return ordered

@@ -10,7 +10,7 @@ from jobs.readers import dates
 from jobs.readers.numbers import as_number
 from jobs.readers.source import FileError
 from tiltcore.periods import DAY_S, HOUR_S, TYPICAL_YEAR, month_of
-from warehouse.sites import slug
+from warehouse.names import slug
 
 DateOrder = Literal["dmy", "mdy"]
 TIME_ROLES = ("date", "time", "hhmm", "year", "month", "day", "day_of_year", "hour", "minute", "second", "interval")

@@ -18,6 +18,7 @@ _ONLY_DECIMAL = {
     "point": r"^[+-]?(\d*\.(\d{1,2}|\d{4,})|0?\.\d+|\d{4,}\.\d+|\d{1,3}(,\d{3})+\.\d+|\d*\.\d+[eE].*)$",
     "comma": r"^[+-]?(\d*,(\d{1,2}|\d{4,})|0?,\d+|\d{4,},\d+|\d{1,3}(\.\d{3})+,\d+|\d*,\d+[eE].*)$",
 }
+_NO_MEASUREMENT = 1e30  # beyond it lie fill codes and infinity, which a change of unit would overflow
 _GROUPED = r"^[+-]?[1-9]\d{{0,2}}({mark}\d{{3}})+({other}\d*)?$"
 
 
@@ -49,7 +50,7 @@ class NumberReader:
                         lines[at],
                     )
                 plain = plain.with_columns(numbers)
-        return plain.select(pl.when(pl.all().is_finite()).then(pl.all() + 0.0))  # adding 0 turns −0 into 0
+        return plain.select(pl.when(pl.all().abs() < _NO_MEASUREMENT).then(pl.all() + 0.0))  # adding 0 turns −0 into 0
 
     def _doubtful_mark(self, texts: pl.Series, lines: pl.Series, header: str) -> str:
         """The mark of a column that does not show its own: that of the other columns, if they agree."""

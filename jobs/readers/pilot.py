@@ -16,7 +16,7 @@ from tiltcore.photo_fenton import CARBON_G_MOL, IRON_G_MOL, PEROXIDE_G_MOL, Batc
 from tiltcore.pilot import Run
 from warehouse.errors import TilthouseError
 from warehouse.frames import floats
-from warehouse.sites import slug
+from warehouse.names import slug
 
 MAX_ROWS = 5000
 MAX_RUNS = 100

@@ -9,7 +9,8 @@ from jobs.readers.numbers import parse_number
 from jobs.readers.sheet import Row
 from jobs.readers.source import FileError
 from warehouse.errors import TilthouseError
-from warehouse.sites import check_place, slug
+from warehouse.names import slug
+from warehouse.sites import check_place
 
 _DEGREES = re.compile(
     r"([NSEWO])? ?([+-]?\d+(?:[.,]\d+)?) ?[°º]? ?(?:(\d+(?:[.,]\d+)?) ?['′’] ?(?:(\d+(?:[.,]\d+)?) ?(?:\"|″|''))?)?"

@@ -13,7 +13,8 @@ from jobs.readers.numbers import NumberReader
 from jobs.readers.places import make_place, overlay, signed
 from jobs.readers.sheet import clean
 from jobs.readers.source import FileError
-from warehouse.sites import SAME_SITE_KM, distance_km, slug
+from warehouse.names import slug
+from warehouse.sites import SAME_SITE_KM, distance_km
 
 MAX_STATIONS = 10_000
 MAX_SERIES = 2000

@@ -15,7 +15,7 @@ from jobs.readers.sheet import Row, Sheet, text_sheet
 from jobs.readers.source import MAX_LINE_CHARACTERS, FileError, NotDataError, unpack
 from jobs.readers.units import is_unit
 from tiltcore.periods import HOUR_S
-from warehouse.sites import slug
+from warehouse.names import slug
 
 HEADER_FILE = "header.csv"
 STANDARD_ZONES_H = {"est": -5, "cst": -6, "mst": -7, "pst": -8, "akst": -9, "hst": -10}

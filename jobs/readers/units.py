@@ -7,7 +7,7 @@ from typing import Literal
 
 from tiltcore.arrays import Floats
 from tiltcore.periods import DAY_S, HOUR_S
-from warehouse.sites import without_accents
+from warehouse.names import without_accents
 
 Quantity = Literal[
     "irradiance",

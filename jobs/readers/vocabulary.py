@@ -7,7 +7,7 @@ from jobs.readers.formats.common import IN_PLANE
 from jobs.readers.layout import Column, ignored
 from jobs.readers.units import find_unit, is_unit
 from jobs.readers.variables import OF_A_SYSTEM, VARIABLES, find_variable, variable
-from warehouse.sites import slug
+from warehouse.names import slug
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 

@@ -14,7 +14,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from jobs.export.files import not_ours
 from jobs.feedback import Track, counted, quietly
 from jobs.phrases import coordinates
-from jobs.report import decision, evidence, fleet, installation, uses
+from jobs.report import air, decision, evidence, fleet, installation, light, uses
 from jobs.report.blocks import Row
 from jobs.report.facts import Facts, facts_of
 from warehouse import stopping
@@ -30,9 +30,9 @@ _HERE = Path(__file__).parent
 _MARK = b'<meta name="generator" content="Tilthouse">'
 _SITES_AT_ONCE = 50
 _SECTIONS = (
-    *(evidence.orientation, installation.surroundings, evidence.through_the_year, installation.adjusting),
-    *(installation.years, evidence.models, uses.treatment, uses.disinfection, uses.pv),
-    *(evidence.atmosphere, evidence.aerosol, evidence.measurements, evidence.data),
+    *(light.orientation, installation.surroundings, light.through_the_year, installation.adjusting),
+    *(installation.years, light.models, uses.treatment, uses.disinfection, uses.pv),
+    *(air.atmosphere, air.aerosol, evidence.measurements, evidence.data),
 )
 # All that a page can change with, besides its row of site_summary.
 _STAMPS = """

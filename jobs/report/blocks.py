@@ -1,6 +1,6 @@
 """What a page is made of. Text is escaped by the template; only `Markup` passes as it is."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -112,6 +112,9 @@ class Text:
 
 
 Block = Table | Figure | Text
+Blocks = Iterator[Block | None]
+
+LOAD_LIGHT = "Load a year of GHI, UV or sunshine hours with `tilthouse ingest FILE`, or give the site a feed."
 
 
 @dataclass

@@ -7,6 +7,7 @@ from jobs.report import charts
 from jobs.report.blocks import (
     CHANGE,
     DEGREES,
+    Blocks,
     Row,
     Section,
     Show,
@@ -20,7 +21,6 @@ from jobs.report.blocks import (
     where,
     words,
 )
-from jobs.report.evidence import Blocks
 from jobs.report.svg import tag
 from warehouse.sites import UNGROUPED
 from warehouse.sqlfiles import records

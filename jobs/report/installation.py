@@ -7,7 +7,9 @@ from jobs.report import charts
 from jobs.report.blocks import (
     CHANGE,
     DEGREES,
+    LOAD_LIGHT,
     PERCENT,
+    Blocks,
     Figure,
     Row,
     Section,
@@ -19,7 +21,6 @@ from jobs.report.blocks import (
     table,
     where,
 )
-from jobs.report.evidence import LOAD_LIGHT, Blocks
 from jobs.report.facts import BANDS, Facts
 from tiltcore import periods
 from tiltcore.horizon import Horizon

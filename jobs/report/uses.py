@@ -1,9 +1,22 @@
 """The sections of a site's page on what its light is used for: treatment, disinfection and PV."""
 
 from jobs.report import charts
-from jobs.report.blocks import DEGREES, PERCENT, Section, Text, grouped, number, section, size, table, where, words
+from jobs.report.blocks import (
+    DEGREES,
+    LOAD_LIGHT,
+    PERCENT,
+    Blocks,
+    Section,
+    Text,
+    grouped,
+    number,
+    section,
+    size,
+    table,
+    where,
+    words,
+)
 from jobs.report.charts import by_month
-from jobs.report.evidence import LOAD_LIGHT, Blocks
 from jobs.report.facts import Facts
 from tiltcore.pv import STEPS
 

@@ -10,6 +10,7 @@ import threading
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from unittest.mock import Mock
 
 import distributed
 import psutil
@@ -104,6 +105,12 @@ def test_an_interrupted_refresh_keeps_its_finished_sites(fleet_folder, loaded, m
     assert loaded.value("select count(*) from site_summary where not is_stale and tilt_deg > 0") == 4
     assert f"2 sites: {site_id(4)}, {site_id(5)}." in loaded("refresh").out
     assert differing(stored_tables(loaded.folder), stored_tables(fleet_folder)) == []
+
+
+def test_an_interrupted_query_is_no_fault_of_the_file(fleet_folder, tilthouse, monkeypatch):
+    monkeypatch.setattr("warehouse.loads.write", Mock(side_effect=RuntimeError("Query interrupted")))
+    assert tilthouse("ingest", fleet_folder.parent / "files", code=130).err == ""
+    assert tilthouse.value("select status from job_runs") == "interrupted"
 
 
 def test_a_site_whose_rows_are_refused_does_not_take_its_batch_with_it(loaded, monkeypatch):

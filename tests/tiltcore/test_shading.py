@@ -89,6 +89,12 @@ def test_a_flat_horizon_and_rows_far_apart_change_nothing():
     assert (np.abs(planes_of(year, "perez", gcr=0.001) - in_the_open) / best).max() < 5e-4
 
 
+def test_ground_that_the_horizon_shades_does_not_light_an_upright_plane():
+    february = planes_of(station("sand_point"), "perez", ((0, 180), (35, 35)))[1]
+    assert np.unravel_index(february.argmax(), february.shape)[0] < 10
+    assert planes_of(station("miami"), "perez", ((0, 180), (89.9, 89.9))).max() < 0.01 * february.max()
+
+
 @pytest.mark.parametrize("year", [station("greensboro"), made_up(-33.5, -70.6)], ids=["north", "south"])
 def test_a_ridge_in_the_east_turns_the_optimum_west_and_closer_rows_lower_it(year):
     def best(facing, *shade):

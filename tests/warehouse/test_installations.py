@@ -114,6 +114,25 @@ def test_a_horizon_is_not_applied_twice_and_can_be_taken_away(ridge):
     assert not ridge.rows("select site from horizons union select site from horizon_effect")
 
 
+@pytest.mark.only_light
+def test_files_can_be_declared_shaded_afterwards(tilthouse, tmp_path):
+    sky = made_up(10, 20, days=6)
+    for at in range(3):
+        sky.frame()[48 * at : 48 * (at + 1)].to_csv(tmp_path / f"{at}.csv", index=False)
+    for flags in ((), ["--includes-horizon"]):
+        tilthouse("ingest", tmp_path / "[01].csv", *sky.flags, *flags, "--no-refresh")
+    assert tilthouse.value("select includes_horizon from datasets")
+    assert "or --includes-horizon if" in tilthouse("ingest", tmp_path / "2.csv", *sky.flags, code=1).err
+
+
+def test_a_systems_own_cover_counts_even_at_its_default(ridge):
+    query = "select energy_kwh from pv_yield where site = 'open' and system = 'in_field' and period = 'year'"
+    before = ridge.value(query)
+    ridge.set(SETTINGS.replace('collector = "field"', 'collector = "field"\nangular_loss = 0.16'))
+    ridge("refresh", "--site", "open")
+    assert ridge.value(query) > 1.005 * before
+
+
 def test_a_horizon_is_fetched_from_pvgis_and_left_behind_by_a_move(tilthouse, provider, tmp_path):
     tilthouse.set(provider.settings())
     provider.fault = lambda *_: (400, {}, json.dumps({"message": "Location over the sea."}).encode())

@@ -8,6 +8,7 @@ import polars as pl
 
 from tiltcore import periods, quality
 from tiltcore.arrays import Floats, total_by
+from tiltcore.coverage import WHOLE_DAY
 from tiltcore.periods import HOUR_S
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.steps import solar_years
@@ -47,7 +48,7 @@ def _bright_level(steps: Steps, day_share: Floats) -> Floats:
     ghi, extra = (
         total_by(day, np.nan_to_num(values) * hours, 366) for values in (steps.light.ghi, steps.light.sun.ghi_extra)
     )
-    is_whole = total_by(day, day_share, 366) >= 0.9
+    is_whole = total_by(day, day_share, 366) >= WHOLE_DAY
     return quality.bright_level(ghi, extra * is_whole, periods.month_of(first_day + np.arange(366)) % 12)
 
 

@@ -11,6 +11,7 @@ import polars as pl
 from tiltcore import optimum, periods
 from tiltcore.arrays import Bools, Floats, Ints, total_by
 from tiltcore.components import Light
+from tiltcore.coverage import WHOLE_DAY
 from tiltcore.horizon import Horizon
 from tiltcore.location import Location
 from tiltcore.mounting import LONE, Mounting
@@ -23,7 +24,6 @@ from warehouse.results import Columns, where
 from warehouse.series import BANDS, Dataset
 
 READS = ("internal.steps", "internal.months", "internal.years", "result_inputs")
-WHOLE_DAY = 0.9
 ANGLES = ("tilt_deg", "azimuth_deg", "tilt_low_deg", "tilt_high_deg", "azimuth_low_deg", "azimuth_high_deg")
 
 _STEPS_AT_ONCE = 200_000

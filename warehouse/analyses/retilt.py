@@ -10,7 +10,7 @@ from tiltcore.retilt import best_schedule
 from warehouse.analyses import record as light_record
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.record import Record
-from warehouse.analyses.tilts import TILTS_DEG, at_every_degree
+from warehouse.analyses.tilts import KNOTS_DEG, at_every_degree
 from warehouse.results import by_column
 
 ADJUSTMENTS = (2, 3, 4, 12)
@@ -32,7 +32,7 @@ def _daily(record: Record, azimuth_deg: int) -> Floats:
     in_month = steps.day - periods.first_day(periods.month_of(steps.day))
     day = np.minimum(_EDGES[steps.month] + in_month, _EDGES[steps.month + 1] - 1) - _EDGES[0]
     hours = steps.mean_day_h * (record.month_days / record.month_days.sum())[steps.month]
-    by_tilt = [total_by(day, poa * hours, 365) for poa in record.poa(TILTS_DEG[:, None], azimuth_deg)]
+    by_tilt = [total_by(day, poa * hours, 365) for poa in record.poa(KNOTS_DEG[:, None], azimuth_deg)]
     return at_every_degree(np.array(by_tilt)).T
 
 

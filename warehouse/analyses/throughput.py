@@ -30,9 +30,9 @@ class Throughput:
     is_dose_short: bool
     first_day: int
     daily_batches: Floats
-    """By `TILTS_DEG` and day; NaN on days without data."""
+    """By `KNOTS_DEG` and day; NaN on days without data."""
     yearly_batches: Floats
-    """By `TILTS_DEG`, calendar month and complete year."""
+    """By `KNOTS_DEG`, calendar month and complete year."""
 
     def years(self, tilt_deg: Ints) -> Floats:
         """Each complete year's batches at each month's tilt."""
@@ -55,7 +55,7 @@ class Throughput:
 
 
 def throughput(record: Record, uv_w_m2: Floats, temp_c: Floats, plant: Plant, parameters: Parameters) -> Throughput:
-    """`uv_w_m2` is each step's mean at each of `TILTS_DEG`."""
+    """`uv_w_m2` is each step's mean at each of `KNOTS_DEG`."""
     operating = record.lit_share(plant.operating_hours)
     while_lit = ratio(uv_w_m2, record.steps.light.sun.lit_fraction)
     reach, is_dose_short = None, False

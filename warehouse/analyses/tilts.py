@@ -7,13 +7,13 @@ from scipy.interpolate import CubicSpline
 
 from tiltcore.arrays import Floats
 
-TILTS_DEG = np.arange(0.0, 91, 7.5)
+KNOTS_DEG = np.arange(0.0, 91, 7.5)
 
 
 @cache
 def spline_weights() -> Floats:
-    """For each degree from 0° to 90° (rows), the weight of each of `TILTS_DEG`."""
-    return np.asarray(CubicSpline(TILTS_DEG, np.eye(len(TILTS_DEG)))(np.arange(91)))
+    """For each degree from 0° to 90° (rows), the weight of each of `KNOTS_DEG`."""
+    return np.asarray(CubicSpline(KNOTS_DEG, np.eye(len(KNOTS_DEG)))(np.arange(91)))
 
 
 def at_every_degree(by_tilt: Floats) -> Floats:

@@ -8,22 +8,20 @@ import numpy as np
 
 from tiltcore import periods, sizing
 from tiltcore.arrays import Floats, Ints, ratio, total_by
-from tiltcore.periods import HAS_MONTH, MONTHS, SEASON_OF_MONTH, SEASONS, YEAR
-from tiltcore.photo_fenton import PEROXIDE_G_MOL
+from tiltcore.periods import MONTHS, SEASON_OF_MONTH, SEASONS, YEAR
 from warehouse.analyses import record as light_record
 from warehouse.analyses import verdicts, weather
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.collectors import yearly_plane
+from warehouse.analyses.designs import MONTH, Design
 from warehouse.analyses.record import Record, best_tilts
 from warehouse.analyses.throughput import Throughput, throughput
-from warehouse.analyses.tilts import TILTS_DEG, at_every_degree
+from warehouse.analyses.tilts import KNOTS_DEG, at_every_degree
 from warehouse.frames import floats
 from warehouse.results import Columns, by_column
 from warehouse.series import Dataset
 from warehouse.settings.collectors import Collector
 from warehouse.settings.treatment import Plant
-
-_MONTH = np.arange(12)
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class _Lit:
     best_deg: dict[str, int]
     """By period with light."""
     uv_w_m2: Floats
-    """By `TILTS_DEG` and step."""
+    """By `KNOTS_DEG` and step."""
     uv_wh_m2_day: Floats
     """By tilt and month."""
 
@@ -59,7 +57,7 @@ def _lit(name: str | None, record: Record, dataset: Dataset, inputs: Inputs) -> 
     best_deg = best_tilts(record, inputs)
     plane = yearly_plane(name, "uv", dataset, inputs) if name else None
     year_deg, azimuth_deg = plane or collector.nearest_plane(best_deg["year"], inputs.location)
-    uv_w_m2 = record.poa(TILTS_DEG[:, None], azimuth_deg, collector.mounting)
+    uv_w_m2 = record.poa(KNOTS_DEG[:, None], azimuth_deg, collector.mounting)
     uv_wh_m2_day, allowed_deg = at_every_degree(np.array(list(map(record.mean_day, uv_w_m2)))), collector.tilts_deg
     if name:
         by_period = uv_wh_m2_day[allowed_deg] @ periods.period_weights(record.month_days).T
@@ -84,13 +82,13 @@ def _plant(
     by_period, by_year, days = [], [], []
     designs = _tilts(lit, record, made, inputs.location.latitude_deg)
     for name, tilt_deg in designs.items():
-        design = _Design(plant, made, tilt_deg, record.month_days)
+        design = Design(plant, made, tilt_deg, record.month_days)
         daily_batches, is_observed = made.days(tilt_deg)
         if is_observed.any():
             days.append({"design": name, "batches": daily_batches, "is_observed": is_observed})
         for size, reactor_m3 in design.volumes().items():
             keys = {"design": name, "sizing": size}
-            capacity = design.capacity(reactor_m3, lit.uv_wh_m2_day[tilt_deg, _MONTH])
+            capacity = design.capacity(reactor_m3, lit.uv_wh_m2_day[tilt_deg, MONTH])
             by_period.append(capacity)
             capacity |= {key: [value] * len(periods.PERIODS) for key, value in keys.items()}
             row = keys | design.summary(capacity, daily_batches) | {"observed_days": int(is_observed.sum())}
@@ -153,68 +151,6 @@ def _tilts(lit: _Lit, record: Record, made: Throughput, latitude_deg: float) -> 
         "smallest_reactor": allowed_deg[np.argmax(least if least.any() else batches @ record.month_days)],
     }
     return {name: np.broadcast_to(tilt_deg, 12) for name, tilt_deg in tilts.items()}
-
-
-@dataclass(frozen=True)
-class _Design:
-    plant: Plant
-    made: Throughput
-    tilt_deg: Ints
-    """By month."""
-    month_days: Floats
-
-    def total(self, per_day: Floats | float) -> Floats:
-        """Over each period, from each month's mean."""
-        return np.asarray(HAS_MONTH @ (per_day * self.month_days))
-
-    @property
-    def batches_per_day(self) -> Floats:
-        return self.made.batches[self.tilt_deg, _MONTH]
-
-    def volumes(self) -> dict[str, float]:
-        needed_m3 = sizing.reactor_m3(self.total(self.plant.demand_m3_day), self.total(self.batches_per_day))
-        given = {"fixed": self.plant.reactor_m3} if self.plant.reactor_m3 else {}
-        return {"annual_mean": float(needed_m3[YEAR]), "worst_month": float(needed_m3[:12].max()), **given}
-
-    def capacity(self, reactor_m3: float, uv_wh_m2_day: Floats) -> dict[str, Any]:
-        """The columns of `treatment_capacity`."""
-        batches, operating_h = self.total(self.batches_per_day), self.total(self.made.operating_h)
-        capacity_m3, demand_m3 = sizing.capacity_m3(batches, reactor_m3), self.total(self.plant.demand_m3_day)
-        used = np.nan_to_num(self.made.peroxide_used_mmol_l[self.tilt_deg, _MONTH]) * self.batches_per_day
-        lowest_deg, highest_deg = (np.where(HAS_MONTH, self.tilt_deg, other) for other in (90, 0))
-        return {
-            "period": periods.PERIODS,
-            "tilt_deg": np.where(lowest_deg.min(axis=1) == highest_deg.max(axis=1), highest_deg.max(axis=1), np.nan),
-            "uv_wh_m2_day": self.total(uv_wh_m2_day) / self.total(1),
-            "operating_h": operating_h,
-            "treatment_time_h": ratio(operating_h, batches, otherwise=np.nan) - self.plant.turnaround_h,
-            "batches": batches,
-            "reactor_m3": np.full(len(batches), reactor_m3),
-            "capacity_m3": capacity_m3,
-            "demand_m3": demand_m3,
-            "surplus_m3": np.where(np.isclose(capacity_m3, demand_m3, 1e-12, 0), 0, capacity_m3 - demand_m3),
-            "peroxide_used_mmol_l": ratio(self.total(used), batches * used.any(), otherwise=np.nan),
-        }
-
-    def summary(self, capacity: dict[str, Any], daily_batches: Floats) -> dict[str, Any]:
-        """The figures of `treatment_design`."""
-        plant, year = self.plant, {name: values[YEAR] for name, values in capacity.items()}
-        reactor_m3, shown = year["reactor_m3"], ("tilt_deg", "reactor_m3", "treatment_time_h", "batches", "demand_m3")
-        deficit_m3 = plant.demand_m3_day - reactor_m3 * daily_batches
-        kg_per_mmol_l = np.minimum(year["capacity_m3"], year["demand_m3"]) * PEROXIDE_G_MOL / 1000
-        month = periods.month_of(self.made.first_day + np.arange(len(daily_batches)))
-        is_sized = not np.isnan(reactor_m3)
-        return {
-            **{name: year[name] for name in (*shown, "surplus_m3")},
-            "collector_area_m2": reactor_m3 * plant.lit_area_m2_m3,
-            "buffer_m3": round(sizing.buffer_m3(deficit_m3), 9) if year["surplus_m3"] >= 0 else np.nan,
-            "one_year_buffer_m3": round(sizing.buffer_m3(deficit_m3, 366), 9) if year["surplus_m3"] >= 0 else np.nan,
-            "short_months_pct": 100 * np.mean(total_by(month - month[0], deficit_m3, 0) > 1e-6) if is_sized else np.nan,
-            "swing_m3_day": reactor_m3 * np.ptp(self.batches_per_day),
-            "deficit_month_count": float((capacity["surplus_m3"][:12] < 0).sum()) if is_sized else np.nan,
-            "peroxide_dosed_kg": kg_per_mmol_l * plant.peroxide_mmol_l if year["peroxide_used_mmol_l"] > 0 else np.nan,
-            "peroxide_used_kg": kg_per_mmol_l * year["peroxide_used_mmol_l"],
-        }
 
 
 ANALYSIS = Analysis(

@@ -8,8 +8,8 @@ import numpy as np
 from tiltcore import regression, rules
 from tiltcore.arrays import Floats
 from tiltcore.periods import MONTHS
+from warehouse.names import slug
 from warehouse.papers import read_table
-from warehouse.sites import slug
 
 GROUP = "chile"
 

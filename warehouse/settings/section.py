@@ -4,6 +4,8 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
+from warehouse.names import ID_PATTERN
+
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
@@ -42,7 +44,7 @@ def span(low: float, high: float) -> Any:
     return AfterValidator(check)
 
 
-Name = Annotated[str, StringConstraints(pattern=r"^\w[\w.-]{0,63}$")]
+Name = Annotated[str, StringConstraints(pattern=f"^{ID_PATTERN}$")]
 SolarHours = Annotated[list[float], span(0, 24)]
 
 

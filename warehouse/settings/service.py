@@ -59,6 +59,12 @@ class Scheduled(Named):
     cron: str | None = Field(default=None, examples=["30 4 * * *"], description="Or minute, hour, day, month, weekday.")
     timezone: str | None = Field(default=None, examples=["America/Santiago"], description="The time zone of cron.")
 
+    @property
+    def most_lag_s(self) -> float | None:
+        """How old a feed's newest value may be. A provider with a last year is never behind."""
+        stale_after = None if getattr(self, "last_year", None) else getattr(self, "stale_after", None)
+        return duration_s(stale_after) if stale_after else None
+
     @model_validator(mode="after")
     def _has_one_schedule(self) -> Self:
         if self.every and self.cron:

@@ -12,26 +12,17 @@ from warehouse.frames import floats, timestamps
 from warehouse.series import Dataset, datasets_of, free_id, read_rows
 from warehouse.settings import Settings
 from warehouse.sites import UNGROUPED, Site
-from warehouse.sqlfiles import value
 from warehouse.store import Store
 from warehouse.sunshine.scores import has_sunshine
 
 DEFAULT_MODEL = "page"
 """The best in the Colombian Caribbean, according to Aricapa et al."""
 
-_HAS_A_YEAR = """
-    select count(*) from internal.months join internal.datasets using (site, dataset)
-    where site = ? and band = 'broadband' and derived_from is null and year_count > 0
-    group by dataset having count(*) = 12
-"""
 
-
-def chosen_model(
-    connection: DuckDBPyConnection, site: Site, ranking: dict[str, list[str]], settings: Settings
-) -> str | None:
+def chosen_model(site: Site, has_a_year: bool, ranking: dict[str, list[str]], settings: Settings) -> str | None:
     """None where no light is to be derived. `ranking` has each group's models, the best first."""
     setting = settings.sunshine.model
-    if setting == "none" or value(connection, _HAS_A_YEAR, site.site):
+    if setting == "none" or has_a_year:
         return None
     holding = models(site.location, settings)
     return next(

@@ -41,6 +41,11 @@ _SITES = f"""
     )
     order by site
 """
+_WITH_A_YEAR = """
+    select site from internal.months join internal.datasets using (site, dataset)
+    where band = 'broadband' and derived_from is null and year_count > 0
+    group by site, dataset having count(*) = 12
+"""
 _RANKING = "select site_group, list(model order by rank) from sunshine_ranking group by site_group"
 
 
@@ -59,9 +64,10 @@ def refresh_sunshine(store: Store, settings: Settings) -> list[str]:
                 record_state(store, [site.site], {_SCORES: current})
 
     ranking, stale = dict(store.connection.execute(_RANKING).fetchall()), []
+    with_a_year = {row["site"] for row in records(store.connection, _WITH_A_YEAR)}
     for state in states:
         site = sites[state["site"]]
-        model = chosen_model(store.connection, site, ranking, settings)
+        model = chosen_model(site, site.site in with_a_year, ranking, settings)
         if state["derived_done"] != (current := fingerprint(state["stamp"], model)):
             with store.change():
                 if derive(store, site, model, settings):

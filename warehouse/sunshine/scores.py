@@ -8,8 +8,8 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from tiltcore import periods, sunshine
+from tiltcore.coverage import WHOLE_DAY
 from tiltcore.scores import score
-from warehouse.analyses.record import WHOLE_DAY
 from warehouse.analyses.sunshine import COLUMNS, estimate, models, sunshine_days
 from warehouse.frames import floats
 from warehouse.series import Dataset, datasets_of, read_rows

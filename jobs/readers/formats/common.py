@@ -13,7 +13,7 @@ from jobs.readers.source import FileError
 from jobs.readers.units import find_unit
 from jobs.readers.variables import variable
 from tiltcore.periods import HOUR_S
-from warehouse.sites import slug
+from warehouse.names import slug
 
 IN_PLANE = "light on a tilted plane is not GHI (--system loads it)"
 

@@ -16,7 +16,7 @@ from jobs.readers.places import make_place, overlay
 from jobs.readers.sheet import Sheet
 from jobs.readers.source import FileError
 from tiltcore.periods import HOUR_S
-from warehouse.sites import slug
+from warehouse.names import slug
 
 _COLUMNS: dict[str, str | Column] = {
     "ALLSKY_SFC_SW_DWN": "ghi",

@@ -10,7 +10,7 @@ from jobs.readers.layout import Clock, Column, Label, Layout, ignored
 from jobs.readers.places import make_place
 from jobs.readers.sheet import Sheet
 from jobs.readers.units import is_unit
-from warehouse.sites import slug
+from warehouse.names import slug
 
 _COLUMNS = {
     **{name: f"{name.lower()}:W/m2" for name in ("GHI", "DNI", "DHI")},

@@ -10,7 +10,7 @@ from jobs.readers.numbers import parse_number
 from jobs.readers.places import make_place
 from jobs.readers.sheet import Row, Sheet
 from jobs.readers.source import FileError
-from warehouse.sites import slug
+from warehouse.names import slug
 
 _MODEL_SUFFIX = r"_(era5|ecmwf|cerra|best_match|icon|gfs|satellite|eumetsat)\w*$"
 _LIGHT = {

@@ -14,7 +14,7 @@ from jobs.readers.layout import TRUE_SOLAR, Clock, Column, Layout, Options, Zone
 from jobs.readers.sheet import Row, Sheet
 from jobs.readers.units import is_unit
 from jobs.readers.variables import variable
-from warehouse.sites import slug
+from warehouse.names import slug
 
 _UNITS = {"irradiance": "Wh/m2", "temperature": "K", "pressure": "hPa", "depth": "mm", "speed": "m/s", "share": "%"}
 

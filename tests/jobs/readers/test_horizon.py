@@ -49,8 +49,9 @@ def test_every_form_gives_the_same_skyline(profile, text):
 
 
 @pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
-def test_upright_edges_keep_their_sides(profile, order):
-    points = ["200,0", "300,0", "300,30", "20,30", "20,0", "100,0"][order]
+@pytest.mark.parametrize("first", range(6))
+def test_upright_edges_keep_their_sides_wherever_the_file_starts(profile, order, first):
+    points = np.roll(["200,0", "300,0", "300,30", "20,30", "20,0", "100,0"], first)[order]
     horizon = profile("\n".join(["azimuth,elevation", *points])).horizon
     assert horizon.elevation_at(np.array([299, 301, 0, 19, 21])).tolist() == [0, 30, 30, 30, 0]
 
@@ -63,6 +64,7 @@ def test_upright_edges_keep_their_sides(profile, order):
         ("azimuth,elevation\n-90,10\n0,5\n90,3\n180,0", "If south is 0 in this file, add 180"),
         ("azimuth (0 = S),elevation\n0,5\n90,3\n180,0\n270,0", "clockwise from north"),
         ("azimuth,elevation (m)\n0,50\n90,30\n180,0\n270,0", "must be in degrees"),
+        ("azimuth,horizon_zenith\n0,85\n180,85", "needs a header"),
         ("azimuth,elevation\n0,2500\n90,3", "cannot be 2500"),
         ("azimuth,elevation\n0,5\n90,\n180,0", "needs two numbers"),
         ("azimuth,elevation\n0,5,5\n90,3,5", "Check the decimal mark"),

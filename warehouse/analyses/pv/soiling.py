@@ -7,6 +7,7 @@ import numpy as np
 
 from tiltcore import periods, soiling
 from tiltcore.arrays import Bools, Floats, Ints, ratio, total_by
+from tiltcore.coverage import WHOLE_DAY
 from tiltcore.periods import DAY_S
 from tiltcore.rules import RULES
 from warehouse.analyses import record as light_record
@@ -16,7 +17,7 @@ from warehouse.analyses.atmosphere import MIN_SAMPLED_DAYS
 from warehouse.analyses.base import Analysis, Inputs, Result
 from warehouse.analyses.orientation import tilt_curves
 from warehouse.analyses.record import Record
-from warehouse.analyses.tilts import TILTS_DEG, at_every_degree
+from warehouse.analyses.tilts import KNOTS_DEG, at_every_degree
 from warehouse.analyses.weighting import middles_s
 from warehouse.frames import floats, seconds
 from warehouse.results import Columns, by_column
@@ -25,7 +26,6 @@ from warehouse.series import Dataset
 _PARTICULATES = ("pm2_5_ug_m3", "pm10_ug_m3")
 _MIN_RAIN_DAYS = 10  # in each calendar month
 _MIN_DUST_MONTHS = 6
-_WHOLE_DAY = 0.9
 
 
 class _Calendar(NamedTuple):
@@ -57,7 +57,7 @@ def _rows(clean: Floats, dataset: Dataset, inputs: Inputs) -> Columns:
     flat = soiling.build_up(per_day, calendar.is_rainy, settings.cleaning_interval_days)
     month = periods.month_of(calendar.day) % 12
     losses = []
-    for settles in np.cos(np.radians(TILTS_DEG)).clip(0):
+    for settles in np.cos(np.radians(KNOTS_DEG)).clip(0):
         loss = -np.expm1(-flat * settles) if deposit is None else soiling.hsu_loss(flat * settles)
         losses.append(total_by(month, loss.mean(axis=0), 12) / np.bincount(month))
     net, gross = (clean * (1 - at_every_degree(np.array(losses)))).sum(axis=1), clean.sum(axis=1)
@@ -102,7 +102,7 @@ def _rain(dataset: Dataset, inputs: Inputs) -> _Calendar | None:
     middle_s = middles_s(seconds(rows["start_utc"]), duration_s, dataset, inputs.location)
     days, day = np.unique(periods.solar_day(middle_s, longitude_deg), return_inverse=True)
     is_rainy = total_by(day, floats(rows, "precipitation_mm"), 0) >= inputs.settings.soiling.cleaning_rain_mm
-    is_whole = total_by(day, duration_s, 0) >= _WHOLE_DAY * DAY_S
+    is_whole = total_by(day, duration_s, 0) >= WHOLE_DAY * DAY_S
     if np.bincount(periods.month_of(days[is_whole]) % 12, minlength=12).min() < _MIN_RAIN_DAYS:
         return None
     return _Calendar(days[is_whole | is_rainy], is_rainy[is_whole | is_rainy], dataset)
