@@ -3,9 +3,6 @@
 Dynamic programming finds the best run of tilts from the first day to the last. A year is a circle, though, so the run
 must end on the tilt that it began with. A run that only has to begin and end within one range of tilts is an upper
 bound for all the circles in that range, and ranges are halved until the best bound is itself a circle.
-
-A toll by tilt, earned on the first day and paid on the last, is nothing to a circle but tightens the bounds. It cuts
-the runs from about seven to two.
 """
 
 import heapq
@@ -20,15 +17,13 @@ _UNITS = 2**29
 
 
 class _Run(NamedTuple):
-    less_bound: int
+    less_total: int
     """What it collects, negated: a heap gives the least first."""
     low: int
     high: int
     first: int
     last: int
     tilts: Ints
-    next_toll: Ints
-    """Under which its first and last stretch would want the same tilt."""
 
 
 def best_schedule(daily: Floats, adjustments: int) -> Ints:
@@ -37,47 +32,42 @@ def best_schedule(daily: Floats, adjustments: int) -> Ints:
     totals = np.zeros((len(daily) + 1, len(worth_trying)), np.int32)
     units = np.rint(daily[:, worth_trying] * (_UNITS / (daily.max(axis=1).sum() or 1)))
     np.cumsum(units.astype(np.int32), axis=0, out=totals[1:])
-    run = _best_run(totals, adjustments, 0, len(worth_trying), np.zeros(len(worth_trying), np.int32))
-    if run.first != run.last:
-        run = _best_run(totals, adjustments, 0, len(worth_trying), run.next_toll)
+    run = _best_run(totals, adjustments, 0, len(worth_trying))
     others: list[_Run] = []
-    while run.first != run.last:
+    while np.count_nonzero(run.tilts[1:] != run.tilts[:-1]) + (run.tilts[0] != run.tilts[-1]) > adjustments:
         middle = (run.first + run.last + 1) // 2
         for low, high in ((run.low, middle), (middle, run.high)):
-            heapq.heappush(others, _best_run(totals, adjustments, low, high, run.next_toll))
+            heapq.heappush(others, _best_run(totals, adjustments, low, high))
         run = heapq.heappop(others)
     return worth_trying[run.tilts]
 
 
 def _undominated(daily: Floats) -> Ints:
-    """Without the tilts whose neighbour is at least as good on every day; of equals, the first stays."""
-    steps = np.diff(daily, axis=1)
-    never_rises, never_falls = (steps <= 0).all(axis=0), (steps >= 0).all(axis=0)
-    return np.flatnonzero(~np.r_[False, never_rises] & ~np.r_[never_falls & ~never_rises, False])
+    """The tilts from the lowest that is some day's best to the highest, and any beyond that ever beat those two."""
+    best, tilt = daily.argmax(axis=1)[daily.any(axis=1) | ~daily.any()], np.arange(daily.shape[1])
+    low, high = best.min(), best.max()
+    return np.flatnonzero((daily > daily[:, tilt.clip(low, high)]).any(axis=0) | (tilt >= low) & (tilt <= high))
 
 
-def _best_run(totals: Ints, changes: int, low: int, high: int, toll: Ints) -> _Run:
+def _best_run(totals: Ints, changes: int, low: int, high: int) -> _Run:
     """The best run that begins and ends within a range of tilts."""
     # For each number of changes so far: the most that can be collected up to each day, and the tilt that it ends on.
-    opening = totals[:, low:high] + toll[low:high]
-    day, ending = np.arange(len(totals)), [low + opening.argmax(axis=1)]
-    most = [opening[day, ending[0] - low]]
+    day, ending = np.arange(len(totals)), [low + totals[:, low:high].argmax(axis=1)]
+    most = [totals[day, ending[0]]]
     for _ in range(changes - 1):
         collected = _running_maximum(most[-1][:, None] - totals)
         collected += totals
         ending.append(collected.argmax(axis=1))
         most.append(collected[day, ending[-1]])
-    closing = (most[-1][:, None] - totals[:, low:high]).max(axis=0) + (totals[-1] - toll)[low:high]
+    closing = (most[-1][:, None] - totals[:, low:high]).max(axis=0) + totals[-1, low:high]
 
-    tilts, edges = np.empty(len(totals) - 1, np.int64), [len(totals) - 1]
+    tilts, end = np.empty(len(totals) - 1, np.int64), len(totals) - 1
     tilt = last = low + int(closing.argmax())
     for before, ends_on in zip(reversed(most), reversed(ending), strict=True):
-        end = edges[-1]
-        edges.append(int((before[: end + 1] - totals[: end + 1, tilt]).argmax()))
-        tilts[edges[-1] : end], tilt = tilt, int(ends_on[edges[-1]])
-    tilts[: edges[-1]] = tilt
-    evened = (totals[-1] - totals[edges[1]] - totals[edges[-1]]) // 2
-    return _Run(-int(closing.max()), low, high, tilt, last, tilts, evened)
+        start = int((before[: end + 1] - totals[: end + 1, tilt]).argmax())
+        tilts[start:end], tilt, end = tilt, int(ends_on[start]), start
+    tilts[:end] = tilt
+    return _Run(-int(closing.max()), low, high, tilt, last, tilts)
 
 
 def _running_maximum(values: Ints) -> Ints:

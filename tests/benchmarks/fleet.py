@@ -10,30 +10,47 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from contextlib import redirect_stderr, redirect_stdout, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
+from unittest.mock import patch
 
 import duckdb
 import pandas as pd
 import psutil
 from threadpoolctl import threadpool_limits
 
-from jobs import cli
+from jobs import cli, readers
 from jobs.pool import cores
 from jobs.process import tune_for_many_arrays
+from jobs.readers.layout import Options
+from jobs.readers.source import unpack
 from tests import fleets
 from tests.benchmarks.orientation import nelder_mead, seconds
 from tests.stations import Year
 from tiltcore.location import Location
+from warehouse import computing
+from warehouse.analyses import ANALYSES
+from warehouse.batches import plan_batches, read_batch, write_batch
 from warehouse.folder import Folder
 from warehouse.publish import copy_whole
+from warehouse.refresh import fingerprints_of
+from warehouse.settings import Settings
+from warehouse.sites import all_sites
+from warehouse.store import open_store
 
 SIZES = {"quick": 20, "large": 100}
 """The smaller fleet's sites; the larger has ten times as many."""
 AGAINST_PEER = 200
 SAMPLED_SITES = 6
 ROUNDS = {"quick": 1, "large": 3}
+STAGES = {
+    **dict.fromkeys(("clock", "light", "atmosphere", "uv"), "compute: clock, light and UV"),
+    **dict.fromkeys(("broadband orientation", "uv orientation"), "compute: optima and trackers"),
+    **dict.fromkeys(("retilt", "years"), "compute: re-tilting and years"),
+}
 QUERIES = {
     "site_summary": "from site_summary where site = '{}'",
     "optimum_tilt": "from optimum_tilt where site = '{}'",
@@ -106,6 +123,39 @@ def against_peer(fleet, rounds):
     print(f"{one_s / all_s:.2f}× one worker (target 1.6× for two)")
 
 
+def where_time_goes(fleet):
+    """One batch in this process, after a first site has built what all share."""
+    spent = Counter()
+
+    def timed(name, work):
+        began = time.perf_counter()
+        result = work()
+        spent[name] += time.perf_counter() - began
+        return result
+
+    def with_a_clock(analysis):
+        def run(inputs):
+            began = time.perf_counter()
+            yield from analysis.run(inputs)
+            spent[STAGES.get(analysis.name, "compute: the rest")] += time.perf_counter() - began
+
+        return replace(analysis, run=run) if analysis.run else analysis
+
+    settings = Settings()
+    with open_store(Folder(fleet.folder)) as store, threadpool_limits(1):
+        sites = all_sites(store.connection)
+        batch, *_ = plan_batches(store.connection, sites, {site.site: ANALYSES for site in sites})
+        for path in sorted(fleet.files.iterdir())[: len(batch.members)]:
+            timed("parse", lambda path=path: readers.read(unpack(path)[0], Options()))
+        works = timed("read", lambda: list(read_batch(store.connection, batch, settings)))
+        computing.compute(works[0])
+        with patch.object(computing, "ANALYSES", list(map(with_a_clock, ANALYSES))):
+            results = {work.site.site: computing.compute(work) for work in works}
+        timed("write", lambda: write_batch(store, ANALYSES, results, fingerprints_of(settings)))
+    print("Where a site-year's time goes, in ms:")
+    print("".join(f"  {name:<36}{1000 * total / len(works):5.0f}\n" for name, total in spent.items()), end="")
+
+
 def growth(what, small, large):
     ratios = (
         f"{job} {getattr(large, job).seconds / getattr(small, job).seconds:.1f}×" for job in ("ingest", "refresh")
@@ -164,6 +214,7 @@ def main(size="quick"):
         growth("years", small, long)
         against_peer(many if many.sites == AGAINST_PEER else Fleet(scratch, AGAINST_PEER), ROUNDS[size])
         one_site(few, many)
+        where_time_goes(small)
 
 
 if __name__ == "__main__":
