@@ -17,7 +17,7 @@ from warehouse.batches import BATCH_STEPS, Batch, plan_batches, read_batch, writ
 from warehouse.borrowing import borrow_aerosol
 from warehouse.computing import Tables, compute
 from warehouse.errors import TilthouseError
-from warehouse.refresh import fingerprints_of, note_history, outdated, outdated_fleet, refresh_fleet
+from warehouse.refresh import note_history, outdated, outdated_fleet, refresh_fleet
 from warehouse.runs import Run
 from warehouse.settings import Settings
 from warehouse.sites import all_sites, get_site
@@ -137,7 +137,7 @@ class _Pass:
 
     def _write(self, analyses: list[Analysis], results: dict[str, Tables]) -> None:
         try:
-            write_batch(self.store, analyses, results, fingerprints_of(self.settings))
+            write_batch(self.store, analyses, results, self.settings)
         except (duckdb.IntegrityError, duckdb.DataError, duckdb.OutOfMemoryException) as fault:
             if len(results) == 1:
                 self._fail(next(iter(results)), fault)

@@ -12,6 +12,7 @@ from duckdb import DuckDBPyConnection
 from warehouse.analyses.base import Analysis, Key
 from warehouse.computing import Tables, Work
 from warehouse.horizons import horizons_of
+from warehouse.refresh import fingerprints_of
 from warehouse.results import Layout
 from warehouse.series import BANDS, INTERVAL, TABLES_BY_BAND, VARIABLES, datasets_by_site
 from warehouse.settings import Settings
@@ -80,9 +81,9 @@ def read_batch(connection: DuckDBPyConnection, batch: Batch, settings: Settings)
     layouts = {table: _layout(connection, table) for table in read | {table for table, _ in filled}}
     # Without any rows a series has no variables either.
     layouts |= {table: layouts[table][: len(INTERVAL)] for table in read & set(VARIABLES)}
-    settings = settings.for_analyses()
     for site, _ in batch.members:
-        yield Work(site, settings, datasets[site.site], horizons.get(site.site), names, stored.pop(site.site), layouts)
+        own = settings.at(site.site).for_analyses()
+        yield Work(site, own, datasets[site.site], horizons.get(site.site), names, stored.pop(site.site), layouts)
 
 
 def _read(
@@ -119,9 +120,7 @@ def _layout(connection: DuckDBPyConnection, table: str) -> Layout:
     return _layouts[table]
 
 
-def write_batch(
-    store: Store, analyses: list[Analysis], results: dict[str, Tables], fingerprints: dict[str, str]
-) -> None:
+def write_batch(store: Store, analyses: list[Analysis], results: dict[str, Tables], settings: Settings) -> None:
     """Replace the results of some sites, in one transaction."""
     connection, ours = store.connection, among(results)
     with store.change():
@@ -134,5 +133,6 @@ def write_batch(
         for table in (table for analysis in analyses if analysis.run is None for table in analysis.fills):
             query = (SQL_ROOT / "analyses" / f"{table}.sql").read_text(encoding="utf-8")
             connection.execute(f"insert into {table} by name {query.format(of_the_sites=ours)}")
-        record_state(store, list(results), {analysis.name: fingerprints[analysis.name] for analysis in analyses})
+        current = fingerprints_of(settings, results)
+        record_state(store, {site: {one.name: current[site][one.name] for one in analyses} for site in results})
         mark_stale(store, FLEET)

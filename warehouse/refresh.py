@@ -1,5 +1,7 @@
 """Which results are out of date with their data, the settings or the analyses' versions; and the fleet's own."""
 
+from collections.abc import Iterable
+
 from duckdb import DuckDBPyConnection
 
 from warehouse.analyses import ANALYSES, FLEET_ANALYSES
@@ -15,9 +17,13 @@ from warehouse.store import Store
 def outdated(connection: DuckDBPyConnection, sites: list[Site], settings: Settings) -> dict[str, list[Analysis]]:
     """The analyses to run again, by site. A change to a site's data or facts has already cleared its state."""
     done = set(connection.execute("select site, analysis, fingerprint from internal.analysis_state").fetchall())
-    current = fingerprints_of(settings)
+    current = fingerprints_of(settings, [site.site for site in sites])
     due = {
-        site.site: [analysis for analysis in ANALYSES if (site.site, analysis.name, current[analysis.name]) not in done]
+        site.site: [
+            analysis
+            for analysis in ANALYSES
+            if (site.site, analysis.name, current[site.site][analysis.name]) not in done
+        ]
         for site in sites
     }
     return {site: analyses for site, analyses in due.items() if analyses}
@@ -45,11 +51,23 @@ def refresh_fleet(store: Store) -> list[str]:
                 store.connection.execute(f"delete from {table}")
             for table, rows in analysis.run(store.connection.sql(analysis.query).pl()):
                 store.append(table, rows)
-            record_state(store, [FLEET], {analysis.name: str(analysis.version)})
+            record_state(store, {FLEET: {analysis.name: str(analysis.version)}})
     return [analysis.name for analysis in due]
 
 
-def fingerprints_of(settings: Settings) -> dict[str, str]:
+def fingerprints_of(settings: Settings, site_ids: Iterable[str]) -> dict[str, dict[str, str]]:
+    """By site and analysis. A collector, plant or system at some sites does not outdate the others."""
+    named, found = {site_id for _, site_id in settings.sites_named()}, {}
+    alike: dict[tuple[str, ...] | None, dict[str, str]] = {}
+    for site_id in site_ids:
+        here = settings.headings_at(site_id) if site_id in named else None
+        if here not in alike:
+            alike[here] = _fingerprints(settings.at(site_id))
+        found[site_id] = alike[here]
+    return found
+
+
+def _fingerprints(settings: Settings) -> dict[str, str]:
     """What each analysis depends on besides the site: its version, its settings, and the same of those it needs."""
     fingerprints: dict[str, str] = {}
     # It matters whether a PV system gives a key, even at its default: its own cover comes before its collector's.

@@ -15,6 +15,7 @@ from warehouse.sqlfiles import among, records
 
 _MOST_IN_FULL = 3
 _MOST_DOUBTS = 12
+_MOST_LINES = 100
 _ANSWERS = """
     select dataset_summary.*, primary_datasets.dataset is not null as is_primary
     from dataset_summary left join primary_datasets using (site, dataset, band)
@@ -86,7 +87,9 @@ def _show_lines(answers: dict[tuple[str, str], list[Answer]]) -> None:
     answered = [bands for bands in answers.values() if bands and bands[0]["tilt_deg"] is not None]
     if answered:
         headers = ["site", "dataset", "band", "tilt", "facing", "within 1 %", "Wh/m²/day", "over flat", "if monthly"]
-        print_table([*headers, "UV tilt"], map(line, answered))
+        print_table([*headers, "UV tilt"], map(line, answered[:_MOST_LINES]))
+    if more := answered[_MOST_LINES:]:
+        print(f"And {counted(len(more), 'more dataset')}; `tilthouse site list` shows every site.")
     if any(bands[-1]["is_indicative"] for bands in answered):
         print("* UV results are indicative; result_inputs.indicative_reason says why.")
     if count := sum(bands[0]["light_source"] == "sunshine" for bands in answered):

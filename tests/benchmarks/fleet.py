@@ -36,7 +36,6 @@ from warehouse.analyses import ANALYSES
 from warehouse.batches import plan_batches, read_batch, write_batch
 from warehouse.folder import Folder
 from warehouse.publish import copy_whole
-from warehouse.refresh import fingerprints_of
 from warehouse.settings import Settings
 from warehouse.sites import all_sites
 from warehouse.store import open_store
@@ -151,7 +150,7 @@ def where_time_goes(fleet):
         computing.compute(works[0])
         with patch.object(computing, "ANALYSES", list(map(with_a_clock, ANALYSES))):
             results = {work.site.site: computing.compute(work) for work in works}
-        timed("write", lambda: write_batch(store, ANALYSES, results, fingerprints_of(settings)))
+        timed("write", lambda: write_batch(store, ANALYSES, results, settings))
     print("Where a site-year's time goes, in ms:")
     print("".join(f"  {name:<36}{1000 * total / len(works):5.0f}\n" for name, total in spent.items()), end="")
 

@@ -17,7 +17,6 @@ from warehouse.analyses import ANALYSES, weighting
 from warehouse.batches import plan_batches, read_batch, write_batch
 from warehouse.computing import compute
 from warehouse.folder import Folder
-from warehouse.refresh import fingerprints_of
 from warehouse.sites import all_sites
 
 ROUNDS = 7
@@ -31,7 +30,7 @@ def works_of(ingest, site, analyses):
 
 def store_to_store(ingest, site, analyses):
     results = {work.site.site: compute(work) for work in works_of(ingest, site, analyses)}
-    write_batch(ingest.store, analyses, results, fingerprints_of(ingest.settings))
+    write_batch(ingest.store, analyses, results, ingest.settings)
 
 
 def main():

@@ -45,6 +45,17 @@ def test_only_the_changed_site_is_recomputed(stations):
     }
 
 
+def test_a_collector_and_its_system_at_one_site_leave_the_others_alone(stations):
+    stations.set('[collectors.roof]\nsites = ["miami"]\n[systems.mine]\nrated_kwp = 1\ncollector = "roof"')
+    assert {site for site, _ in recomputed(stations, lambda: stations("refresh"))} == {"miami"}
+    stations.set('[collectors.roof]\nsites = ["greensboro"]\n[systems.mine]\nrated_kwp = 1\ncollector = "roof"')
+    assert {site for site, _ in recomputed(stations, lambda: stations("refresh"))} == {"miami", "greensboro"}
+    assert (
+        stations.value("select site from pv_yield where system = 'mine' union select site from collector_optimum")
+        == "greensboro"
+    )
+
+
 def test_a_new_version_recomputes_the_analysis_and_those_that_need_it(stations, monkeypatch):
     with_analysis(monkeypatch, "broadband orientation", version=99)
     assert {name for _, name in recomputed(stations, lambda: stations("refresh"))} == {

@@ -22,6 +22,7 @@ _Made = TypeVar("_Made")
 class Inputs:
     site: Site
     settings: Settings
+    """With only the collectors, plants, rules and systems that the site has."""
     datasets: list[Dataset]
     frames: Mapping[Key, pl.DataFrame]
     """The tables that the analyses read. A series has only its variables with values."""

@@ -24,7 +24,7 @@ _CONSTRAINTS = ("horizon", "azimuth_limit", "tilt_limit", "rows", "cover")
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
-    here = {name: one for name, one in inputs.settings.collectors.items() if one.runs_at(inputs.site.site)}
+    here = inputs.settings.collectors
     for record in Record.each(inputs) if here or inputs.horizon else ():
         for table, columns in _tables(record, here):
             yield Result(table, record.dataset.dataset, record.by_period({"band": record.band, **columns}))

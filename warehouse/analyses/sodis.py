@@ -66,7 +66,7 @@ class _Grid:
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
-    rules = {name: rule for name, rule in inputs.settings.sodis.items() if rule.runs_at(inputs.site.site)}
+    rules = inputs.settings.sodis
     for dataset in inputs.datasets if rules else ():
         if record := Record.of(dataset, "uv", inputs):
             for rows in _rows(rules, record, dataset, inputs):

@@ -39,8 +39,7 @@ class _Lit:
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
-    site_id, settings = inputs.site.site, inputs.settings
-    plants = {name: plant for name, plant in settings.plants.items() if plant.stands_at(site_id, settings.collectors)}
+    plants = inputs.settings.plants
     for dataset in inputs.datasets if plants else ():
         record = Record.of(dataset, "uv", inputs)
         if record and record.is_usable.all() and "year" in best_tilts(record, inputs):

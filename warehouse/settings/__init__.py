@@ -71,6 +71,27 @@ class Settings(Section):
             named = {f"{kind}.{name}": one for name, one in held.items()} if isinstance(held, dict) else {kind: held}
             yield from named.items()
 
+    def headings_at(self, site_id: str) -> tuple[str, ...]:
+        """Those of the collectors, plants, rules and systems that a site has."""
+        return tuple(
+            heading
+            for heading, section in self.sections()
+            if isinstance(section, AtSites) and section.runs_at(site_id)
+            if not isinstance(section, OnCollector) or section.stands_at(site_id, self.collectors)
+        )
+
+    def at(self, site_id: str) -> Self:
+        """With only those, which no longer say where else they run."""
+        here = self.headings_at(site_id)
+        kept = {
+            kind: {
+                name: one.model_copy(update={"sites": None}) for name, one in held.items() if f"{kind}.{name}" in here
+            }
+            for kind, held in self
+            if isinstance(held, dict) and any(isinstance(one, AtSites) for one in held.values())
+        }
+        return self.model_copy(update=kept)
+
     def with_workers(self, count: int | None) -> Self:
         """For the flag that overrides the setting."""
         return self.model_copy(update={"compute": Compute(workers=count)}) if count else self

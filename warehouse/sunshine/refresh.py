@@ -61,7 +61,7 @@ def refresh_sunshine(store: Store, settings: Settings) -> list[str]:
                 store.connection.execute("delete from sunshine_scores where site = ?", [site.site])
                 rows = pl.DataFrame(list(site_scores(store.connection, site, neighbours, settings)))
                 store.append("sunshine_scores", rows.fill_nan(None), site=site.site)
-                record_state(store, [site.site], {_SCORES: current})
+                record_state(store, {site.site: {_SCORES: current}})
 
     ranking, stale = dict(store.connection.execute(_RANKING).fetchall()), []
     with_a_year = {row["site"] for row in records(store.connection, _WITH_A_YEAR)}
@@ -73,5 +73,5 @@ def refresh_sunshine(store: Store, settings: Settings) -> list[str]:
                 if derive(store, site, model, settings):
                     stale.append(site.site)
                 else:
-                    record_state(store, [site.site], {_DERIVED: current})
+                    record_state(store, {site.site: {_DERIVED: current}})
     return stale

@@ -119,7 +119,6 @@ def installed(dataset: Dataset, inputs: Inputs, default_sky_model: str) -> list[
             system.sky_model or default_sky_model,
         )
         for name, system in inputs.settings.systems.items()
-        if system.stands_at(inputs.site.site, collectors)
     ]
 
 
