@@ -10,7 +10,6 @@ import pvlib
 from threadpoolctl import threadpool_limits
 
 from jobs.ingest import Ingest
-from jobs.process import tune_for_many_arrays
 from jobs.readers.layout import Options
 from jobs.refresh import refresh
 from tests import clear_sky
@@ -37,7 +36,7 @@ def hourly_air():
 
 
 def main():
-    tune_for_many_arrays()
+    # Without the command line's allocator settings, which would halve the speed of the peer's large arrays.
     air = hourly_air()
     zenith_deg = pvlib.solarposition.get_solarposition(TIMES, *PLACE)["apparent_zenith"].to_numpy()
     is_up = zenith_deg < 90

@@ -4,7 +4,6 @@ The fleets are the three real station years, moved to other coordinates and repe
 """
 
 import io
-import shutil
 import statistics
 import subprocess
 import sys
@@ -84,8 +83,9 @@ def command(folder, *arguments):
 
 class Fleet:
     def __init__(self, scratch, sites, years=1):
-        self.sites, self.folder = sites, scratch / f"warehouse_{sites}_{years}"
-        self.files = fleets.write_fleet(scratch / f"files_{sites}_{years}", sites, years)
+        own = Path(tempfile.mkdtemp(dir=scratch))
+        self.sites, self.folder = sites, own / "warehouse"
+        self.files = fleets.write_fleet(own / "files", sites, years)
         self.ingest = command(self.folder, "ingest", self.files, "--no-refresh")
         self.refresh = command(self.folder, "refresh")
         self.size_mb = Folder(self.folder).store.stat().st_size / 1e6
@@ -155,12 +155,25 @@ def where_time_goes(fleet):
     print("".join(f"  {name:<36}{1000 * total / len(works):5.0f}\n" for name, total in spent.items()), end="")
 
 
-def growth(what, small, large):
-    ratios = (
-        f"{job} {getattr(large, job).seconds / getattr(small, job).seconds:.1f}×" for job in ("ingest", "refresh")
-    )
+def growth(what, before, large, after):
+    """The small fleet is timed before and after the large one, as a shared machine's speed drifts."""
+
+    def ratio(job):
+        return getattr(large, job).seconds / statistics.mean(getattr(one, job).seconds for one in (before, after))
+
+    ratios = f"ingest {ratio('ingest'):.1f}×, refresh {ratio('refresh'):.1f}× (target 11×)"
     peak_gb = max(large.ingest.peak_gb, large.refresh.peak_gb)
-    print(f"Ten times the {what}: {', '.join(ratios)} (target 11×); {peak_gb:.2f} GB at most (target 2 GB).")
+    print(f"Ten times the {what}: {ratios}; {peak_gb:.2f} GB at most (target 2 GB).")
+
+
+def scaling(scratch, sites):
+    """Returns the smaller and the larger fleet of one year."""
+    first, long, second, many, third = (
+        Fleet(scratch, *shape) for shape in ((sites,), (sites, 10), (sites,), (10 * sites,), (sites,))
+    )
+    growth("years", first, long, second)
+    growth("sites", second, many, third)
+    return third, many
 
 
 def here(folder, *arguments):
@@ -207,12 +220,9 @@ def main(size="quick"):
     print(f"Fleets of three real station years, moved to other coordinates and repeated; {cores()} cores.")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        few, small, long, many = (Fleet(scratch, *shape) for shape in ((10,), (sites,), (sites, 10), (10 * sites,)))
-        shutil.rmtree(long.folder)
-        growth("sites", small, many)
-        growth("years", small, long)
+        small, many = scaling(scratch, sites)
         against_peer(many if many.sites == AGAINST_PEER else Fleet(scratch, AGAINST_PEER), ROUNDS[size])
-        one_site(few, many)
+        one_site(Fleet(scratch, 10), many)
         where_time_goes(small)
 
 
