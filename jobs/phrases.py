@@ -25,6 +25,11 @@ def plane(row: dict[str, Any]) -> str:
     return "{tilt_deg}° towards {azimuth_deg}°".format_map(row) if row["tilt_deg"] else "flat"
 
 
+def daily_irradiation(row: dict[str, Any]) -> str:
+    of_band = " of UV" if row["band"] == "uv" else ""
+    return f"{row['irradiation_wh_m2_day']:,.0f} Wh/m²{of_band} a day"
+
+
 def costs(row: dict[str, Any]) -> str:
     """For a row of `collector_optimum`."""
     parts = [f"{words} {row[column]:.1f}" for column, words in CONSTRAINTS.items() if row[column] >= 0.05]

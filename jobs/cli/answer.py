@@ -9,7 +9,7 @@ from jobs.cli.output import print_table
 from jobs.cli.shared import printable
 from jobs.doubts import doubts
 from jobs.feedback import counted, log
-from jobs.phrases import compass, coordinates, shortened
+from jobs.phrases import compass, coordinates, daily_irradiation, shortened
 from warehouse.sites import Site, get_site
 from warehouse.sqlfiles import among, records
 
@@ -125,13 +125,12 @@ def _in_words(bands: list[Answer], further: list[tuple[str, str]]) -> list[str]:
             "  A plant's size needs the whole year too. Any months with results are in the table optimum_orientation.",
             *_labelled(further),
         ]
-    collected = f"{row['irradiation_wh_m2_day']:,.0f} Wh/m²" + " of UV" * (row["band"] == "uv")
     lines = {
         "Best fixed tilt": f"{row['tilt_deg']}°, facing {compass(row['azimuth_deg'])}"
         if row["tilt_deg"]
         else "0°, flat",
         "Within 1 % of it": f"{row['tilt_low_deg']}° to {row['tilt_high_deg']}°",
-        "It collects": f"{collected} a day, {row['gain_pct']:.1f} % more than flat",
+        "It collects": f"{daily_irradiation(row)}, {row['gain_pct']:.1f} % more than flat",
         "Re-tilting adds": "{seasonal_gain_pct:.1f} % if seasonal, {monthly_gain_pct:.1f} % if monthly".format_map(row),
         "Any azimuth": _free_azimuth(row),
     }

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from duckdb import DuckDBPyConnection
 
-from jobs.phrases import costs, day_of_year, plane
+from jobs.phrases import costs, daily_irradiation, day_of_year, plane
 from warehouse.sqlfiles import records
 
 # Sunlight's rows, or UV's in a dataset without it.
@@ -29,5 +29,4 @@ def lines(connection: DuckDBPyConnection, site_id: str, dataset: str) -> Iterato
     if records(connection, _SKIPPED, site_id, dataset):
         yield "Horizon", "not applied, as this dataset includes terrain shading"
     for row in records(connection, _COLLECTORS, site_id, dataset):
-        collected = f"{row['irradiation_wh_m2_day']:,.0f} Wh/m²" + " of UV" * (row["band"] == "uv")
-        yield "Collector", f"{row['collector']}: {plane(row)}, {collected} a day; {costs(row)}"
+        yield "Collector", f"{row['collector']}: {plane(row)}, {daily_irradiation(row)}; {costs(row)}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from jobs.phrases import compass, costs, plane, shortened
+from jobs.phrases import compass, costs, daily_irradiation, plane, shortened
 from jobs.report.blocks import CHANGE, Row, grouped, size, where
 from jobs.report.facts import Facts
 from warehouse.settings.pv import System
@@ -72,9 +72,8 @@ def _retilting(row: Row) -> Card:
 
 
 def _collector(row: Row, facts: Facts) -> Card:
-    collected = f"{row['irradiation_wh_m2_day']:,.0f} Wh/m²" + " of UV" * (row["band"] == "uv")
     (answer,) = where(facts["answers"], band=row["band"])
-    text = f"It collects {collected} a day, {costs(row)}."
+    text = f"It collects {daily_irradiation(row)}, {costs(row)}."
     return Card(f"Collector {row['collector']}", plane(row).capitalize(), text, _indicative(answer))
 
 
