@@ -10,7 +10,7 @@ from jobs.horizons import NewHorizon
 from jobs.readers.containers import open_sheets
 from jobs.readers.numbers import parse_number
 from jobs.readers.places import make_place, signed
-from jobs.readers.sheet import Row, Sheet, clean
+from jobs.readers.sheet import Row, Sheet
 from jobs.readers.source import FileError, unpack
 from jobs.readers.vocabulary import role_of
 from warehouse import sites
@@ -136,16 +136,14 @@ def _read_sheet(sheet: Sheet | None) -> dict[str, Facts]:
         raise FileError("It needs a header with the columns site, latitude and longitude.")
     roles = _roles(header)
     found: dict[str, Facts] = {}
-    for block in sheet.body():
-        for line, cells in block.iter_rows():
-            row = Row(line, [clean(cell) for cell in cells])
-            if line <= header.line or not any(row.cells):
-                continue
-            if any(row.cells[len(header.cells) :]):
-                raise FileError("The row has more cells than the header names. Put text with commas in quotes.", line)
-            site_id, facts = _site({role: signed(row.cell(at), header.cell(at)) for role, at in roles.items()}, line)
-            if found.setdefault(site_id, facts) != facts:
-                raise FileError(f"Site {site_id} stands here a second time, with other facts.", line)
+    for row in sheet.rows_after(header):
+        if not any(row.cells):
+            continue
+        if any(row.cells[len(header.cells) :]):
+            raise FileError("The row has more cells than the header names. Put text with commas in quotes.", row.line)
+        site_id, facts = _site({role: signed(row.cell(at), header.cell(at)) for role, at in roles.items()}, row.line)
+        if found.setdefault(site_id, facts) != facts:
+            raise FileError(f"Site {site_id} stands here a second time, with other facts.", row.line)
     if not found:
         raise FileError("There are no sites below the header.", header.line)
     return found

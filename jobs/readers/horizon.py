@@ -8,7 +8,7 @@ from jobs.readers.containers import open_sheets
 from jobs.readers.layout import Place
 from jobs.readers.numbers import parse_number
 from jobs.readers.places import make_place, place_above
-from jobs.readers.sheet import Row, Sheet, clean
+from jobs.readers.sheet import Row, Sheet
 from jobs.readers.source import MB, FileError, Source
 from tiltcore.horizon import Horizon
 from warehouse.names import slug
@@ -69,18 +69,16 @@ def _table(sheet: Sheet) -> tuple[list[Point], Place] | None:
         if _NOT_DEGREES.search(name) or _FROM_SOUTH.search(name):
             raise FileError(f"{name!r} must be in degrees, with azimuth clockwise from north.", header.line)
     points: list[Point] = []
-    for block in sheet.body():
-        for line, cells in block.iter_rows():
-            row = Row(line, [clean(cell) for cell in cells])
-            # A legend or a comment has no number in either column.
-            is_prose = not any(re.match(r"[-+−]?[.,]?\d", row.cell(at)) for at in columns)
-            if line <= header.line or is_prose:
-                continue
-            if any(row.cells[len(header.cells) :]):
-                raise FileError("The row has more cells than the header names. Check the decimal mark.", line)
-            points.append(_point(row.cell(columns[0]), row.cell(columns[1]), is_pvgis, line))
-            if len(points) > MAX_POINTS:
-                break
+    for row in sheet.rows_after(header):
+        # A legend or a comment has no number in either column.
+        is_prose = not any(re.match(r"[-+−]?[.,]?\d", row.cell(at)) for at in columns)
+        if is_prose:
+            continue
+        if any(row.cells[len(header.cells) :]):
+            raise FileError("The row has more cells than the header names. Check the decimal mark.", row.line)
+        points.append(_point(row.cell(columns[0]), row.cell(columns[1]), is_pvgis, row.line))
+        if len(points) > MAX_POINTS:
+            break
     return points, place_above(sheet.above(header)) if is_pvgis else Place()
 
 

@@ -87,6 +87,13 @@ class Sheet:
     def body(self) -> Iterator[pl.DataFrame]:
         return self.blocks(_BLOCK_CHARACTERS)
 
+    def rows_after(self, header: Row) -> Iterator[Row]:
+        """Every later row, one at a time: for small tables, not for series."""
+        for block in self.body():
+            for line, cells in block.iter_rows():
+                if line > header.line:
+                    yield Row(line, [clean(cell) for cell in cells])
+
 
 def clean(text: str) -> str:
     """Text on one line, without control characters, and with accents joined to their letters."""
