@@ -30,7 +30,7 @@ soak: $(READY)
 	TILTHOUSE_SOAK=1 $(BIN)/pytest -n 2 -s tests/jobs/test_endurance.py
 
 dictionary: $(READY)
-	$(BIN)/python -m warehouse.dictionary > docs/data-dictionary.md
+	$(BIN)/python -m warehouse.db.dictionary > docs/data-dictionary.md
 
 $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)

@@ -3,13 +3,12 @@
 from importlib.resources import files
 from pathlib import Path
 
-from jobs.ingest import Ingest
-from jobs.readers.layout import Options
-from jobs.site_facts import set_facts
-from warehouse.papers import chile, table_path
+from jobs.ingest.loading import Ingest
+from jobs.readers.parse.layout import Options
+from jobs.sites.facts import set_facts
+from warehouse.literature import CHILE_DATASET, RIO_DATASET, SANTIAGO_DATASET, chile, table_path
 
 STATIONS = {"greensboro": "723170TYA.CSV", "sand_point": "703165TY.csv", "miami": "12839.tm2"}
-CHILE_DATASET, RIO_DATASET, SANTIAGO_DATASET = "gonzalez_rodriguez_2025", "gomes_2023", "del_hoyo_2020"
 
 
 def station_file(site_id: str) -> Path:

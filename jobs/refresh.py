@@ -9,20 +9,20 @@ from dataclasses import dataclass, field
 import duckdb
 
 from jobs.feedback import Track, counted, explain, log, quietly
-from jobs.pool import local_workers
-from jobs.workers import Order, Workers, WorkersLostError
-from warehouse.analyses import ANALYSES
-from warehouse.analyses.base import Analysis
-from warehouse.batches import BATCH_STEPS, Batch, plan_batches, read_batch, write_batch
-from warehouse.borrowing import borrow_aerosol
-from warehouse.computing import Tables, compute
+from jobs.parallel.pool import local_workers
+from jobs.parallel.workers import Order, Workers, WorkersLostError
+from warehouse.analyses.registry import ANALYSES
+from warehouse.analyses.sunshine.refresh import refresh_sunshine
+from warehouse.catalog.borrowing import borrow_aerosol
+from warehouse.catalog.sites import all_sites, get_site
+from warehouse.db.runs import Run
+from warehouse.db.store import Store
+from warehouse.engine.analysis import Analysis
+from warehouse.engine.batches import BATCH_STEPS, Batch, plan_batches, read_batch, write_batch
+from warehouse.engine.computing import Tables, compute
+from warehouse.engine.staleness import note_history, outdated, outdated_fleet, refresh_fleet
 from warehouse.errors import TilthouseError
-from warehouse.refresh import note_history, outdated, outdated_fleet, refresh_fleet
-from warehouse.runs import Run
 from warehouse.settings import Settings
-from warehouse.sites import all_sites, get_site
-from warehouse.store import Store
-from warehouse.sunshine.refresh import refresh_sunshine
 
 _LONGEST_UNSAVED_S = 10
 _WORTH_PROCESSES_STEPS = 200_000

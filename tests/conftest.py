@@ -11,21 +11,22 @@ from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
 import warehouse
-from jobs import pool, readers
 from jobs.cli import main
 from jobs.demo import STATIONS, station_file
-from jobs.ingest import Ingest
-from jobs.planning import understand
-from jobs.process import tune_for_many_arrays
-from jobs.readers.layout import Options
-from jobs.readers.source import unpack
+from jobs.ingest.loading import Ingest
+from jobs.ingest.planning import understand
+from jobs.parallel import pool
+from jobs.parallel.process import tune_for_many_arrays
+from jobs.readers import reading
+from jobs.readers.files.source import unpack
+from jobs.readers.parse.layout import Options
 from jobs.refresh import refresh
-from tests.providers import SECRETS, StandIn
-from warehouse import store
-from warehouse.analyses import ANALYSES
+from tests.support.providers import SECRETS, StandIn
+from warehouse.analyses.registry import ANALYSES
+from warehouse.db import store
+from warehouse.db.sqlfiles import records
 from warehouse.folder import Folder
 from warehouse.settings import Settings
-from warehouse.sqlfiles import records
 
 USES_OF_LIGHT = {"retilt", "treatment", "sodis", "aerosol", "measured aerosol", "pv", "soiling", "uncertainty"}
 
@@ -221,7 +222,7 @@ def read(tmp_path):
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         if at:
             options |= {"latitude_deg": at[0], "longitude_deg": at[1]}
-        return understand(readers.read(unpack(path)[0], flags := Options(**options)), flags, Settings(), None)
+        return understand(reading.read(unpack(path)[0], flags := Options(**options)), flags, Settings(), None)
 
     return read
 

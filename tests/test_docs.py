@@ -11,13 +11,13 @@ import pytest
 
 import warehouse
 from jobs.demo import station_file
-from jobs.readers.columns import ROLES
-from jobs.readers.variables import VARIABLES
-from jobs.tasks import tasks_of
+from jobs.readers.parse.columns import ROLES
+from jobs.readers.parse.variables import VARIABLES
+from jobs.scheduler.tasks import tasks_of
 from tests.jobs.readers.test_typical_years import GREENSBORO, epw
 from tests.jobs.test_cli import commands
 from warehouse import expressions
-from warehouse.dictionary import data_dictionary
+from warehouse.db.dictionary import data_dictionary
 from warehouse.folder import Folder
 from warehouse.settings import Settings, load_settings
 from warehouse.settings.service import Feed

@@ -11,7 +11,7 @@ def test_the_demo_runs_from_a_built_wheel_in_any_folder(tmp_path):
     (wheel,) = WheelBuilder(str(Path(__file__).parent.parent)).build(directory=str(tmp_path), versions=["standard"])
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "site")
-    code = "import warehouse.sqlfiles as files; print(files.SQL_ROOT); from jobs.cli import main; main(['demo'])"
+    code = "import warehouse.db.sqlfiles as files; print(files.SQL_ROOT); from jobs.cli import main; main(['demo'])"
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site"), "TILTHOUSE_DIR": ""}
     run = subprocess.run(
         [sys.executable, "-c", code], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8"

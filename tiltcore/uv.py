@@ -3,8 +3,8 @@
 import numpy as np
 
 from tiltcore.arrays import Floats, Ints, ratio, total_by
-from tiltcore.clearsky import ClearSky
-from tiltcore.sun import Sun
+from tiltcore.clearsky.tabulated import ClearSky
+from tiltcore.solarposition import Sun
 
 EXTRATERRESTRIAL_SHARE = 0.0753
 """UV's share of sunlight above the atmosphere, from the spectrum of ASTM G173."""

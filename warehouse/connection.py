@@ -6,10 +6,10 @@ import re
 
 import duckdb
 
-from warehouse import schema
+from warehouse.db import schema
+from warehouse.db.sqlfiles import NO_DOWNLOADS, literal, value
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
-from warehouse.sqlfiles import NO_DOWNLOADS, literal, value
 from warehouse.udfs import add_functions
 
 
@@ -32,7 +32,7 @@ def open_published(folder: Folder) -> duckdb.DuckDBPyConnection:
         if schema.format_version(connection) == len(schema.MIGRATIONS):
             return connection
         connection.close()
-    from warehouse.store import open_store  # readers seldom need the writer, and it is slow to import
+    from warehouse.db.store import open_store  # readers seldom need the writer, and it is slow to import
 
     with open_store(folder):
         pass

@@ -9,8 +9,9 @@ from inspect import signature
 
 import polars as pl
 
-from tiltcore import components, sky, sun, transposition, uv
-from tiltcore.horizon import Horizon
+from tiltcore import solarposition, uv
+from tiltcore.irradiance import components, sky, transposition
+from tiltcore.irradiance.horizon import Horizon
 from tiltcore.location import Locations
 from warehouse.errors import TilthouseError
 from warehouse.frames import floats, nullable, seconds
@@ -92,10 +93,10 @@ def _uv_from_ghi(rows: pl.DataFrame) -> pl.Series:
     return pl.DataFrame({"uva": uva_share * floats(rows, "ghi"), "uvb": uvb_share * floats(rows, "ghi")}).to_struct()
 
 
-def _sun(rows: pl.DataFrame) -> sun.Sun:
+def _sun(rows: pl.DataFrame) -> solarposition.Sun:
     altitude_m = rows["altitude_m"].cast(pl.Float64).fill_nan(0).fill_null(0).to_numpy()
     places = Locations(floats(rows, "latitude_deg"), floats(rows, "longitude_deg"), altitude_m)
-    return sun.sun_position(seconds(rows["start_utc"]), floats(rows, "duration_s"), places)
+    return solarposition.sun_position(seconds(rows["start_utc"]), floats(rows, "duration_s"), places)
 
 
 def _sun_position(rows: pl.DataFrame) -> pl.Series:

@@ -12,7 +12,7 @@ from typing import Any
 import duckdb
 from duckdb.func import FunctionNullHandling, PythonUDFType
 
-from warehouse.sqlfiles import SQL_ROOT, scripts, value
+from warehouse.db.sqlfiles import SQL_ROOT, scripts, value
 
 # name: (argument types, result type)
 FUNCTIONS = {

@@ -11,7 +11,7 @@ import typer
 from jobs.cli import calibrate, loading, looking, operating, publishing, site, status, validate
 from jobs.cli.shared import Debug, Warehouse, session, show_log
 from jobs.feedback import explain, is_interrupt, log
-from jobs.process import spare_memory, tune_for_many_arrays
+from jobs.parallel.process import spare_memory, tune_for_many_arrays
 
 app = typer.Typer(
     name="tilthouse",

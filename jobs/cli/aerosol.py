@@ -8,9 +8,9 @@ from duckdb import DuckDBPyConnection
 
 from jobs.cli.output import print_table
 from jobs.feedback import counted, log
-from warehouse.borrowing import NEIGHBOUR_HEIGHT_M, NEIGHBOUR_KM
-from warehouse.sites import all_sites
-from warehouse.sqlfiles import records
+from warehouse.catalog.borrowing import NEIGHBOUR_HEIGHT_M, NEIGHBOUR_KM
+from warehouse.catalog.sites import all_sites
+from warehouse.db.sqlfiles import records
 
 Keys = tuple[str, str]
 

@@ -7,11 +7,11 @@ from duckdb import DuckDBPyConnection
 from jobs.cli import aerosol, installation, pv, sunshine, treatment
 from jobs.cli.output import print_table
 from jobs.cli.shared import printable
-from jobs.doubts import doubts
 from jobs.feedback import counted, log
-from jobs.phrases import compass, coordinates, daily_irradiation, shortened
-from warehouse.sites import Site, get_site
-from warehouse.sqlfiles import among, records
+from jobs.summary.phrases import compass, coordinates, daily_irradiation, shortened
+from jobs.summary.warnings import doubts
+from warehouse.catalog.sites import Site, get_site
+from warehouse.db.sqlfiles import among, records
 
 _MOST_IN_FULL = 3
 _MOST_DOUBTS = 12

@@ -12,7 +12,7 @@ from jobs.feedback import counted, log
 from warehouse.errors import TilthouseError
 
 if TYPE_CHECKING:
-    from jobs.calibrate import Calibration
+    from jobs.calibration.fitting import Calibration
 
 _WIDE_SPREAD = 1.5
 
@@ -34,8 +34,8 @@ def calibrate(
     debug: Debug = False,
 ) -> None:
     """Fit the photo-Fenton kinetics and the UV energy per litre to pilot runs, and write a parameter set."""
-    from jobs.calibrate import TEMPLATE, Calibration, save
-    from jobs.readers.pilot import read_runs
+    from jobs.calibration.fitting import TEMPLATE, Calibration, save
+    from jobs.calibration.pilot_file import read_runs
     from warehouse.names import check_id, slug
     from warehouse.settings import starting_parameters
     from warehouse.settings.treatment import STARTING
@@ -59,7 +59,7 @@ def calibrate(
 
 
 def _show(calibration: "Calibration") -> None:
-    from tiltcore.pilot import MIN_TEMPERATURE_SPAN_C, at_target
+    from tiltcore.water.pilot import MIN_TEMPERATURE_SPAN_C, at_target
 
     fit, overall, target = calibration.fit, calibration.scores(), calibration.mineralisation_pct / 100
     headers = ["run", "°C", "TOC mg/L", "RMSE mg/L", "bias mg/L", f"h to {100 * target:g} %", "h modelled", "UV kJ/L"]

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from duckdb import DuckDBPyConnection
 
-from jobs.phrases import costs, daily_irradiation, day_of_year, plane
-from warehouse.sqlfiles import records
+from jobs.summary.phrases import costs, daily_irradiation, day_of_year, plane
+from warehouse.db.sqlfiles import records
 
 # Sunlight's rows, or UV's in a dataset without it.
 _MAIN_BAND = "where site = ? and dataset = ? and {} qualify band = min(band) over ()"

@@ -23,13 +23,13 @@ from jobs.feedback import log
 from warehouse.connection import open_published, require_warehouse
 
 if TYPE_CHECKING:
-    from jobs.ingest import Ingest
+    from jobs.ingest.loading import Ingest
 
 
 def demo(warehouse: Warehouse = None, debug: Debug = False) -> None:
     """Load three real station years and nine sites from the papers, print their answers, and draw their report."""
     from jobs.demo import load_demo
-    from jobs.report import report
+    from jobs.report.pages import report
 
     _load_and_answer(load_demo, no_refresh=False, lead_in_full=True)
     where = f' -w "{session.directory}"' if session.directory else ""
@@ -95,9 +95,9 @@ def ingest(
     Explorador Solar, INMET, IDEAM, SURFRAD, MIDC, TOA5, DWD, KNMI, AERONET, and any table in CSV, xlsx or Parquet.
     """
     from jobs.cli.understood import show_understood
-    from jobs.ingest import Ingest
-    from jobs.options import checked_options
-    from jobs.readers.layout import Options
+    from jobs.ingest.loading import Ingest
+    from jobs.ingest.options import checked_options
+    from jobs.readers.parse.layout import Options
     from warehouse.settings import load_settings
 
     place = (latitude, longitude, altitude)
@@ -134,10 +134,10 @@ def refresh(
     debug: Debug = False,
 ) -> None:
     """Recompute the sites whose data, settings or analyses changed, and publish."""
-    from jobs.cluster import Cluster
+    from jobs.parallel.cluster import Cluster
     from jobs.refresh import refresh as run_refresh
+    from warehouse.db.store import open_store
     from warehouse.settings import load_settings
-    from warehouse.store import open_store
 
     if workers and cluster is not None:
         raise typer.BadParameter("Give --workers or --cluster, not both: a cluster has its own workers.")
@@ -155,7 +155,7 @@ def _load_and_answer(
     load: Callable[["Ingest"], None], no_refresh: bool, workers: int | None = None, lead_in_full: bool = False
 ) -> None:
     from jobs.cli.answer import show_answers
-    from jobs.ingest import Ingest
+    from jobs.ingest.loading import Ingest
     from jobs.refresh import refresh as run_refresh
     from warehouse.settings import load_settings
 

@@ -37,7 +37,7 @@ def _stoppable() -> Iterator[None]:
 def serve(warehouse: Warehouse = None, debug: Debug = False) -> None:
     """Run the feeds and jobs of tilthouse.toml on their schedules, until stopped."""
     with _stoppable():
-        from jobs.service import serve as run_service
+        from jobs.scheduler.service import serve as run_service
         from warehouse.settings import load_settings
 
         log_as_a_service(session.folder, load_settings(session.folder).service.log_mb)
@@ -56,8 +56,8 @@ def run(
 ) -> None:
     """Run one job now, as from cron or Airflow. A feed also computes and publishes its results."""
     from jobs.cli.answer import show_answers
-    from jobs.health import Health
-    from jobs.tasks import tasks_of
+    from jobs.scheduler.health import Health
+    from jobs.scheduler.tasks import tasks_of
     from warehouse.settings import load_settings
 
     folder = session.folder
@@ -98,7 +98,7 @@ def backup(
     debug: Debug = False,
 ) -> None:
     """Write the published warehouse and its settings to one zip file. It waits for no writer."""
-    from warehouse.backup import back_up
+    from warehouse.db.backup import back_up
 
     open_published(session.folder).close()
     print(printable(f"Wrote {back_up(session.folder, destination or session.folder.backups)}"))
@@ -113,7 +113,7 @@ def restore(
     debug: Debug = False,
 ) -> None:
     """Replace the warehouse with a backup. The store that it replaces is kept aside."""
-    from warehouse.backup import restore as run_restore
+    from warehouse.db.backup import restore as run_restore
 
     if (file is not None) == from_snapshot:
         raise typer.BadParameter("Give a backup's file, or --from-snapshot.")

@@ -13,7 +13,7 @@ from typing import Any
 from rich.cells import cell_len
 
 from jobs.cli.shared import printable
-from jobs.spreadsheets import as_text
+from jobs.export.spreadsheets import as_text
 
 Rows = Iterable[Sequence[Any]]
 

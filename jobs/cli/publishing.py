@@ -17,7 +17,7 @@ def report(
     debug: Debug = False,
 ) -> None:
     """Write HTML pages that need no network: one for all sites, and one for each."""
-    from jobs.report import report as draw
+    from jobs.report.pages import report as draw
 
     print(printable(draw(session.folder, out or session.folder.reports, site, track)))
 
@@ -43,8 +43,8 @@ def export(
     debug: Debug = False,
 ) -> None:
     """Write the results of one snapshot for a BI tool or a spreadsheet, replacing the last export whole."""
-    from jobs.export import export as write
-    from jobs.export import format_of
+    from jobs.export.exporting import export as write
+    from jobs.export.exporting import format_of
     from jobs.export.model import Selection
 
     with as_usage_error():

@@ -4,8 +4,8 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from warehouse.db.sqlfiles import records
 from warehouse.settings.pv import System
-from warehouse.sqlfiles import records
 
 _YIELDS = "from pv_yield where site = ? and dataset = ? and period = 'year' order by system"
 _SCORES = """

@@ -14,7 +14,7 @@ from warehouse.connection import open_published, require_warehouse
 from warehouse.errors import TilthouseError
 
 if TYPE_CHECKING:
-    from warehouse.store import Store
+    from warehouse.db.store import Store
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="List, show, describe, import and remove sites.")
 
@@ -40,8 +40,8 @@ def show_site(site_id: SiteId, warehouse: Warehouse = None, debug: Debug = False
     """Print a site's answers, with the alternatives for each treatment plant and disinfection by month."""
     from jobs.cli import treatment
     from jobs.cli.answer import show_answers
-    from warehouse.sites import get_site
-    from warehouse.sqlfiles import records
+    from warehouse.catalog.sites import get_site
+    from warehouse.db.sqlfiles import records
 
     with open_published(session.folder) as connection:
         get_site(connection, site_id)
@@ -91,8 +91,8 @@ def set_site(
     debug: Debug = False,
 ) -> None:
     """Create a site, or change its facts and recompute it."""
-    from jobs.site_facts import parse_albedo, parse_feeds, parse_group
-    from warehouse import sites
+    from jobs.sites.facts import parse_albedo, parse_feeds, parse_group
+    from warehouse.catalog import sites
 
     given = {"name": name, "latitude_deg": latitude, "longitude_deg": longitude, "altitude_m": altitude}
     facts: dict[str, Any] = {key: fact for key, fact in given.items() if fact is not None}
@@ -134,7 +134,7 @@ def import_sites(
     debug: Debug = False,
 ) -> None:
     """Create or update many sites from a CSV, xlsx or Parquet table."""
-    from jobs.site_facts import read_sites
+    from jobs.sites.facts import read_sites
 
     facts = read_sites(file)
     _change("site import", _setting(facts, file.parent), f"Saved {counted(len(facts), 'site')}.", no_refresh)
@@ -149,8 +149,8 @@ def remove_site(
     debug: Debug = False,
 ) -> None:
     """Delete a site with all its data and results, or one of its datasets."""
-    from warehouse import sites
-    from warehouse.series import datasets_of
+    from warehouse.catalog import sites
+    from warehouse.catalog.series import datasets_of
 
     def remove(store: "Store") -> None:
         sites.get_site(store.connection, site_id)
@@ -172,7 +172,7 @@ def remove_site(
 
 
 def _setting(facts_by_site: dict[str, dict[str, Any]], base: Path) -> Callable[["Store"], None]:
-    from jobs.site_facts import set_facts, with_horizons
+    from jobs.sites.facts import set_facts, with_horizons
     from warehouse.settings import load_settings
 
     whole = with_horizons(facts_by_site, session.folder, load_settings(session.folder), base)
@@ -184,9 +184,9 @@ def _change(
 ) -> None:
     from jobs.cli.answer import tell_doubts
     from jobs.refresh import Refreshed, refresh
-    from warehouse.series import datasets_of
+    from warehouse.catalog.series import datasets_of
+    from warehouse.db.store import open_store
     from warehouse.settings import load_settings
-    from warehouse.store import open_store
 
     settings = load_settings(session.folder)
     with open_store(session.folder) as store:

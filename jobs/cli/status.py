@@ -9,11 +9,11 @@ from jobs.cli.output import print_table
 from jobs.cli.shared import Debug, Warehouse, printable, session
 from jobs.feedback import counted
 from warehouse.connection import open_published
-from warehouse.sqlfiles import records
+from warehouse.db.sqlfiles import records
 
 if TYPE_CHECKING:
-    from jobs.health import Health
-    from jobs.tasks import Task
+    from jobs.scheduler.health import Health
+    from jobs.scheduler.tasks import Task
 
 _MOST_FEED_ROWS = 30
 
@@ -26,13 +26,13 @@ def status(
     debug: Debug = False,
 ) -> None:
     """Show what the warehouse holds, each job's last and next run, and how fresh each feed is."""
-    from jobs.health import Health
-    from jobs.service import SERVICE_LOCK
-    from jobs.tasks import tasks_of
-    from warehouse.refresh import outdated, outdated_fleet
-    from warehouse.runs import is_held
+    from jobs.scheduler.health import Health
+    from jobs.scheduler.service import SERVICE_LOCK
+    from jobs.scheduler.tasks import tasks_of
+    from warehouse.catalog.sites import all_sites
+    from warehouse.db.runs import is_held
+    from warehouse.engine.staleness import outdated, outdated_fleet
     from warehouse.settings import load_settings
-    from warehouse.sites import all_sites
 
     folder = session.folder
     with open_published(folder) as connection:
@@ -65,7 +65,7 @@ def _when(time: datetime | None) -> str:
 
 def _show_jobs(health: "Health", tasks: dict[str, "Task"]) -> bool:
     """True if a last run failed. A job that has left the settings no longer counts."""
-    from warehouse.runs import utc_now
+    from warehouse.db.runs import utc_now
     from warehouse.settings import COMMANDS
 
     rows = []

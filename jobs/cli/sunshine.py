@@ -3,7 +3,7 @@
 from duckdb import DuckDBPyConnection
 
 from jobs.feedback import counted, log
-from warehouse.sqlfiles import records
+from warehouse.db.sqlfiles import records
 
 Keys = tuple[str, str]
 

@@ -8,8 +8,8 @@ from duckdb import DuckDBPyConnection
 
 from jobs.cli.output import number, print_table
 from jobs.cli.shared import printable
+from warehouse.db.sqlfiles import records
 from warehouse.settings.treatment import EXAMPLE_PLANT
-from warehouse.sqlfiles import records
 
 _DESIGNS = f"""
     select treatment_design.*, demand_m3 / days as demand_m3_day

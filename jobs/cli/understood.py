@@ -2,7 +2,7 @@
 
 from jobs.cli.shared import printable
 from jobs.feedback import counted
-from jobs.planning import Planned, Understood
+from jobs.ingest.planning import Planned, Understood
 
 _MOST_IN_FULL = 3
 _MOST_IGNORED = 40

@@ -22,9 +22,9 @@ def validate(
     debug: Debug = False,
 ) -> None:
     """Set the papers' published figures beside ours, each with a verdict. It leaves your warehouse alone."""
-    from jobs import validation
+    from jobs.validation import comparison
 
-    findings = validation.validate(track)
+    findings = comparison.validate(track)
     if every_figure or output_format != "table":
         output.PRINTERS[output_format](findings[0]._fields, findings)
         return

@@ -9,9 +9,9 @@ import pyarrow.parquet as pq
 
 from jobs.export import files
 from jobs.export.model import MANIFEST, Export, Table
-from jobs.spreadsheets import as_text, as_text_column
+from jobs.export.spreadsheets import as_text, as_text_column
+from warehouse.db.publish import write_whole
 from warehouse.errors import TilthouseError
-from warehouse.publish import write_whole
 
 _MAKER = "tilthouse"
 

@@ -14,9 +14,9 @@ from jobs.feedback import counted
 from tiltcore.periods import SEASONS
 from warehouse import stopping
 from warehouse.connection import query_fault
+from warehouse.db.runs import utc_now
+from warehouse.db.sqlfiles import identifier, records
 from warehouse.errors import TilthouseError
-from warehouse.runs import utc_now
-from warehouse.sqlfiles import identifier, records
 
 MANIFEST, DICTIONARY = "manifest", "data_dictionary"
 

@@ -5,9 +5,9 @@ from typing import Any
 from urllib.parse import unquote
 
 from jobs.export.model import DICTIONARY, MANIFEST, Export, Table
-from jobs.feeds.secrets import Secrets
+from jobs.secrets import Secrets
+from warehouse.db.sqlfiles import identifier, literal
 from warehouse.errors import TilthouseError
-from warehouse.sqlfiles import identifier, literal
 
 _MARK = "Exported by Tilthouse."
 _TYPES = {"VARCHAR": "text", "DOUBLE": "double precision", "TIMESTAMP": "timestamp without time zone"}

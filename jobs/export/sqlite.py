@@ -6,8 +6,8 @@ from datetime import date
 from pathlib import Path
 
 from jobs.export.model import Export
+from warehouse.db.sqlfiles import identifier
 from warehouse.errors import TilthouseError
-from warehouse.sqlfiles import identifier
 
 _APPLICATION_ID = b"TiLt"
 _APPLICATION_ID_AT = 68

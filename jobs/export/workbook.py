@@ -10,8 +10,8 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from jobs.export.model import Column, Export, Table
+from warehouse.db.sqlfiles import value
 from warehouse.errors import TilthouseError
-from warehouse.sqlfiles import value
 
 SHEET_ROWS = 1_048_575  # besides the header
 MAX_CELLS = 30_000_000

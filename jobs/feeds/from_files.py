@@ -14,16 +14,17 @@ from jobs.feedback import log
 from jobs.feeds.http import Client, Request
 from jobs.feeds.limits import Limiter
 from jobs.feeds.storing import Harvest
-from jobs.ingest import files_in
-from jobs.readers.layout import Options
-from jobs.readers.source import Source
-from jobs.readers.table import HEADER_FILE, is_header_file
-from warehouse import feed_state, stopping
+from jobs.ingest.loading import files_in
+from jobs.readers.files.source import Source
+from jobs.readers.formats.table import HEADER_FILE, is_header_file
+from jobs.readers.parse.layout import Options
+from warehouse import stopping
+from warehouse.catalog import feed_state
+from warehouse.db.runs import utc_now
+from warehouse.db.sqlfiles import records, value
+from warehouse.engine.state import fingerprint
 from warehouse.errors import TilthouseError
-from warehouse.runs import utc_now
 from warehouse.settings.service import Feed
-from warehouse.sqlfiles import records, value
-from warehouse.state import fingerprint
 
 _UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".crdownload", ".download", "~")
 _LONGEST_SETTLING_WAIT_S = 10

@@ -9,15 +9,16 @@ from jobs.feeds.http import Client, Request, UnavailableError
 from jobs.feeds.limits import Limiter, LimitError
 from jobs.feeds.providers import PRODUCTS, Product, Query
 from jobs.feeds.storing import Harvest, ends_by_variable
-from jobs.planning import Understood
-from jobs.readers.layout import Options
-from jobs.readers.source import NoValuesError
-from warehouse import feed_state, stopping
+from jobs.ingest.planning import Understood
+from jobs.readers.files.source import NoValuesError
+from jobs.readers.parse.layout import Options
+from warehouse import stopping
+from warehouse.catalog import feed_state
+from warehouse.catalog.sites import Site, all_sites, distance_km, find_site, get_site
+from warehouse.db.runs import utc_now
+from warehouse.db.store import Store
 from warehouse.errors import TilthouseError
-from warehouse.runs import utc_now
 from warehouse.settings.service import Provider
-from warehouse.sites import Site, all_sites, distance_km, find_site, get_site
-from warehouse.store import Store
 
 # After so many sites in a row the provider is taken to be down, and is not asked for the rest.
 _MOST_OUTAGES = 5

@@ -17,7 +17,7 @@ import httpx
 
 from jobs.feedback import log
 from jobs.feeds.limits import Limiter
-from jobs.feeds.secrets import Secrets
+from jobs.secrets import Secrets
 from warehouse import stopping
 from warehouse.errors import TilthouseError
 from warehouse.settings.service import Http

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from tiltcore.periods import DAY_S, HOUR_S
 from warehouse import stopping
+from warehouse.db.publish import write_whole
 from warehouse.errors import TilthouseError
-from warehouse.publish import write_whole
 from warehouse.settings.service import Provider
 
 _LONGEST_BAN_S = 7 * DAY_S

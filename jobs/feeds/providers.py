@@ -7,8 +7,8 @@ from datetime import date
 from typing import NamedTuple
 from urllib.parse import quote, urlencode
 
-from jobs.feeds.secrets import Secrets
-from warehouse.sites import Site
+from jobs.secrets import Secrets
+from warehouse.catalog.sites import Site
 
 
 class Query(NamedTuple):

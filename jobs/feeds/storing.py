@@ -10,19 +10,19 @@ from pathlib import Path
 import polars as pl
 
 from jobs.feedback import explain
-from jobs.feeds.secrets import Secrets
-from jobs.ingest import Ingest, OnFault, raise_fault
-from jobs.planning import Planned, Understood
-from jobs.readers.layout import Options
-from jobs.readers.source import FileError, NoValuesError, unpack
-from warehouse import loads
+from jobs.ingest.loading import Ingest, OnFault, raise_fault
+from jobs.ingest.planning import Planned, Understood
+from jobs.readers.files.source import FileError, NoValuesError, unpack
+from jobs.readers.parse.layout import Options
+from jobs.secrets import Secrets
+from warehouse.catalog import loads
+from warehouse.catalog.feed_state import Newest
+from warehouse.catalog.series import INTERVAL
+from warehouse.db.runs import utc_now
+from warehouse.db.store import Store, open_store
 from warehouse.errors import TilthouseError
-from warehouse.feed_state import Newest
 from warehouse.folder import Folder
-from warehouse.runs import utc_now
-from warehouse.series import INTERVAL
 from warehouse.settings import Settings
-from warehouse.store import Store, open_store
 
 _END = pl.col("start_utc") + pl.duration(seconds="duration_s")
 _LIGHT = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "uva_w_m2", "uvb_w_m2", "uv_w_m2", "sunshine_h", "poa_w_m2")

@@ -14,8 +14,8 @@ from jobs.report import svg
 from jobs.report.blocks import Figure, Row, Show, number, table
 from jobs.report.svg import COLOURS, DASHES, Axes, label, path, swatch, tag
 from tiltcore.arrays import Bools, Floats
-from tiltcore.horizon import Horizon
-from tiltcore.optimum import NEAR_BEST
+from tiltcore.irradiance.horizon import Horizon
+from tiltcore.orientation.optimum import NEAR_BEST
 from tiltcore.periods import MONTHS
 
 MONTH_LABELS = {float(number): name.title() for number, name in enumerate(MONTHS, 1)}

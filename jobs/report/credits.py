@@ -1,7 +1,7 @@
 """Whom a dataset's numbers are owed to."""
 
-from jobs.demo import CHILE_DATASET, RIO_DATASET, SANTIAGO_DATASET
 from jobs.report.blocks import Row
+from warehouse.literature import CHILE_DATASET, RIO_DATASET, SANTIAGO_DATASET
 
 _BY_SOURCE = {
     "tmy": "NREL's typical meteorological years",

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from jobs.doubts import doubts
 from jobs.report.blocks import Row, grouped, where
+from jobs.summary.warnings import doubts
 from tiltcore import intervals, periods
 from tiltcore.arrays import Bools, Floats, ratio, total_by
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
-from tiltcore.sun import sun_position
-from warehouse.sqlfiles import records
+from tiltcore.solarposition import sun_position
+from warehouse.db.sqlfiles import records
 
 BANDS = {"broadband": "Sunlight", "uv": "UV"}
 

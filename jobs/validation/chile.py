@@ -6,10 +6,11 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from jobs.validation.findings import Finding, Table
-from tiltcore import regression, sizing
 from tiltcore.location import Location
-from warehouse.papers import chile, read_table
-from warehouse.sqlfiles import records
+from tiltcore.stats import regression
+from tiltcore.water import sizing
+from warehouse.db.sqlfiles import records
+from warehouse.literature import chile, read_table
 
 PAPER = "González-Rodríguez et al. 2025"
 

@@ -10,8 +10,8 @@ from duckdb import DuckDBPyConnection
 
 from jobs.validation.findings import Finding, Table
 from tiltcore.periods import MONTHS
-from warehouse.papers import read_table
-from warehouse.sqlfiles import records
+from warehouse.db.sqlfiles import records
+from warehouse.literature import read_table
 
 PAPER = "Serrano-Guerrero et al. 2021"
 

@@ -6,8 +6,8 @@ from duckdb import DuckDBPyConnection
 
 from jobs.validation.findings import Finding, Table
 from tiltcore.location import Location
-from tiltcore.rules import RULES
-from warehouse.papers import read_table
+from tiltcore.orientation.rules import RULES
+from warehouse.literature import read_table
 
 PAPER = "Gomes et al. 2023"
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from jobs.validation.findings import Finding, Table
-from warehouse.papers import read_table
-from warehouse.sqlfiles import records
+from warehouse.db.sqlfiles import records
+from warehouse.literature import read_table
 
 PAPER = "Del Hoyo et al. 2020"
 

@@ -9,16 +9,16 @@ import pandas as pd
 import pvlib
 from threadpoolctl import threadpool_limits
 
-from jobs.ingest import Ingest
-from jobs.readers.layout import Options
+from jobs.ingest.loading import Ingest
+from jobs.readers.parse.layout import Options
 from jobs.refresh import refresh
-from tests import clear_sky
 from tests.benchmarks.orientation import seconds
 from tests.benchmarks.uv import store_to_store, works_of
+from tests.support import clear_sky
 from warehouse.analyses.aerosol.modelled import ANALYSIS
-from warehouse.computing import compute
+from warehouse.catalog.sites import all_sites
+from warehouse.engine.computing import compute
 from warehouse.folder import Folder
-from warehouse.sites import all_sites
 
 ROUNDS = 15
 PLACE = (-33.45, -70.66, 550)

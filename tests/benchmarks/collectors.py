@@ -5,13 +5,14 @@ import statistics
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from jobs.process import tune_for_many_arrays
+from jobs.parallel.process import tune_for_many_arrays
 from tests.benchmarks.orientation import MONTH, YEAR, seconds
-from tests.installations import VALLEY
-from tiltcore import optimum, periods
-from tiltcore.horizon import Horizon
-from tiltcore.mounting import LONE, Mounting, sky_shares
-from tiltcore.skymap import SkyMap
+from tests.support.installations import VALLEY
+from tiltcore import periods
+from tiltcore.irradiance.horizon import Horizon
+from tiltcore.irradiance.mounting import LONE, Mounting, sky_shares
+from tiltcore.orientation import optimum
+from tiltcore.orientation.skymap import SkyMap
 
 ROUNDS = 41
 DAYS = np.diff(periods.month_edges(periods.TYPICAL_YEAR)).astype(float)

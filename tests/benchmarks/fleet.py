@@ -21,23 +21,24 @@ import pandas as pd
 import psutil
 from threadpoolctl import threadpool_limits
 
-from jobs import cli, readers
-from jobs.pool import cores
-from jobs.process import tune_for_many_arrays
-from jobs.readers.layout import Options
-from jobs.readers.source import unpack
-from tests import fleets
+from jobs import cli
+from jobs.parallel.pool import cores
+from jobs.parallel.process import tune_for_many_arrays
+from jobs.readers import reading
+from jobs.readers.files.source import unpack
+from jobs.readers.parse.layout import Options
 from tests.benchmarks.orientation import nelder_mead, seconds
-from tests.stations import Year
+from tests.support import fleets
+from tests.support.stations import Year
 from tiltcore.location import Location
-from warehouse import computing
-from warehouse.analyses import ANALYSES
-from warehouse.batches import plan_batches, read_batch, write_batch
+from warehouse.analyses.registry import ANALYSES
+from warehouse.catalog.sites import all_sites
+from warehouse.db.publish import copy_whole
+from warehouse.db.store import open_store
+from warehouse.engine import computing
+from warehouse.engine.batches import plan_batches, read_batch, write_batch
 from warehouse.folder import Folder
-from warehouse.publish import copy_whole
 from warehouse.settings import Settings
-from warehouse.sites import all_sites
-from warehouse.store import open_store
 
 SIZES = {"quick": 20, "large": 100}
 """The smaller fleet's sites; the larger has ten times as many."""
@@ -145,7 +146,7 @@ def where_time_goes(fleet):
         sites = all_sites(store.connection)
         batch, *_ = plan_batches(store.connection, sites, {site.site: ANALYSES for site in sites})
         for path in sorted(fleet.files.iterdir())[: len(batch.members)]:
-            timed("parse", lambda path=path: readers.read(unpack(path)[0], Options()))
+            timed("parse", lambda path=path: reading.read(unpack(path)[0], Options()))
         works = timed("read", lambda: list(read_batch(store.connection, batch, settings)))
         computing.compute(works[0])
         with patch.object(computing, "ANALYSES", list(map(with_a_clock, ANALYSES))):

@@ -13,7 +13,7 @@ LATITUDE_DEG, LONGITUDE_DEG = 36.1, -79.95
 def write_minutes(path, years):
     import polars as pl
 
-    from tests.stations import made_up
+    from tests.support.stations import made_up
 
     with Path(path).open("wb") as file:
         for number in range(int(years)):

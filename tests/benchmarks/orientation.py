@@ -10,14 +10,15 @@ import pvlib
 from scipy.optimize import minimize
 from threadpoolctl import threadpool_limits
 
-from jobs.process import tune_for_many_arrays
-from tests.stations import PVLIB_MODELS, station
-from tiltcore import optimum, periods
-from tiltcore.components import complete
-from tiltcore.coverage import weigh_year
+from jobs.parallel.process import tune_for_many_arrays
+from tests.support.stations import PVLIB_MODELS, station
+from tiltcore import periods
 from tiltcore.ephemeris import daily_terms
-from tiltcore.skymap import SkyMap
-from tiltcore.sun import sun_position
+from tiltcore.irradiance.components import complete
+from tiltcore.orientation import optimum
+from tiltcore.orientation.skymap import SkyMap
+from tiltcore.quality.coverage import weigh_year
+from tiltcore.solarposition import sun_position
 
 PLANES = 91 * 360
 SAMPLED_PLANES = 200

@@ -8,16 +8,17 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from jobs.demo import STATIONS, station_file
-from jobs.ingest import Ingest
-from jobs.process import tune_for_many_arrays
-from jobs.readers.layout import Options
+from jobs.ingest.loading import Ingest
+from jobs.parallel.process import tune_for_many_arrays
+from jobs.readers.parse.layout import Options
 from jobs.refresh import refresh
-from tiltcore import clearsky
-from warehouse.analyses import ANALYSES, weighting
-from warehouse.batches import plan_batches, read_batch, write_batch
-from warehouse.computing import compute
+from tiltcore.clearsky import tabulated
+from warehouse.analyses.registry import ANALYSES
+from warehouse.analyses.resource import weighting
+from warehouse.catalog.sites import all_sites
+from warehouse.engine.batches import plan_batches, read_batch, write_batch
+from warehouse.engine.computing import compute
 from warehouse.folder import Folder
-from warehouse.sites import all_sites
 
 ROUNDS = 7
 BANDS = {"broadband": ("light", "broadband orientation"), "uv": ("atmosphere", "uv", "uv orientation")}
@@ -42,7 +43,7 @@ def main():
 
         def seconds(band):
             analyses = [analysis for analysis in ANALYSES if analysis.name in BANDS[band]]
-            clearsky._table.cache_clear()
+            tabulated._table.cache_clear()
             weighting._remembered_sun.cache_clear()
             began = time.perf_counter()
             for site in sites:

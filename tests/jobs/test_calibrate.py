@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jobs.calibrate import TEMPLATE
-from jobs.readers.pilot import read_runs
-from tests import reactor
+from jobs.calibration.fitting import TEMPLATE
+from jobs.calibration.pilot_file import read_runs
+from tests.support import reactor
 from warehouse.errors import TilthouseError
 
 EXAMPLE = TEMPLATE.read_text(encoding="utf-8")

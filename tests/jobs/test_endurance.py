@@ -10,20 +10,20 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from tests.processes import IS_SOAK, differing, plain, serving, start, stored_tables
-from tests.stations import made_up, station
-from warehouse import schema
+from tests.support.processes import IS_SOAK, differing, plain, serving, start, stored_tables
+from tests.support.stations import made_up, station
+from warehouse.db import schema
+from warehouse.db.sqlfiles import scripts
 from warehouse.folder import Folder
-from warehouse.sqlfiles import scripts
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="they use signals, limits and /proc")
 
 KILLS, REFRESHES, CYCLES = (25, 50, 500) if IS_SOAK else (1, 3, 8)
 STAGES = {
-    "ingest": ("warehouse.loads", "write"),
+    "ingest": ("warehouse.catalog.loads", "write"),
     "refresh": ("jobs.refresh", "read_batch"),
-    "migration": ("warehouse.schema", "upgrade"),
-    "publish": ("warehouse.store", "_close"),
+    "migration": ("warehouse.db.schema", "upgrade"),
+    "publish": ("warehouse.db.store", "_close"),
 }
 # It says when a stage begins and ends. Its imports come first, so that the kill falls in the stage.
 ANNOUNCING = """

@@ -19,7 +19,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from jobs.cli import main
-from jobs.export import export, workbook
+from jobs.export import workbook
+from jobs.export.exporting import export
 from jobs.export.model import Selection
 from warehouse.folder import Folder
 

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jobs.feeds.secrets import Secrets
-from tests.providers import FAULTS, PLACE, SECRETS
-from tests.stations import made_up
-from warehouse import runs
+from jobs.secrets import Secrets
+from tests.support.providers import FAULTS, PLACE, SECRETS
+from tests.support.stations import made_up
+from warehouse.db import runs
 from warehouse.settings.service import Provider
 
 pytestmark = [pytest.mark.one_writer, pytest.mark.only_light]
@@ -49,7 +49,7 @@ def set_clock(monkeypatch, provider):
 
 @pytest.fixture
 def no_results(monkeypatch):
-    monkeypatch.setattr("jobs.tasks.is_due", lambda *_: False)
+    monkeypatch.setattr("jobs.scheduler.tasks.is_due", lambda *_: False)
 
 
 def subscribe(tilthouse, feed, site="here", place=PLACE):
@@ -251,7 +251,7 @@ def test_a_gap_is_asked_for_again_and_weather_does_not_stand_for_light(tilthouse
 
 def test_a_feed_refreshes_with_the_settings_of_its_end(tilthouse, provider, url_feed, monkeypatch):
     albedos = []
-    monkeypatch.setattr("jobs.tasks.is_due", lambda _, settings: albedos.append(settings.radiation.albedo))
+    monkeypatch.setattr("jobs.scheduler.tasks.is_due", lambda _, settings: albedos.append(settings.radiation.albedo))
     url_feed()
     provider.fault = lambda *_: url_feed(more="[radiation]\nalbedo = 0.8\n")
     tilthouse("run", "logger")

@@ -17,19 +17,20 @@ import psutil
 import pyarrow as pa
 import pytest
 
-from jobs import cluster, refresh
-from jobs.horizons import NewHorizon
-from jobs.ingest import Ingest
-from jobs.pool import Processes
-from jobs.readers.layout import Options
-from jobs.site_facts import set_facts
-from jobs.workers import Elsewhere, Order
+from jobs import refresh
+from jobs.ingest.loading import Ingest
+from jobs.parallel import cluster
+from jobs.parallel.pool import Processes
+from jobs.parallel.workers import Elsewhere, Order
+from jobs.readers.parse.layout import Options
+from jobs.sites.facts import set_facts
+from jobs.sites.horizons import NewHorizon
 from tests.conftest import built_once
-from tests.fleets import site_id, write_fleet, write_site
-from tests.installations import VALLEY
-from tests.processes import differing, start, stored_tables, until
-from tiltcore.horizon import Horizon
-from warehouse import batches
+from tests.support.fleets import site_id, write_fleet, write_site
+from tests.support.installations import VALLEY
+from tests.support.processes import differing, start, stored_tables, until
+from tiltcore.irradiance.horizon import Horizon
+from warehouse.engine import batches
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
 
@@ -108,7 +109,7 @@ def test_an_interrupted_refresh_keeps_its_finished_sites(fleet_folder, loaded, m
 
 
 def test_an_interrupted_query_is_no_fault_of_the_file(fleet_folder, tilthouse, monkeypatch):
-    monkeypatch.setattr("warehouse.loads.write", Mock(side_effect=RuntimeError("Query interrupted")))
+    monkeypatch.setattr("warehouse.catalog.loads.write", Mock(side_effect=RuntimeError("Query interrupted")))
     assert tilthouse("ingest", fleet_folder.parent / "files", code=130).err == ""
     assert tilthouse.value("select status from job_runs") == "interrupted"
 

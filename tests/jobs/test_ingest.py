@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from jobs.demo import station_file
-from tests.stations import made_up
+from tests.support.stations import made_up
 
 pytestmark = [pytest.mark.one_writer, pytest.mark.only_light]
 DAYS = made_up(10, 20, first="2021-03-01", days=4)

@@ -7,17 +7,17 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from jobs.health import Health
-from jobs.schedule import schedule_of
-from jobs.service import _Service
-from jobs.tasks import tasks_of
-from tests.processes import plain, serving, until
-from tests.providers import PLACE
-from tests.stations import made_up, station
+from jobs.scheduler.health import Health
+from jobs.scheduler.schedule import schedule_of
+from jobs.scheduler.service import _Service
+from jobs.scheduler.tasks import tasks_of
+from tests.support.processes import plain, serving, until
+from tests.support.providers import PLACE
+from tests.support.stations import made_up, station
+from warehouse.db.store import open_store
 from warehouse.folder import Folder
 from warehouse.settings import Settings
 from warehouse.settings.service import Scheduled
-from warehouse.store import open_store
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to catch")
 INBOX = '[feeds.inbox]\nfolder = "inbox"\nevery = "0.3s"\nsettle_s = 0.2\nsite = "new"\nlat = 25.8\nlon = -80.27\n'

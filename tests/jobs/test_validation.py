@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from jobs import validation
+from jobs.validation import comparison
 
 PAGE = (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
 MODELS = ("isotropic", "temps_coulson", "klucher", "perez")
@@ -13,7 +13,7 @@ MODELS = ("isotropic", "temps_coulson", "klucher", "perez")
 
 @pytest.fixture(scope="module")
 def findings():
-    return validation.validate()
+    return comparison.validate()
 
 
 def verdicts(findings, paper, table):
@@ -40,7 +40,7 @@ def test_every_table_is_covered_and_every_difference_has_a_reason(findings):
 
 
 def test_the_command_prints_both_numbers_and_touches_no_warehouse(findings, tilthouse, monkeypatch):
-    monkeypatch.setattr(validation, "validate", lambda _: findings)
+    monkeypatch.setattr(comparison, "validate", lambda _: findings)
     assert "No sky gives these" in tilthouse("validate").out
     listed = tilthouse("validate", "--format", "csv").out.splitlines()
     assert (listed[0], len(listed)) == ("paper,table,quantity,item,published,ours,verdict,reason", len(findings) + 1)

@@ -10,7 +10,7 @@ import pvlib
 import pytest
 
 import warehouse
-from tests.stations import PVLIB_MODELS, pvlib_poa, station
+from tests.support.stations import PVLIB_MODELS, pvlib_poa, station
 from warehouse.expressions import poa_irradiance, sun_position
 
 

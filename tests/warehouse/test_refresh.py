@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import pytest
 
-from tests.stations import made_up, station
-from warehouse import computing, refresh
-from warehouse.analyses import ANALYSES
+from tests.support.stations import made_up, station
+from warehouse.analyses.registry import ANALYSES
+from warehouse.engine import computing
 from warehouse.settings import Settings
 
 STATE = "select site, analysis, computed_utc from internal.analysis_state where site != ''"
@@ -22,7 +22,7 @@ def recomputed(tilthouse, change):
 
 def with_analysis(monkeypatch, name, **changes):
     changed = [replace(analysis, **changes) if analysis.name == name else analysis for analysis in ANALYSES]
-    for module in (refresh, computing):
+    for module in (staleness, computing):
         monkeypatch.setattr(module, "ANALYSES", changed)
 
 

@@ -8,11 +8,11 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from tests.stations import made_up
-from warehouse import publish, schema
+from tests.support.stations import made_up
+from warehouse.db import publish, schema
+from warehouse.db.sqlfiles import literal, records, scripts
+from warehouse.db.store import open_store
 from warehouse.folder import Folder
-from warehouse.sqlfiles import literal, records, scripts
-from warehouse.store import open_store
 
 DAYS = made_up(10, 20, days=20)
 HOLDER = """

@@ -7,8 +7,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from tiltcore.arrays import Ints
+from tiltcore.irradiance.mounting import Mounting
 from tiltcore.location import Location
-from tiltcore.mounting import Mounting
 from warehouse.settings.section import AtSites, Section
 
 

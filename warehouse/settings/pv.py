@@ -4,7 +4,7 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tiltcore import pv
+from tiltcore.pv import power
 from warehouse.settings.collectors import OnCollector
 from warehouse.settings.light import SkyModel
 from warehouse.settings.section import Section
@@ -84,17 +84,17 @@ class System(OnCollector):
         return "the concentrator's thermal constants are unverified" if self.is_cpv and unverified else None
 
     @property
-    def module(self) -> pv.Module | pv.Concentrator:
+    def module(self) -> power.Module | power.Concentrator:
         given = self.temp_coefficient_pct_c
         per_degree = (-0.12 if self.is_cpv else -0.37) if given is None else given
         if self.is_cpv:
-            return pv.Concentrator(per_degree, *(getattr(self, name) for name in pv.Concentrator._fields[1:]))
+            return power.Concentrator(per_degree, *(getattr(self, name) for name in power.Concentrator._fields[1:]))
         spectral_type = None if self.technology == "neutral" else self.technology
-        return pv.Module(spectral_type, per_degree, *(getattr(self, name) for name in pv.Module._fields[2:]))
+        return power.Module(spectral_type, per_degree, *(getattr(self, name) for name in power.Module._fields[2:]))
 
     @property
-    def electrics(self) -> pv.Electrics:
-        return pv.Electrics(*(getattr(self, name) for name in pv.Electrics._fields))
+    def electrics(self) -> power.Electrics:
+        return power.Electrics(*(getattr(self, name) for name in power.Electrics._fields))
 
 
 class Soiling(Section):

@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tiltcore.photo_fenton import Batch, Kinetics, Steps
+from tiltcore.water.photo_fenton import Batch, Kinetics, Steps
 from warehouse.settings.collectors import Collector, OnCollector
 from warehouse.settings.section import AtSites, Named, SolarHours, span
 

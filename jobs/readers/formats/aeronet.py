@@ -2,10 +2,10 @@
 
 import re
 
+from jobs.readers.files.sheet import Sheet
+from jobs.readers.files.source import NotDataError
 from jobs.readers.formats.common import by_name, roles_at
-from jobs.readers.layout import Clock, Column, Layout, ignored
-from jobs.readers.sheet import Sheet
-from jobs.readers.source import NotDataError
+from jobs.readers.parse.layout import Clock, Column, Layout, ignored
 from tiltcore.periods import DAY_S
 
 _COLUMNS = {

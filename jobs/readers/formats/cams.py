@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import polars as pl
 
+from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.formats.common import by_name, number, roles_at
-from jobs.readers.layout import TRUE_SOLAR, Clock, Layout, Zone
-from jobs.readers.places import place_above
-from jobs.readers.sheet import Row, Sheet
+from jobs.readers.parse.layout import TRUE_SOLAR, Clock, Layout, Zone
+from jobs.readers.parse.places import place_above
 
 _LIGHT = {"GHI": "ghi", "BNI": "dni", "DHI": "dhi"}
 _ALL_AEROSOL = "AOD, all species"

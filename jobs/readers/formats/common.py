@@ -6,16 +6,14 @@ from dataclasses import replace
 
 import polars as pl
 
-from jobs.readers.layout import Column, Describe, ignored
-from jobs.readers.numbers import as_number, parse_number
-from jobs.readers.sheet import Row
-from jobs.readers.source import FileError
-from jobs.readers.units import find_unit
-from jobs.readers.variables import variable
+from jobs.readers.files.sheet import Row
+from jobs.readers.files.source import FileError
+from jobs.readers.parse.layout import Column, Describe, ignored
+from jobs.readers.parse.numbers import as_number, parse_number
+from jobs.readers.parse.units import find_unit
+from jobs.readers.parse.variables import variable
 from tiltcore.periods import HOUR_S
 from warehouse.names import slug
-
-IN_PLANE = "light on a tilted plane is not GHI (--system loads it)"
 
 
 def by_name(meanings: Mapping[str, str | Column], otherwise: Describe | None = None) -> Describe:

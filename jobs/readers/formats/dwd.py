@@ -1,9 +1,9 @@
 """Daily solar and climate products of the Deutscher Wetterdienst: UTC days. The files have no coordinates."""
 
+from jobs.readers.files.sheet import Sheet
+from jobs.readers.files.source import FileError
 from jobs.readers.formats.common import by_name, roles_at
-from jobs.readers.layout import Clock, Layout
-from jobs.readers.sheet import Sheet
-from jobs.readers.source import FileError
+from jobs.readers.parse.layout import Clock, Layout
 from tiltcore.periods import DAY_S
 
 _COLUMNS = {

@@ -7,13 +7,13 @@ import re
 
 import polars as pl
 
+from jobs.readers.files.sheet import Row, Sheet
+from jobs.readers.files.source import FileError
 from jobs.readers.formats.common import by_name, number, replaced, zone_from_hours
 from jobs.readers.formats.pvgis import time_offset_s
-from jobs.readers.layout import Clock, Column, Layout
-from jobs.readers.numbers import parse_number
-from jobs.readers.places import make_place
-from jobs.readers.sheet import Row, Sheet
-from jobs.readers.source import FileError
+from jobs.readers.parse.layout import Clock, Column, Layout
+from jobs.readers.parse.numbers import parse_number
+from jobs.readers.parse.places import make_place
 from tiltcore.periods import HOUR_S
 
 _WIDTH = 35

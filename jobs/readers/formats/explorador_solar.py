@@ -3,11 +3,12 @@
 Terrain shading is included. `glb`, `dir`, `dif` and `sct` are on the panel that the user chose.
 """
 
-from jobs.readers.formats.common import IN_PLANE, by_name, roles_at
-from jobs.readers.layout import Clock, Column, Layout, ignored
-from jobs.readers.places import place_above
-from jobs.readers.sheet import Sheet
-from jobs.readers.units import is_unit
+from jobs.readers.files.sheet import Sheet
+from jobs.readers.formats.common import by_name, roles_at
+from jobs.readers.parse.layout import Clock, Column, Layout, ignored
+from jobs.readers.parse.places import place_above
+from jobs.readers.parse.units import is_unit
+from jobs.readers.parse.vocabulary import IN_PLANE
 from tiltcore.periods import HOUR_S
 
 _COLUMNS: dict[str, str | Column] = {

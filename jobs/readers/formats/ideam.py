@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import polars as pl
 
-from jobs.readers import table, vocabulary
+from jobs.readers.files.sheet import Row, Sheet
+from jobs.readers.formats import table
 from jobs.readers.formats.common import column_at, roles_at
-from jobs.readers.layout import Clock, Column, Layout, Options, ignored
-from jobs.readers.sheet import Row, Sheet
-from jobs.readers.units import find_unit
+from jobs.readers.parse import vocabulary
+from jobs.readers.parse.layout import Clock, Column, Layout, Options, ignored
+from jobs.readers.parse.units import find_unit
 from tiltcore.periods import HOUR_S
 
 _CLOCK = Clock(-5 * HOUR_S, "end", labels_days_at_end=False)

@@ -3,10 +3,11 @@
 import re
 from dataclasses import replace
 
-from jobs.readers import table, vocabulary
-from jobs.readers.layout import Clock, Column, Layout, Options, ignored
-from jobs.readers.sheet import Sheet
-from jobs.readers.source import FileError
+from jobs.readers.files.sheet import Sheet
+from jobs.readers.files.source import FileError
+from jobs.readers.formats import table
+from jobs.readers.parse import vocabulary
+from jobs.readers.parse.layout import Clock, Column, Layout, Options, ignored
 from tiltcore.periods import HOUR_S
 
 

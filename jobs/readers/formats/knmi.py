@@ -7,11 +7,11 @@ import re
 
 import polars as pl
 
+from jobs.readers.files.sheet import Sheet
+from jobs.readers.files.source import FileError
 from jobs.readers.formats.common import by_name, number, replaced, roles_at
-from jobs.readers.layout import Clock, Layout
-from jobs.readers.places import make_place
-from jobs.readers.sheet import Sheet
-from jobs.readers.source import FileError
+from jobs.readers.parse.layout import Clock, Layout
+from jobs.readers.parse.places import make_place
 from tiltcore.periods import DAY_S
 
 _COLUMNS = {

@@ -3,10 +3,11 @@
 import re
 from dataclasses import replace
 
-from jobs.readers import table, vocabulary
+from jobs.readers.files.sheet import Sheet
+from jobs.readers.formats import table
 from jobs.readers.formats.common import column_at
-from jobs.readers.layout import Clock, Column, Layout, Options
-from jobs.readers.sheet import Sheet
+from jobs.readers.parse import vocabulary
+from jobs.readers.parse.layout import Clock, Column, Layout, Options
 from tiltcore.periods import HOUR_S
 
 _ZONES = "|".join(table.STANDARD_ZONES_H)

@@ -7,14 +7,14 @@ time. Units differ by community and step, so they come from the file.
 import re
 from dataclasses import replace
 
-from jobs.readers import table
-from jobs.readers.containers import records_sheet
+from jobs.readers.files.containers import records_sheet
+from jobs.readers.files.sheet import Sheet
+from jobs.readers.files.source import FileError
+from jobs.readers.formats import table
 from jobs.readers.formats.common import by_name, roles_at
-from jobs.readers.layout import LONGITUDE_BAND, Clock, Column, Layout, Options, Place, Zone, ignored
-from jobs.readers.numbers import parse_number
-from jobs.readers.places import make_place, overlay
-from jobs.readers.sheet import Sheet
-from jobs.readers.source import FileError
+from jobs.readers.parse.layout import LONGITUDE_BAND, Clock, Column, Layout, Options, Place, Zone, ignored
+from jobs.readers.parse.numbers import parse_number
+from jobs.readers.parse.places import make_place, overlay
 from tiltcore.periods import HOUR_S
 from warehouse.names import slug
 

@@ -4,12 +4,12 @@ NSRDB's values are instantaneous. SAM takes a file without minutes, or a table o
 their start. Explorador Solar's SAM export keeps that portal's centred hours.
 """
 
-from jobs.readers import vocabulary
+from jobs.readers.files.sheet import Sheet
 from jobs.readers.formats.common import by_name, column_at, roles_at, zone_from_hours
-from jobs.readers.layout import Clock, Column, Label, Layout, ignored
-from jobs.readers.places import make_place
-from jobs.readers.sheet import Sheet
-from jobs.readers.units import is_unit
+from jobs.readers.parse import vocabulary
+from jobs.readers.parse.layout import Clock, Column, Label, Layout, ignored
+from jobs.readers.parse.places import make_place
+from jobs.readers.parse.units import is_unit
 from warehouse.names import slug
 
 _COLUMNS = {

@@ -3,13 +3,14 @@
 import re
 from dataclasses import replace
 
-from jobs.readers.containers import records_sheet
-from jobs.readers.formats.common import IN_PLANE, by_name, column_at, roles_at
-from jobs.readers.layout import Clock, Column, Layout, Place, ignored
-from jobs.readers.numbers import parse_number
-from jobs.readers.places import make_place
-from jobs.readers.sheet import Row, Sheet
-from jobs.readers.source import FileError
+from jobs.readers.files.containers import records_sheet
+from jobs.readers.files.sheet import Row, Sheet
+from jobs.readers.files.source import FileError
+from jobs.readers.formats.common import by_name, column_at, roles_at
+from jobs.readers.parse.layout import Clock, Column, Layout, Place, ignored
+from jobs.readers.parse.numbers import parse_number
+from jobs.readers.parse.places import make_place
+from jobs.readers.parse.vocabulary import IN_PLANE
 from warehouse.names import slug
 
 _MODEL_SUFFIX = r"_(era5|ecmwf|cerra|best_match|icon|gfs|satellite|eumetsat)\w*$"

@@ -6,12 +6,13 @@ A series holds light on the plane that was asked for, which is horizontal only a
 import re
 from dataclasses import replace
 
-from jobs.readers.containers import records_sheet
-from jobs.readers.formats.common import IN_PLANE, by_name, roles_at
-from jobs.readers.layout import Clock, Column, Layout, Place, ignored
-from jobs.readers.numbers import parse_number
-from jobs.readers.places import make_place, place_above
-from jobs.readers.sheet import Row, Sheet
+from jobs.readers.files.containers import records_sheet
+from jobs.readers.files.sheet import Row, Sheet
+from jobs.readers.formats.common import by_name, roles_at
+from jobs.readers.parse.layout import Clock, Column, Layout, Place, ignored
+from jobs.readers.parse.numbers import parse_number
+from jobs.readers.parse.places import make_place, place_above
+from jobs.readers.parse.vocabulary import IN_PLANE
 from tiltcore.periods import HOUR_S
 
 _COLUMNS = {

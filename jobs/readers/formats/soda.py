@@ -7,13 +7,14 @@ No real export was at hand. This follows SoDa's description of its unified forma
 import re
 from dataclasses import replace
 
-from jobs.readers import table, vocabulary
-from jobs.readers.dates import parse_offset
-from jobs.readers.formats.common import IN_PLANE
-from jobs.readers.layout import TRUE_SOLAR, Clock, Column, Layout, Options, Zone, ignored
-from jobs.readers.sheet import Row, Sheet
-from jobs.readers.units import is_unit
-from jobs.readers.variables import variable
+from jobs.readers.files.sheet import Row, Sheet
+from jobs.readers.formats import table
+from jobs.readers.parse import vocabulary
+from jobs.readers.parse.dates import parse_offset
+from jobs.readers.parse.layout import TRUE_SOLAR, Clock, Column, Layout, Options, Zone, ignored
+from jobs.readers.parse.units import is_unit
+from jobs.readers.parse.variables import variable
+from jobs.readers.parse.vocabulary import IN_PLANE
 from warehouse.names import slug
 
 _UNITS = {"irradiance": "Wh/m2", "temperature": "K", "pressure": "hPa", "depth": "mm", "speed": "m/s", "share": "%"}

@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
+from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.formats.common import by_name, number, replaced
-from jobs.readers.layout import Clock, Column, Layout, ignored
-from jobs.readers.places import make_place
-from jobs.readers.sheet import Row, Sheet
+from jobs.readers.parse.layout import Clock, Column, Layout, ignored
+from jobs.readers.parse.places import make_place
 
 _WIDTH = 48
 _COLUMNS = {

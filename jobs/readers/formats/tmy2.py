@@ -7,10 +7,10 @@ import re
 
 import polars as pl
 
+from jobs.readers.files.sheet import Row, Sheet, text_sheet
 from jobs.readers.formats.common import by_name, zone_from_hours
-from jobs.readers.layout import Clock, Column, Layout
-from jobs.readers.places import make_place
-from jobs.readers.sheet import Row, Sheet, text_sheet
+from jobs.readers.parse.layout import Clock, Column, Layout
+from jobs.readers.parse.places import make_place
 from tiltcore.periods import HOUR_S
 
 _STATION = re.compile(r"\d{5} (.*?)(?: [A-Z]{2})? ([+-]?\d+) ([NS]) ?(\d+) (\d+) ([EW]) ?(\d+) (\d+) (-?\d+)")

@@ -6,11 +6,11 @@ Source: Wilcox and Marion 2008, Users Manual for TMY3 Data Sets. Its AOD is left
 
 import re
 
+from jobs.readers.files.sheet import Sheet
+from jobs.readers.files.source import FileError
 from jobs.readers.formats.common import by_name, roles_at, zone_from_hours
-from jobs.readers.layout import Clock, Layout
-from jobs.readers.places import make_place
-from jobs.readers.sheet import Sheet
-from jobs.readers.source import FileError
+from jobs.readers.parse.layout import Clock, Layout
+from jobs.readers.parse.places import make_place
 from tiltcore.periods import HOUR_S
 
 _COLUMNS = {

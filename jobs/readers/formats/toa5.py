@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from jobs.readers import vocabulary
+from jobs.readers.files.sheet import Row, Sheet
+from jobs.readers.files.source import FileError
 from jobs.readers.formats.common import roles_at
-from jobs.readers.layout import Clock, Column, Layout, ignored
-from jobs.readers.places import make_place
-from jobs.readers.sheet import Row, Sheet
-from jobs.readers.source import FileError
+from jobs.readers.parse import vocabulary
+from jobs.readers.parse.layout import Clock, Column, Layout, ignored
+from jobs.readers.parse.places import make_place
 
 _MEANS = ("", "avg", "smp", "tot", "wvc")
 

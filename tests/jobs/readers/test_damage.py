@@ -15,10 +15,10 @@ import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from jobs.readers import source
-from tests.jobs.readers.examples import EXAMPLES
+from jobs.readers.files import source
 from tests.jobs.readers.test_table import CLEAN, SAVED
 from tests.jobs.readers.test_typical_years import TMY2_LINES, TMY3_LINES, epw
+from tests.support.examples import EXAMPLES
 from warehouse import TilthouseError
 
 

@@ -6,8 +6,8 @@ import io
 import pytest
 import xlsxwriter
 
-from jobs.readers.source import FileError
-from tests.jobs.readers.examples import EXAMPLES
+from jobs.readers.files.source import FileError
+from tests.support.examples import EXAMPLES
 
 TEXT_EXAMPLES = [name for name in EXAMPLES if "JSON" not in name]
 

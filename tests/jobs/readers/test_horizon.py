@@ -3,8 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from jobs.readers.horizon import read_horizon
-from jobs.readers.source import FileError, unpack
+from jobs.readers.files.source import FileError, unpack
+from jobs.sites.horizon_file import read_horizon
 
 AZIMUTHS, ELEVATIONS = (0, 90, 180, 270), (3.5, 20, 0, 8)
 FROM_SOUTH = [(-180.0, 3.5), (-90.0, 20.0), (0.0, 0.0), (90.0, 8.0), (180.0, 3.5)]

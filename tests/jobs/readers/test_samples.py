@@ -8,8 +8,8 @@ from pathlib import Path
 import polars as pl
 import pytest
 
-from jobs.readers.source import FileError
-from tiltcore import clock
+from jobs.readers.files.source import FileError
+from tiltcore.quality import clock
 from warehouse.frames import floats, seconds
 
 pytestmark = [pytest.mark.one_writer, pytest.mark.only_light]

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from jobs.readers import vocabulary
-from jobs.readers.source import FileError
-from tests.stations import made_up
+from jobs.readers.files.source import FileError
+from jobs.readers.parse import vocabulary
+from tests.support.stations import made_up
 
 AT = (-33.4, -70.6)
 SKY = made_up(*AT, first="2021-01-10", days=12, cloudiness=0.3)

@@ -9,8 +9,8 @@ import pvlib
 import pytest
 
 from jobs.demo import station_file
-from jobs.readers.source import FileError
-from tests.stations import station
+from jobs.readers.files.source import FileError
+from tests.support.stations import station
 
 COMPONENTS = ["start_utc", "duration_s", "ghi_w_m2", "dni_w_m2", "dhi_w_m2"]
 GREENSBORO = station("greensboro")

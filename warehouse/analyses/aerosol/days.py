@@ -6,14 +6,14 @@ import numpy as np
 
 from tiltcore import periods
 from tiltcore.arrays import Bools, Floats, Ints, total_by
+from tiltcore.clearsky.spectrl2 import Air
 from tiltcore.periods import DAY_S, HOUR_S
-from tiltcore.spectrl2 import Air
-from tiltcore.sun import hours_above, sun_position
+from tiltcore.solarposition import hours_above, sun_position
 from warehouse.analyses.aerosol.effects import MAX_ZENITH_DEG, Scene
-from warehouse.analyses.aerosol.samples import Samples
-from warehouse.analyses.atmosphere import FULL_WEIGHT_DAYS, VARIABLES
+from warehouse.analyses.resource.aerosol_samples import Samples
+from warehouse.analyses.resource.atmosphere import FULL_WEIGHT_DAYS, VARIABLES
+from warehouse.catalog.series import Dataset
 from warehouse.frames import floats
-from warehouse.series import Dataset
 
 _STAND_INS = 6  # days modelled for an interpolated month
 

@@ -9,20 +9,19 @@ import numpy as np
 
 from tiltcore import periods
 from tiltcore.arrays import Bools, Floats, Ints, total_by
-from tiltcore.components import Light
-from tiltcore.pv import STC_W_M2, Conditions
-from tiltcore.spectrl2 import Air, Sky, clear_skies
-from tiltcore.sun import Sun
-from warehouse.analyses import weather
-from warehouse.analyses.aerosol import samples
-from warehouse.analyses.aerosol.samples import Samples
-from warehouse.analyses.base import Inputs, Result
+from tiltcore.clearsky.spectrl2 import Air, Sky, clear_skies
+from tiltcore.irradiance.components import Light
+from tiltcore.pv.power import STC_W_M2, Conditions
+from tiltcore.solarposition import Sun
 from warehouse.analyses.pv import arrays
 from warehouse.analyses.pv.arrays import Planes, conditions, installed
-from warehouse.results import Columns
-from warehouse.series import Dataset
+from warehouse.analyses.resource import aerosol_samples, weather
+from warehouse.analyses.resource.aerosol_samples import Samples
+from warehouse.catalog.series import Dataset
+from warehouse.engine.analysis import Inputs, Result
+from warehouse.engine.results import Columns
 
-READS = (*samples.READS, *weather.READS, *arrays.READS)
+READS = (*aerosol_samples.READS, *weather.READS, *arrays.READS)
 SETTINGS = ("aerosol", "weather", "systems")
 MAX_ZENITH_DEG = 80
 SKY_MODEL = "klucher"

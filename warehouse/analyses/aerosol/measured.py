@@ -6,22 +6,23 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from tiltcore import clear_periods, periods
+from tiltcore import periods
 from tiltcore.arrays import Bools, Floats, Ints, ratio, total_by
-from tiltcore.scores import score
-from tiltcore.spectrl2 import Air, Sky, clear_skies
-from tiltcore.sun import sun_position
+from tiltcore.clearsky import clear_periods
+from tiltcore.clearsky.spectrl2 import Air, Sky, clear_skies
+from tiltcore.solarposition import sun_position
+from tiltcore.stats.scores import score
 from warehouse.analyses.aerosol import effects
 from warehouse.analyses.aerosol.days import days_to_model, hours_of
 from warehouse.analyses.aerosol.effects import MAX_ZENITH_DEG, Scene
-from warehouse.analyses.aerosol.samples import Samples, with_optical_depth
-from warehouse.analyses.atmosphere import MIN_SAMPLED_DAYS, VARIABLES
-from warehouse.analyses.base import Analysis, Inputs, Result
-from warehouse.analyses.steps import on_corrected_clock
-from warehouse.analyses.weighting import COMPONENTS
+from warehouse.analyses.resource.aerosol_samples import Samples, with_optical_depth
+from warehouse.analyses.resource.atmosphere import MIN_SAMPLED_DAYS, VARIABLES
+from warehouse.analyses.resource.steps import on_corrected_clock
+from warehouse.analyses.resource.weighting import COMPONENTS
+from warehouse.catalog.series import Dataset
+from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.results import by_column, where
 from warehouse.frames import floats, seconds
-from warehouse.results import by_column, where
-from warehouse.series import Dataset
 
 BASIS = "measured"
 

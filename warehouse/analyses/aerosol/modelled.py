@@ -9,10 +9,10 @@ from tiltcore.arrays import Floats, Ints, ratio, total_by
 from warehouse.analyses.aerosol import effects
 from warehouse.analyses.aerosol.days import Days, days_to_model, hours_of
 from warehouse.analyses.aerosol.effects import Pairs, Scene
-from warehouse.analyses.aerosol.samples import Samples, with_optical_depth
-from warehouse.analyses.atmosphere import MIN_SAMPLED_DAYS
-from warehouse.analyses.base import Analysis, Inputs, Result
-from warehouse.results import Columns
+from warehouse.analyses.resource.aerosol_samples import Samples, with_optical_depth
+from warehouse.analyses.resource.atmosphere import MIN_SAMPLED_DAYS
+from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.results import Columns
 
 BASIS = "modelled"
 

@@ -3,25 +3,25 @@
 from dataclasses import dataclass, field
 from functools import partial
 
-from tiltcore import pv
 from tiltcore.arrays import Floats, Ints
-from tiltcore.components import Light
-from tiltcore.horizon import Horizon
-from tiltcore.mounting import Mounting
-from tiltcore.spectrl2 import Air
-from tiltcore.sun import Sun
-from tiltcore.transposition import InPlane, in_plane
-from warehouse.analyses import record as light_record
-from warehouse.analyses.atmosphere import VARIABLES
-from warehouse.analyses.base import Inputs
-from warehouse.analyses.collectors import yearly_plane
-from warehouse.analyses.record import Record, best_tilts
-from warehouse.analyses.weather import Matched, weather_at
+from tiltcore.clearsky.spectrl2 import Air
+from tiltcore.irradiance.components import Light
+from tiltcore.irradiance.horizon import Horizon
+from tiltcore.irradiance.mounting import Mounting
+from tiltcore.irradiance.transposition import InPlane, in_plane
+from tiltcore.pv import power
+from tiltcore.solarposition import Sun
+from warehouse.analyses.orientation.collectors import yearly_plane
+from warehouse.analyses.resource import record as light_record
+from warehouse.analyses.resource.atmosphere import VARIABLES
+from warehouse.analyses.resource.record import Record, best_tilts
+from warehouse.analyses.resource.weather import Matched, weather_at
+from warehouse.catalog.series import Dataset
+from warehouse.catalog.sites import Site
+from warehouse.engine.analysis import Inputs
 from warehouse.frames import floats
-from warehouse.series import Dataset
 from warehouse.settings.collectors import Collector
 from warehouse.settings.pv import System
-from warehouse.sites import Site
 
 READS = (*light_record.READS, "optimum_orientation", "internal.atmosphere", "collector_optimum")
 
@@ -70,19 +70,19 @@ class Array:
         in_the_open = Planes(planes.light, planes.albedo) if planes.horizon else planes
         return in_the_open.at(self.tilt_deg, self.azimuth_deg, self.sky_model).total
 
-    def output(self, planes: Planes, weather: pv.Conditions) -> Floats:
+    def output(self, planes: Planes, weather: power.Conditions) -> Floats:
         """Power over rated power: for the light on the plane (first row), and after each of `pv.STEPS`."""
-        if isinstance(module := self.system.module, pv.Concentrator):
-            return pv.concentrator(planes.dni, weather, module, self.system.electrics)
+        if isinstance(module := self.system.module, power.Concentrator):
+            return power.concentrator(planes.dni, weather, module, self.system.electrics)
         return self.output_from(self.plane(planes), weather)
 
-    def output_from(self, plane: InPlane, weather: pv.Conditions) -> Floats:
+    def output_from(self, plane: InPlane, weather: power.Conditions) -> Floats:
         module = self.system.module
-        assert isinstance(module, pv.Module)
+        assert isinstance(module, power.Module)
         # A panel has one cover, whose loss is a step of the PV chain.
         if self.collector and self.collector.angular_loss and "angular_loss" not in self.system.model_fields_set:
             module = module._replace(angular_loss=self.collector.angular_loss)
-        return pv.flat_plate(plane, self.tilt_deg, weather, module, self.system.electrics)
+        return power.flat_plate(plane, self.tilt_deg, weather, module, self.system.electrics)
 
 
 def best_tilt(dataset: Dataset, inputs: Inputs) -> tuple[float, str]:
@@ -139,11 +139,11 @@ def _placed(system: System, dataset: Dataset, inputs: Inputs) -> tuple[float, fl
 
 def conditions(
     time_s: Floats, sun: Sun, air: Air, dataset: Dataset, inputs: Inputs
-) -> tuple[pv.Conditions, Matched, Matched]:
+) -> tuple[power.Conditions, Matched, Matched]:
     """With the temperature and the wind as they were found."""
     temperature, wind = (weather_at(name, time_s, dataset, inputs) for name in ("temp_air_c", "wind_speed_m_s"))
     of_air = (air.aod500, air.angstrom_exponent, air.precipitable_water_cm)
-    weather = pv.Conditions(temperature.values, wind.values, *of_air, sun.zenith_deg, inputs.location.altitude_m)
+    weather = power.Conditions(temperature.values, wind.values, *of_air, sun.zenith_deg, inputs.location.altitude_m)
     return weather, temperature, wind
 
 

@@ -7,18 +7,18 @@ import numpy as np
 
 from tiltcore import intervals, periods
 from tiltcore.arrays import Floats, ratio, total_by
+from tiltcore.irradiance.sky import SKY_MODELS
+from tiltcore.irradiance.transposition import InPlane
 from tiltcore.periods import DAY_S, HOUR_S
-from tiltcore.pv import STC_W_M2
-from tiltcore.scores import score
-from tiltcore.sky import SKY_MODELS
-from tiltcore.sun import sun_position
-from tiltcore.transposition import InPlane
-from warehouse.analyses.base import Inputs
-from warehouse.analyses.clock import corrected_starts_s
+from tiltcore.pv.power import STC_W_M2
+from tiltcore.solarposition import sun_position
+from tiltcore.stats.scores import score
 from warehouse.analyses.pv.arrays import Array, Planes, conditions, installed, usual_air
-from warehouse.analyses.record import Record
+from warehouse.analyses.resource.clock import corrected_starts_s
+from warehouse.analyses.resource.record import Record
+from warehouse.catalog.series import Dataset
+from warehouse.engine.analysis import Inputs
 from warehouse.frames import floats
-from warehouse.series import Dataset
 
 READS = ("internal.coarse_measurements",)
 

@@ -5,23 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiltcore import periods, soiling
+from tiltcore import periods
 from tiltcore.arrays import Bools, Floats, Ints, ratio, total_by
-from tiltcore.coverage import WHOLE_DAY
+from tiltcore.orientation.rules import RULES
+from tiltcore.orientation.spline import KNOTS_DEG, at_every_degree
 from tiltcore.periods import DAY_S
-from tiltcore.rules import RULES
-from warehouse.analyses import record as light_record
-from warehouse.analyses import weather
-from warehouse.analyses.aerosol.samples import Samples
-from warehouse.analyses.atmosphere import MIN_SAMPLED_DAYS
-from warehouse.analyses.base import Analysis, Inputs, Result
-from warehouse.analyses.orientation import tilt_curves
-from warehouse.analyses.record import Record
-from warehouse.analyses.tilts import KNOTS_DEG, at_every_degree
-from warehouse.analyses.weighting import middles_s
+from tiltcore.pv import soiling
+from tiltcore.quality.coverage import WHOLE_DAY
+from warehouse.analyses.orientation.optima import tilt_curves
+from warehouse.analyses.resource import record as light_record
+from warehouse.analyses.resource import weather
+from warehouse.analyses.resource.aerosol_samples import Samples
+from warehouse.analyses.resource.atmosphere import MIN_SAMPLED_DAYS
+from warehouse.analyses.resource.record import Record
+from warehouse.analyses.resource.weighting import middles_s
+from warehouse.catalog.series import Dataset
+from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.results import Columns, by_column
 from warehouse.frames import floats, seconds
-from warehouse.results import Columns, by_column
-from warehouse.series import Dataset
 
 _PARTICULATES = ("pm2_5_ug_m3", "pm10_ug_m3")
 _MIN_RAIN_DAYS = 10  # in each calendar month

@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from tiltcore import periods, pv
+from tiltcore import periods
 from tiltcore.arrays import Floats, ratio
-from warehouse.analyses import weather
-from warehouse.analyses.base import Analysis, Inputs, Result
-from warehouse.analyses.light import FROM_SUNSHINE
+from tiltcore.pv import power
 from warehouse.analyses.pv import arrays, measurements
 from warehouse.analyses.pv.arrays import Array, Planes, conditions, installed, usual_air
-from warehouse.analyses.record import Record
-from warehouse.results import Columns, by_column
-from warehouse.series import Dataset
+from warehouse.analyses.resource import weather
+from warehouse.analyses.resource.broadband import FROM_SUNSHINE
+from warehouse.analyses.resource.record import Record
+from warehouse.catalog.series import Dataset
+from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.results import Columns, by_column
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
@@ -51,7 +52,7 @@ def _years(array: Array, record: Record, output: Floats) -> Columns:
 
 
 def _energies(array: Array, record: Record, planes: Planes, output: Floats, correction: float) -> dict[str, Any]:
-    monthly = [record.mean_day(step) for step in (array.unshaded(planes) / pv.STC_W_M2, *output)]
+    monthly = [record.mean_day(step) for step in (array.unshaded(planes) / power.STC_W_M2, *output)]
     totals = np.array(monthly) @ (periods.HAS_MONTH * record.month_days).T
     kwh_kwp, losses_pct = totals[1:], 100 * (1 - ratio(totals[1:], totals[:-1], otherwise=np.nan))
     plane = {"tilt_deg": array.tilt_deg, "azimuth_deg": array.azimuth_deg, "sky_model": array.sky_model}
@@ -65,7 +66,7 @@ def _energies(array: Array, record: Record, planes: Planes, output: Floats, corr
         "energy_kwh": kwh_kwp[-1] * array.system.rated_kwp,
         "specific_yield_kwh_kwp": kwh_kwp[-1],
         "performance_ratio_pct": 100 * ratio(kwh_kwp[-1], kwh_kwp[0], otherwise=np.nan),
-        **{f"{step}_loss_pct": loss_pct for step, loss_pct in zip(("shading", *pv.STEPS), losses_pct, strict=True)},
+        **{f"{step}_loss_pct": loss_pct for step, loss_pct in zip(("shading", *power.STEPS), losses_pct, strict=True)},
         "corrected_energy_kwh": kwh_kwp[-1] * array.system.rated_kwp * correction,
     }
 

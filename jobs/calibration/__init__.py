@@ -1,0 +1,1 @@
+"""From pilot runs to a parameter set."""

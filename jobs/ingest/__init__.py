@@ -1,0 +1,1 @@
+"""The ingest job: from users' files to stored series."""

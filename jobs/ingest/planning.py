@@ -1,0 +1,143 @@
+"""From one file to the loads that it would make, without storing anything."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from duckdb import DuckDBPyConnection
+
+from jobs.ingest.siting import Target, assign
+from jobs.readers.files.sheet import clean
+from jobs.readers.files.source import FileError, NotDataError, Source
+from jobs.readers.normalize.standard import Series, standardise
+from jobs.readers.parse.layout import Column, Habits, Options, Place, Traits
+from jobs.readers.parse.records import Contents
+from warehouse.catalog.loads import Load
+from warehouse.catalog.series import VARIABLES, Dataset
+from warehouse.catalog.sites import Site
+from warehouse.db.sqlfiles import value
+from warehouse.settings import Settings
+
+
+@dataclass(frozen=True)
+class Planned:
+    """One station's series from a file, and where it goes."""
+
+    site: Site
+    series: Series
+    load: Load
+    place: Place
+    """Where the file says that it is from."""
+
+
+@dataclass
+class Understood:
+    """What one file, or one member of an archive, was taken to hold."""
+
+    source: Source
+    formats: list[str] = field(default_factory=list)
+    planned: list[Planned] = field(default_factory=list)
+    ignored: list[Column] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def omissions(self) -> list[str]:
+        """A note for each reason why columns that look useful were left out."""
+        notes = []
+        for reason in dict.fromkeys(column.why_ignored for column in self.ignored if column.why_ignored):
+            headers = list(
+                dict.fromkeys(repr(column.header) for column in self.ignored if column.why_ignored == reason)
+            )
+            notes.append(f"Left out {', '.join(headers[:4])}{' and more' * (len(headers) > 4)}: {reason}.")
+        return notes
+
+
+def understand(
+    sheets: list[Contents], options: Options, settings: Settings, known: DuckDBPyConnection | None
+) -> Understood:
+    """From what `readers.read` found in a file. `known` is the warehouse so far, if there is one."""
+    understood = Understood(sheets[0].traits.file)
+    for contents in sheets:
+        targets = assign(contents, options, known)
+        habits = Habits(conventions=_earlier_conventions(targets, contents.traits, known))
+        for target, series in _standardise_all(targets, contents, options, settings, habits):
+            understood.planned.append(
+                Planned(target.site, series, _load(target, series, contents.traits, options), target.record.place)
+            )
+            understood.ignored += series.ignored
+            contents.notes += series.notes
+        understood.formats.append(contents.traits.format)
+        understood.ignored += contents.ignored
+        understood.notes += contents.notes
+    understood.notes = list(dict.fromkeys(understood.notes))
+    return understood
+
+
+def _earlier_conventions(targets: list[Target], traits: Traits, known: DuckDBPyConnection | None) -> set[str]:
+    query = """
+        select list(distinct time_convention) from loads join datasets using (site, dataset)
+        where list_contains(?, site) and source = ? and sha256 != ?
+    """
+    site_ids = [target.site.site for target in targets]
+    return set((known and value(known, query, site_ids, traits.source, traits.file.sha256)) or ())
+
+
+def _standardise_all(
+    targets: list[Target], contents: Contents, options: Options, settings: Settings, habits: Habits
+) -> Iterator[tuple[Target, Series]]:
+    """A station that cannot be read alone gets a second try, with the units that the others have shown."""
+
+    def attempt(target: Target) -> Series:
+        return standardise(target.record, contents.traits, options, target.site.location, settings, habits)
+
+    if len(targets) == 1:
+        yield targets[0], attempt(targets[0])
+        return
+    waiting = []
+    for target in targets:
+        try:
+            yield target, attempt(target)
+        except FileError:
+            waiting.append(target)
+    for target in waiting:
+        try:
+            yield target, attempt(target)
+        except NotDataError:
+            if len(waiting) == len(targets):
+                raise
+            contents.notes.append(
+                f"Passed over {target.site.site}{target.dataset_suffix}, which has no values to store."
+            )
+        except FileError as fault:
+            raise FileError(f"At {target.site.site}: {fault}", fault.line) from fault
+
+
+def _load(target: Target, series: Series, traits: Traits, options: Options) -> Load:
+    typical = "_typical" * (series.is_typical_year and not traits.source.startswith("tmy"))
+    if options.system and not set(VARIABLES["internal.measurements"]) & set(series.rows.columns):
+        reasons = "".join(f" {one.header!r}: {one.why_ignored}." for one in series.ignored if one.why_ignored)
+        raise FileError(
+            f"It has no measured in-plane light or AC power for the system {options.system}.{reasons} Name the "
+            'column, as in --column "HEADER=poa:W/m2" or --column "HEADER=power:kW".'
+        )
+    of_system = f"_{options.system}" if options.system else ""
+    dataset_id = (options.dataset or f"{traits.source}{typical}_{series.step}{of_system}") + target.dataset_suffix
+    source = traits.file
+    return Load(
+        target.site.site,
+        Dataset(
+            dataset_id,
+            traits.source,
+            series.step,
+            traits.origin,
+            series.is_typical_year,
+            traits.includes_horizon if options.includes_horizon is None else options.includes_horizon,
+            system=options.system,
+        ),
+        series.rows,
+        clean(source.name),
+        source.sha256,
+        series.time_convention,
+        options.as_json(),
+        options.clock_shift_min,
+        series.duplicates,
+    )

@@ -1,0 +1,217 @@
+"""Any table as rows of text cells, whatever its separator and quoting, read a block at a time."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import IO, Any, NamedTuple
+
+import polars as pl
+
+from jobs.readers.files.source import (
+    MAX_COLUMNS,
+    MAX_LINE_CHARACTERS,
+    FileError,
+    NotDataError,
+    Source,
+    too_many_columns,
+)
+
+_HEAD_ROWS = 400
+_BLOCK_CHARACTERS = 4_000_000
+_HEAD_CHARACTERS = 400_000
+_MAX_LINES_IN_A_ROW = 5
+_SECONDS_IN = {"day": 86_400, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_FARTHEST_S = 3e11  # from 1970, beyond the year 9999
+_BLOCK_SCHEMA = pl.Schema({"line": pl.Int32(), "cells": pl.List(pl.String)})
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_LETTER = re.compile(r"[^\W\d_]")
+_TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x1f\x7f-\x9f\ufeff]")
+
+
+class Row(NamedTuple):
+    """A row that is not empty, with its cells trimmed and the empty ones at its end dropped."""
+
+    line: int
+    cells: list[str]
+
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, self.cells))
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    source: Source
+    blocks: Callable[[int], Iterator[pl.DataFrame]]
+    """Frames of `line` and `cells`, of about so many characters each."""
+    separator: str | None = None
+    title: str = ""
+    document: Any = None
+    """The parsed content of a JSON file."""
+
+    @cached_property
+    def head(self) -> list[Row]:
+        """The first rows, which formats are recognised by."""
+        rows: list[Row] = []
+        for block in self.blocks(_HEAD_CHARACTERS):
+            for line, cells in block.head(4 * _HEAD_ROWS).iter_rows():
+                cleaned = [clean(cell or "") for cell in cells]
+                while cleaned and not cleaned[-1]:
+                    cleaned.pop()
+                if cleaned:
+                    rows.append(Row(line, cleaned))
+            break
+        return rows[:_HEAD_ROWS]
+
+    @cached_property
+    def worded(self) -> list[Row]:
+        """Those of them with a letter, as any header or title has. Most are data, and need not be searched."""
+        return [row for row in self.head if _LETTER.search(row.text)]
+
+    def find(self, pattern: str) -> Row | None:
+        """The first such row whose text matches, in any letter case."""
+        return next((row for row in self.worded if re.search(pattern, row.text, re.IGNORECASE)), None)
+
+    def above(self, row: Row) -> list[Row]:
+        return [other for other in self.head if other.line < row.line]
+
+    def below(self, row: Row) -> list[Row]:
+        return [other for other in self.head if other.line > row.line]
+
+    def body(self) -> Iterator[pl.DataFrame]:
+        return self.blocks(_BLOCK_CHARACTERS)
+
+    def rows_after(self, header: Row) -> Iterator[Row]:
+        """Every later row, one at a time: for small tables, not for series."""
+        for block in self.body():
+            for line, cells in block.iter_rows():
+                if line > header.line:
+                    yield Row(line, [clean(cell) for cell in cells])
+
+
+def clean(text: str) -> str:
+    """Text on one line, without control characters, and with accents joined to their letters."""
+    if text.isascii() and text.isprintable():
+        return text.strip()
+    return unicodedata.normalize("NFC", _TERMINAL_CODES.sub("", " ".join(text.translate(_FULL_WIDTH).split()))).strip()
+
+
+def text_sheet(source: Source, split: Callable[[pl.Expr], pl.Expr] | None = None) -> Sheet:
+    """A text file's rows. `split` turns a line into cells where the format has no separator."""
+    with source.text() as stream:
+        sample = stream.read(_HEAD_CHARACTERS)
+    if not sample.strip():
+        raise NotDataError("The file is empty.")
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", sample[:4096])) > 0.05 * len(sample[:4096]):
+        raise NotDataError("It is neither text nor a format that Tilthouse reads. Save it as CSV.")
+    separator = None if split else _separator(sample.split("\n")[:_HEAD_ROWS])
+
+    def blocks(characters: int) -> Iterator[pl.DataFrame]:
+        with source.text() as stream:
+            for first_line, text in _whole_lines(stream, characters):
+                yield _cells(text, first_line, separator, split)
+
+    return Sheet(source, blocks, separator)
+
+
+def frame_sheet(
+    source: Source, headers: list[str], frames: Callable[[], Iterable[pl.DataFrame]], title: str = ""
+) -> Sheet:
+    """Typed frames as rows of text, under their headers if there are any."""
+
+    def blocks(_: int) -> Iterator[pl.DataFrame]:
+        line, top = 1, [pl.DataFrame([(1, headers)], _BLOCK_SCHEMA, orient="row")] if headers else []
+        for frame in frames():
+            if frame.width > MAX_COLUMNS:
+                raise too_many_columns()
+            _check_dates(frame)
+            cells = frame.select(cells=pl.concat_list(pl.all().cast(pl.String).fill_null("")))
+            yield pl.concat([*top, _numbered(cells, line + len(top))])
+            line, top = line + len(top) + frame.height, []
+        yield from top
+
+    return Sheet(source, blocks, title=title)
+
+
+def _check_dates(frame: pl.DataFrame) -> None:
+    """Polars panics when it writes a date that no calendar has."""
+    for column in frame.select(pl.selectors.date() | pl.selectors.datetime()):
+        unit = column.dtype.time_unit if isinstance(column.dtype, pl.Datetime) else "day"
+        if (column.to_physical().cast(pl.Float64).abs() * _SECONDS_IN[unit] > _FARTHEST_S).any():
+            raise FileError("A date lies thousands of years away, so the file is damaged. Write it again.")
+
+
+def _numbered(frame: pl.DataFrame, first_line: int) -> pl.DataFrame:
+    return frame.with_row_index("line", first_line).cast({"line": pl.Int32})
+
+
+def _separator(lines: list[str]) -> str | None:
+    """The mark that parts the most numbers; None for spaces. A comma comes last, since it is also a decimal mark."""
+    rows = [re.sub(r'"[^"]*"', "0", line[:2000]) for line in lines if not line.startswith("#")]
+    weights = [min(len(re.findall(r"\d+", row)), 8) ** 2 + 0.01 for row in rows]
+    scores = {mark: sum(w for row, w in zip(rows, weights, strict=True) if mark in row) for mark in "\t;|,"}
+    if max(scores.values()) < 0.25 * sum(weights):
+        return None
+    return next(mark for mark, score in scores.items() if score >= 0.7 * max(scores.values()))
+
+
+def _whole_lines(stream: IO[str], characters: int) -> Iterator[tuple[int, str]]:
+    line = 1
+    while text := stream.read(characters):
+        text += stream.readline(MAX_LINE_CHARACTERS + 1)
+        for _ in range(_MAX_LINES_IN_A_ROW):  # a quoted cell may hold line breaks
+            if text.count('"') % 2:
+                text += stream.readline(MAX_LINE_CHARACTERS + 1)
+        yield line, text
+        line += text.count("\n")
+
+
+def _cells(
+    text: str, first_line: int, separator: str | None, split: Callable[[pl.Expr], pl.Expr] | None
+) -> pl.DataFrame:
+    lines = _numbered(pl.Series("cells", [text.replace("\0", "")]).str.split("\n").explode().to_frame(), first_line)
+    line = pl.col("cells")
+    lines = lines.filter(line.str.contains(r"\S"))
+    overlong = lines.filter(line.str.len_bytes() > MAX_LINE_CHARACTERS)
+    if overlong.height:
+        raise FileError(
+            f"The line is longer than the limit of {MAX_LINE_CHARACTERS:,} characters, or has more than "
+            f"{MAX_COLUMNS:,} columns.",
+            overlong["line"][0],
+        )
+    plainly_quoted = f'"([^"{separator}]*)"([^"]|$)'  # two quotes in a row stand for one, which is left to `csv`
+    if split:
+        return lines.with_columns(split(line))
+    if separator is None:
+        cells = lines.with_columns(line.str.extract_all(r'"[^"]*"|\S+').list.eval(pl.element().str.strip_chars('"')))
+    elif '"' not in text:
+        cells = lines.with_columns(line.str.split(separator))
+    elif (bare := lines.with_columns(line.str.replace_all(plainly_quoted, "$1$2")))["cells"].str.contains('"').any():
+        cells = pl.DataFrame(list(_quoted_rows(text, first_line, separator)), _BLOCK_SCHEMA, orient="row")
+    else:
+        cells = bare.with_columns(line.str.split(separator))
+    if (wide := cells.filter(line.list.len() > MAX_COLUMNS + 1)).height:
+        raise too_many_columns(wide["line"][0])
+    return cells
+
+
+def _quoted_rows(text: str, first_line: int, separator: str) -> Iterator[tuple[int, list[str]]]:
+    # The blank lines at the end make a quote that is never closed run past the limit, however late it opens.
+    lines = [f"{line}\n" for line in text.split("\n")] + ["\n"] * _MAX_LINES_IN_A_ROW
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    done = 0
+    try:
+        for cells in reader:
+            if reader.line_num - done > _MAX_LINES_IN_A_ROW:
+                raise csv.Error
+            if cells:
+                yield first_line + done, cells
+            done = reader.line_num
+    except csv.Error as fault:
+        raise FileError("A quotation mark opens here and is not closed.", first_line + done) from fault

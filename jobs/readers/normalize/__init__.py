@@ -1,0 +1,1 @@
+"""From values to series in UTC and standard units."""

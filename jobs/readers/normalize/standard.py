@@ -1,0 +1,141 @@
+"""From a record to rows that can be stored: in UTC and standard units, in order, and each interval once."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from jobs.readers.files.source import FileError, NoValuesError
+from jobs.readers.normalize import values as converting
+from jobs.readers.normalize.convention import place_in_utc
+from jobs.readers.normalize.magnitudes import Scene
+from jobs.readers.normalize.timeline import is_leap_day, make_timeline
+from jobs.readers.parse import columns as headers
+from jobs.readers.parse.layout import Clock, Column, Habits, Options, Traits
+from jobs.readers.parse.records import Record
+from tiltcore.location import Location
+from tiltcore.periods import wrap_typical_year
+from warehouse.catalog.series import INTERVAL, Step
+from warehouse.frames import floats, nullable, timestamps
+from warehouse.settings import Settings
+
+# A change of the clocks repeats a few rows. Many repeats with other values are another station or variable.
+_MAX_CONFLICT_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Series:
+    rows: pl.DataFrame
+    step: Step
+    is_typical_year: bool
+    time_convention: str
+    duplicates: pl.Series
+    """The starts of the rows that repeated an earlier one."""
+    used: list[Column]
+    ignored: list[Column]
+    notes: list[str]
+
+
+def standardise(
+    record: Record, traits: Traits, options: Options, location: Location, settings: Settings, habits: Habits
+) -> Series:
+    """Adds what it finds to `habits`."""
+    record = converting.without_fills(record, traits.fills)
+    clock = _with_flags(traits.clock, options)
+    timeline = make_timeline(record, clock, traits.is_typical_year, traits.has_year)
+    placed = place_in_utc(record, timeline, clock, location, habits, trust_clock=options.clock_shift_min is not None)
+    start_s = wrap_typical_year(placed.start_s) if timeline.is_typical_year else placed.start_s
+    scene = Scene(timeline.step, start_s, placed.duration_s, location)
+    values = converting.convert(record, scene, habits, settings.aerosol.angstrom_exponent)
+    if not values.arrays:
+        fault = headers.nothing_to_load(values.ignored)
+        raise (
+            fault
+            if any(record.rows[str(column.variable)].count() for column in record.columns)
+            else NoValuesError(str(fault))
+        )
+
+    habits.conventions.add(placed.convention)
+    habits.units |= {column.header: column.unit for column in values.used if column.unit}
+
+    rows = pl.DataFrame(
+        {
+            "line": record.rows["line"],
+            "start_utc": timestamps(start_s),
+            "duration_s": placed.duration_s.astype(np.int32),
+            **{name: nullable(array) for name, array in values.arrays.items()},
+        }
+    )
+    if timeline.is_typical_year:
+        # A typical year has no 29 February; its 00:00 is the 24:00 of the day before.
+        label_s = floats(record.rows, "label_s")
+        on_march_first = pl.Series(is_leap_day(label_s - (clock.label == "end" and timeline.step == "subdaily")))
+        rows = rows.filter(~(on_march_first & rows["start_utc"].is_duplicated()))
+    notes = [*filter(None, [placed.note]), *values.notes]
+    rows, duplicates = _each_interval_once(rows, notes)
+    return Series(
+        _apart(rows).drop("line"),
+        timeline.step,
+        timeline.is_typical_year,
+        placed.convention,
+        duplicates,
+        values.used,
+        values.ignored,
+        notes,
+    )
+
+
+def _with_flags(clock: Clock, options: Options) -> Clock:
+    if options.zone is not None:
+        clock = replace(clock, zone=options.zone, day_zone=options.zone)
+    if options.label:
+        clock = replace(clock, label=options.label, lag_s=0)
+    if options.step_min is not None:
+        clock = replace(clock, duration_s=round(options.step_min * 60))
+    return clock
+
+
+def _each_interval_once(rows: pl.DataFrame, notes: list[str]) -> tuple[pl.DataFrame, pl.Series]:
+    """Sort the rows, and of those with the same start keep each variable's first value."""
+    if not rows["start_utc"].is_sorted():
+        rows = rows.sort("start_utc", maintain_order=True)
+    is_repeat = rows["start_utc"].eq_missing(rows["start_utc"].shift())
+    duplicates = rows["start_utc"].filter(is_repeat)
+    if not len(duplicates):
+        return rows, duplicates
+    is_shared = is_repeat | is_repeat.shift(-1, fill_value=False)
+    groups = rows.filter(is_shared).group_by("start_utc", maintain_order=True)
+    variables = pl.exclude("line", *INTERVAL)
+    conflicts = groups.agg("line", differs=pl.any_horizontal(variables.drop_nulls().n_unique() > 1)).filter("differs")
+    note = f"{len(duplicates):,} rows repeat an earlier row's time"
+    if conflicts.height:
+        first, second = conflicts["line"][0][:2]
+        if conflicts.height > max(_MAX_CONFLICT_SHARE * (rows.height - len(duplicates)), 1):
+            raise FileError(
+                f"This row has the time of line {first} but other values, as do {conflicts.height - 1:,} more. If the "
+                'file holds several stations, name their column with --column "HEADER=station".',
+                second,
+            )
+        note += (
+            f", {conflicts.height:,} with other values (first lines {first} and {second}; if the clocks went back, "
+            "give --timezone)"
+        )
+    notes.append(f"{note}. Kept the first of each.")
+    merged = groups.agg(pl.all().drop_nulls().first()).select(rows.columns)
+    return pl.concat([rows.filter(~is_shared), merged]).sort("start_utc"), duplicates
+
+
+def _apart(rows: pl.DataFrame) -> pl.DataFrame:
+    """Cut short the odd interval that runs into the next, as where a logger restarts."""
+    room_s = -rows["start_utc"].diff(-1).dt.total_seconds()
+    overruns = (room_s < rows["duration_s"]).fill_null(False)
+    if not overruns.any():
+        return rows
+    if overruns.sum() > 0.2 * rows.height:
+        at = overruns.arg_true()[0]
+        raise FileError(
+            f"Its rows last {rows['duration_s'][at] / 60:g} minutes but stand {room_s[at] / 60:g} apart. Give their "
+            "true length with --step MINUTES.",
+            rows["line"][at],
+        )
+    return rows.with_columns(duration_s=pl.min_horizontal("duration_s", room_s).cast(pl.Int32))

@@ -1,0 +1,1 @@
+"""From cells to values: what each column holds, and its dates and numbers."""

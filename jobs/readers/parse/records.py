@@ -1,0 +1,218 @@
+"""A layout's rows, sorted into one record for each station: still in the file's own clock and units."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from jobs.readers.files.sheet import clean
+from jobs.readers.files.source import FileError
+from jobs.readers.parse import columns as headers
+from jobs.readers.parse.body import Body
+from jobs.readers.parse.labels import settle_order
+from jobs.readers.parse.layout import PLACE_ROLES, Column, Layout, Options, Place, Traits
+from jobs.readers.parse.numbers import NumberReader
+from jobs.readers.parse.places import make_place, overlay, signed
+from warehouse.catalog.sites import SAME_SITE_KM, distance_km
+from warehouse.names import slug
+
+MAX_STATIONS = 10_000
+MAX_SERIES = 2000
+MAX_VALUES = 40_000_000
+_JOINT = "\x1f"
+_TIME_KEYS = ("label_s", "offset_s", "span_s")
+
+
+@dataclass(frozen=True)
+class Record:
+    place: Place
+    rows: pl.DataFrame
+    """`line`, `label_s`, perhaps `offset_s` and `span_s`, and a column for each variable, in the file's order."""
+    columns: list[Column]
+    has_time: bool
+    names_month: bool
+    is_24_00: bool
+    """Whether the first row's time is written 24:00, which a daily value means as its own day."""
+    repeat: int = 1
+    """Counts the rows that a wide table has for the same station."""
+
+
+@dataclass
+class Contents:
+    traits: Traits
+    records: list[Record] = field(default_factory=list)
+    ignored: list[Column] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def read_records(layout: Layout, options: Options) -> Contents:
+    reader = _Reader(layout, options)
+    rows = reader.read()
+    contents = Contents(layout.traits, notes=list(layout.notes))
+    if reader.body.stopped_at:
+        contents.notes.append(f"Passed over the second table, from line {reader.body.stopped_at}.")
+    has_time, names_month = bool(rows["has_time"].any()), bool(rows["names_month"].all())
+    rows = rows.drop("has_time", "names_month", *(["offset_s"] * (not rows["offset_s"].count())))
+    rows = settle_order(rows, options.date_order or layout.date_order, reader.body.example_date, contents.notes)
+
+    for place, of_station in _by_station(rows, layout):
+        # Stations of a long table may name or measure the same variable differently.
+        keys = of_station["series"].unique(maintain_order=True) if reader.is_long else reader.columns
+        columns = headers.choose({key: reader.columns[key] for key in keys})
+        contents.ignored += [column for column in columns.values() if not column.variable]
+        used = {key: column for key, column in columns.items() if column.variable}
+        for repeat, table in _tables(of_station, used, layout):
+            present = {key: column for key, column in used.items() if key in table.columns}
+            named = table.rename({key: str(column.variable) for key, column in present.items()})
+            contents.records.append(
+                Record(place, named, list(present.values()), has_time, names_month, reader.body.is_24_00, repeat)
+            )
+    contents.ignored = list(dict.fromkeys(contents.ignored))
+    if not contents.records:
+        raise headers.nothing_to_load(contents.ignored)
+    return contents
+
+
+class _Reader:
+    """Reads a body into numbers: a column for each series, or `series` and `value` if the table is long or wide."""
+
+    def __init__(self, layout: Layout, options: Options) -> None:
+        self.layout, self.options = layout, options
+        self.is_long = bool(layout.months) or "value" in layout.roles
+        self.numbers = NumberReader(options.decimal)
+        self.columns: dict[str, Column] = {}
+        if not self.is_long:
+            self.columns = headers.choose(
+                {
+                    str(at): headers.describe(layout, options, header, layout.units.get(at))
+                    for at, header in enumerate(layout.header.cells)
+                    if header and at not in layout.roles.values()
+                }
+            )
+        self.body = Body(layout, {int(key) for key, column in self.columns.items() if column.variable})
+
+    def read(self) -> pl.DataFrame:
+        if not self.is_long:
+            self._check_flags()
+            if not self.body.wanted:
+                raise headers.nothing_to_load(list(self.columns.values()))
+        pieces, value_count = [], 0
+        for labels, cells in self.body.blocks():
+            values = self._long_values(cells) if self.is_long else self._values(cells)
+            if any(role in cells.columns for role in PLACE_ROLES):
+                parts = [pl.col(role) if role in cells.columns else pl.lit("") for role in PLACE_ROLES]
+                place = pl.concat_str(parts, separator=_JOINT).cast(pl.Categorical)
+                labels = labels.with_columns(cells.select(place=place))
+            pieces.append(labels.hstack(values))
+            value_count += values.height * values.width
+            if value_count > MAX_VALUES:
+                raise FileError(f"It has more values than the limit of {MAX_VALUES:,}. Split it, for example by year.")
+        self._check_flags()
+        return pl.concat(pieces, rechunk=False)
+
+    def _values(self, cells: pl.DataFrame) -> pl.DataFrame:
+        used = {key: column.header for key, column in self.columns.items() if column.variable}
+        return self.numbers.read(cells.select(*used), cells["line"], used)
+
+    def _long_values(self, cells: pl.DataFrame) -> pl.DataFrame:
+        parts = [pl.col(role) if role in cells.columns else pl.repeat("", pl.len()) for role in ("variable", "unit")]
+        series = cells.select(series=pl.concat_str(parts, separator=_JOINT)).to_series()
+        spellings = {
+            text: "series " + slug(clean(text.replace(_JOINT, " ")), limit=300)
+            for text in series.unique(maintain_order=True)
+        }
+        series = series.replace_strict(spellings, return_dtype=pl.String)
+        for text, key in spellings.items():
+            if key not in self.columns:
+                self.columns[key] = self._describe_series(*map(clean, text.split(_JOINT, 1)))
+            if len(self.columns) > MAX_SERIES:
+                raise FileError(f"Its column of variables has more names than the limit of {MAX_SERIES:,}.")
+        is_used = series.is_in([key for key, column in self.columns.items() if column.variable])
+        texts = cells["value"].set(~is_used, "").to_frame()
+        values = self.numbers.read(texts, cells["line"], {"value": "value"})
+        return values.with_columns(series.cast(pl.Categorical))
+
+    def _describe_series(self, name: str, unit_text: str) -> Column:
+        layout = self.layout
+        value_places = layout.months or [layout.roles["value"]]
+        # A flag may also name the series by the header over its values.
+        over_values = ("value", *(layout.header.cell(at) for at in value_places))
+        flags = (
+            headers.flag_for(header, self.options)
+            for header in (name, *over_values * (not name or bool(layout.months)))
+        )
+        flag = next((flag for flag in flags if flag and self.options.columns[flag] not in headers.ROLES), None)
+        return headers.describe(layout, self.options, name, unit_text or layout.units.get(value_places[0]), flag)
+
+    def _check_flags(self) -> None:
+        names = [*self.layout.header.cells, *(column.header for column in self.columns.values()), "value"]
+        matched = {headers.flag_for(name, self.options) for name in names}
+        if unmatched := [key for key in self.options.columns if key not in matched]:
+            known = ", ".join(repr(name) for name in dict.fromkeys(names[:-1]) if name)
+            raise FileError(f"--column names {unmatched[0]!r}, but the file has only {known[:400]}.")
+
+
+def _by_station(rows: pl.DataFrame, layout: Layout) -> Iterator[tuple[Place, pl.DataFrame]]:
+    if "place" not in rows.columns:
+        yield layout.place, rows
+        return
+    # A spreadsheet often names a station on its first row only.
+    blank = _JOINT * (len(PLACE_ROLES) - 1)
+    rows = rows.with_columns(pl.when(pl.col("place") != blank).then("place").forward_fill().fill_null(blank))
+    firsts = rows.group_by("place").agg(pl.col("line").min()).sort("line")
+    if firsts.height > MAX_STATIONS:
+        raise FileError(f"It has more stations than the limit of {MAX_STATIONS:,}. Split it.")
+    places: list[Place] = []
+    namesakes: dict[tuple[object, ...], list[int]] = {}
+    numbers = {}
+    for text, line in firsts.iter_rows():
+        name, code, latitude, longitude, altitude = map(clean, text.split(_JOINT)[: len(PLACE_ROLES)])
+        latitude, longitude = (
+            signed(text, layout.header.cell(layout.roles.get(role, 0)))
+            for role, text in (("latitude", latitude), ("longitude", longitude))
+        )
+        place = overlay(
+            layout.places.get(code, layout.place), make_place(line, name, latitude, longitude, altitude, code)
+        )
+        identity = (code or slug(name),) if name or code else (latitude, longitude)
+        known = namesakes.setdefault(identity, [])
+        number = next((number for number in known if _is_near(places[number], place)), len(places))
+        if number == len(places):
+            known.append(number)
+            places.append(place)
+        numbers[text] = number
+    rows = rows.with_columns(pl.col("place").replace_strict(numbers, return_dtype=pl.Int32))
+    for (number,), of_station in rows.partition_by("place", as_dict=True, include_key=False).items():
+        yield places[number], of_station
+
+
+def _is_near(one: Place, other: Place) -> bool:
+    if (
+        one.latitude_deg is None
+        or one.longitude_deg is None
+        or other.latitude_deg is None
+        or other.longitude_deg is None
+    ):
+        return True
+    return distance_km(one.latitude_deg, one.longitude_deg, other.latitude_deg, other.longitude_deg) <= SAME_SITE_KM
+
+
+def _tables(rows: pl.DataFrame, used: dict[str, Column], layout: Layout) -> Iterator[tuple[int, pl.DataFrame]]:
+    """A station's rows with a column for each series; series of different steps make different tables."""
+    if not used:
+        return
+    if "series" not in rows.columns:
+        yield 1, rows
+        return
+    keys = [key for key in _TIME_KEYS if key in rows.columns]
+    rows = rows.filter(pl.col("series").is_in(list(used))).with_columns(
+        repeat=pl.int_range(1, pl.len() + 1).over("series", *keys),
+        step_s=pl.lit(0)
+        if layout.months
+        else pl.col("label_s").unique().sort().diff().min().clip(0, 28 * 86_400).over("series"),
+    )
+    is_repeated_station = bool(layout.months) and ("station" in layout.roles or "station_code" in layout.roles)
+    for table in rows.partition_by("step_s", *["repeat"] * is_repeated_station):
+        values = {key: pl.col("value").filter(pl.col("series") == key).first() for key in table["series"].unique()}
+        wide = table.group_by(*keys, "repeat", maintain_order=True).agg(pl.col("line").min(), **values)
+        yield table["repeat"][0] if is_repeated_station else 1, wide.drop("repeat")

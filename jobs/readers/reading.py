@@ -1,0 +1,81 @@
+"""Recognising a file's format, and reading its records."""
+
+from collections.abc import Callable
+
+from jobs.readers.files.containers import open_sheets
+from jobs.readers.files.sheet import Sheet
+from jobs.readers.files.source import FileError, NotDataError, Source
+from jobs.readers.formats import (
+    aeronet,
+    cams,
+    dwd,
+    epw,
+    explorador_solar,
+    ideam,
+    inmet,
+    knmi,
+    midc,
+    nasa_power,
+    nsrdb,
+    open_meteo,
+    pvgis,
+    soda,
+    surfrad,
+    table,
+    tmy2,
+    tmy3,
+    toa5,
+)
+from jobs.readers.parse.layout import Layout, Options
+from jobs.readers.parse.records import Contents, read_records
+
+FORMATS: list[Callable[[Sheet], Layout | None]] = [
+    module.recognise
+    for module in (
+        *(tmy3, tmy2, epw, nsrdb, pvgis, nasa_power, cams, soda, open_meteo, explorador_solar),
+        *(inmet, ideam, surfrad, midc, toa5, dwd, knmi, aeronet),
+    )
+]
+JSON_FORMATS: list[Callable[[Sheet], Layout | None]] = [
+    module.recognise_json for module in (pvgis, nasa_power, open_meteo)
+]
+
+
+def read(source: Source, options: Options) -> list[Contents]:
+    """What each sheet of a file holds. In a workbook, sheets without a table are passed over."""
+    found, passed_over = [], []
+    for sheet in open_sheets(source):
+        try:
+            found.append(read_records(_layout(sheet, options), options))
+        except NotDataError as fault:
+            passed_over.append((sheet.title, fault))
+        except FileError as fault:
+            raise FileError(f"In sheet {sheet.title!r}: {fault}", fault.line) if sheet.title else fault from None
+    if not found:
+        raise passed_over[0][1] if passed_over else NotDataError("The workbook is empty.")
+    found[0].notes += [f"Passed over sheet {title!r}, which holds no series." for title, _ in passed_over]
+    return found
+
+
+def _layout(sheet: Sheet, options: Options) -> Layout:
+    if sheet.document is not None:
+        return _json_layout(sheet)
+    layout = next(filter(None, (recognise(sheet) for recognise in FORMATS)), None) or table.recognise(sheet, options)
+    table.require_time(layout)
+    return layout
+
+
+def _json_layout(sheet: Sheet) -> Layout:
+    try:
+        layout = next(filter(None, (recognise(sheet) for recognise in JSON_FORMATS)), None)
+    except (KeyError, IndexError, TypeError, AttributeError, ValueError) as fault:
+        raise FileError(f"The JSON is not shaped as its provider writes it ({fault!r}). Download it again.") from fault
+    if layout is None:
+        said = sheet.document if isinstance(sheet.document, dict) else {}
+        reason = next(
+            (said[key] for key in ("reason", "message", "messages", "errors", "error") if said.get(key)), None
+        )
+        detail = f" It says: {str(reason)[:300]}" if reason else " Save other data as CSV."
+        raise NotDataError(f"It is JSON, but not a series from PVGIS, NASA POWER or Open-Meteo.{detail}")
+    table.require_time(layout)
+    return layout

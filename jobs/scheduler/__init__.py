@@ -1,0 +1,1 @@
+"""Schedules, the tasks that they run, and the service."""

@@ -1,0 +1,1 @@
+"""Sites' facts and horizons, from arguments, files and PVGIS."""

@@ -1,0 +1,85 @@
+"""Giving a site its horizon, from a file or from PVGIS."""
+
+import io
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from filelock import FileLock
+
+from jobs.feedback import log
+from jobs.feeds.http import Client, Request
+from jobs.feeds.limits import Limiter
+from jobs.readers.files.sheet import clean
+from jobs.readers.files.source import FileError, Source, unpack
+from jobs.readers.parse.layout import Place
+from jobs.secrets import Secrets
+from jobs.sites.horizon_file import read_horizon
+from tiltcore.irradiance.horizon import Horizon
+from warehouse.catalog.horizons import horizons_of, save_horizon
+from warehouse.catalog.series import datasets_of
+from warehouse.catalog.sites import FETCHED_HORIZON, Site, distance_km
+from warehouse.db.sqlfiles import value
+from warehouse.db.store import Store, take_turn
+from warehouse.errors import TilthouseError
+from warehouse.folder import Folder
+from warehouse.settings import Settings
+
+_SAME_VIEW_KM = 0.5
+
+
+@dataclass(frozen=True)
+class NewHorizon:
+    horizon: Horizon | None
+    source: str = ""
+    place: Place | None = None
+
+    @classmethod
+    def from_file(cls, path: Path) -> Self:
+        try:
+            return cls._read(unpack(path)[0], clean(path.name))
+        except FileError as fault:
+            raise TilthouseError(f"{fault.where(path)}: {fault}") from fault
+
+    @classmethod
+    def from_pvgis(cls, latitude_deg: float, longitude_deg: float, folder: Folder, settings: Settings) -> Self:
+        """It shares the rate limit of the provider's feed, and so that feed's lock."""
+        provider, lock = settings.providers["pvgis"], folder.job_lock("pvgis")
+        limiter = Limiter(folder.rate_limit("pvgis"), settings.http.longest_wait_s, provider)
+        url = (
+            f"{provider.url.rstrip('/')}/printhorizon?lat={latitude_deg:.5f}&lon={longitude_deg:.5f}&outputformat=json"
+        )
+        lock.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with take_turn(FileLock(lock), "Job pvgis is running"):
+                body = Client("pvgis", settings.http, limiter, Secrets()).get(Request(url))
+            return cls._read(Source(Path("horizon.json"), lambda: io.BytesIO(body), len(body)), FETCHED_HORIZON)
+        except TilthouseError as fault:
+            raise TilthouseError(f"PVGIS gave no horizon. {fault}") from fault
+
+    @classmethod
+    def _read(cls, source: Source, name: str) -> Self:
+        profile = read_horizon(source)
+        for note in profile.notes:
+            log.warning("%s: %s", name, note)
+        return cls(profile.horizon, name, profile.place)
+
+    def is_news(self, store: Store, site_id: str) -> bool:
+        source = value(store.connection, "select any_value(source) from horizons where site = ?", site_id) or ""
+        return (self.horizon, self.source) != (horizons_of(store.connection, [site_id]).get(site_id), source)
+
+    def save(self, store: Store, site: Site) -> None:
+        """Inside the caller's transaction."""
+        save_horizon(store, site.site, self.horizon, self.source)
+        if self.place and self.place.latitude_deg is not None and self.place.longitude_deg is not None:
+            there = self.place.latitude_deg, self.place.longitude_deg
+            if (apart_km := distance_km(site.latitude_deg, site.longitude_deg, *there)) > _SAME_VIEW_KM:
+                log.warning("The horizon is that of a place %s km from site %s.", f"{apart_km:,.1f}", site.site)
+        for dataset in datasets_of(store.connection, site.site) if self.horizon else ():
+            if dataset.includes_horizon:
+                log.warning(
+                    "Dataset %s includes terrain shading, so the horizon is not applied to it.", dataset.dataset
+                )
+            elif dataset.origin == "measured" and dataset.step != "irregular":
+                advice = "If its sensor stood under this horizon, load it again with --includes-horizon."
+                log.warning("The horizon is applied to dataset %s. %s", dataset.dataset, advice)

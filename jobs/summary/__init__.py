@@ -1,0 +1,1 @@
+"""The figures, phrases and warnings that the terminal and the pages share."""

@@ -1,0 +1,1 @@
+"""What tests share: made-up inputs, stand-in servers, and independent reference models."""

@@ -1,0 +1,1 @@
+"""Clear-sky irradiance, and the detection of clear periods."""

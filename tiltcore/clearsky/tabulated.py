@@ -1,0 +1,76 @@
+"""Clear-sky light, broadband and UV, from pvlib's SPECTRL2 (Bird and Riordan 1986), tabulated by zenith.
+
+Its absolute UV is good to about 15 %; its split of UV into beam and diffuse is better, and is what it is used for.
+"""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from pvlib import atmosphere, irradiance, spectrum
+
+from tiltcore.arrays import Floats, Ints
+from tiltcore.solarposition import Sun
+
+_ZENITH_STEP_DEG = 2
+_ZENITHS_DEG = np.arange(0, 91, _ZENITH_STEP_DEG).clip(0, 89.9)
+_UV_LIMIT_NM = 400
+
+
+class Atmosphere(NamedTuple):
+    altitude_m: float
+    aod500: float
+    angstrom_exponent: float
+    ssa: float
+    ozone_du: float
+    precipitable_water_cm: float
+    albedo: float
+
+
+class ClearSky(NamedTuple):
+    """Each step's mean under a clear sky [W/m²], and the diffuse share of its UV."""
+
+    ghi: Floats
+    dni: Floats
+    uv: Floats
+    uv_diffuse_share: Floats
+
+
+def clear_sky(sun: Sun, month: Ints, atmospheres: Sequence[Atmosphere]) -> ClearSky:
+    """`atmospheres` has one entry for each month that `month` counts from 0."""
+    tables = np.hstack([_table(air) for air in atmospheres])
+    place = np.minimum(sun.zenith_deg, 89.999) / _ZENITH_STEP_DEG + month * len(_ZENITHS_DEG)
+    below = place.astype(np.int64)
+    ghi, dni, uv, share = tables[:, below] + (place - below) * (tables[:, below + 1] - tables[:, below])
+    scale = sun.dni_extra * sun.lit_fraction
+    return ClearSky(ghi * scale, dni * scale, uv * scale, np.where(sun.is_up, share, 1))
+
+
+@lru_cache(maxsize=4096)
+def _table(air: Atmosphere) -> Floats:
+    """GHI, DNI and UV per unit of extraterrestrial light, and UV's diffuse share, at each tabulated zenith."""
+    spectra = spectrum.spectrl2(
+        _ZENITHS_DEG,
+        aoi=_ZENITHS_DEG,
+        surface_tilt=0,
+        ground_albedo=air.albedo,
+        surface_pressure=atmosphere.alt2pres(air.altitude_m),
+        relative_airmass=atmosphere.get_relative_airmass(_ZENITHS_DEG),
+        precipitable_water=air.precipitable_water_cm,
+        ozone=air.ozone_du / 1000,
+        aerosol_turbidity_500nm=air.aod500,
+        dayofyear=1,
+        scattering_albedo_400nm=air.ssa,
+        alpha=air.angstrom_exponent,
+    )
+    wavelength_nm = spectra["wavelength"]
+
+    def total(name: str, up_to_nm: float = np.inf) -> Floats:
+        band = wavelength_nm <= up_to_nm
+        return np.asarray(np.trapezoid(spectra[name][band], wavelength_nm[band], axis=0))
+
+    cos_zenith = np.cos(np.radians(_ZENITHS_DEG))
+    uv = total("dhi", _UV_LIMIT_NM) + total("dni", _UV_LIMIT_NM) * cos_zenith
+    light = np.array([total("dhi") + total("dni") * cos_zenith, total("dni"), uv]) / irradiance.get_extra_radiation(1)
+    return np.vstack([light, total("dhi", _UV_LIMIT_NM) / uv])

@@ -1,0 +1,1 @@
+"""Irradiance components, sky models, shading, and transposition onto a plane."""

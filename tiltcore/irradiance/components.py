@@ -1,0 +1,78 @@
+"""Global, beam and diffuse irradiance from whichever of them a series has."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from pvlib import atmosphere, irradiance
+
+from tiltcore.arrays import Floats, Rows, ratio
+from tiltcore.location import Location
+from tiltcore.solarposition import Sun
+
+# Nearer the horizon, dividing by cos(zenith) turns a sensor's noise into a strong beam. pvlib cuts at the same angle.
+MAX_BEAM_ZENITH_DEG = 87.0
+
+
+@dataclass(frozen=True, eq=False)
+class Light(Rows):
+    """Each step's mean irradiance [W/m²] and its sun."""
+
+    ghi: Floats
+    dni: Floats
+    dhi: Floats
+    sun: Sun
+
+
+Decomposition = Callable[[Floats, Sun], Floats]
+"""DNI from GHI, both as means over the lit part of each step [W/m²]."""
+
+
+def erbs_driesse(ghi: Floats, sun: Sun) -> Floats:
+    """DNI from the clearness index alone. Source: Driesse et al. 2024, doi:10.1016/j.solener.2023.112093."""
+    return np.asarray(irradiance.erbs_driesse(ghi, sun.zenith_deg, dni_extra=sun.dni_extra)["dni"])
+
+
+def dirint(start_s: Floats, duration_s: Floats, location: Location) -> Decomposition:
+    """DNI from clearness and its change from step to step, for steps in order. Source: Perez et al. 1992."""
+    # An empty step goes into each gap, so that the steps on either side do not pass for neighbours.
+    gaps = np.flatnonzero(start_s[1:] > (start_s + duration_s)[:-1] + 1) + 1
+    is_step = np.insert(np.ones(len(start_s), bool), gaps, False)
+    middle_s = start_s + duration_s / 2
+    times = pd.to_datetime(np.insert(middle_s, gaps, middle_s[gaps] - 1), unit="s")
+    pressure_pa = atmosphere.alt2pres(location.altitude_m)
+
+    def decompose(ghi: Floats, sun: Sun) -> Floats:
+        series = [pd.Series(np.insert(values, gaps, np.nan), times) for values in (ghi, sun.zenith_deg)]
+        in_context, alone = (
+            irradiance.dirint(*series, times, pressure_pa, use_delta_kt_prime=use).to_numpy() for use in (True, False)
+        )
+        return np.asarray(np.nan_to_num(np.where(np.isnan(in_context), alone, in_context)[is_step]))
+
+    return decompose
+
+
+def complete(ghi: Floats, dni: Floats, dhi: Floats, sun: Sun, decompose: Decomposition = erbs_driesse) -> Light:
+    """All three components from any two, or from GHI alone; NaN where a step has less.
+
+    Negative values count as 0, DHI is capped at GHI, and DNI at the extraterrestrial value. Derived components add
+    up to GHI. Light that arrives while the sun is down is diffuse.
+    """
+    ghi, dni, dhi = np.maximum(ghi, 0), np.minimum(np.maximum(dni, 0), sun.dni_extra), np.maximum(dhi, 0)
+    cos_zenith = np.maximum(sun.cos_zenith, 0)
+    ghi = np.where(np.isnan(ghi), dhi + dni * cos_zenith, ghi)
+    dhi = np.minimum(dhi, ghi)
+    has_dni, has_dhi = ~np.isnan(dni), ~np.isnan(dhi)
+
+    derived = ratio(ghi - dhi, cos_zenith)
+    if (~has_dni & ~has_dhi & (ghi > 0)).any():
+        modelled = decompose(ratio(ghi, sun.lit_fraction), sun) * sun.lit_fraction
+        derived = np.where(has_dhi, derived, modelled)
+    derived = np.minimum(np.nan_to_num(derived), sun.dni_extra * sun.lit_fraction)
+    dni = np.where(has_dni, dni, derived * (sun.zenith_deg <= MAX_BEAM_ZENITH_DEG)) * sun.is_up
+
+    is_whole = has_dni & has_dhi & sun.is_up
+    dni = np.where(is_whole, dni, np.minimum(dni, ratio(ghi, cos_zenith)))
+    dhi = np.where(is_whole, dhi, np.maximum(ghi - dni * cos_zenith, 0))
+    return Light(ghi, np.where(np.isnan(ghi), np.nan, dni), dhi, sun)

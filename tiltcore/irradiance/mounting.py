@@ -1,0 +1,120 @@
+"""What stands between a collector and the sky: the next row, its own cover, and the horizon.
+
+Rows are endless, evenly spaced and on level ground, and every figure is the mean over a row's width.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from pvlib import iam
+from scipy.ndimage import map_coordinates
+
+from tiltcore.arrays import Floats, ratio
+from tiltcore.irradiance import planes
+from tiltcore.irradiance.horizon import Horizon
+from tiltcore.irradiance.planes import AZIMUTHS_DEG, TILTS_DEG
+
+# The lowest row of a sky map stands for the half degree above the horizon, which rows far apart do not hide.
+_LOWEST_SUN = float(np.cos(np.radians(89.75)))
+_CELL_EDGES_DEG = np.r_[0, TILTS_DEG[:-1] + 0.5, 90]
+_SAMPLES_PER_DEG = 5
+
+
+class Mounting(NamedTuple):
+    ground_coverage_ratio: float = 0
+    """A row's slant width over the distance from row to row; 0 for a lone plane."""
+    angular_loss: float = 0
+    """The cover's a_r; 0 for none. Source: Martin and Ruiz 2001, Solar Energy Materials and Solar Cells 70(1)."""
+
+    def passes(self, facing: Floats, cos_zenith: Floats) -> Floats | float:
+        """The share of the light from one direction that gets past the row in front and through the cover.
+
+        A row cannot catch more than falls on its strip of ground. `facing` is the cosine of incidence, at least 0.
+        """
+        share: Floats | float = 1.0
+        if self.ground_coverage_ratio:
+            strip = np.maximum(cos_zenith, _LOWEST_SUN) / self.ground_coverage_ratio
+            share = strip / np.maximum(facing, strip)
+        if self.angular_loss:
+            share = share * iam.martin_ruiz(np.degrees(np.arccos(np.minimum(facing, 1))), self.angular_loss)
+        return share
+
+    def sunlit_ground(self, cos_incidence: Floats, cos_zenith: Floats) -> Floats:
+        """The share of the ground outside the rows' shadows."""
+        shadow = self.ground_coverage_ratio * np.abs(cos_incidence) / np.maximum(cos_zenith, _LOWEST_SUN)
+        return np.asarray(np.maximum(1 - shadow, 0))
+
+    def ground_view(self, tilt_deg: Floats | float) -> Floats:
+        """Irradiance from evenly bright ground, over what that ground gives off."""
+        if self == LONE:
+            return np.asarray((1 - np.cos(np.radians(tilt_deg))) / 2)
+        return np.asarray(np.interp(tilt_deg, TILTS_DEG, _ground_views(self)))
+
+
+LONE = Mounting()
+
+
+@lru_cache(maxsize=24)
+def sun_kernel(mounting: Mounting, power: int = 1, harmonics: int = planes.ALL_HARMONICS) -> Floats:
+    """For light from one direction that goes as a power of the cosine of incidence."""
+
+    def response(cos_incidence: Floats, cos_zenith: Floats) -> Floats:
+        facing = np.maximum(cos_incidence, 0)
+        return np.asarray(facing**power * mounting.passes(facing, cos_zenith))
+
+    return planes.kernel(response, harmonics)
+
+
+@lru_cache(maxsize=16)
+def sky_shares(horizon: Horizon | None, mounting: Mounting) -> Floats:
+    """By tilt and azimuth: the light that arrives from an evenly bright sky, over what a bare, open plane gets."""
+
+    def light(seen_over: Horizon | None, through: Mounting) -> Floats:
+        sky = planes.spectrum_of(_visible_sky(seen_over).T[..., None].astype(np.float32))
+        return np.asarray(planes.on_planes(planes.convolve(sun_kernel(through), sky))[0], float)
+
+    return ratio(light(horizon, mounting), light(None, LONE)).clip(0, 1)
+
+
+def sky_share(
+    tilt_deg: Floats | float, azimuth_deg: Floats | float, horizon: Horizon | None, mounting: Mounting
+) -> Floats | float:
+    """`sky_shares` for any planes."""
+    if horizon is None and mounting == LONE:
+        return 1.0
+    shares, (tilt, azimuth) = sky_shares(horizon, mounting), np.broadcast_arrays(tilt_deg, np.mod(azimuth_deg, 360))
+    between = map_coordinates(np.c_[shares, shares[:, 0]], [tilt.ravel(), azimuth.ravel()], order=1, mode="nearest")
+    return np.asarray(between).reshape(tilt.shape)
+
+
+def skylit_ground(tilt_deg: Floats | float, horizon: Horizon | None, mounting: Mounting) -> Floats:
+    """The share of the sky's light that clears the horizon and passes between the rows (Hottel's crossed strings)."""
+    width = mounting.ground_coverage_ratio
+    slant = 2 * width * np.cos(np.radians(tilt_deg))
+    between = (np.sqrt(np.maximum(1 + width**2 - slant, 0)) + np.sqrt(1 + width**2 + slant)) / 2 - width
+    return np.asarray(between * _level_sky_share(horizon))
+
+
+@lru_cache(maxsize=16)
+def _level_sky_share(horizon: Horizon | None) -> float:
+    return float(np.mean(np.cos(np.radians(horizon.elevation_at(np.arange(0.1, 360, 0.2)))) ** 2)) if horizon else 1.0
+
+
+def _visible_sky(horizon: Horizon | None) -> Floats:
+    """The solid angle [sr] above the horizon in each cell of a sky map, by zenith and azimuth."""
+    across_deg = AZIMUTHS_DEG[:, None] + (np.arange(_SAMPLES_PER_DEG) + 0.5) / _SAMPLES_PER_DEG - 0.5
+    lowest = np.sin(np.radians(horizon.elevation_at(across_deg))) if horizon else np.zeros((360, 1))
+    edges = np.maximum(np.cos(np.radians(_CELL_EDGES_DEG))[:, None, None], lowest).mean(axis=2)
+    return np.asarray(-np.diff(edges, axis=0) * np.radians(1))
+
+
+@lru_cache(maxsize=64)
+def _ground_views(mounting: Mounting) -> Floats:
+    """By tilt. A plane sees the ground as it would see the sky if it were upside down."""
+
+    def upside_down(cos_incidence: Floats, cos_zenith: Floats) -> Floats:
+        facing = np.maximum(-cos_incidence, 0)
+        return facing * mounting.passes(facing, cos_zenith)
+
+    return np.asarray(planes.kernel(upside_down, harmonics=1)[0] @ _visible_sky(None)[:, 0] / np.pi)

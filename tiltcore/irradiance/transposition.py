@@ -1,0 +1,82 @@
+"""Irradiance on one plane, step by step."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tiltcore.arrays import Floats
+from tiltcore.irradiance.components import Light
+from tiltcore.irradiance.horizon import Horizon
+from tiltcore.irradiance.mounting import LONE, Mounting, sky_share, skylit_ground
+from tiltcore.irradiance.planes import cos_incidence
+from tiltcore.irradiance.sky import Term, sky_terms
+
+
+class InPlane(NamedTuple):
+    """Irradiance by where it comes from [W/m²]. Circumsolar light counts as the sky's."""
+
+    beam: Floats
+    sky: Floats
+    ground: Floats
+    cos_incidence: Floats
+
+    @property
+    def total(self) -> Floats:
+        return self.sky + (self.beam + self.ground)
+
+
+class Aspect:
+    """How planes stand to the sun, the sky and the ground; it is the same under every sky model.
+
+    The horizon and the next row hide circumsolar light as they hide the beam, and all other skylight as they would an
+    evenly bright sky's. Both shade the ground too. Hills reflect nothing.
+    """
+
+    def __init__(
+        self,
+        light: Light,
+        tilt_deg: Floats | float,
+        azimuth_deg: Floats | float,
+        horizon: Horizon | None = None,
+        mounting: Mounting = LONE,
+    ) -> None:
+        sun = light.sun
+        self._light, self._tilt_deg = light, tilt_deg
+        cosine = cos_incidence(tilt_deg, azimuth_deg, sun.zenith_deg, sun.azimuth_deg)
+        self._facing = self._direct = np.maximum(cosine, 0)
+        on_ground = light.ghi
+        if horizon or mounting != LONE:
+            in_sight = horizon.shows(sun) if horizon else 1
+            self._direct = self._facing * mounting.passes(self._facing, sun.cos_zenith) * in_sight
+            sunlit = mounting.sunlit_ground(cosine, sun.cos_zenith) * in_sight
+            on_ground = (light.ghi - light.dhi) * sunlit + light.dhi * skylit_ground(tilt_deg, horizon, mounting)
+        self._sky_share = sky_share(tilt_deg, azimuth_deg, horizon, mounting)
+        self._from_ground = on_ground * mounting.ground_view(tilt_deg)
+        self._taken: dict[tuple[object, int], Floats] = {}
+
+    def sky(self, terms: list[Term]) -> Floats:
+        """Before the floor at zero."""
+        for term in terms:
+            if (term.view, term.power) not in self._taken:
+                seen = (
+                    self._direct * self._facing if term.power == 2 else self._direct if term.power else self._sky_share
+                )
+                self._taken[term.view, term.power] = term.view(np.radians(self._tilt_deg)) * seen
+        return np.asarray(sum(term.irradiance * self._taken[term.view, term.power] for term in terms))
+
+    def under(self, terms: list[Term], albedo: Floats | float) -> InPlane:
+        light, ground = self._light, self._from_ground * albedo
+        return InPlane(light.dni * self._direct, np.maximum(self.sky(terms), 0), ground, self._facing)
+
+
+def in_plane(
+    light: Light,
+    tilt_deg: Floats | float,
+    azimuth_deg: Floats | float,
+    sky_model: str,
+    albedo: Floats | float,
+    horizon: Horizon | None = None,
+    mounting: Mounting = LONE,
+) -> InPlane:
+    """NaN where the light is missing."""
+    return Aspect(light, tilt_deg, azimuth_deg, horizon, mounting).under(sky_terms(sky_model, light), albedo)

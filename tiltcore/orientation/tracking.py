@@ -1,0 +1,47 @@
+"""Trackers: their tilt and azimuth, and what they collect. With the sun down they lie flat."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from tiltcore.arrays import Floats, Ints, total_by
+from tiltcore.irradiance.components import Light
+from tiltcore.irradiance.horizon import Horizon
+from tiltcore.irradiance.sky import sky_terms
+from tiltcore.irradiance.transposition import Aspect
+from tiltcore.solarposition import Sun
+
+
+def single_axis(sun: Sun, ground_coverage_ratio: float, max_angle_deg: float) -> tuple[Floats, Floats]:
+    """A level north-south axis, turning back at low sun just enough that no row shades the next.
+
+    Source: Lorenzo, Narvarte and Muñoz 2011, doi:10.1002/pip.1085.
+    """
+    west = -np.sin(np.radians(sun.zenith_deg)) * np.sin(np.radians(sun.azimuth_deg))
+    ideal = np.arctan2(np.abs(west), np.maximum(sun.cos_zenith, 0))
+    back = np.arccos(np.minimum(np.cos(ideal) / ground_coverage_ratio, 1))
+    return np.clip(np.degrees(ideal - back), 0, max_angle_deg) * sun.is_up, np.where(west > 0, 270.0, 90.0)
+
+
+def two_axis(sun: Sun) -> tuple[Floats, Floats]:
+    """A lone plane that faces the sun."""
+    return sun.zenith_deg * sun.is_up, sun.azimuth_deg
+
+
+class Trackers:
+    """Collects light as a `SkyMap` does. Like its lone planes, they lose no skylight to other rows."""
+
+    def __init__(
+        self, sky_models: Iterable[str], horizon: Horizon | None, ground_coverage_ratio: float, max_angle_deg: float
+    ) -> None:
+        self._horizon, self._limits = horizon, (ground_coverage_ratio, max_angle_deg)
+        self.irradiation = {model: {"single_axis": np.zeros(12), "two_axis": np.zeros(12)} for model in sky_models}
+        """Wh/m² by sky model, kind of tracker and month."""
+
+    def add(self, light: Light, group: Ints, hours: Floats, albedo: Floats | float) -> None:
+        moving = single_axis(light.sun, *self._limits), two_axis(light.sun)
+        aspects = [Aspect(light, *plane, self._horizon) for plane in moving]
+        for model, kinds in self.irradiation.items():
+            terms = sky_terms(model, light)
+            for months, aspect in zip(kinds.values(), aspects, strict=True):
+                months += total_by(group, aspect.under(terms, albedo).total * hours, 12)

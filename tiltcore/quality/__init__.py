@@ -1,0 +1,1 @@
+"""Quality control: physical limits, clock errors, and coverage."""

@@ -1,0 +1,1 @@
+"""Statistics: scores against a reference, regressions, and exceedance probabilities."""

@@ -1,0 +1,1 @@
+"""Solar water treatment: photo-Fenton kinetics, plant sizing, and disinfection."""

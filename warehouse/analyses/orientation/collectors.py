@@ -1,0 +1,117 @@
+"""What a horizon costs, and each collector's best plane with the cost of each of its constraints."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import numpy as np
+
+from tiltcore.arrays import Floats, ratio
+from tiltcore.irradiance.mounting import LONE, Mounting
+from tiltcore.location import Location
+from tiltcore.orientation import optimum
+from tiltcore.orientation.optimum import Optima
+from tiltcore.orientation.skymap import SkyMap
+from warehouse.analyses.resource import record as light_record
+from warehouse.analyses.resource.record import Record, angles
+from warehouse.catalog.series import Dataset
+from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.results import Columns
+from warehouse.frames import rows_where
+from warehouse.settings.collectors import Collector
+
+_PLANE = ("tilt_deg", "azimuth_deg")
+_CONSTRAINTS = ("horizon", "azimuth_limit", "tilt_limit", "rows", "cover")
+
+
+def run(inputs: Inputs) -> Iterator[Result]:
+    here = inputs.settings.collectors
+    for record in Record.each(inputs) if here or inputs.horizon else ():
+        for table, columns in _tables(record, here):
+            yield Result(table, record.dataset.dataset, record.by_period({"band": record.band, **columns}))
+
+
+def _tables(record: Record, collectors: dict[str, Collector]) -> Iterator[tuple[str, Columns]]:
+    location, horizon = record.location, record.horizon
+    if not (collectors or horizon):
+        return
+    has_rows = any(collector.ground_coverage_ratio for collector in collectors.values())
+    shaded = SkyMap([record.sky_model], horizon, has_rows=has_rows)
+    unshaded = SkyMap([record.sky_model]) if horizon else shaded
+    record.shine_on(*{shaded, unshaded})
+
+    @cache
+    def planes(mounting: Mounting, sky_map: SkyMap = shaded) -> Floats:
+        return optimum.period_planes(sky_map.irradiation(record.sky_model, mounting), record.month_days)
+
+    in_the_open = planes(LONE, unshaded) if horizon else planes(LONE)
+    open_optima = {facing: optimum.find_optima(in_the_open, location, facing) for facing in optimum.FACINGS}
+    for facing, unhindered in open_optima.items() if horizon else ():
+        best = optimum.find_optima(planes(LONE), location, facing)
+        columns = {
+            "facing": facing,
+            **angles(best, _PLANE),
+            "irradiation_wh_m2_day": best.irradiation,
+            **_open_columns(unhindered),
+            "open_horizontal_wh_m2_day": unhindered.horizontal,
+            "horizon_loss_pct": _loss_pct(unhindered.irradiation - best.irradiation, unhindered),
+        }
+        yield "horizon_effect", columns
+    for name, collector in collectors.items():
+        columns = _constrained(collector, planes, open_optima["free"], location)
+        yield "collector_optimum", {"collector": name, "sky_model": record.sky_model, **columns}
+
+
+def _constrained(
+    collector: Collector, planes: Callable[[Mounting], Floats], unhindered: Optima, location: Location
+) -> dict[str, object]:
+    tilts, azimuths = collector.tilts_deg, collector.azimuths_deg(location)
+    best = optimum.best_allowed(planes(collector.mounting), location, tilts, azimuths)
+    lone, in_rows = planes(LONE), planes(Mounting(collector.ground_coverage_ratio))
+    within_limits = slice(tilts[0], tilts[-1] + 1)
+    left = np.array(
+        [
+            unhindered.irradiation,
+            lone.max(axis=(1, 2)),
+            lone.max(axis=1)[:, azimuths].max(axis=1),
+            *(of_step[:, within_limits].max(axis=1)[:, azimuths].max(axis=1) for of_step in (lone, in_rows)),
+            best.irradiation,
+        ]
+    )
+    losses = zip((*_CONSTRAINTS, "total"), (*-np.diff(left, axis=0), left[0] - left[-1]), strict=True)
+    return {
+        **angles(best),
+        "irradiation_wh_m2_day": best.irradiation,
+        **_open_columns(unhindered),
+        **{f"{name}_loss_pct": _loss_pct(loss, unhindered) for name, loss in losses},
+    }
+
+
+def _open_columns(unhindered: Optima) -> dict[str, object]:
+    return {**angles(unhindered, _PLANE, "open_"), "open_wh_m2_day": unhindered.irradiation}
+
+
+def _loss_pct(loss: Floats, unhindered: Optima) -> Floats:
+    """Rounded above the engine's noise, so that what costs nothing shows as 0."""
+    return 100 * ratio(loss, unhindered.irradiation, otherwise=np.nan).round(5) + 0
+
+
+def yearly_plane(collector: str, band: str, dataset: Dataset, inputs: Inputs) -> tuple[int, int] | None:
+    """A collector's best tilt and azimuth by a dataset, else by another of the site's. Read `collector_optimum`."""
+    for one in (dataset, *inputs.datasets):
+        for row in rows_where(
+            inputs.frames["collector_optimum", one.dataset], collector=collector, band=band, period="year"
+        ):
+            if row["tilt_deg"] is not None:
+                return row["tilt_deg"], row["azimuth_deg"]
+    return None
+
+
+ANALYSIS = Analysis(
+    "collectors",
+    version=1,
+    fills=("horizon_effect", "collector_optimum"),
+    run=run,
+    reads=light_record.READS,
+    needs=("light", "uv"),
+    settings=("collectors",),
+)

@@ -1,0 +1,139 @@
+"""Regressions of the best tilt over the warehouse's sites, beside the published ones."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from tiltcore.arrays import Floats
+from tiltcore.stats import regression
+from warehouse.catalog.sites import UNGROUPED
+from warehouse.engine.analysis import FleetAnalysis
+from warehouse.frames import floats, nullable
+from warehouse.literature import chile
+from warehouse.literature.chile import Points
+
+_POINTS = f"""
+    select
+        coalesce(site_group, '{UNGROUPED}') as site_group, band, period,
+        site, latitude_deg,
+        -- A site's own hills say nothing about its latitude.
+        coalesce(open_horizontal_wh_m2_day, horizontal_wh_m2_day) as horizontal_wh_m2_day,
+        coalesce(open_tilt_deg, optimum_tilt.tilt_deg) as tilt_deg
+    from optimum_tilt join sites using (site) join periods using (period)
+    left join horizon_effect using (site, dataset, band, facing, period)
+    where kind != 'season' and optimum_tilt.tilt_deg is not null
+    order by site_group, band, sort_order, site
+"""
+
+
+class _Fit(NamedTuple):
+    fit: str
+    site_group: str
+    band: str
+    period: str
+    form: str
+    origin: str
+    latitude_input: str
+    points: Points
+    coefficients: Floats
+
+
+def run(optima: pl.DataFrame) -> Iterator[tuple[str, pl.DataFrame]]:
+    fitted = list(_fitted(optima))
+    fits, described = [*fitted, *_published()], [*map(_describe, fitted), *_published_described()]
+    yield "regression_fits", pl.DataFrame([row for row, _ in described], infer_schema_length=None).fill_nan(None)
+    yield "regression_predictions", pl.concat(predictions for _, predictions in described)
+    coefficients = [
+        (fit.fit, term, float(coefficient), *regression.TERMS[term])
+        for fit in fits
+        for term, coefficient in zip(regression.FORMS[fit.form], fit.coefficients, strict=True)
+    ]
+    columns = ["fit", "term", "coefficient", "latitude_power", "irradiation_power"]
+    yield "regression_coefficients", pl.DataFrame(coefficients, columns, orient="row")
+
+
+@cache
+def _published_described() -> list[tuple[dict[str, Any], pl.DataFrame]]:
+    return list(map(_describe, _published()))
+
+
+def _fitted(optima: pl.DataFrame) -> Iterator[_Fit]:
+    for (group, band, period), rows in optima.group_by("site_group", "band", "period", maintain_order=True):
+        is_south = rows["latitude_deg"] < 0
+        spans_equator = is_south.any() and not is_south.all()
+        # Across the equator the yearly tilt is a V in signed latitude, which no polynomial follows.
+        is_folded = spans_equator and period == "year"
+        # A month's tilt jumps there, and its season is reversed.
+        is_split = spans_equator and period != "year"
+        parts = {"_north": rows.filter(~is_south), "_south": rows.filter(is_south)} if is_split else {"": rows}
+        for suffix, part in parts.items():
+            latitude_deg = floats(part, "latitude_deg")
+            points = Points(
+                part["site"].to_list(),
+                np.abs(latitude_deg) if is_folded else latitude_deg,
+                floats(part, "horizontal_wh_m2_day"),
+                floats(part, "tilt_deg"),
+            )
+            for form in regression.YEARLY_FORMS if period == "year" else regression.MONTHLY_FORMS:
+                terms = regression.design(form, points.latitude_deg, points.irradiation)
+                if (coefficients := regression.fit(terms, points.tilt_deg)) is not None:
+                    name = f"{group}_{band}_{period}_{form}{suffix}"
+                    latitude_input = "absolute" if is_folded else "signed"
+                    yield _Fit(name, group, band, period, form, "fitted", latitude_input, points, coefficients)
+
+
+def _published() -> Iterator[_Fit]:
+    for one in chile.equations():
+        yield _Fit(
+            one.name, chile.GROUP, "uv", one.period, one.form, "published", "signed", one.points, one.coefficients
+        )
+
+
+def _describe(fit: _Fit) -> tuple[dict[str, Any], pl.DataFrame]:
+    """A fit's row of `regression_fits`, and its rows of `regression_predictions`."""
+    sites, latitude_deg, irradiation, tilt_deg = fit.points
+    terms = regression.design(fit.form, latitude_deg, irradiation)
+    predicted_deg = terms @ fit.coefficients
+    error_deg, mean_error_deg = (regression.leave_one_out_rmse(columns, tilt_deg) for columns in (terms, terms[:, :1]))
+    faults = {
+        "It has as many terms as distinct sites, so it only interpolates.": len(np.unique(terms, axis=0))
+        <= terms.shape[1],
+        "At a site left out, it does no better than the mean of the others.": error_deg >= mean_error_deg - 1e-6,
+        "The tilts that it was fitted to cannot be reproduced; see `tilthouse validate`.": fit.origin == "published",
+    }
+    uses_irradiation = fit.form in regression.MONTHLY_FORMS
+    row = {
+        **{name: value for name, value in fit._asdict().items() if isinstance(value, str)},
+        "site_count": len(sites),
+        **regression.indicators(tilt_deg, predicted_deg)._asdict(),
+        "loo_rmse_deg": error_deg,
+        "loo_rmse_of_mean_deg": mean_error_deg,
+        "latitude_low_deg": latitude_deg.min(),
+        "latitude_high_deg": latitude_deg.max(),
+        "horizontal_low_wh_m2_day": irradiation.min() if uses_irradiation else None,
+        "horizontal_high_wh_m2_day": irradiation.max() if uses_irradiation else None,
+        "is_reliable": not any(faults.values()),
+        "unreliable_reason": next((reason for reason, is_so in faults.items() if is_so), None),
+    }
+    predictions = {
+        "fit": fit.fit,
+        "site": sites,
+        "latitude_deg": latitude_deg,
+        "horizontal_wh_m2_day": irradiation,
+        "observed_tilt_deg": tilt_deg,
+        "predicted_tilt_deg": predicted_deg,
+        "relative_error_pct": nullable(100 * regression.relative_errors(tilt_deg, predicted_deg)),
+    }
+    return row, pl.DataFrame(predictions)
+
+
+ANALYSIS = FleetAnalysis(
+    "regressions",
+    version=1,
+    fills=("regression_fits", "regression_coefficients", "regression_predictions"),
+    query=_POINTS,
+    run=run,
+)

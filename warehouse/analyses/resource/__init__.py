@@ -1,0 +1,1 @@
+"""The solar resource, the weather and the atmosphere, prepared once for every topic."""

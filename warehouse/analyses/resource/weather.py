@@ -1,0 +1,107 @@
+"""The weather at a dataset's steps: its own, else its site's at that time, else their usual, else the settings'."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from tiltcore import intervals, periods
+from tiltcore.arrays import Floats, Ints, ratio, total_by
+from tiltcore.periods import HOUR_S
+from warehouse.analyses.resource.clock import corrected_starts_s
+from warehouse.catalog.series import Dataset
+from warehouse.engine.analysis import Inputs
+from warehouse.frames import floats
+
+READS = ("internal.coarse_weather", "clock_corrections")
+ASSUMED = "assumed"
+
+_STEPS = ("subdaily", "daily", "monthly", "irregular")
+_MIN_USUAL_DAYS = 3
+_WORTH_NAMING = 0.02
+
+
+class Matched(NamedTuple):
+    values: Floats
+    source: Ints
+    """For each value, its place in `names`."""
+    names: list[str]
+
+    @property
+    def is_mostly_assumed(self) -> bool:
+        return bool((self.source == len(self.names) - 1).sum() > len(self.source) / 2)
+
+    def sources(self, month: Ints, weight: Floats) -> list[str]:
+        """For each period, where its values came from, the main source first."""
+        shares = periods.HAS_MONTH @ total_by(
+            month * len(self.names) + self.source, weight, 12 * len(self.names)
+        ).reshape(12, -1)
+        # A period without light needed no weather, and takes the year's.
+        shares = np.where(shares.any(axis=1, keepdims=True), shares, shares[periods.YEAR])
+        return [
+            "+".join(self.names[at] for at in np.argsort(-share) if share[at] > _WORTH_NAMING * share.sum()) or ASSUMED
+            for share in shares
+        ]
+
+
+class _Series(NamedTuple):
+    start_s: Floats
+    duration_s: Floats
+    values: Floats
+
+
+def in_order_of_trust(dataset: Dataset, inputs: Inputs) -> list[Dataset]:
+    """The site's datasets: this one, or the one that it is derived from, and then the finest."""
+    own = dataset.derived_from or dataset.dataset
+    return sorted(inputs.datasets, key=lambda other: (other.dataset != own, _STEPS.index(other.step)))
+
+
+def weather_at(name: str, time_s: Floats, dataset: Dataset, inputs: Inputs) -> Matched:
+    """A variable at times on the corrected clock. The usual weather is the mean by month and solar hour."""
+    own = dataset.derived_from or dataset.dataset
+    givers = in_order_of_trust(dataset, inputs)
+    series = [inputs.once((_series, name, giver), partial(_series, name, giver, inputs)) for giver in givers]
+    values, source = np.full(len(time_s), np.nan), np.full(len(time_s), len(givers))
+
+    def fill(at: int, found: Floats) -> None:
+        is_new = np.isnan(values) & ~np.isnan(found)
+        values[is_new], source[is_new] = found[is_new], at
+
+    for at, giver in enumerate(givers):
+        shares_dates = giver.dataset == own or not (giver.is_typical_year or dataset.is_typical_year)
+        if shares_dates and len(series[at].values):
+            fill(at, _at_the_time(series[at], time_s))
+    for at, one in enumerate(series):
+        if len(one.values) and np.isnan(values).any():
+            fill(
+                at,
+                _usual(one, inputs.location.longitude_deg)[
+                    periods.month_and_hour(time_s, inputs.location.longitude_deg)
+                ],
+            )
+    values[np.isnan(values)] = getattr(inputs.settings.weather, name)
+    return Matched(values, source, [*(giver.dataset for giver in givers), ASSUMED])
+
+
+def _series(name: str, dataset: Dataset, inputs: Inputs) -> _Series:
+    rows = inputs.frames["internal.coarse_weather", dataset.dataset]
+    start_s, values = corrected_starts_s(rows, dataset, inputs), floats(rows, name)
+    order = np.argsort(start_s, kind="stable")
+    order = order[~np.isnan(values[order])]
+    return _Series(start_s[order], floats(rows, "duration_s")[order], values[order])
+
+
+def _at_the_time(series: _Series, time_s: Floats) -> Floats:
+    row = (np.searchsorted(series.start_s, time_s, side="right") - 1).clip(0)
+    is_inside = (time_s >= series.start_s[row]) & (time_s <= series.start_s[row] + series.duration_s[row])
+    return np.where(is_inside, series.values[row], np.nan)
+
+
+def _usual(series: _Series, longitude_deg: float) -> Floats:
+    """By `month_and_hour`; NaN where that hour of the month was seldom seen."""
+    end_s = series.start_s + np.where(series.duration_s > 0, series.duration_s, HOUR_S)
+    start_s, duration_s, row = intervals.cut(series.start_s, end_s, HOUR_S, -periods.solar_offset_s(longitude_deg))
+    cell = periods.month_and_hour(start_s + duration_s / 2, longitude_deg)
+    seen_s = total_by(cell, duration_s, 288)
+    enough_s = np.where(seen_s >= _MIN_USUAL_DAYS * HOUR_S, seen_s, 0)
+    return ratio(total_by(cell, series.values[row] * duration_s, 288), enough_s, otherwise=np.nan)

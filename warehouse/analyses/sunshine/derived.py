@@ -1,0 +1,88 @@
+"""Datasets of light derived from sunshine hours, for sites without a year of radiation."""
+
+from dataclasses import asdict, replace
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from tiltcore.periods import HOUR_S
+from warehouse.analyses.sunshine.estimates import COLUMNS, estimate, models, sunshine_days
+from warehouse.analyses.sunshine.scores import has_sunshine
+from warehouse.catalog import sites
+from warehouse.catalog.series import Dataset, datasets_of, free_id, read_rows
+from warehouse.catalog.sites import UNGROUPED, Site
+from warehouse.db.store import Store
+from warehouse.frames import floats, timestamps
+from warehouse.settings import Settings
+
+DEFAULT_MODEL = "page"
+"""The best in the Colombian Caribbean, according to Aricapa et al."""
+
+
+def chosen_model(site: Site, has_a_year: bool, ranking: dict[str, list[str]], settings: Settings) -> str | None:
+    """None where no light is to be derived. `ranking` has each group's models, the best first."""
+    setting = settings.sunshine.model
+    if setting == "none" or has_a_year:
+        return None
+    holding = models(site.location, settings)
+    return next(
+        model for model in (setting, *ranking.get(site.site_group or UNGROUPED, ()), DEFAULT_MODEL) if model in holding
+    )
+
+
+def derive(store: Store, site: Site, model: str | None, settings: Settings) -> bool:
+    """Bring a site's derived datasets up to date, inside a transaction. True if that changed them."""
+    known = datasets_of(store.connection, site.site)
+    stored = {one.derived_from: one for one in known if one.derived_from}
+    has_changed = False
+    for origin in known if model else ():
+        rows = _light(store.connection, site, origin, models(site.location, settings)[str(model)])
+        if rows is None:
+            continue
+        before = stored.pop(origin.dataset, None)
+        dataset = replace(
+            origin,
+            dataset=before.dataset
+            if before
+            else free_id(f"{origin.dataset[:46]}_from_sunshine", datasets_of(store.connection, site.site)),
+            source=f"sunshine_{model}",
+            step="monthly" if origin.step == "monthly" else "daily",
+            origin="derived",
+            derived_from=origin.dataset,
+            system=None,
+        )
+        if before != dataset or not rows.equals(
+            read_rows(store.connection, "radiation", site.site, dataset.dataset, tuple(rows.columns))
+        ):
+            _write(store, site, dataset, rows)
+            has_changed = True
+    for dataset in stored.values():
+        sites.delete_rows(store, site.site, dataset.dataset)
+        sites.mark_stale(store, site.site)
+    return has_changed or bool(stored)
+
+
+def _light(connection: DuckDBPyConnection, site: Site, origin: Dataset, line: tuple[float, ...]) -> pl.DataFrame | None:
+    if not has_sunshine(connection, site, origin):
+        return None
+    rows = read_rows(connection, "radiation", site.site, origin.dataset, COLUMNS)
+    days = sunshine_days(rows, origin, site.location).drop_nulls("fraction")
+    days = days.with_columns(ghi_wh_m2=estimate(days, line))
+    rows = days.group_by("start_s", "duration_s", maintain_order=True).agg(pl.col("ghi_wh_m2").sum())
+    light = {
+        "start_utc": timestamps(floats(rows, "start_s")),
+        "duration_s": rows["duration_s"].cast(pl.Int32),
+        "ghi_w_m2": (rows["ghi_wh_m2"] * HOUR_S / rows["duration_s"]).round(6),
+    }
+    return pl.DataFrame(light)
+
+
+def _write(store: Store, site: Site, dataset: Dataset, rows: pl.DataFrame) -> None:
+    for table in ("radiation", "internal.datasets"):
+        store.connection.execute(f"delete from {table} where site = ? and dataset = ?", [site.site, dataset.dataset])
+    last_utc = rows.select((pl.col("start_utc") + pl.duration(seconds="duration_s")).max()).item()
+    store.insert(
+        "internal.datasets", site=site.site, **asdict(dataset), first_utc=rows["start_utc"][0], last_utc=last_utc
+    )
+    store.append("radiation", rows, site=site.site, dataset=dataset.dataset)
+    sites.mark_stale(store, site.site)

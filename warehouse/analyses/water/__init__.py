@@ -1,0 +1,1 @@
+"""Treatment plants and solar disinfection."""

@@ -1,0 +1,190 @@
+"""Whether sunlight meets each rule of solar disinfection, month by month."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tiltcore import intervals, periods
+from tiltcore.arrays import Floats, Ints, ratio, total_by
+from tiltcore.periods import HOUR_S, MONTHS
+from tiltcore.water import sodis
+from warehouse.analyses.resource import record as light_record
+from warehouse.analyses.resource import weather
+from warehouse.analyses.resource.record import Record, best_tilts
+from warehouse.catalog.series import Dataset
+from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.results import Columns, where
+from warehouse.settings.treatment import Sodis
+
+# Up to here light is scattered much as UV is, and a waveband is scaled from UV; beyond, from all sunlight.
+_UV_LIKE_NM = 500
+# For the heat of a dataset with UV alone. It is at the high end, so that the water is not taken to be too warm.
+_UV_SHARE = 0.06
+_MIN_DAYS = 10
+
+
+class _Hours(NamedTuple):
+    """By solar hour (columns): the twelve mean days, and then each day of the UV record."""
+
+    uv_w_m2: Floats
+    poa_w_m2: Floats
+    temp_air_c: Floats
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """Puts a record's steps on the rows and columns of `_Hours`."""
+
+    record: Record
+    first_day: int
+    day_count: int
+
+    @cached_property
+    def _pieces(self) -> tuple[Ints, Ints, Floats]:
+        """The steps cut at whole solar hours: each piece's step, hour, and length [h]."""
+        steps = self.record.steps
+        start_s = steps.solar_hour * HOUR_S - steps.duration_s / 2
+        piece_s, length_s, step = intervals.cut(start_s, start_s + steps.duration_s, HOUR_S, 0)
+        return step, ((piece_s + length_s / 2) // HOUR_S).astype(np.int64) % 24, length_s / HOUR_S
+
+    def total(self, values: Floats) -> Floats:
+        steps, (step, hour, length_h) = self.record.steps, self._pieces
+        day, part = steps.day[step] - self.first_day, values[step] * length_h
+        weight = steps.mean_day_h * HOUR_S / steps.duration_s
+        mean_days = total_by(steps.month[step] * 24 + hour, part * weight[step], 288).reshape(12, 24)
+        mean_days[~self.record.is_usable] = np.nan
+
+        inside = (day >= 0) & (day < self.day_count)
+        days = total_by((day * 24 + hour)[inside], part[inside], self.day_count * 24).reshape(-1, 24)
+        own_day = np.arange(self.day_count) + self.first_day - self.record.first_day
+        to_whole = np.interp(
+            own_day, np.arange(len(self.record.to_whole_day)), self.record.to_whole_day, np.nan, np.nan
+        )
+        return np.vstack([mean_days, days * to_whole[:, None]])
+
+
+def run(inputs: Inputs) -> Iterator[Result]:
+    rules = inputs.settings.sodis
+    for dataset in inputs.datasets if rules else ():
+        if record := Record.of(dataset, "uv", inputs):
+            for rows in _rows(rules, record, dataset, inputs):
+                yield Result("sodis_feasibility", dataset.dataset, rows)
+
+
+def _rows(rules: dict[str, Sodis], record: Record, dataset: Dataset, inputs: Inputs) -> Iterator[Columns]:
+    best_deg, azimuth_deg = best_tilts(record, inputs), inputs.location.equator_azimuth_deg
+    broadband = Record.of(dataset, "broadband", inputs)
+    grid = _Grid(record, record.first_day, len(record.day_coverage))
+    of_broadband = broadband and _Grid(broadband, grid.first_day, grid.day_count)
+    air = weather.weather_at("temp_air_c", record.steps.middle_s, dataset, inputs)
+    temp_air_c = _filled(ratio(grid.total(air.values), grid.total(np.ones(len(air.values))), otherwise=np.nan))
+    sources = air.sources(record.steps.month, record.steps.mean_day_h)[:12]
+
+    planes = {"horizontal": np.zeros(12), "optimum": np.array([best_deg.get(month, 0.0) for month in MONTHS], float)}
+    for plane, tilt_deg in planes.items():
+        uv_w_m2 = grid.total(record.poa(tilt_deg[record.steps.month], azimuth_deg))
+        poa_w_m2 = uv_w_m2 / _UV_SHARE
+        if broadband and of_broadband:
+            poa = broadband.poa(tilt_deg[broadband.steps.month], azimuth_deg)
+            measured = of_broadband.total(poa)
+            poa_w_m2 = np.where(np.isnan(measured), poa_w_m2, measured)
+        for name, rule in rules.items():
+            columns = _expose(rule, _Hours(uv_w_m2, poa_w_m2, temp_air_c), grid, dataset)
+            keys = {"parameters": name, "plane": plane, "period": MONTHS, "tilt_deg": tilt_deg}
+            provenance = {"is_indicative": rule.is_indicative, "temperature_source": sources, **record.uv_provenance}
+            yield where(record.is_usable, keys | columns | provenance)
+
+
+def _filled(temp_c: Floats) -> Floats:
+    """Hours without a step take the nearest earlier hour's temperature, or the first one's."""
+    first = np.isfinite(temp_c).argmax(axis=1)[:, None]
+    latest = np.maximum.accumulate(np.where(np.isfinite(temp_c), np.arange(24), first), axis=1)
+    return np.take_along_axis(temp_c, latest, axis=1)
+
+
+def _expose(rule: Sodis, hours: _Hours, grid: _Grid, dataset: Dataset) -> dict[str, Any]:
+    low_nm, high_nm = rule.waveband_nm
+    light, light_nm = (hours.uv_w_m2, sodis.UV_NM) if high_nm <= _UV_LIKE_NM else (hours.poa_w_m2, sodis.BROADBAND_NM)
+    first_h, last_h = rule.exposure_hours
+    exposed = (np.minimum(np.arange(24) + 1, last_h) - np.maximum(np.arange(24), first_h)).clip(0)
+    dose_wh_m2 = light * sodis.waveband_ratio((low_nm, high_nm), light_nm) * exposed
+    container = sodis.Container(rule.water_depth_m, rule.absorptance, rule.heat_loss_w_m2_k)
+    temp_water_c = sodis.water_temperature(hours.poa_w_m2, hours.temp_air_c, exposed, container)
+    # A day without light has no temperature here, and needs none.
+    factor = sodis.thermal_factor(
+        np.nan_to_num(temp_water_c), rule.thermal_from_c, rule.thermal_full_c, rule.thermal_factor
+    )
+    progress = dose_wh_m2 * factor / rule.dose_wh_m2
+
+    mean_day, lit_h = progress[:12].sum(axis=1), grid.total(grid.record.lit_share(rule.exposure_hours))[:12]
+    days = _days(progress[12:].sum(axis=1), grid.first_day, dataset.is_typical_year)
+    is_daily = days["observed_days"] > 0
+    one, two = (
+        np.where(is_daily, days[share] >= rule.required_days_pct, count * mean_day >= 1)
+        for count, share in ((1, "one_day_pct"), (2, "two_day_pct"))
+    )
+    needed = [1 if in_one else 2 if in_two else None for in_one, in_two in zip(one, two, strict=True)]
+    return {
+        "waveband": f"{low_nm:g}-{high_nm:g} nm",
+        "dose_wh_m2_day": dose_wh_m2[:12].sum(axis=1),
+        "required_dose_wh_m2": rule.dose_wh_m2,
+        "temp_water_c": temp_water_c[:12].max(axis=1),
+        "log_reduction": rule.log_reduction * mean_day,
+        "hours_to_dose_h": sodis.hours_to_dose(progress[:12], lit_h),
+        **days,
+        "days_needed": needed,
+        "verdict": [_verdict(count, daily, rule) for count, daily in zip(needed, is_daily, strict=True)],
+    }
+
+
+def _verdict(days_needed: int | None, is_daily: bool, rule: Sodis) -> str:
+    share = f"{rule.required_days_pct:g} % of days"
+    if days_needed is None:
+        return "rule not met: two days " + (f"are enough on under {share}" if is_daily else "of mean sun are too few")
+    length = "one day" if days_needed == 1 else "two days"
+    return f"rule met in {length} " + (f"on at least {share}" if is_daily else "of mean sun; cloudy days need more")
+
+
+def _days(progress: Floats, first_day: int, is_cyclic: bool) -> dict[str, Floats]:
+    """Each month's shares and runs, from each day's share of the dose, which is NaN on days without data."""
+    month = periods.month_of(first_day + np.arange(len(progress))) % 12
+    is_cyclic &= len(progress) == 365
+    is_known, is_failing = ~np.isnan(progress), progress < 1
+    with_next = progress + np.r_[progress[1:], progress[0] if is_cyclic else np.nan]
+    observed = total_by(month, is_known, 12)
+    observed[observed < _MIN_DAYS] = 0
+    # Among the days that failed, those whose next day is known speak for all; where none is, none is taken to pass.
+    rescued = ratio(
+        total_by(month, is_failing & (with_next >= 1), 12), total_by(month, is_failing & (with_next >= 0), 12)
+    )
+    one_day = ratio(total_by(month, progress >= 1, 12), observed, otherwise=np.nan)
+
+    def longest(lengths: Ints) -> Floats:
+        return np.where(observed > 0, [lengths[month == one].max(initial=0) for one in range(12)], np.nan)
+
+    whole_runs = (
+        sodis.run_lengths(np.tile(is_failing, 3)).reshape(3, -1)[1].clip(0, 365)
+        if is_cyclic
+        else sodis.run_lengths(is_failing)
+    )
+    return {
+        "observed_days": observed,
+        "one_day_pct": (100 * one_day).round(9),
+        "two_day_pct": (100 * (one_day + (1 - one_day) * rescued)).round(9),
+        "failing_run_days": longest(sodis.run_lengths(is_failing, np.diff(month, prepend=-1) != 0)),
+        "whole_failing_run_days": longest(whole_runs),
+    }
+
+
+ANALYSIS = Analysis(
+    "sodis",
+    version=1,
+    fills=("sodis_feasibility",),
+    run=run,
+    reads=(*light_record.READS, *weather.READS, "optimum_orientation"),
+    needs=("uv orientation",),
+    settings=("sodis", "weather"),
+)

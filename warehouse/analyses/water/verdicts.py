@@ -1,0 +1,117 @@
+"""Judging a treatment plant's alternatives: what each achieves, which to build, and how far to trust them."""
+
+import math
+from typing import Any
+
+from tiltcore.arrays import Floats
+from tiltcore.periods import MONTHS
+from warehouse.analyses.water.throughput import Throughput
+from warehouse.catalog.series import Dataset
+from warehouse.settings.treatment import STARTING, Parameters, Plant
+
+Alternative = dict[str, Any]
+"""A row of `treatment_design`, with NaN for NULL."""
+
+_ADJUSTED = ("seasonal", "monthly")
+_BEYOND_PILOT = 1.25
+_BEYOND_PILOT_C = 5
+_BEYOND_PILOT_POINTS = 2
+_SPANS_YEARS = 1.1
+_FROST_WORTH_TELLING_PCT = 1
+
+
+def recommend(alternatives: list[Alternative], plant: Plant) -> Alternative | None:
+    """A fixed plane: the one with the least buffer at a given volume that is enough, else the smallest reactor that
+    meets every month's demand, else, where that is none or far too large, the smallest that meets the year's."""
+
+    def least(sizing: str, *measures: str) -> Alternative | None:
+        able = [
+            row
+            for row in reversed(alternatives)  # so that smallest_reactor wins a tie
+            if row["sizing"] == sizing and _may_be_built(row, plant) and row["surplus_m3"] >= 0
+        ]
+        return min(able, key=lambda row: [row[measure] for measure in measures], default=None)
+
+    monthly, yearly = least("worst_month", "reactor_m3"), least("annual_mean", "reactor_m3")
+    if monthly and yearly and monthly["reactor_m3"] > plant.max_oversize * yearly["reactor_m3"]:
+        monthly = None
+    return least("fixed", "buffer_m3", "swing_m3_day") or monthly or yearly
+
+
+def _may_be_built(row: Alternative, plant: Plant) -> bool:
+    return bool(row["design"] == plant.design if plant.design else row["design"] not in _ADJUSTED)
+
+
+def of_the_given_volume(alternatives: list[Alternative], recommended: Alternative, plant: Plant) -> str:
+    """What to say first, where another volume than the plant's own is recommended."""
+    if not plant.reactor_m3 or recommended["sizing"] == "fixed":
+        return ""
+    best = max(_treated_pct(row) for row in alternatives if row["sizing"] == "fixed" and _may_be_built(row, plant))
+    return f"The given {plant.reactor_m3:g} m³ is too small: it treats {best:.1f} % of the demand at best. This size: "
+
+
+def _treated_pct(row: Alternative) -> float:
+    return float(math.floor(1000 * (1 + row["surplus_m3"] / row["demand_m3"])) / 10)
+
+
+def verdict(
+    row: Alternative, capacity: dict[str, Any], made: Throughput, plant: Plant, frost_pct: float, dataset: Dataset
+) -> str:
+    if made.is_dose_short:
+        return (
+            f"The dose cannot reach the target of {plant.mineralisation_pct:g} %: in strong sun the peroxide runs out "
+            f"at {math.floor(100 * (made.reach or 0))} %. Dose more peroxide, or lower the target."
+        )
+    idle = {
+        month: "no sun in operating hours" if hours == 0 else "too dark or too hot"
+        for month, batches, hours in zip(MONTHS, capacity["batches"], capacity["operating_h"], strict=False)
+        if batches == 0
+    }
+    notes = [
+        f"Nothing is treated in {', '.join(month for month in idle if idle[month] == cause)}: {cause}."
+        for cause in dict.fromkeys(idle.values())
+    ]
+    if math.isnan(row["reactor_m3"]):
+        return " ".join(["No volume meets the demand of every month.", *notes])
+    if row["surplus_m3"] < 0:
+        outcome = f"Too small: it treats {_treated_pct(row):.1f} % of the year's demand."
+    elif count := int(row["deficit_month_count"]):
+        outcome = f"Meets the year's demand; the buffer carries {count} month{'s' * (count > 1)} of deficit."
+    elif row["short_months_pct"]:
+        short_pct = math.ceil(row["short_months_pct"])
+        outcome = f"Meets every month's demand in a mean year; the buffer carries the {short_pct} % that fall short."
+    else:
+        outcome = "Meets every month's demand."
+    if row["buffer_m3"] > _SPANS_YEARS * row["one_year_buffer_m3"]:
+        notes.append(f"The buffer spans dull years; within one year {row['one_year_buffer_m3']:,.0f} m³ piles up.")
+    if row["surplus_m3"] >= 0 and not row["observed_days"]:
+        notes.append("The buffer is from monthly means, so cloudy spells need more.")
+    elif row["surplus_m3"] >= 0 and dataset.derived_from:
+        notes.append("Sunshine hours do not tell how dark a sunless day is, so dark spells may need twice the buffer.")
+    if frost_pct >= _FROST_WORTH_TELLING_PCT:
+        notes.append(f"It must be kept from freezing in {frost_pct:.0f} % of operating hours.")
+    return " ".join([outcome, *notes])
+
+
+def doubt(plant: Plant, parameters: Parameters, water_c: Floats, assumed_c: float | None) -> str | None:
+    """Why a plant's results are indicative, if they are. `water_c` is each month's mean, or NaN where it is idle."""
+    if plant.uv_energy_kj_l:
+        return None
+    if parameters.is_indicative:
+        if plant.parameters == STARTING:
+            return "the constants are starting values, not fitted to a pilot plant"
+        return f"the parameter set {plant.parameters} is marked indicative"
+    if assumed_c is not None:
+        return f"the temperature is assumed to be {assumed_c:g} °C"
+    for name, (low, high) in parameters.pilot.items():
+        runs = f"the pilot runs' {low:g} to {high:g}"
+        if name == "temp_c":
+            # The coldest month sets the size, so the year's mean is no test.
+            if len(beyond := water_c[(water_c < low - _BEYOND_PILOT_C) | (water_c > high + _BEYOND_PILOT_C)]):
+                return f"a month at {beyond.min():.0f} °C lies outside {runs} °C"
+        elif name == "mineralisation_pct":
+            if plant.mineralisation_pct > high + _BEYOND_PILOT_POINTS:
+                return f"no pilot run reached the target; the best removed {high:.0f} %"
+        elif not low / _BEYOND_PILOT <= (given := getattr(plant, name)) <= high * _BEYOND_PILOT:
+            return f"{name} = {given:g} lies outside {runs}"
+    return None

@@ -1,0 +1,1 @@
+"""What users have stored: sites, datasets, series, loads, horizons and the state of feeds."""

@@ -1,0 +1,125 @@
+"""What each feed has brought, and how it last fared. Only a change that readers should see makes a new revision."""
+
+from datetime import date, datetime
+from typing import NamedTuple
+
+from warehouse.db.runs import utc_now
+from warehouse.db.sqlfiles import records, value
+from warehouse.db.store import Store
+
+_OF_PRODUCT = "feed = ? and site = ? and product = ?"
+_OF_YEAR = f"{_OF_PRODUCT} and year = ?"
+_FIRST_GAP = """
+    with spans as (
+        select start_s, end_s, variable, $5::timestamp as first_utc
+        from internal.load_spans
+        semi join (from internal.feed_marks where feed = $1 and site = $2 and product = $3 and year = $4)
+            using (site, dataset, variable)
+        where end_s > epoch($5::timestamp) and start_s < epoch(make_date($4::integer + 1, 1, 1))
+    ),
+    reaches as (
+        select start_s, coalesce(max(end_s) over earlier, epoch(first_utc)) as reach_s
+        from spans
+        window earlier as (partition by variable order by start_s rows between unbounded preceding and 1 preceding)
+    )
+    select epoch_ms(1000 * min(reach_s)::bigint) from reaches where start_s - reach_s >= 86400
+"""
+
+Marks = dict[int, dict[str, datetime]]
+Tries = dict[int, tuple[int, datetime]]
+Gaps = dict[int, tuple[date, int, datetime]]
+
+
+class Newest(NamedTuple):
+    """Light outranks any later value of another kind: the results rest on it."""
+
+    is_light: bool
+    end: datetime
+
+
+def progress(store: Store, *product: str) -> tuple[Marks, Tries, Gaps]:
+    """`product` is a feed, a site and a product's name."""
+    marks: Marks = {}
+    for row in records(store.connection, f"from internal.feed_marks where {_OF_PRODUCT}", *product):
+        marks.setdefault(row["year"], {})[row["variable"]] = row["watermark_utc"]
+    tries = records(store.connection, f"from internal.feed_tries where {_OF_PRODUCT}", *product)
+    gaps = records(store.connection, f"from internal.feed_gaps where {_OF_PRODUCT}", *product)
+    return (
+        marks,
+        {row["year"]: (row["idle_count"], row["tried_utc"]) for row in tries},
+        {row["year"]: (row["gap_utc"].date(), row["idle_count"], row["tried_utc"]) for row in gaps},
+    )
+
+
+def _keys(product: tuple[str, str, str], year: int) -> dict[str, object]:
+    return dict(zip(("feed", "site", "product", "year"), (*product, year), strict=True))
+
+
+def advance(store: Store, product: tuple[str, str, str], year: int, dataset: str, ends: dict[str, datetime]) -> None:
+    """Note a reply, once its rows are stored. Watermarks never go back."""
+    marks, tries, _ = progress(store, *product)
+    moved = {name: end for name, end in ends.items() if end > marks.get(year, {}).get(name, datetime.min)}
+    keys = _keys(product, year)
+    with store.transaction():
+        store.connection.execute(
+            f"delete from internal.feed_marks where {_OF_YEAR} and list_contains(?::varchar[], variable)",
+            [*keys.values(), list(moved)],
+        )
+        for variable, end in moved.items():
+            store.insert("internal.feed_marks", **keys, dataset=dataset, variable=variable, watermark_utc=end)
+        store.connection.execute(f"delete from internal.feed_tries where {_OF_YEAR}", list(keys.values()))
+        idle_count = 0 if moved else tries.get(year, (0,))[0] + 1
+        store.insert("internal.feed_tries", **keys, idle_count=idle_count, tried_utc=utc_now())
+
+
+def note_gap(store: Store, product: tuple[str, str, str], asked_from: date, earliest: date) -> None:
+    """After `advance`, look for missing days among the stored values of the year that was asked for."""
+    year = asked_from.year
+    old_day, idle_count, _ = progress(store, *product)[2].get(year, (None, 0, None))
+    if old_day and old_day < asked_from:
+        return  # the request did not reach back to it
+    gap = value(store.connection, _FIRST_GAP, *product, year, max(date(year, 1, 1), earliest))
+    with store.transaction():
+        store.connection.execute(f"delete from internal.feed_gaps where {_OF_YEAR}", [*product, year])
+        if gap:
+            idle_count = idle_count + 1 if gap.date() == old_day else 1
+            store.insert(
+                "internal.feed_gaps", **_keys(product, year), gap_utc=gap, idle_count=idle_count, tried_utc=utc_now()
+            )
+
+
+def note_outcome(
+    store: Store, feed: str, site_id: str | None, newest: Newest | None, fault: str | None, most_lag_s: float | None
+) -> None:
+    """`newest` is of this run, if it brought any value."""
+    mine, now = "internal.feed_state where feed = ? and site is not distinct from ?", utc_now()
+    before = next(iter(records(store.connection, f"from {mine}", feed, site_id)), {})
+    earlier = before.get("newest_utc") and Newest(before["has_light"], before["newest_utc"])
+    has_light, newest_utc = max(filter(None, (newest, earlier)), default=(False, None))
+    reason = fault or lag_of(newest_utc, most_lag_s)
+    with store.change() if bool(reason) != bool(before.get("stale_reason")) else store.transaction():
+        store.connection.execute(f"delete from {mine}", [feed, site_id])
+        store.insert(
+            "internal.feed_state",
+            feed=feed,
+            site=site_id,
+            last_attempt_utc=now,
+            last_success_utc=before.get("last_success_utc") if fault else now,
+            newest_utc=newest_utc,
+            has_light=has_light,
+            stale_reason=reason,
+        )
+
+
+def lag_of(newest: datetime | None, most_lag_s: float | None) -> str | None:
+    is_behind = newest and most_lag_s and (utc_now() - newest).total_seconds() > most_lag_s
+    return f"Its newest value is from {newest:%Y-%m-%d %H:%M} UTC." if is_behind else None
+
+
+def forget_others(store: Store, feeds: list[str]) -> None:
+    """A feed that has left the settings cannot make a site stale."""
+    gone = "not list_contains(?, feed)"
+    if records(store.connection, f"from internal.feed_state where {gone} limit 1", feeds):
+        with store.change():
+            for table in ("internal.feed_state", "feed_files"):
+                store.connection.execute(f"delete from {table} where {gone}", [feeds])

@@ -1,0 +1,24 @@
+"""Sites' horizons in the store."""
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from tiltcore.irradiance.horizon import Horizon
+from warehouse.catalog.sites import mark_stale
+from warehouse.db.sqlfiles import among
+from warehouse.db.store import Store
+
+
+def horizons_of(connection: DuckDBPyConnection, site_ids: list[str]) -> dict[str, Horizon]:
+    """For those that have one."""
+    lists = "list(azimuth_deg order by point), list(elevation_deg order by point)"
+    rows = connection.execute(f"select site, {lists} from horizons where {among(site_ids)} group by site").fetchall()
+    return {site_id: Horizon(tuple(azimuths), tuple(elevations)) for site_id, azimuths, elevations in rows}
+
+
+def save_horizon(store: Store, site_id: str, horizon: Horizon | None, source: str) -> None:
+    """Replace or remove it, inside the caller's transaction."""
+    store.connection.execute("delete from horizons where site = ?", [site_id])
+    if horizon:
+        store.append("horizons", pl.DataFrame(vars(horizon)).with_row_index("point", 1), site=site_id, source=source)
+    mark_stale(store, site_id)

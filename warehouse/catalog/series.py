@@ -1,0 +1,85 @@
+"""The series tables: which variables each holds, and reading them back."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from warehouse.db.sqlfiles import among
+
+Step = Literal["subdaily", "daily", "monthly", "irregular"]
+Origin = Literal["measured", "modelled", "unstated", "derived"]
+
+INTERVAL = ["start_utc", "duration_s"]
+CLOCK_WITNESSES = ("ghi", "uv", "uva", "ghi_clear", "uvb", "dhi")
+"""The variables that can show where the sun is, best first."""
+BANDS = ("broadband", "uv")
+TABLES_BY_BAND = (
+    *("internal.steps", "internal.months", "internal.years", "internal.tilt_curves"),
+    *("result_inputs", "optimum_orientation", "adjustment_gain"),
+)
+"""Those that a different analysis fills for each band."""
+TABLES_BY_BASIS = ("aerosol_inputs", "internal.aerosol_months", "internal.aerosol_hours")
+VARIABLES = {
+    "radiation": (
+        *("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "uva_w_m2", "uvb_w_m2", "uv_w_m2", "sunshine_h"),
+        *("ghi_clear_w_m2", "dni_clear_w_m2", "dhi_clear_w_m2"),
+    ),
+    "weather": ("temp_air_c", "wind_speed_m_s", "relative_humidity_pct", "pressure_hpa", "precipitation_mm"),
+    "aerosol": (
+        *("aod500", "angstrom_exponent", "ssa", "asymmetry", "precipitable_water_cm", "ozone_du"),
+        *("pm2_5_ug_m3", "pm10_ug_m3"),
+    ),
+    "internal.measurements": ("poa_w_m2", "power_w"),
+}
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """What kind of data a dataset holds."""
+
+    dataset: str
+    source: str
+    step: Step
+    origin: Origin
+    is_typical_year: bool
+    includes_horizon: bool
+    derived_from: str | None = None
+    """The dataset whose sunshine hours its light is estimated from."""
+    borrowed_from: str | None = None
+    """The site whose aerosol it is a copy of."""
+    system: str | None = None
+    """The PV system that its in-plane light and power were measured on."""
+
+
+def datasets_of(connection: DuckDBPyConnection, site_id: str) -> list[Dataset]:
+    return datasets_by_site(connection, [site_id])[site_id]
+
+
+def datasets_by_site(connection: DuckDBPyConnection, site_ids: list[str]) -> dict[str, list[Dataset]]:
+    query = f"select site, {', '.join(Dataset.__dataclass_fields__)} from internal.datasets where {among(site_ids)}"
+    found: dict[str, list[Dataset]] = {site_id: [] for site_id in site_ids}
+    for site_id, *fields in connection.execute(f"{query} order by dataset").fetchall():
+        found[site_id].append(Dataset(*fields))
+    return found
+
+
+def free_id(wanted: str, known: list[Dataset]) -> str:
+    """An id for a dataset that is made here, which no other has."""
+    taken = {one.dataset for one in known}
+    names = (wanted[:60] + f"_{number}" * (number > 1) for number in range(1, len(taken) + 2))
+    return next(name for name in names if name not in taken)
+
+
+def read_rows(
+    connection: DuckDBPyConnection, table: str, site_id: str, dataset: str, columns: tuple[str, ...] = ()
+) -> pl.DataFrame:
+    """A dataset's rows of any table, in order of time if they have one."""
+    query = f"select {', '.join(columns) or '* exclude (site, dataset)'} from {table} where site = ? and dataset = ?"
+    return in_order(connection.sql(query, params=[site_id, dataset]).pl())
+
+
+def in_order(rows: pl.DataFrame) -> pl.DataFrame:
+    is_in_order = "start_utc" not in rows.columns or rows["start_utc"].is_sorted()
+    return rows if is_in_order else rows.sort("start_utc", maintain_order=True)

@@ -1,0 +1,195 @@
+"""The writer's private database: its lock and its transactions."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import duckdb
+from filelock import BaseFileLock, FileLock, Timeout
+
+from warehouse import stopping
+from warehouse.db import runs, schema
+from warehouse.db.publish import copy_whole, is_published, last_published, publish, save_news, write_whole
+from warehouse.db.runs import Run, utc_now
+from warehouse.db.sqlfiles import NO_DOWNLOADS, value
+from warehouse.errors import REBUILD, TilthouseError, storage_fault
+from warehouse.folder import Folder
+from warehouse.settings import template
+
+if TYPE_CHECKING:
+    import polars as pl
+    import pyarrow as pa
+
+log = logging.getLogger("tilthouse")
+
+# Storage v1.4.0 lets older BI drivers open the file. Beyond the memory limit DuckDB spills to disk.
+# More threads would take cores from the workers, and cost a third more work in all.
+_CONFIG = {
+    **NO_DOWNLOADS,
+    "storage_compatibility_version": "v1.4.0",
+    "memory_limit": "320MB",
+    "threads": min(1 + (os.cpu_count() or 1) // 8, 4),
+}
+_LAST_WORD_WAIT_S = 5
+
+
+@dataclass
+class Store:
+    folder: Folder
+    connection: duckdb.DuckDBPyConnection
+
+    @property
+    def revision(self) -> int:
+        return int(value(self.connection, "select revision from warehouse_info"))
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """For the writers' own bookkeeping, which is no reason to publish."""
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            with suppress(duckdb.Error):  # a full disk has rolled it back already
+                self.connection.rollback()
+            raise
+        self.connection.commit()
+
+    @contextmanager
+    def change(self) -> Iterator[None]:
+        """One transaction, which readers see whole or not at all."""
+        with self.transaction():
+            yield
+            self.connection.execute("update warehouse_info set revision = revision + 1, changed_utc = ?", [utc_now()])
+
+    def insert(self, table: str, **row: object) -> None:
+        marks = ", ".join("?" * len(row))
+        self.connection.execute(f"insert into {table} ({', '.join(row)}) values ({marks})", list(row.values()))
+
+    def append(self, table: str, rows: "pl.DataFrame | pa.Table", **keys: object) -> None:
+        """Add rows, with the same `keys` on each."""
+        if not len(rows):
+            return
+        constants = "".join(f", ? as {name}" for name in keys)
+        self.connection.register("_new_rows", rows.to_arrow() if hasattr(rows, "to_arrow") else rows)
+        self.connection.execute(f"insert into {table} by name select *{constants} from _new_rows", list(keys.values()))
+        self.connection.unregister("_new_rows")
+
+    @contextmanager
+    def job(self, name: str) -> Iterator[Run]:
+        """Record a run that holds the store from start to end."""
+        run_id, run = runs.begin(self.connection, name), Run()
+        try:
+            yield run
+        except BaseException as fault:
+            run.note(fault)
+            with suppress(duckdb.Error):
+                runs.finish(self.connection, run_id, name, run)
+            raise
+        runs.finish(self.connection, run_id, name, run)
+
+
+@contextmanager
+def open_store(folder: Folder, publishes: bool = True, is_last_word: bool = False) -> Iterator[Store]:
+    """Become the only writer, creating or upgrading the warehouse; on leaving, publish what was committed.
+
+    A request to stop ends the wait for the lock at once, or for a run's last word after a few seconds.
+    """
+    folder.private.mkdir(parents=True, exist_ok=True)
+    with writer_lock(folder, _LAST_WORD_WAIT_S * is_last_word), locked_store(folder, publishes) as store:
+        yield store
+
+
+def writer_lock(folder: Folder, patience_s: float = 0) -> AbstractContextManager[None]:
+    return take_turn(FileLock(folder.lock), "Another Tilthouse command is writing to this warehouse", patience_s)
+
+
+@contextmanager
+def take_turn(lock: BaseFileLock, who_has_it: str, patience_s: float = 0) -> Iterator[None]:
+    began, has_said_so = time.monotonic(), False
+    while True:
+        with suppress(Timeout):
+            lock.acquire(timeout=0.2, poll_interval=0.02)
+            break
+        if time.monotonic() - began > patience_s:
+            stopping.check()
+        if not has_said_so and threading.current_thread() is threading.main_thread():  # a service's jobs wait as a rule
+            log.warning("%s; waiting for it to finish.", who_has_it)
+        has_said_so = True
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def locked_store(folder: Folder, publishes: bool = True) -> Iterator[Store]:
+    """`open_store` for a caller that has the writer's lock."""
+    if not folder.exists() and not folder.settings.exists():
+        write_whole(folder.settings, template())
+    if not folder.store.exists():
+        folder.store_log.unlink(missing_ok=True)  # it belongs to a store that is gone
+        if folder.published.exists():
+            _adopt_published(folder)
+    store = _opened(folder)
+    try:
+        yield store
+    except BaseException:
+        with suppress(duckdb.Error, OSError):  # the first fault is the one to tell
+            _close(store, publishes)
+        raise
+    _close(store, publishes)
+
+
+def _connect(folder: Folder) -> duckdb.DuckDBPyConnection:
+    if not folder.store.exists():  # made under another name, so that a kill cannot leave half a header
+        (draft := folder.private / "new.duckdb").unlink(missing_ok=True)
+        duckdb.connect(draft, config=_CONFIG).close()
+        draft.replace(folder.store)
+    return duckdb.connect(folder.store, config=_CONFIG)
+
+
+def _opened(folder: Folder) -> Store:
+    with ExitStack() as on_failure:
+        try:
+            store = Store(folder, on_failure.enter_context(_connect(folder)))
+            store.connection.execute("set enable_progress_bar = false; set TimeZone = 'UTC'")
+            revision = store.revision if schema.format_version(store.connection) else 0
+        except duckdb.Error as fault:
+            raise TilthouseError(storage_fault(fault)) from fault
+        # Publishing it would put older data, or none, in the place of the good snapshot.
+        if folder.published.exists() and revision < last_published(folder):
+            raise TilthouseError(f"The private store is older than the published snapshot. {REBUILD}")
+        if not schema.is_current(store.connection):
+            with store.change():
+                schema.upgrade(store.connection)
+        runs.mark_interrupted(store.connection, folder)
+        on_failure.pop_all()
+    return store
+
+
+def _adopt_published(folder: Folder) -> None:
+    """Carry on from a published file that was copied without its store, rather than replace it with an empty one."""
+    with duckdb.connect(folder.published, read_only=True, config=NO_DOWNLOADS) as connection:
+        if not schema.format_version(connection):
+            raise TilthouseError(f"{folder.published} is not a Tilthouse warehouse. Choose another folder with -w.")
+    log.warning("The private store is missing; carrying on from the published file.")
+    folder.published_revision.unlink(missing_ok=True)
+    copy_whole(folder.published, folder.store)
+
+
+def _close(store: Store, publishes: bool) -> None:
+    # Copying an open store would drop this process's POSIX lock on it, and miss rows that are still in the log.
+    folder = store.folder
+    with store.connection:
+        revision = store.revision
+        save_news(folder, store.connection)
+        store.connection.execute("checkpoint")
+    if is_published(folder, revision):
+        folder.pending_marker.unlink(missing_ok=True)
+    elif (publishes or not folder.published.exists()) and not publish(folder, revision):
+        log.warning("Publish pending: a program holds warehouse.duckdb open. Close it, then run `tilthouse refresh`.")
