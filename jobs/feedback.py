@@ -7,7 +7,7 @@ from typing import Any
 
 import duckdb
 
-from warehouse.errors import TilthouseError, storage_fault
+from warehouse.errors import TilthouseError, explain_storage_error
 
 log = logging.getLogger("tilthouse")
 
@@ -23,23 +23,23 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def is_interrupt(fault: BaseException) -> bool:
+def is_interrupt(error: BaseException) -> bool:
     """DuckDB turns Ctrl-C during a query into an error, which must not pass for a file's or a site's."""
-    return isinstance(fault, RuntimeError) and str(fault) == "Query interrupted"
+    return isinstance(error, RuntimeError) and str(error) == "Query interrupted"
 
 
-def explain(fault: Exception) -> str:
+def explain(error: Exception) -> str:
     """Any failure in a sentence or two."""
-    if isinstance(fault, TilthouseError):
-        return str(fault)
-    if isinstance(fault, OSError) and fault.errno in (errno.ENOSPC, errno.EFBIG):
-        return storage_fault(fault)
-    if isinstance(fault, OSError):
-        return f"{fault.strerror or fault}: {fault.filename}." if fault.filename else f"{fault}."
-    if isinstance(fault, MemoryError | duckdb.OutOfMemoryException):
+    if isinstance(error, TilthouseError):
+        return str(error)
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EFBIG):
+        return explain_storage_error(error)
+    if isinstance(error, OSError):
+        return f"{error.strerror or error}: {error.filename}." if error.filename else f"{error}."
+    if isinstance(error, MemoryError | duckdb.OutOfMemoryException):
         return "There is not enough memory. Load fewer years at a time."
     if isinstance(
-        fault, duckdb.IOException | duckdb.FatalException | duckdb.TransactionException | duckdb.SerializationException
+        error, duckdb.IOException | duckdb.FatalException | duckdb.TransactionException | duckdb.SerializationException
     ):
-        return storage_fault(fault)
-    return f"Tilthouse failed unexpectedly ({type(fault).__name__}: {fault}). Run again with --debug to see where."
+        return explain_storage_error(error)
+    return f"Tilthouse failed unexpectedly ({type(error).__name__}: {error}). Run again with --debug to see where."

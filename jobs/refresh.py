@@ -10,15 +10,15 @@ import duckdb
 
 from jobs.feedback import Track, counted, explain, log, quietly
 from jobs.parallel.pool import local_workers
-from jobs.parallel.workers import Order, Workers, WorkersLostError
+from jobs.parallel.workers import Workers, WorkersLostError, WorkItem
 from warehouse.analyses.registry import ANALYSES
 from warehouse.analyses.sunshine.refresh import refresh_sunshine
 from warehouse.catalog.borrowing import borrow_aerosol
 from warehouse.catalog.sites import all_sites, get_site
-from warehouse.db.runs import Run
+from warehouse.db.runs import JobRun
 from warehouse.db.store import Store
 from warehouse.engine.analysis import Analysis
-from warehouse.engine.batches import BATCH_STEPS, Batch, plan_batches, read_batch, write_batch
+from warehouse.engine.batches import BATCH_STEPS, SiteBatch, plan_batches, read_batch, write_batch
 from warehouse.engine.computing import Tables, compute
 from warehouse.engine.staleness import note_history, outdated, outdated_fleet, refresh_fleet
 from warehouse.errors import TilthouseError
@@ -68,7 +68,7 @@ def refresh(
         with nullcontext(workers) if workers else local_workers(settings.compute.workers, len(chosen), is_much) as used:
             _Pass(store, settings, outcome).run(batches, used, track)
 
-    with store.job("refresh") if is_recorded else nullcontext(Run()) as run:
+    with store.job("refresh") if is_recorded else nullcontext(JobRun()) as run:
         recompute({site.site: ANALYSES for site in sites} if full else outdated(store.connection, sites, settings))
         if outdated_fleet(store.connection):
             if derived := refresh_sunshine(store, settings):
@@ -95,7 +95,7 @@ class _Pass:
     outcome: Refreshed
     _unsaved: dict[str, Tables] = field(default_factory=dict)
 
-    def run(self, batches: list[Batch], workers: Workers, track: Track) -> None:
+    def run(self, batches: list[SiteBatch], workers: Workers, track: Track) -> None:
         members = [(batch, member.site.site) for batch in batches for member in batch.members]
         results, saved_at = workers.run(self._orders(batches)), time.monotonic()
         try:
@@ -105,8 +105,8 @@ class _Pass:
                     self._unsaved[site_id] = result()
                 except WorkersLostError:
                     raise
-                except Exception as fault:
-                    self._fail(site_id, fault)
+                except Exception as error:
+                    self._fail(site_id, error)
                 if site_id == batch.members[-1].site.site or time.monotonic() > saved_at + _LONGEST_UNSAVED_S:
                     self._save(batch.analyses)
                     saved_at = time.monotonic()
@@ -116,17 +116,17 @@ class _Pass:
                     self._save(batch.analyses)
             raise
 
-    def _orders(self, batches: list[Batch]) -> Iterator[Order]:
+    def _orders(self, batches: list[SiteBatch]) -> Iterator[WorkItem]:
         for batch in batches:
             try:
                 orders = deque(
-                    Order(compute, (work,), member.steps / BATCH_STEPS)
+                    WorkItem(compute, (work,), member.steps / BATCH_STEPS)
                     for member, work in zip(
                         batch.members, read_batch(self.store.connection, batch, self.settings), strict=True
                     )
                 )
-            except (MemoryError, duckdb.OutOfMemoryException) as fault:
-                orders = deque([Order(_refuse, (explain(fault),))] * len(batch.members))
+            except (MemoryError, duckdb.OutOfMemoryException) as error:
+                orders = deque([WorkItem(_refuse, (explain(error),))] * len(batch.members))
             while orders:
                 yield orders.popleft()  # which lets go of its rows
 
@@ -138,16 +138,16 @@ class _Pass:
     def _write(self, analyses: list[Analysis], results: dict[str, Tables]) -> None:
         try:
             write_batch(self.store, analyses, results, self.settings)
-        except (duckdb.IntegrityError, duckdb.DataError, duckdb.OutOfMemoryException) as fault:
+        except (duckdb.IntegrityError, duckdb.DataError, duckdb.OutOfMemoryException) as error:
             if len(results) == 1:
-                self._fail(next(iter(results)), fault)
+                self._fail(next(iter(results)), error)
             for site_id, tables in results.items() if len(results) > 1 else ():  # to find whose fault it is
                 self._write(analyses, {site_id: tables})
         else:
             self.outcome.done += results
 
-    def _fail(self, site_id: str, fault: Exception) -> None:
-        log.error("Site %s could not be computed: %s", site_id, explain(fault), exc_info=fault)
+    def _fail(self, site_id: str, error: Exception) -> None:
+        log.error("Site %s could not be computed: %s", site_id, explain(error), exc_info=error)
         self.outcome.failed.append(site_id)
 
 

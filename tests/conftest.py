@@ -14,7 +14,7 @@ import warehouse
 from jobs.cli import main
 from jobs.demo import STATIONS, station_file
 from jobs.ingest.loading import Ingest
-from jobs.ingest.planning import understand
+from jobs.ingest.planning import plan_load
 from jobs.parallel import pool
 from jobs.parallel.process import tune_for_many_arrays
 from jobs.readers import reading
@@ -222,7 +222,7 @@ def read(tmp_path):
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         if at:
             options |= {"latitude_deg": at[0], "longitude_deg": at[1]}
-        return understand(reading.read(unpack(path)[0], flags := Options(**options)), flags, Settings(), None)
+        return plan_load(reading.read(unpack(path)[0], flags := Options(**options)), flags, Settings(), None)
 
     return read
 

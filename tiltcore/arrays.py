@@ -25,13 +25,13 @@ class Rows:
         return cls(*map(np.concatenate, zip(*(vars(piece).values() for piece in pieces), strict=True)))
 
 
-def ratio(numerator: Floats, denominator: Floats, otherwise: float = 0.0) -> Floats:
+def safe_divide(numerator: Floats, denominator: Floats, otherwise: float = 0.0) -> Floats:
     """Divide where the denominator is positive; elsewhere give `otherwise`."""
     result = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), otherwise, float)
     np.divide(numerator, denominator, out=result, where=denominator > 0)
     return result
 
 
-def total_by(group: Ints, values: Floats | Bools, size: int) -> Floats:
+def sum_by_group(group: Ints, values: Floats | Bools, size: int) -> Floats:
     """Sum `values` into `size` groups numbered from 0."""
     return np.bincount(group, values, size).astype(float, copy=False)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiltcore.arrays import Bools, Floats, Ints, ratio
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide
 
 
 def cut(start_s: Floats, end_s: Floats, width_s: float, origin_s: Floats | float) -> tuple[Floats, Floats, Ints]:
@@ -52,7 +52,7 @@ def mean_over(
 
     covered_s = total(np.ones(is_known.sum()))
     is_covered = covered_s >= least_share * (other_end_s - other_start_s)
-    return ratio(total(values[is_known]), covered_s * is_covered, otherwise=np.nan)
+    return safe_divide(total(values[is_known]), covered_s * is_covered, otherwise=np.nan)
 
 
 def mean_near(time_s: Floats, values: Floats, other_time_s: Floats, window_s: float) -> Floats:
@@ -62,4 +62,4 @@ def mean_near(time_s: Floats, values: Floats, other_time_s: Floats, window_s: fl
         np.searchsorted(time_s, other_time_s + window_s, "right"),
     )
     running = np.r_[0, np.cumsum(values)]
-    return ratio(running[after] - running[first], (after - first).astype(float), otherwise=np.nan)
+    return safe_divide(running[after] - running[first], (after - first).astype(float), otherwise=np.nan)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiltcore.arrays import Bools, Floats, Ints, ratio
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide
 
 HOUR_S = 3600
 DAY_S = 86_400
@@ -21,7 +21,7 @@ HAS_MONTH: Bools = np.vstack([np.eye(12), np.eye(4)[:, SEASON_OF_MONTH], np.ones
 def period_weights(days: Floats) -> Floats:
     """The share of each month (columns) in each period (rows), given the days of the twelve months."""
     period_days = HAS_MONTH * days
-    return ratio(period_days, period_days.sum(axis=1, keepdims=True))
+    return safe_divide(period_days, period_days.sum(axis=1, keepdims=True))
 
 
 def complete_periods(has_result: Bools) -> Bools:

@@ -6,7 +6,7 @@ import numpy as np
 from pvlib import atmosphere, spa
 
 from tiltcore import intervals
-from tiltcore.arrays import Bools, Floats, Ints, Rows, ratio
+from tiltcore.arrays import Bools, Floats, Ints, Rows, safe_divide
 from tiltcore.ephemeris import ephemeris
 from tiltcore.location import Location, Locations
 from tiltcore.periods import DAY_S, HOUR_S, solar_offset_s
@@ -52,7 +52,7 @@ def sun_position(start_s: Floats, duration_s: Floats | float, location: Location
     edge = np.where(sunset_angle < np.pi, sunset_angle, np.inf)
     first, last = np.maximum(hour_angle - half_width, -edge), np.minimum(hour_angle + half_width, edge)
     shift_s = np.where(last > first, ((first + last) / 2 - hour_angle) / _RAD_PER_S, 0)
-    lit_fraction = ratio(np.maximum(last - first, 0), 2 * half_width, otherwise=1)
+    lit_fraction = safe_divide(np.maximum(last - first, 0), 2 * half_width, otherwise=1)
 
     true_zenith, azimuth, dni_extra = _direction(middle_s + shift_s, location)
     pressure_hpa = atmosphere.alt2pres(location.altitude_m) / 100

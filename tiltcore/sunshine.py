@@ -14,18 +14,20 @@ _SOLAR_CONSTANT_W_M2 = 0.0820e6 / 60
 _GLOVER_MCCULLOCH_LIMIT_DEG = 60
 
 
-class Daylight(NamedTuple):
+class Extraterrestrial(NamedTuple):
     extraterrestrial_wh_m2: Floats
     length_h: Floats
 
 
-def daylight(latitude_deg: float, day_of_year: Ints) -> Daylight:
+def extraterrestrial(latitude_deg: float, day_of_year: Ints) -> Extraterrestrial:
     """H₀ and S₀ by FAO-56, equations 21 to 25 and 34, with which such models' coefficients are usually stated."""
     latitude, season = np.radians(latitude_deg), 2 * np.pi * day_of_year / 365
     declination = 0.409 * np.sin(season - 1.39)
     sunset = np.arccos(np.clip(-np.tan(latitude) * np.tan(declination), -1, 1))
     height = sunset * np.sin(latitude) * np.sin(declination) + np.cos(latitude) * np.cos(declination) * np.sin(sunset)
-    return Daylight(24 / np.pi * _SOLAR_CONSTANT_W_M2 * (1 + 0.033 * np.cos(season)) * height, 24 / np.pi * sunset)
+    return Extraterrestrial(
+        24 / np.pi * _SOLAR_CONSTANT_W_M2 * (1 + 0.033 * np.cos(season)) * height, 24 / np.pi * sunset
+    )
 
 
 def coefficients(latitude_deg: float, a: float = 0.25, b: float = 0.5) -> dict[str, tuple[float, ...]]:

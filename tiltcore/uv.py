@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiltcore.arrays import Floats, Ints, ratio, total_by
+from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.clearsky.tabulated import ClearSky
 from tiltcore.solarposition import Sun
 
@@ -26,18 +26,18 @@ def from_ghi(ghi: Floats, duration_s: Floats, day: Ints, sun: Sun, clear: ClearS
     day = day - day.min()
 
     def of_day(values: Floats) -> Floats:
-        return np.asarray(total_by(day, np.where(np.isnan(ghi), 0, values * duration_s), 0)[day])
+        return np.asarray(sum_by_group(day, np.where(np.isnan(ghi), 0, values * duration_s), 0)[day])
 
     # Twilight has no clear-sky share of its own.
-    shaped = ghi * ratio(clear.uv, clear.ghi, otherwise=EXTRATERRESTRIAL_SHARE)
-    shaped *= ratio(of_day(ghi), of_day(shaped))
-    uva_share, uvb_share = wald(ratio(of_day(ghi), of_day(sun.ghi_extra)))
+    shaped = ghi * safe_divide(clear.uv, clear.ghi, otherwise=EXTRATERRESTRIAL_SHARE)
+    shaped *= safe_divide(of_day(ghi), of_day(shaped))
+    uva_share, uvb_share = wald(safe_divide(of_day(ghi), of_day(sun.ghi_extra)))
     return shaped * uva_share, shaped * uvb_share
 
 
 def sun_share_from_beam(dni: Floats, clear: ClearSky) -> Floats:
     """The share of a step in which no cloud hides the sun: DNI over that of a clear sky."""
-    return np.where(np.isnan(dni), np.nan, ratio(dni, clear.dni).clip(0, 1))
+    return np.where(np.isnan(dni), np.nan, safe_divide(dni, clear.dni).clip(0, 1))
 
 
 def sun_share_from_uv(transmittance: Floats, overcast_transmittance: float) -> Floats:
@@ -51,5 +51,5 @@ def diffuse_share(sun_share: Floats, transmittance: Floats, clear: ClearSky) -> 
     Source: Grant and Gao 2003, doi:10.1117/12.452914. A step's mean mixes the two by energy, not by time: the time
     with the sun out brings `sun_share` of the clear sky's light, out of the `transmittance` that arrives in all.
     """
-    sunny_light = np.minimum(ratio(sun_share, transmittance), 1)
+    sunny_light = np.minimum(safe_divide(sun_share, transmittance), 1)
     return np.asarray(1 - sunny_light * (1 - clear.uv_diffuse_share))

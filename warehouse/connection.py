@@ -47,9 +47,9 @@ def require_warehouse(folder: Folder) -> None:
         )
 
 
-def query_fault(fault: Exception, connection: duckdb.DuckDBPyConnection) -> str:
+def explain_query_error(error: Exception, connection: duckdb.DuckDBPyConnection) -> str:
     """What is wrong with a user's query, with the name that was probably meant."""
-    text = str(fault)
+    text = str(error)
     if own := re.search(r"TilthouseError: (.*)", text):  # raised inside a UDF
         return own[1]
     if "read-only mode" in text:

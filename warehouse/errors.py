@@ -10,9 +10,9 @@ class TilthouseError(Exception):
 REBUILD = "`tilthouse restore --from-snapshot` rebuilds it from the last published snapshot."
 
 
-def storage_fault(fault: Exception) -> str:
+def explain_storage_error(error: Exception) -> str:
     """DuckDB's trouble with a file, and what to do about it."""
-    cause = str(fault).splitlines()[0].rstrip(".!")
+    cause = str(error).splitlines()[0].rstrip(".!")
     if re.search(r"(?i)no space|not enough space|quota|too large", cause):
         return "The disk is full. The last published snapshot is intact; make room, then run the command again."
     if re.search(r"(?i)corrupt|checksum|not a valid|serializ|could not read (enough|all)|replay", cause):

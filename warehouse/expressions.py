@@ -73,8 +73,8 @@ def poa_irradiance(
     Takes any two components, or GHI alone, which Erbs-Driesse splits. A string for `sky_model` names the model.
     """
     model = pl.lit(sky_model) if isinstance(sky_model, str) else sky_model
-    step, place, light = (start_utc, duration_s), (latitude_deg, longitude_deg), (ghi_w_m2, dni_w_m2, dhi_w_m2)
-    return shaded_irradiance(*step, *place, tilt_deg, azimuth_deg, *light, model, albedo, altitude_m, None)
+    step, place, irradiance = (start_utc, duration_s), (latitude_deg, longitude_deg), (ghi_w_m2, dni_w_m2, dhi_w_m2)
+    return shaded_irradiance(*step, *place, tilt_deg, azimuth_deg, *irradiance, model, albedo, altitude_m, None)
 
 
 def shaded_irradiance(*arguments: Number | Time) -> pl.Expr:
@@ -109,14 +109,16 @@ def _poa_irradiance(rows: pl.DataFrame) -> pl.Series:
     ghi, dni, dhi, tilt, azimuth, albedo = (
         floats(rows, name) for name in ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "tilt_deg", "azimuth_deg", "albedo")
     )
-    light = components.complete(ghi, dni, dhi, _sun(rows))
-    poa = light.ghi.copy()
+    irradiance = components.complete_irradiance(ghi, dni, dhi, _sun(rows))
+    poa = irradiance.ghi.copy()
     kinds = rows.select("sky_model", pl.col("horizon").cast(pl.String)).with_row_index()
     for (model, profile), of_kind in kinds.partition_by("sky_model", "horizon", as_dict=True).items():
         if model not in sky.SKY_MODELS:
             raise TilthouseError(f"There is no sky model {model!r}; choose from {', '.join(sky.SKY_MODELS)}.")
         at = of_kind["index"].to_numpy()
-        poa[at] = transposition.in_plane(light[at], tilt[at], azimuth[at], model, albedo[at], _horizon(profile)).total
+        poa[at] = transposition.poa_components(
+            irradiance[at], tilt[at], azimuth[at], model, albedo[at], _horizon(profile)
+        ).total
     return nullable(poa)
 
 

@@ -49,8 +49,8 @@ class Calibration:
     def fit(self) -> pilot.Fit:
         try:
             return pilot.fit(list(self.runs.values()), self.start.kinetics)
-        except ArithmeticError as fault:
-            raise TilthouseError(f"{fault} Check the units of the runs.") from fault
+        except ArithmeticError as error:
+            raise TilthouseError(f"{error} Check the units of the runs.") from error
 
     @cached_property
     def modelled(self) -> dict[str, Floats]:

@@ -71,8 +71,8 @@ def read_runs(path: Path, decimal: Decimal | None = None) -> dict[str, Run]:
         if len(runs) > MAX_RUNS:
             raise FileError(f"It has more runs than the limit of {MAX_RUNS}.")
         return runs
-    except FileError as fault:
-        raise TilthouseError(f"{fault.where(path)}: {fault}") from fault
+    except FileError as error:
+        raise TilthouseError(f"{error.where(path)}: {error}") from error
 
 
 def _meaning(header: str) -> tuple[str, float] | None:
@@ -137,8 +137,8 @@ def _body(sheet: Sheet, header: Row) -> list[Row]:
 
 
 def _run(name: str, rows: pl.DataFrame) -> Run:
-    def refuse(fault: str, at: pl.DataFrame = rows) -> FileError:
-        return FileError(f"Run {name} {fault}.", at["line"][0])
+    def refuse(error: str, at: pl.DataFrame = rows) -> FileError:
+        return FileError(f"Run {name} {error}.", at["line"][0])
 
     if (untimed := rows.filter(pl.col("time").is_null(), pl.col("toc").is_not_null())).height:
         raise refuse("has a sample without a time", untimed)

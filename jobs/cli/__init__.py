@@ -70,8 +70,8 @@ def main(arguments: list[str] | None = None) -> None:
     except BrokenPipeError:  # as under `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
-    except Exception as fault:
-        if is_interrupt(fault):
+    except Exception as error:
+        if is_interrupt(error):
             sys.exit(130)
-        log.error("%s", explain(fault), exc_info=fault)
+        log.error("%s", explain(error), exc_info=error)
         sys.exit(1)

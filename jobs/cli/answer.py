@@ -11,7 +11,7 @@ from jobs.feedback import counted, log
 from jobs.summary.phrases import compass, coordinates, daily_irradiation, shortened
 from jobs.summary.warnings import doubts
 from warehouse.catalog.sites import Site, get_site
-from warehouse.db.sqlfiles import among, records
+from warehouse.db.sqlfiles import records, site_filter_sql
 
 _MOST_IN_FULL = 3
 _MOST_DOUBTS = 12
@@ -33,7 +33,7 @@ Answer = dict[str, Any]
 """A row of `dataset_summary`."""
 
 
-def tell_doubts(connection: DuckDBPyConnection, datasets: list[tuple[str, str]]) -> None:
+def log_warnings(connection: DuckDBPyConnection, datasets: list[tuple[str, str]]) -> None:
     notes = doubts(connection, datasets)
     for note in notes[:_MOST_DOUBTS]:
         log.warning("%s", note)
@@ -43,12 +43,12 @@ def tell_doubts(connection: DuckDBPyConnection, datasets: list[tuple[str, str]])
 
 def show_answers(connection: DuckDBPyConnection, datasets: list[tuple[str, str]], lead_in_full: bool = False) -> None:
     """For a few datasets, each one's answer in full; for more, a line each, perhaps after the first in full."""
-    tell_doubts(connection, datasets)
+    log_warnings(connection, datasets)
     sunshine.tell_pairing(connection, datasets)
     aerosol.suggest_borrowing(connection, {site for site, _ in datasets})
     datasets = sunshine.with_derived(connection, datasets)
     answers: dict[tuple[str, str], list[Answer]] = {keys: [] for keys in datasets}
-    for row in records(connection, _ANSWERS.format(among({site for site, _ in datasets}))):
+    for row in records(connection, _ANSWERS.format(site_filter_sql({site for site, _ in datasets}))):
         answers.get((row["site"], row["dataset"]), []).append(row)
 
     are_few = len(datasets) <= _MOST_IN_FULL

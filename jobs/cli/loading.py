@@ -94,7 +94,7 @@ def ingest(
     Formats are recognised by content: TMY3, TMY2, EPW, NSRDB and SAM, PVGIS, NASA POWER, CAMS, SoDa, Open-Meteo,
     Explorador Solar, INMET, IDEAM, SURFRAD, MIDC, TOA5, DWD, KNMI, AERONET, and any table in CSV, xlsx or Parquet.
     """
-    from jobs.cli.understood import show_understood
+    from jobs.cli.understood import show_plan
     from jobs.ingest.loading import Ingest
     from jobs.ingest.options import checked_options
     from jobs.readers.parse.layout import Options
@@ -118,8 +118,8 @@ def ingest(
         _load_and_answer(lambda run: run.load(paths, options, track), no_refresh, workers)
         return
     with Ingest(session.folder, load_settings(session.folder).with_workers(workers)) as run:
-        for understood in run.read(paths, options):
-            show_understood(understood)
+        for plan in run.read(paths, options):
+            show_plan(plan)
     raise typer.Exit(bool(run.failures))
 
 

@@ -12,7 +12,7 @@ import typer
 from jobs.cli import output
 from jobs.cli.shared import Debug, Warehouse, session
 from jobs.feedback import counted, log
-from warehouse.connection import connect, query_fault
+from warehouse.connection import connect, explain_query_error
 from warehouse.errors import TilthouseError
 
 Format = Annotated[Literal["table", "csv", "json"], typer.Option("--format", help="json gives one array of objects.")]
@@ -63,8 +63,8 @@ def show_query(connection: duckdb.DuckDBPyConnection, sql: str, output_format: s
             output.PRINTERS[output_format](names, _all_rows(result))
             return
         rows = result.fetchmany(_MOST_TABLE_ROWS + 1)
-    except duckdb.Error as fault:
-        raise TilthouseError(query_fault(fault, connection)) from fault
+    except duckdb.Error as error:
+        raise TilthouseError(explain_query_error(error, connection)) from error
     output.print_table(names, rows[:_MOST_TABLE_ROWS])
     if len(rows) > _MOST_TABLE_ROWS:
         log.warning("Only the first %s are shown; --format csv gives all.", counted(_MOST_TABLE_ROWS, "row"))

@@ -131,5 +131,5 @@ def as_usage_error() -> Iterator[None]:
     """Faults in the flags themselves exit with 2."""
     try:
         yield
-    except TilthouseError as fault:
-        raise typer.BadParameter(str(fault)) from fault
+    except TilthouseError as error:
+        raise typer.BadParameter(str(error)) from error

@@ -182,7 +182,7 @@ def _setting(facts_by_site: dict[str, dict[str, Any]], base: Path) -> Callable[[
 def _change(
     job: str, change: Callable[["Store"], None], message: str, no_refresh: bool, has_new_feed: bool = False
 ) -> None:
-    from jobs.cli.answer import tell_doubts
+    from jobs.cli.answer import log_warnings
     from jobs.refresh import Refreshed, refresh
     from warehouse.catalog.series import datasets_of
     from warehouse.db.store import open_store
@@ -194,7 +194,7 @@ def _change(
         with store.job(job) as run:
             run.message = message
         outcome = Refreshed() if no_refresh else refresh(store, settings, track=track)
-        tell_doubts(
+        log_warnings(
             store.connection,
             [(site, one.dataset) for site in outcome.done for one in datasets_of(store.connection, site)],
         )

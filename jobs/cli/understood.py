@@ -2,26 +2,26 @@
 
 from jobs.cli.shared import printable
 from jobs.feedback import counted
-from jobs.ingest.planning import Planned, Understood
+from jobs.ingest.planning import LoadPlan, PlannedLoad
 
 _MOST_IN_FULL = 3
 _MOST_IGNORED = 40
 
 
-def show_understood(understood: Understood) -> None:
-    lines = [("Format", ", ".join(dict.fromkeys(understood.formats)))]
-    for planned in understood.planned[:_MOST_IN_FULL]:
+def show_plan(plan: LoadPlan) -> None:
+    lines = [("Format", ", ".join(dict.fromkeys(plan.formats)))]
+    for planned in plan.planned[:_MOST_IN_FULL]:
         lines += _series_lines(planned)
-    if others := understood.planned[_MOST_IN_FULL:]:
+    if others := plan.planned[_MOST_IN_FULL:]:
         lines.append(("More sites", ", ".join(dict.fromkeys(planned.site.site for planned in others))))
-    if ignored := list(dict.fromkeys(column.header for column in understood.ignored)):
+    if ignored := list(dict.fromkeys(column.header for column in plan.ignored)):
         more = f" and {len(ignored) - _MOST_IGNORED} more" * (len(ignored) > _MOST_IGNORED)
         lines.append(("Ignored", ", ".join(ignored[:_MOST_IGNORED]) + more))
-    lines += [("Note", note) for note in (*understood.notes, *understood.omissions)]
-    print(printable(str(understood.source)), *(printable(f"  {label:<12}{text}") for label, text in lines), sep="\n")
+    lines += [("Note", note) for note in (*plan.notes, *plan.omissions)]
+    print(printable(str(plan.source)), *(printable(f"  {label:<12}{text}") for label, text in lines), sep="\n")
 
 
-def _series_lines(planned: Planned) -> list[tuple[str, str]]:
+def _series_lines(planned: PlannedLoad) -> list[tuple[str, str]]:
     site, series = planned.site, planned.series
     first, last = planned.load.extent
     altitude = "" if site.altitude_m is None else f", {site.altitude_m:g} m"

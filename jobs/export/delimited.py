@@ -8,16 +8,16 @@ import polars as pl
 import pyarrow.parquet as pq
 
 from jobs.export import files
-from jobs.export.model import MANIFEST, Export, Table
+from jobs.export.model import MANIFEST, Export, ExportTable
 from jobs.export.spreadsheets import as_text, as_text_column
-from warehouse.db.publish import write_whole
+from warehouse.db.publish import atomic_write
 from warehouse.errors import TilthouseError
 
 _MAKER = "tilthouse"
 
 
 def write(export: Export, path: Path, file_format: str, decimal: str) -> None:
-    def write_table(table: Table, file: Path) -> None:
+    def write_table(table: ExportTable, file: Path) -> None:
         _parquet(export, table, file) if file_format == "parquet" else _csv(export, table, file, decimal == "comma")
 
     if path.suffix.lower() == f".{file_format}":
@@ -26,7 +26,7 @@ def write(export: Export, path: Path, file_format: str, decimal: str) -> None:
         manifest = path.with_name(f"{path.name}.{MANIFEST}.json")
         with files.replacing_file(path, lambda _: bool(_files_of(manifest))) as draft:
             write_table(export.tables[0], draft)
-        write_whole(manifest, _manifest(export, {path.name: export.tables[0]}))
+        atomic_write(manifest, _manifest(export, {path.name: export.tables[0]}))
         return
     earlier = _files_of(path / f"{MANIFEST}.json")
     if path.is_file():
@@ -38,7 +38,7 @@ def write(export: Export, path: Path, file_format: str, decimal: str) -> None:
         (draft / f"{MANIFEST}.json").write_text(_manifest(export, tables), encoding="utf-8")
 
 
-def _manifest(export: Export, tables: dict[str, Table]) -> str:
+def _manifest(export: Export, tables: dict[str, ExportTable]) -> str:
     listed: dict[str, Any] = {
         table.name: {
             "file": file,
@@ -63,7 +63,7 @@ def _files_of(manifest: Path) -> list[str]:
         return []
 
 
-def _parquet(export: Export, table: Table, path: Path) -> None:
+def _parquet(export: Export, table: ExportTable, path: Path) -> None:
     batches = export.batches(table, keeps_types=True)
     first = next(batches)
     with pq.ParquetWriter(path, first.schema) as writer:
@@ -72,7 +72,7 @@ def _parquet(export: Export, table: Table, path: Path) -> None:
             writer.write_batch(batch)
 
 
-def _csv(export: Export, table: Table, path: Path, has_decimal_comma: bool) -> None:
+def _csv(export: Export, table: ExportTable, path: Path, has_decimal_comma: bool) -> None:
     """The form with a decimal comma is for Excel, which needs a byte-order mark to read UTF-8."""
     with path.open("wb") as file:
         for number, batch in enumerate(export.batches(table)):

@@ -13,7 +13,7 @@ import pyarrow as pa
 from jobs.feedback import counted
 from tiltcore.periods import SEASONS
 from warehouse import stopping
-from warehouse.connection import query_fault
+from warehouse.connection import explain_query_error
 from warehouse.db.runs import utc_now
 from warehouse.db.sqlfiles import identifier, records
 from warehouse.errors import TilthouseError
@@ -62,7 +62,7 @@ class Selection:
     schema: str = "tilthouse"
 
 
-class Column(NamedTuple):
+class ExportColumn(NamedTuple):
     name: str
     type: str
     comment: str | None = None
@@ -84,17 +84,17 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class ExportTable:
     name: str
     about: str
-    columns: list[Column]
+    columns: list[ExportColumn]
     query: str
 
 
 @dataclass
 class Export:
     connection: duckdb.DuckDBPyConnection
-    tables: list[Table]
+    tables: list[ExportTable]
     row_counts: dict[str, int] = field(default_factory=dict)
     """Filled as the tables are read."""
     exported_utc: datetime = field(default_factory=lambda: utc_now().replace(microsecond=0))
@@ -108,10 +108,10 @@ class Export:
         (info,) = records(self.connection, "select revision, changed_utc from warehouse_info")
         return info | {"exported_utc": self.exported_utc}
 
-    def batches(self, table: Table, keeps_types: bool = False) -> Iterator[pa.RecordBatch]:
+    def batches(self, table: ExportTable, keeps_types: bool = False) -> Iterator[pa.RecordBatch]:
         """At least one, even if it is empty. Unless types are kept, lists become JSON."""
 
-        def plain(column: Column) -> str:
+        def plain(column: ExportColumn) -> str:
             name = identifier(column.name)
             if keeps_types and not re.search(_NOT_IN_PARQUET, column.type):
                 return name
@@ -125,12 +125,12 @@ class Export:
                 stopping.check()
                 self.row_counts[table.name] += batch.num_rows
                 yield batch
-        except (duckdb.Error, pa.ArrowException, OSError) as fault:
-            raise TilthouseError(query_fault(fault, self.connection)) from fault
+        except (duckdb.Error, pa.ArrowException, OSError) as error:
+            raise TilthouseError(explain_query_error(error, self.connection)) from error
         if not self.row_counts[table.name]:
             yield pa.RecordBatch.from_pylist([], reader.schema)
 
-    def rows(self, table: Table) -> Iterator[tuple[Any, ...]]:
+    def rows(self, table: ExportTable) -> Iterator[tuple[Any, ...]]:
         for batch in self.batches(table):
             try:
                 columns = [column.to_pylist() for column in batch.columns]
@@ -138,7 +138,7 @@ class Export:
                 raise TilthouseError(f"A date in {table.name} is outside the years 1 to 9999.") from None
             yield from zip(*columns, strict=True)
 
-    def dictionary(self) -> Table:
+    def dictionary(self) -> ExportTable:
         entries = [
             {"table_name": table.name, "column_name": name, "data_type": kind, "meaning": meaning}
             for table in self.tables
@@ -149,7 +149,7 @@ class Export:
         ]
         return self._own_table(DICTIONARY, "What each table and column means.", entries)
 
-    def manifest(self) -> Table:
+    def manifest(self) -> ExportTable:
         """Once the tables have been read."""
         snapshot = self.snapshot
         entries = [
@@ -157,15 +157,15 @@ class Export:
         ]
         return self._own_table(MANIFEST, "Each table's rows, and the snapshot that they are from.", entries)
 
-    def with_notes(self) -> Iterator[Table]:
+    def with_notes(self) -> Iterator[ExportTable]:
         """The tables, and then, once each has been read, the dictionary and the manifest."""
         yield from self.tables
         yield self.dictionary()
         yield self.manifest()
 
-    def _own_table(self, name: str, about: str, entries: list[dict[str, Any]]) -> Table:
-        self.connection.register(f"_{name}", pa.Table.from_pylist(entries))
-        return Table(name, about, _columns_of(self.connection, f"from _{name}"), f"from _{name}")
+    def _own_table(self, name: str, about: str, entries: list[dict[str, Any]]) -> ExportTable:
+        self.connection.register(f"_{name}", pa.ExportTable.from_pylist(entries))
+        return ExportTable(name, about, _columns_of(self.connection, f"from _{name}"), f"from _{name}")
 
 
 def export_of(connection: duckdb.DuckDBPyConnection, selection: Selection) -> Export:
@@ -191,29 +191,29 @@ def export_of(connection: duckdb.DuckDBPyConnection, selection: Selection) -> Ex
     return Export(connection, list({table.name: table for table in tables}.values()))
 
 
-def _published(connection: duckdb.DuckDBPyConnection) -> Iterator[Table]:
-    by_table: dict[tuple[str, str], list[Column]] = {}
+def _published(connection: duckdb.DuckDBPyConnection) -> Iterator[ExportTable]:
+    by_table: dict[tuple[str, str], list[ExportColumn]] = {}
     for row in records(connection, _COLUMNS):
         by_table.setdefault((row["table_name"], row["about"]), []).append(
-            Column(row["column_name"], row["data_type"], row["comment"])
+            ExportColumn(row["column_name"], row["data_type"], row["comment"])
         )
     for (name, about), columns in by_table.items():
         names, added = {column.name for column in columns}, []
         if {"site", "dataset"} <= names:
             columns.append(
-                Column("dataset_key", "VARCHAR", "The site and the dataset in one, to relate to datasets by.")
+                ExportColumn("dataset_key", "VARCHAR", "The site and the dataset in one, to relate to datasets by.")
             )
             added.append(", site || '/' || dataset as dataset_key")
         if "period" in names and name not in _NEVER_SPLIT:
-            columns.append(Column("period_kind", "VARCHAR", "month, season or year."))
+            columns.append(ExportColumn("period_kind", "VARCHAR", "month, season or year."))
             added.append(
                 ", case when period = 'year' then 'year' "
                 f"when period in {SEASONS} then 'season' else 'month' end as period_kind"
             )
-        yield Table(name, about, columns, f"select *{''.join(added)} from {name}")
+        yield ExportTable(name, about, columns, f"select *{''.join(added)} from {name}")
 
 
-def _split(table: Table) -> list[Table]:
+def _split(table: ExportTable) -> list[ExportTable]:
     """Months apart from seasons and the year, so that a sum does not count a month three times."""
     if table.columns[-1].name != "period_kind":
         return [table]
@@ -228,7 +228,7 @@ def _split(table: Table) -> list[Table]:
     ]
 
 
-def _of_query(connection: duckdb.DuckDBPyConnection, name: str, sql: str) -> Table:
+def _of_query(connection: duckdb.DuckDBPyConnection, name: str, sql: str) -> ExportTable:
     try:
         statements = connection.extract_statements(sql)
         if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
@@ -237,10 +237,10 @@ def _of_query(connection: duckdb.DuckDBPyConnection, name: str, sql: str) -> Tab
             raise TilthouseError("The query must be one SELECT." + hint * ("pivot" in sql.lower()))
         # As a view it may end in a semicolon or a comment, and its columns get distinct names.
         connection.execute(f"create temp view _exported as {statements[0].query}")
-        return Table(name, "A query of your own.", _columns_of(connection, "from _exported"), "from _exported")
-    except duckdb.Error as fault:
-        raise TilthouseError(query_fault(fault, connection)) from fault
+        return ExportTable(name, "A query of your own.", _columns_of(connection, "from _exported"), "from _exported")
+    except duckdb.Error as error:
+        raise TilthouseError(explain_query_error(error, connection)) from error
 
 
-def _columns_of(connection: duckdb.DuckDBPyConnection, query: str) -> list[Column]:
-    return [Column(row["column_name"], row["column_type"]) for row in records(connection, f"describe {query}")]
+def _columns_of(connection: duckdb.DuckDBPyConnection, query: str) -> list[ExportColumn]:
+    return [ExportColumn(row["column_name"], row["column_type"]) for row in records(connection, f"describe {query}")]

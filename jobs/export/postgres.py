@@ -4,7 +4,7 @@ import re
 from typing import Any
 from urllib.parse import unquote
 
-from jobs.export.model import DICTIONARY, MANIFEST, Export, Table
+from jobs.export.model import DICTIONARY, MANIFEST, Export, ExportTable
 from jobs.secrets import Secrets
 from warehouse.db.sqlfiles import identifier, literal
 from warehouse.errors import TilthouseError
@@ -44,8 +44,8 @@ def write(export: Export, address: str, schema: str) -> None:
         with dbapi.connect(address) as server, server.cursor() as cursor:
             _fill(cursor, export, schema)
             server.commit()
-    except dbapi.Error as fault:
-        said = re.sub(r"^[A-Z_]+: (\[libpq\] )?", "", " ".join(secrets.hide(str(fault)).split())).partition(
+    except dbapi.Error as error:
+        said = re.sub(r"^[A-Z_]+: (\[libpq\] )?", "", " ".join(secrets.hide(str(error)).split())).partition(
             " Query was"
         )[0]
         raise TilthouseError(f"PostgreSQL was left as it was. It said: {said[:400]}") from None
@@ -83,7 +83,7 @@ def _fill(cursor: Any, export: Export, schema: str) -> None:
             cursor.adbc_ingest(table.name, batch, mode="append", db_schema_name=schema)
 
 
-def _shaping(table: Table, target: str, there: dict[str, str] | None) -> list[str]:
+def _shaping(table: ExportTable, target: str, there: dict[str, str] | None) -> list[str]:
     statements = [f"create table {target} ()"] * (there is None)
     for column in table.columns:
         name, kind = identifier(column.name), _TYPES.get(column.plain_type, column.plain_type.lower())

@@ -33,5 +33,5 @@ def write(export: Export, path: Path) -> None:
                 database.executemany(
                     f"insert into {identifier(table.name)} values ({', '.join('?' * len(table.columns))})", rows
                 )
-    except sqlite3.Error as fault:
-        raise TilthouseError(f"The SQLite file cannot be written: {fault}.") from fault
+    except sqlite3.Error as error:
+        raise TilthouseError(f"The SQLite file cannot be written: {error}.") from error

@@ -9,7 +9,7 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from jobs.export.model import Column, Export, Table
+from jobs.export.model import Export, ExportColumn, ExportTable
 from warehouse.db.sqlfiles import value
 from warehouse.errors import TilthouseError
 
@@ -44,11 +44,11 @@ def write(export: Export, path: Path) -> None:
             book.set_properties({"title": _MAKER})
             for table in export.with_notes():
                 _sheets(book, export, table)
-    except FileCreateError as fault:
-        raise fault.args[0] from None
+    except FileCreateError as error:
+        raise error.args[0] from None
 
 
-def _sheets(book: Any, export: Export, table: Table) -> None:
+def _sheets(book: Any, export: Export, table: ExportTable) -> None:
     """A table that is too long for one goes on in others, numbered from 2."""
     rows, number = export.rows(table), 1
     heading = book.add_format({"bold": True, "bg_color": "#E8EEF2", "bottom": 1})
@@ -68,7 +68,7 @@ def _sheets(book: Any, export: Export, table: Table) -> None:
         first, number = next(rows, None), number + 1
 
 
-def _column(book: Any, sheet: Any, at: int, column: Column) -> Callable[[int, int, Any], object]:
+def _column(book: Any, sheet: Any, at: int, column: ExportColumn) -> Callable[[int, int, Any], object]:
     """Sets the column's width and format, and gives what writes its cells. Text is never taken for a formula."""
     kind = column.plain_type
     is_fine = column.name.endswith(("latitude_deg", "longitude_deg")) or not column.name.endswith(

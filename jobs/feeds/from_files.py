@@ -13,7 +13,7 @@ import duckdb
 from jobs.feedback import log
 from jobs.feeds.http import Client, Request
 from jobs.feeds.limits import Limiter
-from jobs.feeds.storing import Harvest
+from jobs.feeds.storing import FeedRun
 from jobs.ingest.loading import files_in
 from jobs.readers.files.source import Source
 from jobs.readers.formats.table import HEADER_FILE, is_header_file
@@ -38,63 +38,65 @@ Row = dict[str, Any]
 class _Refusals:
     """The faults of one file. A bad member of an archive is named, and does not stop the rest."""
 
-    harvest: Harvest
-    faults: list[str] = field(default_factory=list)
+    feed_run: FeedRun
+    errors: list[str] = field(default_factory=list)
 
-    def add(self, source: Source, fault: Exception) -> None:
-        if not (source.member and isinstance(fault, TilthouseError)):
-            raise fault
-        self.faults.append(f"{self.harvest.secrets.hide(source.member)}: {self.harvest.explain(fault)}")
+    def add(self, source: Source, error: Exception) -> None:
+        if not (source.member and isinstance(error, TilthouseError)):
+            raise error
+        self.errors.append(f"{self.feed_run.secrets.hide(source.member)}: {self.feed_run.explain(error)}")
 
     def __str__(self) -> str:
-        more = len(self.faults) - _MOST_MEMBERS_NAMED
-        return " ".join(self.faults[:_MOST_MEMBERS_NAMED]) + f" And {more} more." * (more > 0)
+        more = len(self.errors) - _MOST_MEMBERS_NAMED
+        return " ".join(self.errors[:_MOST_MEMBERS_NAMED]) + f" And {more} more." * (more > 0)
 
 
-def run(harvest: Harvest, feed: Feed, options: Options) -> None:
-    fault = None
+def run(feed_run: FeedRun, feed: Feed, options: Options) -> None:
+    failure = None
     try:
         if feed.url:
-            _download(harvest, feed, feed.url, options)
+            _download(feed_run, feed, feed.url, options)
         else:
-            _watch(harvest, feed, harvest.folder.root / Path(str(feed.folder)).expanduser(), options)
+            _watch(feed_run, feed, feed_run.folder.root / Path(str(feed.folder)).expanduser(), options)
     except Exception as error:
-        fault = harvest.explain(error)
-        log.error("%s: %s", harvest.name, fault)
-        harvest.faults.append(fault)
-    with harvest.open_store() as store:
-        fed = value(store.connection, "select list(site) from internal.feed_state where feed = ?", harvest.name) or []
-        for site_id in {None, *fed, *harvest.newest}:
-            newest = harvest.newest.get(site_id) if site_id else max(harvest.newest.values(), default=None)
-            feed_state.note_outcome(store, harvest.name, site_id, newest, fault, feed.most_lag_s)
+        failure = feed_run.explain(error)
+        log.error("%s: %s", feed_run.name, failure)
+        feed_run.errors.append(failure)
+    with feed_run.open_store() as store:
+        fed = value(store.connection, "select list(site) from internal.feed_state where feed = ?", feed_run.name) or []
+        for site_id in {None, *fed, *feed_run.newest}:
+            newest = feed_run.newest.get(site_id) if site_id else max(feed_run.newest.values(), default=None)
+            feed_state.note_outcome(store, feed_run.name, site_id, newest, failure, feed.most_lag_s)
 
 
-def _download(harvest: Harvest, feed: Feed, url: str, options: Options) -> None:
-    http, secrets = harvest.settings.http, harvest.secrets
-    client = Client(harvest.name, http, Limiter(harvest.folder.rate_limit(harvest.name), http.longest_wait_s), secrets)
+def _download(feed_run: FeedRun, feed: Feed, url: str, options: Options) -> None:
+    http, secrets = feed_run.settings.http, feed_run.secrets
+    client = Client(
+        feed_run.name, http, Limiter(feed_run.folder.rate_limit(feed_run.name), http.longest_wait_s), secrets
+    )
     headers = {name: secrets.fill_in(text) for name, text in feed.headers.items()}
     body = client.get(Request(secrets.fill_in(url, is_url=True), headers=headers))
     # A file's name can say what it holds. It is taken from the address as written, which has no secrets.
-    name = re.sub(r"[^\w.-]", "_", unquote(PurePosixPath(urlsplit(url).path).name))[-100:].strip(".") or harvest.name
-    refusals = _Refusals(harvest)
-    found = harvest.read_reply(name, body, options, refusals.add)
-    with harvest.writing() as ingest:
-        harvest.keep(ingest, found, refusals.add)
-    if refusals.faults:
+    name = re.sub(r"[^\w.-]", "_", unquote(PurePosixPath(urlsplit(url).path).name))[-100:].strip(".") or feed_run.name
+    refusals = _Refusals(feed_run)
+    found = feed_run.read_reply(name, body, options, refusals.add)
+    with feed_run.writing() as ingest:
+        feed_run.keep(ingest, found, refusals.add)
+    if refusals.errors:
         raise TilthouseError(str(refusals))
 
 
-def _watch(harvest: Harvest, feed: Feed, watched: Path, options: Options) -> None:
+def _watch(feed_run: FeedRun, feed: Feed, watched: Path, options: Options) -> None:
     if not watched.is_dir():
         raise TilthouseError(f"There is no folder {watched}.")
-    with harvest.open_store() as store:
+    with feed_run.open_store() as store:
         known = {
-            row["file_name"]: row for row in records(store.connection, "from feed_files where feed = ?", harvest.name)
+            row["file_name"]: row for row in records(store.connection, "from feed_files where feed = ?", feed_run.name)
         }
         sites = value(store.connection, "select count(*) from sites")
     files = {
         path.relative_to(watched).as_posix().encode(errors="replace").decode(): path
-        for path in files_in(watched, harvest.folder)
+        for path in files_in(watched, feed_run.folder)
         if path.match(feed.pattern) and not path.name.lower().endswith(_UNFINISHED) and not is_header_file(path)
     }
 
@@ -110,23 +112,23 @@ def _watch(harvest: Harvest, feed: Feed, watched: Path, options: Options) -> Non
     for name in _settled(list(due), files, feed.settle_s):
         # Taken before the reading, so that whatever changes meanwhile makes it due again.
         signatures = {was_refused: signature(name, was_refused) for was_refused in (False, True)}
-        if row := _load(harvest, files[name], options, due[name].get("hashes", [])):
-            _note(harvest, name, due.pop(name), row | {"signature": signatures[bool(row["fault"])]})
+        if row := _load(feed_run, files[name], options, due[name].get("hashes", [])):
+            _note(feed_run, name, due.pop(name), row | {"signature": signatures[bool(row["fault"])]})
     for name, before in due.items():
         if _stamp(files[name]):
-            _note_unsettled(harvest, name, before, feed.settle_s)
+            _note_unsettled(feed_run, name, before, feed.settle_s)
     if gone := [name for name in known if name not in files]:
-        _remember(harvest, gone, None)
+        _remember(feed_run, gone, None)
 
 
-def _load(harvest: Harvest, path: Path, options: Options, hashes: list[str]) -> Row | None:
+def _load(feed_run: FeedRun, path: Path, options: Options, hashes: list[str]) -> Row | None:
     """`hashes` are of what the file held before. None if it changed while it was read."""
-    stamp, refusals = _stamp(path), _Refusals(harvest)
+    stamp, refusals = _stamp(path), _Refusals(feed_run)
     try:
-        found = harvest.read(path, options, refusals.add)
+        found = feed_run.read(path, options, refusals.add)
         if _stamp(path) != stamp:
             return None
-        with harvest.writing() as ingest:
+        with feed_run.writing() as ingest:
             # A file that is written over speaks anew, even if it goes back to what it said once.
             news = [
                 one
@@ -134,31 +136,31 @@ def _load(harvest: Harvest, path: Path, options: Options, hashes: list[str]) -> 
                 if (hashes and one.source.sha256 not in hashes)
                 or not _was_loaded(ingest.store.connection, one.source.sha256, options)
             ]
-            harvest.keep(ingest, news, refusals.add)
+            feed_run.keep(ingest, news, refusals.add)
         hashes = [one.source.sha256 for one in found] or hashes
     except (TilthouseError, PermissionError) as error:
         if _stamp(path) != stamp:
             return None
-        refusals.faults.append(harvest.explain(error))
+        refusals.errors.append(feed_run.explain(error))
     return {"hashes": hashes, "fault": str(refusals) or None}
 
 
-def _note_unsettled(harvest: Harvest, name: str, before: Row, settle_s: float) -> None:
-    since, fault = before.get("unsettled_utc"), before.get("fault")
+def _note_unsettled(feed_run: FeedRun, name: str, before: Row, settle_s: float) -> None:
+    since, error = before.get("unsettled_utc"), before.get("fault")
     if since is None:
-        log.warning("%s: %s is still being written, and is left to a later run.", harvest.name, name)
+        log.warning("%s: %s is still being written, and is left to a later run.", feed_run.name, name)
     elif (utc_now() - since).total_seconds() > settle_s + _LONGEST_WRITING_S:
-        fault = f"It does not stand unchanged for {settle_s:g} s. If a logger writes to it, lower settle_s."
-    row = {"signature": "", "hashes": before.get("hashes", []), "unsettled_utc": since or utc_now(), "fault": fault}
-    _note(harvest, name, before, row)
+        error = f"It does not stand unchanged for {settle_s:g} s. If a logger writes to it, lower settle_s."
+    row = {"signature": "", "hashes": before.get("hashes", []), "unsettled_utc": since or utc_now(), "fault": error}
+    _note(feed_run, name, before, row)
 
 
-def _note(harvest: Harvest, name: str, before: Row, row: Row) -> None:
+def _note(feed_run: FeedRun, name: str, before: Row, row: Row) -> None:
     """A fault is reported once."""
     if row["fault"] and row["fault"] != before.get("fault"):
-        log.error("%s: %s: %s", harvest.name, name, row["fault"])
-        harvest.faults.append(f"{name}: {row['fault']}")
-    _remember(harvest, [name], row)
+        log.error("%s: %s: %s", feed_run.name, name, row["fault"])
+        feed_run.errors.append(f"{name}: {row['fault']}")
+    _remember(feed_run, [name], row)
 
 
 def _stamp(path: Path) -> tuple[int, int, int] | None:
@@ -193,10 +195,10 @@ def _was_loaded(connection: duckdb.DuckDBPyConnection, sha256: str, options: Opt
     )
 
 
-def _remember(harvest: Harvest, names: list[str], row: Row | None) -> None:
-    with harvest.open_store() as store, store.transaction():
+def _remember(feed_run: FeedRun, names: list[str], row: Row | None) -> None:
+    with feed_run.open_store() as store, store.transaction():
         store.connection.execute(
-            "delete from feed_files where feed = ? and list_contains(?, file_name)", [harvest.name, names]
+            "delete from feed_files where feed = ? and list_contains(?, file_name)", [feed_run.name, names]
         )
         if row:
-            store.insert("feed_files", feed=harvest.name, file_name=names[0], **row)
+            store.insert("feed_files", feed=feed_run.name, file_name=names[0], **row)

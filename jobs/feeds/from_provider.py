@@ -8,8 +8,8 @@ from jobs.feeds.backfill import Progress, days_to_fetch
 from jobs.feeds.http import Client, Request, UnavailableError
 from jobs.feeds.limits import Limiter, LimitError
 from jobs.feeds.providers import PRODUCTS, Product, Query
-from jobs.feeds.storing import Harvest, ends_by_variable
-from jobs.ingest.planning import Understood
+from jobs.feeds.storing import FeedRun, ends_by_variable
+from jobs.ingest.planning import LoadPlan
 from jobs.readers.files.source import NoValuesError
 from jobs.readers.parse.layout import Options
 from warehouse import stopping
@@ -25,73 +25,73 @@ _MOST_OUTAGES = 5
 _FARTHEST_KM = 50
 
 
-def run(harvest: Harvest, provider: Provider) -> None:
-    http = harvest.settings.http
-    limiter = Limiter(harvest.folder.rate_limit(harvest.name), http.longest_wait_s, provider)
-    feed = _Feed(harvest, provider, Client(harvest.name, http, limiter, harvest.secrets))
-    with harvest.open_store() as store:
+def run(feed_run: FeedRun, provider: Provider) -> None:
+    http = feed_run.settings.http
+    limiter = Limiter(feed_run.folder.rate_limit(feed_run.name), http.longest_wait_s, provider)
+    feed = _Feed(feed_run, provider, Client(feed_run.name, http, limiter, feed_run.secrets))
+    with feed_run.open_store() as store:
         query = "select site, last_success_utc from internal.feed_state where feed = ?"
-        succeeded = dict(store.connection.execute(query, [harvest.name]).fetchall())
-        sites = [site for site in all_sites(store.connection) if site.station_at(harvest.name)]
+        succeeded = dict(store.connection.execute(query, [feed_run.name]).fetchall())
+        sites = [site for site in all_sites(store.connection) if site.station_at(feed_run.name)]
     outages, halt = 0, None
     # Those that have waited longest go first, or a daily limit would starve the same sites every day.
     for site in sorted(sites, key=lambda site: succeeded.get(site.site) or datetime.min):
-        faults = [halt] if halt else feed.fetch_site(site)
-        if not halt and faults:
-            outages = (outages + 1) * any(isinstance(fault, UnavailableError) for fault in faults)
-            has_to_stop = (fault for fault in faults if isinstance(fault, LimitError) or outages >= _MOST_OUTAGES)
+        errors = [halt] if halt else feed.fetch_site(site)
+        if not halt and errors:
+            outages = (outages + 1) * any(isinstance(error, UnavailableError) for error in errors)
+            has_to_stop = (error for error in errors if isinstance(error, LimitError) or outages >= _MOST_OUTAGES)
             halt = next(has_to_stop, None)
         elif not halt:
             outages = 0
-        feed.note(site, " ".join(dict.fromkeys(map(harvest.explain, faults))) or None)
+        feed.note(site, " ".join(dict.fromkeys(map(feed_run.explain, errors))) or None)
 
 
 @dataclass(frozen=True)
 class _Feed:
-    harvest: Harvest
+    feed_run: FeedRun
     provider: Provider
     client: Client
 
     def fetch_site(self, site: Site) -> list[Exception]:
-        faults: list[Exception] = []
-        for product in PRODUCTS[self.harvest.name]:
+        errors: list[Exception] = []
+        for product in PRODUCTS[self.feed_run.name]:
             try:
                 self._fetch_product(site, product)
-            except Exception as fault:
-                faults.append(fault)
-        return faults
+            except Exception as error:
+                errors.append(error)
+        return errors
 
-    def note(self, site: Site, fault: str | None) -> None:
-        harvest, most_lag_s = self.harvest, self.provider.most_lag_s
-        if fault:
-            log.error("%s, %s: %s", harvest.name, site.site, fault)
-            harvest.faults.append(f"{site.site}: {fault}")
-        with harvest.open_store() as store:
+    def note(self, site: Site, error: str | None) -> None:
+        feed_run, most_lag_s = self.feed_run, self.provider.most_lag_s
+        if error:
+            log.error("%s, %s: %s", feed_run.name, site.site, error)
+            feed_run.errors.append(f"{site.site}: {error}")
+        with feed_run.open_store() as store:
             if self._unmoved(store, site):
                 feed_state.note_outcome(
-                    store, harvest.name, site.site, harvest.newest.get(site.site), fault, most_lag_s
+                    store, feed_run.name, site.site, feed_run.newest.get(site.site), error, most_lag_s
                 )
 
     def _unmoved(self, store: Store, site: Site) -> Site | None:
         """The site as it is now, unless it was removed or moved during the run."""
-        current, name = find_site(store.connection, site.site), self.harvest.name
+        current, name = find_site(store.connection, site.site), self.feed_run.name
         return current if current and current.feed_place(name) == site.feed_place(name) else None
 
     def _fetch_product(self, site: Site, product: Product) -> None:
         """Each year is stored as it comes, so an interrupted backfill goes on from there."""
-        harvest, keys = self.harvest, (self.harvest.name, site.site, product.name)
-        with harvest.open_store() as store:
+        feed_run, keys = self.feed_run, (self.feed_run.name, site.site, product.name)
+        with feed_run.open_store() as store:
             progress = Progress(*feed_state.progress(store, *keys))
         empty, has_values = [], bool(progress.marks)
         for first, last in days_to_fetch(progress, self.provider, product, utc_now()):
             stopping.check()
-            found = self._ask(product, Query(site, str(site.station_at(harvest.name)), first, last, harvest.secrets))
-            with harvest.writing() as ingest:
+            found = self._ask(product, Query(site, str(site.station_at(feed_run.name)), first, last, feed_run.secrets))
+            with feed_run.writing() as ingest:
                 if not (current := self._unmoved(ingest.store, site)):
                     return
-                harvest.keep(ingest, found)
+                feed_run.keep(ingest, found)
                 if current.altitude_m is None and get_site(ingest.store.connection, site.site).altitude_m is not None:
-                    ingest.store.insert("internal.feed_altitudes", feed=harvest.name, site=site.site)
+                    ingest.store.insert("internal.feed_altitudes", feed=feed_run.name, site=site.site)
                 load = found[0].planned[0].load if found else None
                 ends = ends_by_variable(load.rows) if load else {}
                 feed_state.advance(ingest.store, keys, first.year, load.dataset.dataset if load else "", ends)
@@ -104,19 +104,19 @@ class _Feed:
             when = f" for {', '.join(empty)}" if empty else ""
             raise TilthouseError(f"Its {product.name} series came without values{when}.")
 
-    def _ask(self, product: Product, query: Query) -> list[Understood]:
+    def _ask(self, product: Product, query: Query) -> list[LoadPlan]:
         url, site = f"{self.provider.url.rstrip('/')}/{product.path(query)}", query.site
         body = self.client.get(Request(url, is_a_providers=True, calls=product.calls(query)))
         if product.is_sparse and body.startswith(b"AERONET") and body.count(b"\n") <= 1:
             return []  # its banner alone means that there are no samples
-        name = f"{self.harvest.name}_{product.name}_{query.first}_{query.last}"
-        feed = self.harvest.name
+        name = f"{self.feed_run.name}_{product.name}_{query.first}_{query.last}"
+        feed = self.feed_run.name
         options = Options(site=site.site, dataset=product.dataset, feed=feed, feed_place=site.feed_place(feed))
         try:
-            found = self.harvest.read_reply(name, body, options)
+            found = self.feed_run.read_reply(name, body, options)
         except NoValuesError:
             return []
-        for place in (planned.place for understood in found for planned in understood.planned):
+        for place in (planned.place for plan in found for planned in plan.planned):
             if place.latitude_deg is not None and place.longitude_deg is not None:
                 apart_km = distance_km(site.latitude_deg, site.longitude_deg, place.latitude_deg, place.longitude_deg)
                 if apart_km > _FARTHEST_KM:

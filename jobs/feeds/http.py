@@ -65,15 +65,15 @@ class Client:
             self.limiter.take(request.calls)
             try:
                 return self._checked(self._in_time(request), request)
-            except UnavailableError as fault:
+            except UnavailableError as error:
                 attempt += 1
-                if fault.retry_after_s is not None:
-                    self.limiter.hold_off(fault.retry_after_s)
-                if attempt == self.settings.attempts or (fault.retry_after_s or 0) > self.settings.longest_wait_s:
+                if error.retry_after_s is not None:
+                    self.limiter.hold_off(error.retry_after_s)
+                if attempt == self.settings.attempts or (error.retry_after_s or 0) > self.settings.longest_wait_s:
                     raise
                 backoff_s = self.settings.first_wait_s * 2 ** (attempt - 1) * random.uniform(1, 1.25)
-                wait_s = max(min(backoff_s, self.settings.longest_wait_s), fault.retry_after_s or 0)
-                log.warning("%s: %s Trying again in %.0f s.", self.name, fault, wait_s)
+                wait_s = max(min(backoff_s, self.settings.longest_wait_s), error.retry_after_s or 0)
+                log.warning("%s: %s Trying again in %.0f s.", self.name, error, wait_s)
             stopping.sleep(wait_s)
 
     def _in_time(self, request: Request) -> _Reply:
@@ -84,8 +84,8 @@ class Client:
         def download() -> None:
             try:
                 outcome.set_result(self._download(request, is_abandoned))
-            except Exception as fault:
-                outcome.set_exception(fault)
+            except Exception as error:
+                outcome.set_exception(error)
 
         threading.Thread(target=download, daemon=True).start()
         try:
@@ -98,8 +98,8 @@ class Client:
             raise UnavailableError(f"There was no whole reply within {self.settings.timeout_s:g} s.") from None
         except (httpx.InvalidURL, httpx.UnsupportedProtocol, httpx.LocalProtocolError, UnicodeError):
             raise TilthouseError("Its address or one of its headers is not valid.") from None
-        except httpx.HTTPError as fault:
-            raise UnavailableError(f"The download failed ({self.secrets.hide(str(fault))}).") from None
+        except httpx.HTTPError as error:
+            raise UnavailableError(f"The download failed ({self.secrets.hide(str(error))}).") from None
         finally:
             is_abandoned.set()
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tiltcore.periods import DAY_S, HOUR_S
 from warehouse import stopping
-from warehouse.db.publish import write_whole
+from warehouse.db.publish import atomic_write
 from warehouse.errors import TilthouseError
 from warehouse.settings.service import Provider
 
@@ -63,4 +63,4 @@ class Limiter:
         return not_before_s, [request for request in made if 0 <= time.time() - request[0] < DAY_S]
 
     def _write(self, not_before_s: float, made: list[list[float]]) -> None:
-        write_whole(self.path, json.dumps([not_before_s, made]))
+        atomic_write(self.path, json.dumps([not_before_s, made]))

@@ -10,8 +10,8 @@ from pathlib import Path
 import polars as pl
 
 from jobs.feedback import explain
-from jobs.ingest.loading import Ingest, OnFault, raise_fault
-from jobs.ingest.planning import Planned, Understood
+from jobs.ingest.loading import Ingest, OnError, raise_error
+from jobs.ingest.planning import LoadPlan, PlannedLoad
 from jobs.readers.files.source import FileError, NoValuesError, unpack
 from jobs.readers.parse.layout import Options
 from jobs.secrets import Secrets
@@ -29,7 +29,7 @@ _LIGHT = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "uva_w_m2", "uvb_w_m2", "uv_w_m2",
 
 
 @dataclass
-class Harvest:
+class FeedRun:
     """One run of one feed."""
 
     name: str
@@ -40,43 +40,43 @@ class Harvest:
     """The sites and datasets that it gave new values, in order."""
     newest: dict[str, Newest] = field(default_factory=dict)
     """By site, the newest value that it saw."""
-    faults: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
 
     def open_store(self) -> AbstractContextManager[Store]:
         """Readers get all of a run at once, with its results."""
         return open_store(self.folder, publishes=False)
 
-    def explain(self, fault: Exception) -> str:
-        line = f"Line {fault.line}: " if isinstance(fault, FileError) and fault.line else ""
-        return self.secrets.hide(line + explain(fault))
+    def explain(self, error: Exception) -> str:
+        line = f"Line {error.line}: " if isinstance(error, FileError) and error.line else ""
+        return self.secrets.hide(line + explain(error))
 
-    def read(self, path: Path, options: Options, on_fault: OnFault = raise_fault) -> list[Understood]:
+    def read(self, path: Path, options: Options, on_error: OnError = raise_error) -> list[LoadPlan]:
         """The real values of the past. A file or member without any is a `NoValuesError`."""
-        found = list(self.writing().understand_all(unpack(path), options, on_fault))
-        for understood in found:
-            understood.planned = list(filter(None, map(_of_the_past, understood.planned)))
-            if not understood.planned:
-                on_fault(understood.source, NoValuesError("It has no values, or none of the past."))
-        return [understood for understood in found if understood.planned]
+        found = list(self.writing().plan_all(unpack(path), options, on_error))
+        for plan in found:
+            plan.planned = list(filter(None, map(_of_the_past, plan.planned)))
+            if not plan.planned:
+                on_error(plan.source, NoValuesError("It has no values, or none of the past."))
+        return [plan for plan in found if plan.planned]
 
-    def read_reply(self, name: str, body: bytes, options: Options, on_fault: OnFault = raise_fault) -> list[Understood]:
+    def read_reply(self, name: str, body: bytes, options: Options, on_error: OnError = raise_error) -> list[LoadPlan]:
         with self._scratch() as scratch:
             (scratch / name).write_bytes(body)
-            return self.read(scratch / name, options, on_fault)
+            return self.read(scratch / name, options, on_error)
 
     def writing(self) -> Ingest:
         """It takes the lock when its store is first used, and holds it to the end of its `with`."""
         return Ingest(self.folder, self.settings, publishes=False, hide=self.secrets.hide)
 
-    def keep(self, ingest: Ingest, found: list[Understood], on_fault: OnFault = raise_fault) -> None:
-        for understood in found:
+    def keep(self, ingest: Ingest, found: list[LoadPlan], on_error: OnError = raise_error) -> None:
+        for plan in found:
             try:
-                if any(loads.brings_news(ingest.store, one.load) for one in understood.planned):
-                    ingest.store_file(understood)
-            except TilthouseError as fault:
-                on_fault(understood.source, fault)
+                if any(loads.has_new_values(ingest.store, one.load) for one in plan.planned):
+                    ingest.store_file(plan)
+            except TilthouseError as error:
+                on_error(plan.source, error)
                 continue
-            for one in understood.planned:
+            for one in plan.planned:
                 newest = max(Newest(name in _LIGHT, end) for name, end in ends_by_variable(one.load.rows).items())
                 self.newest[one.site.site] = max(newest, self.newest.get(one.site.site, newest))
         self.changed |= ingest.datasets
@@ -92,7 +92,7 @@ class Harvest:
             shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _of_the_past(planned: Planned) -> Planned | None:
+def _of_the_past(planned: PlannedLoad) -> PlannedLoad | None:
     rows = planned.load.rows.filter(utc_now() >= _END)
     has_values = rows.select(pl.any_horizontal(pl.exclude(INTERVAL).is_not_null())).to_series().arg_true()
     if not len(has_values):

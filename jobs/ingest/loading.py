@@ -7,9 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from jobs.feedback import Track, counted, explain, is_interrupt, log, quietly
-from jobs.ingest.planning import Understood, understand
+from jobs.ingest.planning import LoadPlan, plan_load
 from jobs.parallel.pool import local_workers
-from jobs.parallel.workers import Order, Workers
+from jobs.parallel.workers import Workers, WorkItem
 from jobs.readers import reading
 from jobs.readers.files.source import FileError, NotDataError, Source, unpack
 from jobs.readers.formats.table import is_header_file
@@ -23,7 +23,7 @@ from warehouse.folder import Folder
 from warehouse.settings import Settings, load_settings
 
 Paths = Sequence[str | Path]
-OnFault = Callable[[Source, Exception], None]
+OnError = Callable[[Source, Exception], None]
 Parsed = Callable[[], list[Contents]]
 
 # Recognising a file's format takes as long as reading so many bytes.
@@ -54,8 +54,8 @@ def files_in(directory: Path, folder: Folder) -> list[Path]:
     ]
 
 
-def raise_fault(_: Source, fault: Exception) -> None:
-    raise fault
+def raise_error(_: Source, error: Exception) -> None:
+    raise error
 
 
 class Ingest(ExitStack):
@@ -85,14 +85,14 @@ class Ingest(ExitStack):
             self._store = self.enter_context(open_store(self.folder, self._publishes))
         return self._store
 
-    def read(self, paths: Paths, options: Options, track: Track = quietly) -> Iterator[Understood]:
+    def read(self, paths: Paths, options: Options, track: Track = quietly) -> Iterator[LoadPlan]:
         """Each file as it is understood. One that cannot be read is logged, and does not stop the rest."""
         files = []
         for path in self._expand(paths):
             try:
                 files.append(unpack(path))
-            except (FileError, OSError) as fault:
-                self._fail(path, fault)
+            except (FileError, OSError) as error:
+                self._fail(path, error)
         every = [source for sources in files for source in sources]
         is_much = sum(source.size + _BYTES_PER_FILE for source in every) > _WORTH_PROCESSES_BYTES
         workers = self.processes or local_workers(self.settings.compute.workers, len(every), is_much)
@@ -100,7 +100,7 @@ class Ingest(ExitStack):
             self.processes = self.enter_context(workers)
         parsed = _parse(every, options, workers)
         for sources in track(files, "Reading"):
-            yield from self.understand_all(sources, options, self._fail, parsed)
+            yield from self.plan_all(sources, options, self._fail, parsed)
 
     def load(self, paths: Paths, options: Options, track: Track = quietly) -> None:
         """Store each file in a transaction of its own."""
@@ -112,13 +112,13 @@ class Ingest(ExitStack):
             log.warning("To score the model against [systems.%s], %s.", options.system, advice)
         earlier_failures, loaded, run = len(self.failures), 0, None
         with ExitStack() as stack:
-            for understood in self.read(paths, options, track):
+            for plan in self.read(paths, options, track):
                 run = run or stack.enter_context(self.store.job("ingest"))
                 try:
-                    loaded += self.store_file(understood)
-                except Exception as fault:
-                    self._fail(understood.source, fault)
-                del understood  # or its rows would stay in memory while the next file is read
+                    loaded += self.store_file(plan)
+                except Exception as error:
+                    self._fail(plan.source, error)
+                del plan  # or its rows would stay in memory while the next file is read
             failures = self.failures[earlier_failures:]
             if run or self.folder.exists():
                 run = run or stack.enter_context(self.store.job("ingest"))
@@ -141,13 +141,13 @@ class Ingest(ExitStack):
             files += found
         return [file for file in dict.fromkeys(files) if len(files) == 1 or not is_header_file(file)]
 
-    def understand_all(
+    def plan_all(
         self,
         sources: list[Source],
         options: Options,
-        on_fault: OnFault = raise_fault,
+        on_error: OnError = raise_error,
         parsed: Iterator[Parsed] | None = None,
-    ) -> Iterator[Understood]:
+    ) -> Iterator[LoadPlan]:
         """An archive's notes and side files are passed over, so long as something in it is data.
 
         `parsed` gives each source's contents in turn, where workers are reading them already.
@@ -156,61 +156,59 @@ class Ingest(ExitStack):
         without_data: list[tuple[Source, NotDataError]] = []
         for source, contents in zip(sources, parsed, strict=False):
             try:
-                yield self._understand(contents(), options)
-            except NotDataError as fault:
-                without_data.append((source, fault))
-            except Exception as fault:
-                on_fault(source, fault)
+                yield self._plan(contents(), options)
+            except NotDataError as error:
+                without_data.append((source, error))
+            except Exception as error:
+                on_error(source, error)
         for source, reason in without_data:
             if len(without_data) < len(sources):
                 log.warning("Passed over %s. %s", source.name, self._hide(str(reason)))
             else:
-                on_fault(source, reason)
+                on_error(source, reason)
 
-    def _understand(self, sheets: list[Contents], options: Options) -> Understood:
+    def _plan(self, sheets: list[Contents], options: Options) -> LoadPlan:
         if self._store or not self.folder.exists():
-            return understand(sheets, options, self.settings, self._store.connection if self._store else None)
+            return plan_load(sheets, options, self.settings, self._store.connection if self._store else None)
         with open_published(self.folder) as published:
-            return understand(sheets, options, self.settings, published)
+            return plan_load(sheets, options, self.settings, published)
 
-    def store_file(self, understood: Understood) -> bool:
+    def store_file(self, plan: LoadPlan) -> bool:
         """False if the file was stored already."""
-        store, name = self.store, understood.source.name
-        for note in (*understood.notes, *(note for note in understood.omissions if note not in self._omissions_told)):
+        store, name = self.store, plan.source.name
+        for note in (*plan.notes, *(note for note in plan.omissions if note not in self._omissions_told)):
             log.warning("%s: %s", name, self._hide(note))
-        self._omissions_told.update(understood.omissions)
-        is_new = not all(loads.is_stored(store, planned.load) for planned in understood.planned)
+        self._omissions_told.update(plan.omissions)
+        is_new = not all(loads.is_stored(store, planned.load) for planned in plan.planned)
         if is_new:
-            self._tell_of_copies(understood)
+            self._tell_of_copies(plan)
             with store.change():
-                for planned in understood.planned:
+                for planned in plan.planned:
                     loads.withdraw(store, planned.load)
                     sites.save_site(store, _as_of_now(store, planned.site))
-                replaced = sum(loads.write(store, planned.load) for planned in understood.planned)
-            log.info("%s", _loaded_line(understood, replaced))
+                replaced = sum(loads.write(store, planned.load) for planned in plan.planned)
+            log.info("%s", _loaded_line(plan, replaced))
         else:
             log.info("%s is already loaded.", name)
-        self.datasets |= dict.fromkeys(
-            (planned.site.site, planned.load.dataset.dataset) for planned in understood.planned
-        )
+        self.datasets |= dict.fromkeys((planned.site.site, planned.load.dataset.dataset) for planned in plan.planned)
         return is_new
 
-    def _tell_of_copies(self, understood: Understood) -> None:
+    def _tell_of_copies(self, plan: LoadPlan) -> None:
         query = "select list(distinct site order by site) from loads where sha256 = ? and not list_contains(?, site)"
-        here = [planned.site.site for planned in understood.planned]
-        if len(here) == 1 and (others := value(self.store.connection, query, understood.source.sha256, here)):
+        here = [planned.site.site for planned in plan.planned]
+        if len(here) == 1 and (others := value(self.store.connection, query, plan.source.sha256, here)):
             advice = "if that was a mistake, `tilthouse site remove` deletes it"
-            log.warning("%s is also loaded at %s; %s.", understood.source.name, ", ".join(others[:3]), advice)
+            log.warning("%s is also loaded at %s; %s.", plan.source.name, ", ".join(others[:3]), advice)
 
-    def _fail(self, source: object, fault: Exception) -> None:
-        if is_interrupt(fault):
-            raise KeyboardInterrupt from fault
-        self.failures.append(f"{fault.where(source) if isinstance(fault, FileError) else source}: {explain(fault)}")
-        log.error("%s", self.failures[-1], exc_info=fault)
+    def _fail(self, source: object, error: Exception) -> None:
+        if is_interrupt(error):
+            raise KeyboardInterrupt from error
+        self.failures.append(f"{error.where(source) if isinstance(error, FileError) else source}: {explain(error)}")
+        log.error("%s", self.failures[-1], exc_info=error)
 
 
 def _parse(sources: list[Source], options: Options, workers: Workers) -> Iterator[Parsed]:
-    return workers.run(Order(reading.read, (one, options), one.size / _BYTES_IN_FLIGHT) for one in sources)
+    return workers.run(WorkItem(reading.read, (one, options), one.size / _BYTES_IN_FLIGHT) for one in sources)
 
 
 def _as_of_now(store: Store, site: sites.Site) -> sites.Site:
@@ -219,8 +217,8 @@ def _as_of_now(store: Store, site: sites.Site) -> sites.Site:
     return replace(stored, latitude_deg=site.latitude_deg, longitude_deg=site.longitude_deg, altitude_m=site.altitude_m)
 
 
-def _loaded_line(understood: Understood, replaced: int) -> str:
-    planned = understood.planned
+def _loaded_line(plan: LoadPlan, replaced: int) -> str:
+    planned = plan.planned
     rows = counted(sum(one.series.rows.height for one in planned), "row")
     where = (
         f"{planned[0].site.site}, dataset {planned[0].load.dataset.dataset}"
@@ -228,4 +226,4 @@ def _loaded_line(understood: Understood, replaced: int) -> str:
         else counted(len(planned), "dataset")
     )
     replacing = f", replacing {counted(replaced, 'value')} of earlier files" if replaced else ""
-    return f"Loaded {understood.source.name} ({understood.formats[0]}): {rows} into {where}{replacing}."
+    return f"Loaded {plan.source.name} ({plan.formats[0]}): {rows} into {where}{replacing}."

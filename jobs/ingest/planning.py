@@ -9,7 +9,7 @@ from jobs.ingest.siting import Target, assign
 from jobs.readers.files.sheet import clean
 from jobs.readers.files.source import FileError, NotDataError, Source
 from jobs.readers.normalize.standard import Series, standardise
-from jobs.readers.parse.layout import Column, Habits, Options, Place, Traits
+from jobs.readers.parse.layout import Column, FileMetadata, InferenceHints, Options, Place
 from jobs.readers.parse.records import Contents
 from warehouse.catalog.loads import Load
 from warehouse.catalog.series import VARIABLES, Dataset
@@ -19,7 +19,7 @@ from warehouse.settings import Settings
 
 
 @dataclass(frozen=True)
-class Planned:
+class PlannedLoad:
     """One station's series from a file, and where it goes."""
 
     site: Site
@@ -30,12 +30,12 @@ class Planned:
 
 
 @dataclass
-class Understood:
+class LoadPlan:
     """What one file, or one member of an archive, was taken to hold."""
 
     source: Source
     formats: list[str] = field(default_factory=list)
-    planned: list[Planned] = field(default_factory=list)
+    planned: list[PlannedLoad] = field(default_factory=list)
     ignored: list[Column] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -51,43 +51,43 @@ class Understood:
         return notes
 
 
-def understand(
+def plan_load(
     sheets: list[Contents], options: Options, settings: Settings, known: DuckDBPyConnection | None
-) -> Understood:
+) -> LoadPlan:
     """From what `readers.read` found in a file. `known` is the warehouse so far, if there is one."""
-    understood = Understood(sheets[0].traits.file)
+    plan = LoadPlan(sheets[0].metadata.file)
     for contents in sheets:
         targets = assign(contents, options, known)
-        habits = Habits(conventions=_earlier_conventions(targets, contents.traits, known))
-        for target, series in _standardise_all(targets, contents, options, settings, habits):
-            understood.planned.append(
-                Planned(target.site, series, _load(target, series, contents.traits, options), target.record.place)
+        hints = InferenceHints(conventions=_earlier_conventions(targets, contents.metadata, known))
+        for target, series in _standardise_all(targets, contents, options, settings, hints):
+            plan.planned.append(
+                PlannedLoad(target.site, series, _load(target, series, contents.metadata, options), target.record.place)
             )
-            understood.ignored += series.ignored
+            plan.ignored += series.ignored
             contents.notes += series.notes
-        understood.formats.append(contents.traits.format)
-        understood.ignored += contents.ignored
-        understood.notes += contents.notes
-    understood.notes = list(dict.fromkeys(understood.notes))
-    return understood
+        plan.formats.append(contents.metadata.format)
+        plan.ignored += contents.ignored
+        plan.notes += contents.notes
+    plan.notes = list(dict.fromkeys(plan.notes))
+    return plan
 
 
-def _earlier_conventions(targets: list[Target], traits: Traits, known: DuckDBPyConnection | None) -> set[str]:
+def _earlier_conventions(targets: list[Target], metadata: FileMetadata, known: DuckDBPyConnection | None) -> set[str]:
     query = """
         select list(distinct time_convention) from loads join datasets using (site, dataset)
         where list_contains(?, site) and source = ? and sha256 != ?
     """
     site_ids = [target.site.site for target in targets]
-    return set((known and value(known, query, site_ids, traits.source, traits.file.sha256)) or ())
+    return set((known and value(known, query, site_ids, metadata.source, metadata.file.sha256)) or ())
 
 
 def _standardise_all(
-    targets: list[Target], contents: Contents, options: Options, settings: Settings, habits: Habits
+    targets: list[Target], contents: Contents, options: Options, settings: Settings, hints: InferenceHints
 ) -> Iterator[tuple[Target, Series]]:
     """A station that cannot be read alone gets a second try, with the units that the others have shown."""
 
     def attempt(target: Target) -> Series:
-        return standardise(target.record, contents.traits, options, target.site.location, settings, habits)
+        return standardise(target.record, contents.metadata, options, target.site.location, settings, hints)
 
     if len(targets) == 1:
         yield targets[0], attempt(targets[0])
@@ -107,12 +107,12 @@ def _standardise_all(
             contents.notes.append(
                 f"Passed over {target.site.site}{target.dataset_suffix}, which has no values to store."
             )
-        except FileError as fault:
-            raise FileError(f"At {target.site.site}: {fault}", fault.line) from fault
+        except FileError as error:
+            raise FileError(f"At {target.site.site}: {error}", error.line) from error
 
 
-def _load(target: Target, series: Series, traits: Traits, options: Options) -> Load:
-    typical = "_typical" * (series.is_typical_year and not traits.source.startswith("tmy"))
+def _load(target: Target, series: Series, metadata: FileMetadata, options: Options) -> Load:
+    typical = "_typical" * (series.is_typical_year and not metadata.source.startswith("tmy"))
     if options.system and not set(VARIABLES["internal.measurements"]) & set(series.rows.columns):
         reasons = "".join(f" {one.header!r}: {one.why_ignored}." for one in series.ignored if one.why_ignored)
         raise FileError(
@@ -120,17 +120,17 @@ def _load(target: Target, series: Series, traits: Traits, options: Options) -> L
             'column, as in --column "HEADER=poa:W/m2" or --column "HEADER=power:kW".'
         )
     of_system = f"_{options.system}" if options.system else ""
-    dataset_id = (options.dataset or f"{traits.source}{typical}_{series.step}{of_system}") + target.dataset_suffix
-    source = traits.file
+    dataset_id = (options.dataset or f"{metadata.source}{typical}_{series.step}{of_system}") + target.dataset_suffix
+    source = metadata.file
     return Load(
         target.site.site,
         Dataset(
             dataset_id,
-            traits.source,
+            metadata.source,
             series.step,
-            traits.origin,
+            metadata.origin,
             series.is_typical_year,
-            traits.includes_horizon if options.includes_horizon is None else options.includes_horizon,
+            metadata.includes_horizon if options.includes_horizon is None else options.includes_horizon,
             system=options.system,
         ),
         series.rows,

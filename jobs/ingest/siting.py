@@ -55,7 +55,7 @@ def _moved(site: Site, flags: Place, contents: Contents, stored: DuckDBPyConnect
     """Flags correct a site's coordinates only while this file is all that the site holds."""
     moved = replace(site, **{name: given for name, given in vars(flags).items() if given is not None})
     others = "select count(*) from loads where site = ? and sha256 != ?"
-    if moved == site or not stored or not value(stored, others, site.site, contents.traits.file.sha256):
+    if moved == site or not stored or not value(stored, others, site.site, contents.metadata.file.sha256):
         return moved
     contents.notes.append(
         f"Site {site.site} keeps the coordinates that its other files share; `tilthouse site set` changes them."
@@ -66,7 +66,7 @@ def _moved(site: Site, flags: Place, contents: Contents, stored: DuckDBPyConnect
 def _station_ids(contents: Contents) -> dict[Place, str]:
     """An id for each station, from its name or code; empty if it has neither. Namesakes are told apart."""
     places = list(dict.fromkeys(record.place for record in contents.records))
-    prefix = "station" if contents.traits.source == "table" else contents.traits.source
+    prefix = "station" if contents.metadata.source == "table" else contents.metadata.source
 
     def plain(place: Place) -> str:
         text = slug(place.name or place.code or "")

@@ -9,7 +9,7 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from jobs.feedback import counted, log
-from jobs.parallel.workers import Elsewhere, Order, WorkersLostError
+from jobs.parallel.workers import RemoteExecutor, WorkersLostError, WorkItem
 from warehouse.engine.version import computing_version
 from warehouse.errors import TilthouseError
 
@@ -39,7 +39,7 @@ def _worker_side() -> tuple[Callable[[], str], Callable[[str, bytes], bytes | st
     return version, call
 
 
-class Cluster(Elsewhere):
+class Cluster(RemoteExecutor):
     """Dask gives the work of a worker that dies to another."""
 
     def __init__(self, address: str) -> None:
@@ -54,11 +54,11 @@ class Cluster(Elsewhere):
             stack.enter_context(dask.config.set(_SETTINGS))
             try:
                 self._client: Any = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
-            except (OSError, ValueError, TypeError) as fault:
+            except (OSError, ValueError, TypeError) as error:
                 raise TilthouseError(
                     f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and give the address "
                     "that it prints."
-                ) from fault
+                ) from error
             stack.callback(self._close)
             self._last_manned = time.monotonic()
             if not self._count_workers():
@@ -78,7 +78,7 @@ class Cluster(Elsewhere):
         with suppress(OSError):
             self._client.close(timeout=_CONNECT_S)
 
-    def submit(self, order: Order) -> Future[Any]:
+    def submit(self, order: WorkItem) -> Future[Any]:
         self._count_workers()
         packed = pickle.dumps((order.function, order.arguments), pickle.HIGHEST_PROTOCOL)
         future: Future[Any] = self._executor.submit(self._call, self._version, packed)
@@ -89,11 +89,11 @@ class Cluster(Elsewhere):
 
         try:
             outcome = future.result()
-        except KilledWorker as fault:
-            died = counted(fault.allowed_failures + 1, "worker")
-            raise TilthouseError(f"{died} died on it, perhaps for want of memory.") from fault
-        except (CancelledError, OSError) as fault:
-            raise _lost("The connection to the Dask scheduler was lost.") from fault
+        except KilledWorker as error:
+            died = counted(error.allowed_failures + 1, "worker")
+            raise TilthouseError(f"{died} died on it, perhaps for want of memory.") from error
+        except (CancelledError, OSError) as error:
+            raise _lost("The connection to the Dask scheduler was lost.") from error
         if isinstance(outcome, str):
             self._require_ours(outcome, "A worker that joined meanwhile")
         return pickle.loads(outcome)

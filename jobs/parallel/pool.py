@@ -18,14 +18,14 @@ from multiprocessing.process import BaseProcess
 from typing import Any
 
 from jobs.parallel.process import tune_for_many_arrays
-from jobs.parallel.workers import Elsewhere, Order, Workers
+from jobs.parallel.workers import RemoteExecutor, Workers, WorkItem
 from warehouse.errors import TilthouseError
 
 
-class Processes(Elsewhere):
+class Processes(RemoteExecutor):
     """This process and others, which are started afresh, as polars and DuckDB do not survive a fork."""
 
-    lends_a_hand = True
+    runs_tasks_locally = True
 
     def __init__(self, count: int) -> None:
         self.count = count
@@ -43,20 +43,20 @@ class Processes(Elsewhere):
         for thread in list(self._by_thread):
             self._retire(thread)
 
-    def submit(self, order: Order) -> Future[Any]:
+    def submit(self, order: WorkItem) -> Future[Any]:
         return self._threads.submit(self._call, order)
 
-    def _call(self, order: Order) -> Any:
+    def _call(self, order: WorkItem) -> Any:
         pipe = self._own_pipe()
         try:
             pipe.send(order)
-            result, fault = pipe.recv()
+            result, error = pipe.recv()
         except (EOFError, OSError):
             self._retire(threading.get_ident())  # the next order starts another
             advice = "Run the command again, with --workers 1."
             raise TilthouseError(f"Its worker process was killed, perhaps for want of memory. {advice}") from None
-        if fault:
-            raise fault
+        if error:
+            raise error
         return result
 
     def _own_pipe(self) -> Any:
@@ -107,9 +107,9 @@ def _serve(pipe: Connection) -> None:
             pipe.send(_outcome(pipe.recv()))
 
 
-def _outcome(order: Order) -> tuple[Any, Exception | None]:
+def _outcome(order: WorkItem) -> tuple[Any, Exception | None]:
     try:
         return order.function(*order.arguments), None
-    except Exception as fault:
-        fault.add_note(traceback.format_exc())  # for --debug
-        return None, fault
+    except Exception as error:
+        error.add_note(traceback.format_exc())  # for --debug
+        return None, error

@@ -20,7 +20,7 @@ class WorkersLostError(TilthouseError):
     """No fault of one order: none can be run."""
 
 
-class Order(NamedTuple):
+class WorkItem(NamedTuple):
     """One call of a function that can be imported, and its weight: 1 is as much as may wait for one worker."""
 
     function: Callable[..., Any]
@@ -36,7 +36,7 @@ class Workers(AbstractContextManager["Workers"]):
     def __exit__(self, *_: object) -> None:
         """Whatever is still running is given up."""
 
-    def run(self, orders: Iterable[Order]) -> Iterator[Callable[[], Any]]:
+    def run(self, orders: Iterable[WorkItem]) -> Iterator[Callable[[], Any]]:
         """For each order in turn, a function that gives its result or raises its fault.
 
         Orders are drawn only as there is room: up to a weight of 1 for each worker.
@@ -48,7 +48,7 @@ class Workers(AbstractContextManager["Workers"]):
 
 @dataclass
 class _InFlight:
-    order: Order
+    order: WorkItem
     future: Future[Any] | None = None
     """None until it is given to a worker."""
 
@@ -57,13 +57,13 @@ class _InFlight:
         return min(max(self.order.weight, 1 / _ORDERS_PER_WORKER), 1)
 
 
-class Elsewhere(Workers):
+class RemoteExecutor(Workers):
     """Workers to which orders are sent."""
 
-    lends_a_hand = False
+    runs_tasks_locally = False
     """Whether this process counts as one of them, and runs orders while it would otherwise wait."""
 
-    def submit(self, order: Order) -> Future[Any]:
+    def submit(self, order: WorkItem) -> Future[Any]:
         raise NotImplementedError
 
     def result(self, future: Future[Any]) -> Any:
@@ -73,7 +73,7 @@ class Elsewhere(Workers):
         """Raise if waiting is of no use."""
         stopping.check()
 
-    def run(self, orders: Iterable[Order]) -> Iterator[Callable[[], Any]]:
+    def run(self, orders: Iterable[WorkItem]) -> Iterator[Callable[[], Any]]:
         in_flight: deque[_InFlight] = deque()
         for order in orders:
             in_flight.append(_InFlight(order))
@@ -86,13 +86,13 @@ class Elsewhere(Workers):
     def _send(self, in_flight: deque[_InFlight]) -> None:
         busy = sum(one.weight for one in in_flight if one.future and not one.future.done())
         for one in in_flight:
-            if one.future is None and busy < self.count - self.lends_a_hand:
+            if one.future is None and busy < self.count - self.runs_tasks_locally:
                 one.future, busy = self.submit(one.order), busy + one.weight
 
     def _oldest(self, in_flight: deque[_InFlight]) -> Callable[[], Any]:
         while not ((future := in_flight[0].future) and future.done()):
             self._send(in_flight)
-            if self.lends_a_hand and (spare := _not_begun(in_flight)):
+            if self.runs_tasks_locally and (spare := _not_begun(in_flight)):
                 spare.future = _run_here(spare.order)
             elif future:
                 wait([future], _POLL_S)
@@ -109,10 +109,10 @@ def _not_begun(in_flight: deque[_InFlight]) -> _InFlight | None:
     return next(chain(unsent, taken_back), None)
 
 
-def _run_here(order: Order) -> Future[Any]:
+def _run_here(order: WorkItem) -> Future[Any]:
     future: Future[Any] = Future()
     try:
         future.set_result(order.function(*order.arguments))
-    except Exception as fault:
-        future.set_exception(fault)
+    except Exception as error:
+        future.set_exception(error)
     return future

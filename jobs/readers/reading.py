@@ -47,10 +47,10 @@ def read(source: Source, options: Options) -> list[Contents]:
     for sheet in open_sheets(source):
         try:
             found.append(read_records(_layout(sheet, options), options))
-        except NotDataError as fault:
-            passed_over.append((sheet.title, fault))
-        except FileError as fault:
-            raise FileError(f"In sheet {sheet.title!r}: {fault}", fault.line) if sheet.title else fault from None
+        except NotDataError as error:
+            passed_over.append((sheet.title, error))
+        except FileError as error:
+            raise FileError(f"In sheet {sheet.title!r}: {error}", error.line) if sheet.title else error from None
     if not found:
         raise passed_over[0][1] if passed_over else NotDataError("The workbook is empty.")
     found[0].notes += [f"Passed over sheet {title!r}, which holds no series." for title, _ in passed_over]
@@ -68,8 +68,8 @@ def _layout(sheet: Sheet, options: Options) -> Layout:
 def _json_layout(sheet: Sheet) -> Layout:
     try:
         layout = next(filter(None, (recognise(sheet) for recognise in JSON_FORMATS)), None)
-    except (KeyError, IndexError, TypeError, AttributeError, ValueError) as fault:
-        raise FileError(f"The JSON is not shaped as its provider writes it ({fault!r}). Download it again.") from fault
+    except (KeyError, IndexError, TypeError, AttributeError, ValueError) as error:
+        raise FileError(f"The JSON is not shaped as its provider writes it ({error!r}). Download it again.") from error
     if layout is None:
         said = sheet.document if isinstance(sheet.document, dict) else {}
         reason = next(

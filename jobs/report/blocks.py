@@ -40,7 +40,7 @@ def authors(value: Any) -> str:
 DEGREES, PERCENT, CHANGE = number(0, "°"), number(1, " %"), number(1, " %", "+")
 
 
-class Column(NamedTuple):
+class ReportColumn(NamedTuple):
     heading: str
     key: str
     show: Show | None = None
@@ -53,7 +53,7 @@ class Cell(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     caption: str
     headings: list[str]
     rows: list[list[Cell]]
@@ -70,8 +70,12 @@ class Table:
 
 
 def table(
-    caption: str, rows: Sequence[Row], *columns: Column | tuple[Any, ...], marked: str = "", is_sortable: bool = False
-) -> Table | None:
+    caption: str,
+    rows: Sequence[Row],
+    *columns: ReportColumn | tuple[Any, ...],
+    marked: str = "",
+    is_sortable: bool = False,
+) -> ReportTable | None:
     """Without the columns that are empty; None without rows. `marked` names the column that picks rows out."""
 
     def cell(value: Any, show: Show | None) -> Cell:
@@ -85,11 +89,11 @@ def table(
         return Cell((show or number())(value) if is_number or show else value, value if is_number else None)
 
     filled = [
-        column for column in (Column(*one) for one in columns) if any(row[column.key] is not None for row in rows)
+        column for column in (ReportColumn(*one) for one in columns) if any(row[column.key] is not None for row in rows)
     ]
     cells = [[cell(row[column.key], column.show) for column in filled] for row in rows]
     picked = [bool(row[marked]) for row in rows] if marked else ()
-    return Table(caption, [column.heading for column in filled], cells, picked, is_sortable) if rows else None
+    return ReportTable(caption, [column.heading for column in filled], cells, picked, is_sortable) if rows else None
 
 
 @dataclass(frozen=True)
@@ -98,7 +102,7 @@ class Figure:
     picture: Markup
     legend: Sequence[tuple[Markup, str]] = ()
     note: str = ""
-    numbers: Table | None = None
+    numbers: ReportTable | None = None
     """The same for those who cannot see it."""
     kind = "figure"
 
@@ -111,14 +115,14 @@ class Text:
     kind = "text"
 
 
-Block = Table | Figure | Text
+Block = ReportTable | Figure | Text
 Blocks = Iterator[Block | None]
 
 LOAD_LIGHT = "Load a year of GHI, UV or sunshine hours with `tilthouse ingest FILE`, or give the site a feed."
 
 
 @dataclass
-class Section:
+class PageSection:
     title: str
     blocks: list[Block] = field(default_factory=list)
 
@@ -131,9 +135,9 @@ class Section:
         return self.title.lower().replace(" ", "-")
 
 
-def section(title: str, blocks: Iterable[Block | None], otherwise: str = "") -> Section:
+def section(title: str, blocks: Iterable[Block | None], otherwise: str = "") -> PageSection:
     """`otherwise` says what to load to get it."""
-    return Section(title, [block for block in blocks if block] or [Text(otherwise, "missing")])
+    return PageSection(title, [block for block in blocks if block] or [Text(otherwise, "missing")])
 
 
 def where(rows: Iterable[Row], **values: object) -> list[Row]:

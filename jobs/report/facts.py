@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from jobs.report.blocks import Row, grouped, where
 from jobs.summary.warnings import doubts
 from tiltcore import intervals, periods
-from tiltcore.arrays import Bools, Floats, ratio, total_by
+from tiltcore.arrays import Bools, Floats, safe_divide, sum_by_group
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
 from tiltcore.solarposition import sun_position
@@ -147,8 +147,10 @@ def _coverage(connection: DuckDBPyConnection, summary: Row, datasets: list[Row])
     width = int(np.ptp(day)) // _MOST_COLUMNS + 1
     days_in = np.bincount(np.arange(np.ptp(day) + 1) // width)
     cell, size = (day - day.min()) // width * 24 + hour, 24 * len(days_in)
-    seen_s = total_by(cell, length_s, size).reshape(-1, 24)
-    mean = ratio(total_by(cell, np.asarray(rows["light"])[row] * length_s, size).reshape(-1, 24), seen_s, np.nan)
+    seen_s = sum_by_group(cell, length_s, size).reshape(-1, 24)
+    mean = safe_divide(
+        sum_by_group(cell, np.asarray(rows["light"])[row] * length_s, size).reshape(-1, 24), seen_s, np.nan
+    )
     cell_s = (day.min() + width * np.arange(len(days_in)))[:, None] * DAY_S + np.arange(24.0) * HOUR_S
     # At Greenwich, solar time is UTC.
     is_day = sun_position(cell_s.ravel(), HOUR_S, Location(summary["latitude_deg"], 0)).lit_fraction > 0.99

@@ -20,9 +20,9 @@ from jobs.summary.phrases import coordinates
 from warehouse import stopping
 from warehouse.catalog.sites import get_site
 from warehouse.connection import open_published
-from warehouse.db.publish import write_whole
+from warehouse.db.publish import atomic_write
 from warehouse.db.sqlfiles import records
-from warehouse.db.store import take_turn
+from warehouse.db.store import acquire_lock
 from warehouse.engine.state import fingerprint
 from warehouse.folder import Folder
 
@@ -68,7 +68,7 @@ def report(folder: Folder, out: Path, site_id: str | None = None, track: Track =
             get_site(connection, site_id)
         _require_ours(index)
         (out / "sites").mkdir(parents=True, exist_ok=True)
-        with take_turn(FileLock(out / ".report.lock"), "Another report is being written there"):
+        with acquire_lock(FileLock(out / ".report.lock"), "Another report is being written there"):
             memory, summaries = (
                 _Memory.read(memory_path),
                 records(connection, "from site_summary order by lower(name), site"),
@@ -80,7 +80,7 @@ def report(folder: Folder, out: Path, site_id: str | None = None, track: Track =
                 (out / _page_of(gone)).unlink(missing_ok=True)
                 del memory.stamps[gone]
             drawn += _draw_index(connection, summaries, index, memory)
-            write_whole(memory_path, json.dumps(asdict(memory)))
+            atomic_write(memory_path, json.dumps(asdict(memory)))
     return f"Drew {counted(drawn, 'page')}. The report is {index if site_id is None else out / _page_of(site_id)}"
 
 
@@ -164,7 +164,7 @@ def _save(page: Path, html: str) -> bool:
     _require_ours(page)
     if page.exists() and page.read_text(encoding="utf-8") == html:
         return False
-    write_whole(page, html)
+    atomic_write(page, html)
     return True
 
 

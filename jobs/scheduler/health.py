@@ -7,7 +7,7 @@ from typing import Any
 from jobs.feedback import counted
 from jobs.scheduler.tasks import Task
 from warehouse.catalog.feed_state import lag_of
-from warehouse.db.publish import last_published, latest_news
+from warehouse.db.publish import last_published, read_status_file
 from warehouse.db.runs import is_held, utc_now
 from warehouse.folder import Folder
 
@@ -27,7 +27,7 @@ class Health:
 
     @classmethod
     def of(cls, folder: Folder) -> "Health":
-        news = latest_news(folder)
+        news = read_status_file(folder)
         runs = {run["job"]: run for run in news["runs"]}
         for run in runs.values():
             if run["status"] == "running" and not is_held(folder.job_lock(run["job"])):

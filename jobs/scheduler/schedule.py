@@ -59,9 +59,9 @@ def schedule_of(section: Scheduled, usual_every: str, usual_timezone: str) -> Sc
         trigger = _cron(section.cron, zone)
         if trigger.get_next_fire_time(None, datetime.now(UTC)) is None:
             raise ValueError("that day never comes")
-    except ValueError as fault:
+    except ValueError as error:
         raise TilthouseError(
-            f"{section.cron!r} is not a cron schedule ({fault}). Give minute, hour, day, month and weekday, "
+            f"{section.cron!r} is not a cron schedule ({error}). Give minute, hour, day, month and weekday, "
             'as in "30 4 * * 1-5".'
         ) from None
     return Schedule(f"{section.cron} ({name})", trigger)

@@ -83,8 +83,8 @@ class _Service:
                 raise TilthouseError(f"{self.folder.settings} is gone.")
             settings = load_settings(self.folder)
             self.tasks, self.settings = tasks_of(settings), settings
-        except Exception as fault:
-            log.error("The settings in force stay, as the new ones are not valid. %s", explain(fault))
+        except Exception as error:
+            log.error("The settings in force stay, as the new ones are not valid. %s", explain(error))
             return
         log.info("The settings have changed.")
         self._plan()

@@ -12,7 +12,7 @@ from jobs.export.exporting import export, format_of
 from jobs.export.model import Selection
 from jobs.feedback import Track, counted, explain, log, quietly
 from jobs.feeds import from_files, from_provider
-from jobs.feeds.storing import Harvest
+from jobs.feeds.storing import FeedRun
 from jobs.ingest.options import checked_options
 from jobs.readers.parse.layout import Options
 from jobs.refresh import is_due, refresh
@@ -21,8 +21,8 @@ from jobs.scheduler.schedule import Schedule, schedule_of
 from warehouse.catalog import feed_state
 from warehouse.db import runs
 from warehouse.db.backup import back_up, prune_backups
-from warehouse.db.runs import Run
-from warehouse.db.store import open_store, take_turn
+from warehouse.db.runs import JobRun
+from warehouse.db.store import acquire_lock, open_store
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
 from warehouse.settings import Settings, load_settings
@@ -36,7 +36,7 @@ InForce = Callable[[], Settings]
 
 
 @dataclass
-class Outcome(Run):
+class Outcome(JobRun):
     changed: list[tuple[str, str]] = field(default_factory=list)
     """The sites and datasets that got new values."""
     is_idle: bool = False
@@ -63,9 +63,9 @@ class Task:
         try:
             with _recorded(self.name, folder, settings) as outcome:
                 vars(outcome).update(vars(self.work(folder, in_force, track)))
-        except Exception as fault:
-            log.error("%s: %s", self.name, explain(fault), exc_info=fault)
-            return Outcome(explain(fault), has_failed=True)
+        except Exception as error:
+            log.error("%s: %s", self.name, explain(error), exc_info=error)
+            return Outcome(explain(error), has_failed=True)
         return outcome
 
 
@@ -81,15 +81,15 @@ def _on_disk(folder: Folder, at_start: Settings) -> Settings:
 def _recorded(name: str, folder: Folder, settings: Settings) -> Iterator[Outcome]:
     """Two runs of one job take turns. Whatever it committed is published at the end, however that comes."""
     folder.job_lock(name).parent.mkdir(parents=True, exist_ok=True)
-    with take_turn(FileLock(folder.job_lock(name)), f"Job {name} is running already"):
+    with acquire_lock(FileLock(folder.job_lock(name)), f"Job {name} is running already"):
         with open_store(folder, publishes=False) as store:
             run_id = runs.begin(store.connection, name)
             feed_state.forget_others(store, [*settings.providers, *settings.feeds])
         outcome = Outcome()
         try:
             yield outcome
-        except BaseException as fault:
-            outcome.note(fault)
+        except BaseException as error:
+            outcome.note(error)
             raise
         finally:
             with open_store(folder, is_last_word=True) as store:
@@ -108,8 +108,8 @@ def tasks_of(settings: Settings) -> dict[str, Task]:
                 tasks[name] = Task(
                     name, kind, section, schedule_of(section, usual_every, settings.service.timezone), work
                 )
-            except TilthouseError as fault:
-                raise TilthouseError(f"In [{heading}] of tilthouse.toml: {fault}") from None
+            except TilthouseError as error:
+                raise TilthouseError(f"In [{heading}] of tilthouse.toml: {error}") from None
     return tasks
 
 
@@ -148,14 +148,16 @@ def _options(feed: Feed) -> Options:
     )
 
 
-def _feed(name: str, fetch: Callable[[Harvest], None], folder: Folder, in_force: InForce, track: Track) -> Outcome:
-    fetch(harvest := Harvest(name, folder, in_force()))
-    refreshed, faults = _refresh(folder, in_force, track, retries=False), harvest.faults
-    brought = f"New values for {counted(len(harvest.changed), 'dataset')}." if harvest.changed else "Nothing new."
-    more = [f"And {counted(len(faults) - _MOST_FAULTS_KEPT, 'more fault')}."] * (len(faults) > _MOST_FAULTS_KEPT)
-    told = [brought, *faults[:_MOST_FAULTS_KEPT], *more, *[refreshed.message] * (not refreshed.is_idle)]
-    is_idle = refreshed.is_idle and not (faults or harvest.changed)
-    return Outcome(" ".join(told), bool(faults) or refreshed.has_failed, changed=list(harvest.changed), is_idle=is_idle)
+def _feed(name: str, fetch: Callable[[FeedRun], None], folder: Folder, in_force: InForce, track: Track) -> Outcome:
+    fetch(feed_run := FeedRun(name, folder, in_force()))
+    refreshed, errors = _refresh(folder, in_force, track, retries=False), feed_run.errors
+    brought = f"New values for {counted(len(feed_run.changed), 'dataset')}." if feed_run.changed else "Nothing new."
+    more = [f"And {counted(len(errors) - _MOST_FAULTS_KEPT, 'more fault')}."] * (len(errors) > _MOST_FAULTS_KEPT)
+    told = [brought, *errors[:_MOST_FAULTS_KEPT], *more, *[refreshed.message] * (not refreshed.is_idle)]
+    is_idle = refreshed.is_idle and not (errors or feed_run.changed)
+    return Outcome(
+        " ".join(told), bool(errors) or refreshed.has_failed, changed=list(feed_run.changed), is_idle=is_idle
+    )
 
 
 def _refresh(folder: Folder, in_force: InForce, track: Track, retries: bool = True, publishes: bool = False) -> Outcome:

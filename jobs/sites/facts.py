@@ -23,7 +23,7 @@ from warehouse.names import is_id, slug
 from warehouse.settings import Settings
 from warehouse.settings.service import Provider
 
-Facts = dict[str, Any]
+SiteFields = dict[str, Any]
 """Values by the name of their column in `sites`, and perhaps a `horizon`."""
 
 
@@ -63,7 +63,7 @@ def _with_feeds(before: list[str] | None, added: list[str]) -> list[str] | None:
     return sorted(by_provider.values()) or None
 
 
-def set_facts(store: Store, facts_by_site: dict[str, Facts]) -> None:
+def set_facts(store: Store, facts_by_site: dict[str, SiteFields]) -> None:
     """Create or change sites, all in one transaction."""
     changed = []
     for site_id, facts in facts_by_site.items():
@@ -75,27 +75,29 @@ def set_facts(store: Store, facts_by_site: dict[str, Facts]) -> None:
             sites.require_dataset(store.connection, site_id, facts["preferred_dataset"])
         if facts.get("aerosol_from"):
             _check_lender(store, site, sites.get_site(store.connection, facts["aerosol_from"]))
-        if site != before or ("horizon" in facts and facts["horizon"].is_news(store, site_id)):
+        if site != before or ("horizon" in facts and facts["horizon"].differs_from_stored(store, site_id)):
             changed.append((site, facts.get("horizon")))
     if changed:
         with store.change():
             for site, horizon in changed:
                 sites.save_site(store, site)
-                if horizon and horizon.is_news(store, site.site):
+                if horizon and horizon.differs_from_stored(store, site.site):
                     horizon.save(store, site)
 
 
-def with_facts(site_id: str, before: sites.Site | None, facts: Facts) -> sites.Site:
+def with_facts(site_id: str, before: sites.Site | None, facts: SiteFields) -> sites.Site:
     if before is None and not {"latitude_deg", "longitude_deg"} <= set(facts):
         raise TilthouseError(f"There is no site {site_id!r}. To create it, give its latitude and longitude.")
     columns = {name: fact for name, fact in facts.items() if name != "horizon"}
     return replace(before or sites.Site(site_id, site_id, 0, 0), **columns)
 
 
-def with_horizons(facts_by_site: dict[str, Facts], folder: Folder, settings: Settings, base: Path) -> dict[str, Facts]:
+def with_horizons(
+    facts_by_site: dict[str, SiteFields], folder: Folder, settings: Settings, base: Path
+) -> dict[str, SiteFields]:
     """With each `horizon` read or fetched, which is done before the writer's lock is taken. Paths start at `base`."""
 
-    def found(site_id: str, facts: Facts) -> NewHorizon:
+    def found(site_id: str, facts: SiteFields) -> NewHorizon:
         if facts["horizon"].lower() == "none":
             return NewHorizon(None)
         if facts["horizon"].lower() != sites.FETCHED_HORIZON:
@@ -122,20 +124,20 @@ def _check_lender(store: Store, site: sites.Site, lender: sites.Site) -> None:
         log.warning("Site %s is %s km away%s; its air may differ.", lender.site, f"{site.km_to(lender):,.0f}", height)
 
 
-def read_sites(path: Path) -> dict[str, Facts]:
+def read_sites(path: Path) -> dict[str, SiteFields]:
     """A table with a row for each site."""
     try:
         return _read_sheet(next(iter(open_sheets(unpack(path)[0])), None))
-    except FileError as fault:
-        raise TilthouseError(f"{fault.where(path)}: {fault}") from fault
+    except FileError as error:
+        raise TilthouseError(f"{error.where(path)}: {error}") from error
 
 
-def _read_sheet(sheet: Sheet | None) -> dict[str, Facts]:
+def _read_sheet(sheet: Sheet | None) -> dict[str, SiteFields]:
     header = next((row for row in (sheet.head if sheet else []) if {"latitude", "longitude"} <= set(_roles(row))), None)
     if sheet is None or header is None:
         raise FileError("It needs a header with the columns site, latitude and longitude.")
     roles = _roles(header)
-    found: dict[str, Facts] = {}
+    found: dict[str, SiteFields] = {}
     for row in sheet.rows_after(header):
         if not any(row.cells):
             continue
@@ -165,14 +167,14 @@ def _roles(header: Row) -> dict[str, int]:
     }
 
 
-def _site(cells: dict[str, str], line: int) -> tuple[str, Facts]:
+def _site(cells: dict[str, str], line: int) -> tuple[str, SiteFields]:
     station, code, name = (cells.get(role, "") for role in ("station", "station_code", "place"))
     place = make_place(line, "", cells["latitude"], cells["longitude"], cells.get("altitude", ""))
     given = code or station or name
     site_id = given if is_id(given) and given == given.lower() else slug(given)
     if not site_id or place.latitude_deg is None or place.longitude_deg is None:
         raise FileError("The row lacks its site, latitude or longitude.", line)
-    facts: Facts = {key: fact for key, fact in vars(place).items() if fact is not None}
+    facts: SiteFields = {key: fact for key, fact in vars(place).items() if fact is not None}
     if shown := name or (station if station != site_id else ""):
         facts["name"] = shown
     try:
@@ -183,6 +185,6 @@ def _site(cells: dict[str, str], line: int) -> tuple[str, Facts]:
         if cells.get("albedo"):
             facts["albedo"] = parse_albedo(cells["albedo"])
         replace(sites.Site(site_id, site_id, 0, 0), **facts)
-    except TilthouseError as fault:
-        raise FileError(str(fault), line) from fault
+    except TilthouseError as error:
+        raise FileError(str(error), line) from error
     return site_id, facts | ({"horizon": cells["horizon"]} if cells.get("horizon") else {})

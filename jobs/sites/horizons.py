@@ -20,7 +20,7 @@ from warehouse.catalog.horizons import horizons_of, save_horizon
 from warehouse.catalog.series import datasets_of
 from warehouse.catalog.sites import FETCHED_HORIZON, Site, distance_km
 from warehouse.db.sqlfiles import value
-from warehouse.db.store import Store, take_turn
+from warehouse.db.store import Store, acquire_lock
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
 from warehouse.settings import Settings
@@ -38,8 +38,8 @@ class NewHorizon:
     def from_file(cls, path: Path) -> Self:
         try:
             return cls._read(unpack(path)[0], clean(path.name))
-        except FileError as fault:
-            raise TilthouseError(f"{fault.where(path)}: {fault}") from fault
+        except FileError as error:
+            raise TilthouseError(f"{error.where(path)}: {error}") from error
 
     @classmethod
     def from_pvgis(cls, latitude_deg: float, longitude_deg: float, folder: Folder, settings: Settings) -> Self:
@@ -51,11 +51,11 @@ class NewHorizon:
         )
         lock.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with take_turn(FileLock(lock), "Job pvgis is running"):
+            with acquire_lock(FileLock(lock), "Job pvgis is running"):
                 body = Client("pvgis", settings.http, limiter, Secrets()).get(Request(url))
             return cls._read(Source(Path("horizon.json"), lambda: io.BytesIO(body), len(body)), FETCHED_HORIZON)
-        except TilthouseError as fault:
-            raise TilthouseError(f"PVGIS gave no horizon. {fault}") from fault
+        except TilthouseError as error:
+            raise TilthouseError(f"PVGIS gave no horizon. {error}") from error
 
     @classmethod
     def _read(cls, source: Source, name: str) -> Self:
@@ -64,7 +64,7 @@ class NewHorizon:
             log.warning("%s: %s", name, note)
         return cls(profile.horizon, name, profile.place)
 
-    def is_news(self, store: Store, site_id: str) -> bool:
+    def differs_from_stored(self, store: Store, site_id: str) -> bool:
         source = value(store.connection, "select any_value(source) from horizons where site = ?", site_id) or ""
         return (self.horizon, self.source) != (horizons_of(store.connection, [site_id]).get(site_id), source)
 

@@ -6,7 +6,7 @@ from duckdb import DuckDBPyConnection
 
 from jobs.feedback import counted
 from tiltcore.quality.corrections import MIN_SHIFT_S
-from warehouse.db.sqlfiles import among, records
+from warehouse.db.sqlfiles import records, site_filter_sql
 
 _EVIDENCE = {"closure": "how GHI, DNI and DHI add up", "edges": "its sunrises, sunsets and clear days"}
 _FLAGS = {
@@ -39,7 +39,7 @@ def doubts(connection: DuckDBPyConnection, datasets: list[tuple[str, str]]) -> l
     wanted = set(datasets)
     return [
         f"{row['site']}, {row['dataset']}: {note}"
-        for row in records(connection, _FINDINGS.format(of_the_sites=among({site for site, _ in wanted})))
+        for row in records(connection, _FINDINGS.format(of_the_sites=site_filter_sql({site for site, _ in wanted})))
         if (row["site"], row["dataset"]) in wanted
         for note in (_clock(row), _flags(row), _levels(row))
         if note

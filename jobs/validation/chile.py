@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from duckdb import DuckDBPyConnection
 
-from jobs.validation.findings import Finding, Table
+from jobs.validation.findings import Finding, PublishedTable
 from tiltcore.location import Location
 from tiltcore.stats import regression
 from tiltcore.water import sizing
@@ -16,9 +16,9 @@ PAPER = "González-Rodríguez et al. 2025"
 
 _NO_SKY = "No sky gives these: the gains of November to February exceed those of a sky that is all beam."
 _OPTIMA = {
-    "tilt_deg": ("tilt_deg", Table(PAPER, "3", "best tilt for UV, °", 1, _NO_SKY)),
-    "uv_wh_m2_day": ("irradiation_wh_m2_day", Table(PAPER, "4", "UV at that tilt, Wh/m²/day", 3, _NO_SKY)),
-    "gain_pct": ("gain_pct", Table(PAPER, "5", "gain over flat, %", 0.3, _NO_SKY)),
+    "tilt_deg": ("tilt_deg", PublishedTable(PAPER, "3", "best tilt for UV, °", 1, _NO_SKY)),
+    "uv_wh_m2_day": ("irradiation_wh_m2_day", PublishedTable(PAPER, "4", "UV at that tilt, Wh/m²/day", 3, _NO_SKY)),
+    "gain_pct": ("gain_pct", PublishedTable(PAPER, "5", "gain over flat, %", 0.3, _NO_SKY)),
 }
 _OTHER_INPUTS = "Six of the equations were fitted to other inputs than Tables 2 and 3 print."
 _INDICATORS = {
@@ -59,7 +59,7 @@ def _indicators(number: str, equations: list[chile.Equation]) -> Iterator[Findin
         reason = (
             _OTHER_INPUTS if name in ("mbe_deg", "rmse_deg") else "It does not follow from the equations and Table 3."
         )
-        table = Table(PAPER, number, title, 0.0001, reason)
+        table = PublishedTable(PAPER, number, title, 0.0001, reason)
         for equation, score in zip(equations, scores, strict=True):
             yield table.compare(equation.name, equation.printed[name], score[name])
 
@@ -73,7 +73,7 @@ def _as_the_paper_scores(equation: chile.Equation) -> dict[str, float]:
 
 
 def _predictions() -> Iterator[Finding]:
-    table = Table(PAPER, "7", "predicted tilt, °", 0)
+    table = PublishedTable(PAPER, "7", "predicted tilt, °", 0)
     ours = {
         (site, equation.period): tilt_deg
         for equation in chile.equations()
@@ -85,7 +85,7 @@ def _predictions() -> Iterator[Finding]:
 
 
 def _other_places() -> Iterator[Finding]:
-    table = Table(PAPER, "9", "tilt by each rule, °", 0.01, "A misprint: the rule's other sixteen rows agree.")
+    table = PublishedTable(PAPER, "9", "tilt by each rule, °", 0.01, "A misprint: the rule's other sixteen rows agree.")
     for row in read_table("chile_other_places"):
         place = Location(float(row["latitude_deg"]), float(row["longitude_deg"]))
         for name, rule in chile.all_rules().items():
@@ -94,7 +94,7 @@ def _other_places() -> Iterator[Finding]:
 
 
 def _refits() -> Iterator[Finding]:
-    table = Table(
+    table = PublishedTable(
         PAPER, "eq. 14-28", "coefficient, refitted", 0, "It is not the least-squares fit to the printed tilts."
     )
     for equation in chile.equations():
@@ -110,8 +110,10 @@ def _treatment(connection: DuckDBPyConnection) -> Iterator[Finding]:
     rows = read_table("chile_treatment")
     batches, demand_m3 = np.array([float(row["batches"]) for row in rows]), np.array(365.0 * 100)
     mean_m3 = float(sizing.reactor_m3(demand_m3, batches).mean())
-    yield Table(PAPER, "§3.6", "reactor from its batches, m³", 0).compare("mean of four designs", "14.1", mean_m3)
-    table = Table(PAPER, "§3.6", "surplus from its batches, m³", 1.5)
+    yield PublishedTable(PAPER, "§3.6", "reactor from its batches, m³", 0).compare(
+        "mean of four designs", "14.1", mean_m3
+    )
+    table = PublishedTable(PAPER, "§3.6", "surplus from its batches, m³", 1.5)
     for size, reactor_m3 in _UNROUNDED_M3.items():
         for row, capacity_m3 in zip(rows, sizing.capacity_m3(batches, reactor_m3), strict=True):
             if printed := row[f"surplus_{size}_m3"]:
@@ -119,7 +121,7 @@ def _treatment(connection: DuckDBPyConnection) -> Iterator[Finding]:
 
     arica = "select design, batches from treatment_design where site = 'arica' and sizing = 'annual_mean'"
     ours = dict(connection.execute(arica).fetchall())
-    table = Table(PAPER, "§3.6", "batches over the latitude design's, %", 0.5, _NO_SUCH_GAIN)
+    table = PublishedTable(PAPER, "§3.6", "batches over the latitude design's, %", 0.5, _NO_SUCH_GAIN)
     for row, count in zip(rows[1:], batches[1:], strict=True):
         gain_pct = 100 * (ours[row["design"]] / ours["latitude"] - 1)
         yield table.compare(row["design"], f"{100 * (count / batches[0] - 1):.1f}", gain_pct)

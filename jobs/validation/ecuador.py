@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from duckdb import DuckDBPyConnection
 
-from jobs.validation.findings import Finding, Table
+from jobs.validation.findings import Finding, PublishedTable
 from tiltcore.periods import MONTHS
 from warehouse.db.sqlfiles import records
 from warehouse.literature import read_table
@@ -36,11 +36,13 @@ def findings(connection: DuckDBPyConnection) -> Iterator[Finding]:
         number = "5" if row["model"] in ("klucher", "perez") else "4"
         item = f"{row['site']} {row['model']}"
         ours = optima[row["site"], row["model"].replace("liu_jordan", "isotropic")]  # two names of one model
-        yield Table(PAPER, number, "best tilt, °", 1, _GEOMETRY).compare(item, row["tilt_deg"], ours["tilt_deg"])
-        yield Table(PAPER, number, "best azimuth, °", 5, _GEOMETRY).compare(
+        yield PublishedTable(PAPER, number, "best tilt, °", 1, _GEOMETRY).compare(
+            item, row["tilt_deg"], ours["tilt_deg"]
+        )
+        yield PublishedTable(PAPER, number, "best azimuth, °", 5, _GEOMETRY).compare(
             item, row["azimuth_deg"], ours["azimuth_deg"]
         )
         if ours["sky_model"] != "isotropic":  # whose light is our input, and so no test
             yearly = ours["irradiation_wh_m2_day"] * 0.365
-            table = Table(PAPER, number, "irradiation, kWh/m²/year", 40, _EVEN_YEAR)
+            table = PublishedTable(PAPER, number, "irradiation, kWh/m²/year", 40, _EVEN_YEAR)
             yield table.compare(item, row["irradiation_kwh_m2_year"], yearly)

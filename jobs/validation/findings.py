@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Table(NamedTuple):
+class PublishedTable(NamedTuple):
     """One quantity of one of a paper's tables."""
 
     paper: str

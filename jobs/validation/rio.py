@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from duckdb import DuckDBPyConnection
 
-from jobs.validation.findings import Finding, Table
+from jobs.validation.findings import Finding, PublishedTable
 from tiltcore.location import Location
 from tiltcore.orientation.rules import RULES
 from warehouse.literature import read_table
@@ -20,7 +20,7 @@ _NORTH_FACING = """
 
 
 def findings(connection: DuckDBPyConnection) -> Iterator[Finding]:
-    by_rule = Table(PAPER, "2", "tilt by equation 4, °", 0.0001)
+    by_rule = PublishedTable(PAPER, "2", "tilt by equation 4, °", 0.0001)
     for row in read_table("rio_rule"):
         place = Location(float(row["latitude_deg"]), float(row["longitude_deg"]))
         yield by_rule.compare(row["site"], row["tilt_deg"], RULES["gomes"].tilt_deg(place))
@@ -28,5 +28,5 @@ def findings(connection: DuckDBPyConnection) -> Iterator[Finding]:
     ours = {row[:3]: row[3] for row in connection.execute(_NORTH_FACING, [list(_TABLES)]).fetchall()}
     for row in read_table("rio_tilted"):
         site, tilt_deg, period = row["site"], int(row["tilt_deg"]), row["period"]
-        table = Table(PAPER, _TABLES[site], "tilted irradiation, kWh/m²/day", 0.1, _REASON)
+        table = PublishedTable(PAPER, _TABLES[site], "tilted irradiation, kWh/m²/day", 0.1, _REASON)
         yield table.compare(f"{site} {tilt_deg}° {period}", row["irradiation_kwh_m2_day"], ours[site, tilt_deg, period])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from duckdb import DuckDBPyConnection
 
-from jobs.validation.findings import Finding, Table
+from jobs.validation.findings import Finding, PublishedTable
 from warehouse.db.sqlfiles import records
 from warehouse.literature import read_table
 
@@ -26,8 +26,10 @@ def findings(connection: DuckDBPyConnection) -> Iterator[Finding]:
         source = "§4.2" if quantity.startswith("pv") else "§4.3" if quantity == "cpv" else "2"
         # The paper does not say which sky its percentages are of.
         for column, words in _DENOMINATORS.items():
-            table = Table(PAPER, source, f"{quantity} {words}, %", 1, _SOILING if source == "§4.2" else _ONE_MEAN)
+            table = PublishedTable(
+                PAPER, source, f"{quantity} {words}, %", 1, _SOILING if source == "§4.2" else _ONE_MEAN
+            )
             for period, printed in published.items():
                 yield table.compare(period, printed, ours[quantity, period][column])
-    forcing = Table(PAPER, "3", "radiative forcing, W/m²", 3, _ONE_MEAN)
+    forcing = PublishedTable(PAPER, "3", "radiative forcing, W/m²", 3, _ONE_MEAN)
     yield forcing.compare("year", "-26", ours["ghi", "year"]["forcing_w_m2"])

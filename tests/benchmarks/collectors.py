@@ -10,7 +10,7 @@ from tests.benchmarks.orientation import MONTH, YEAR, seconds
 from tests.support.installations import VALLEY
 from tiltcore import periods
 from tiltcore.irradiance.horizon import Horizon
-from tiltcore.irradiance.mounting import LONE, Mounting, sky_shares
+from tiltcore.irradiance.mounting import UNSHADED, Mounting, sky_shares
 from tiltcore.orientation import optimum
 from tiltcore.orientation.skymap import SkyMap
 
@@ -23,13 +23,13 @@ def planes(horizon, mounting):
     sky_shares.cache_clear()  # which belongs to the site, while kernels are shared
     light = YEAR.light
     lit = light.ghi + light.dni > 0
-    sky_map = SkyMap(["perez"], horizon, has_rows=mounting != LONE)
+    sky_map = SkyMap(["perez"], horizon, has_rows=mounting != UNSHADED)
     sky_map.add(light[lit], MONTH[lit], 1 / DAYS[MONTH[lit]], 0.2)
     return optimum.period_planes(sky_map.irradiation("perez", mounting), DAYS)
 
 
 def open_plane():
-    return optimum.find_optima(planes(None, LONE), YEAR.location, "free")
+    return optimum.find_optima(planes(None, UNSHADED), YEAR.location, "free")
 
 
 def shaded_collector():

@@ -33,7 +33,7 @@ from tests.support.stations import Year
 from tiltcore.location import Location
 from warehouse.analyses.registry import ANALYSES
 from warehouse.catalog.sites import all_sites
-from warehouse.db.publish import copy_whole
+from warehouse.db.publish import atomic_copy
 from warehouse.db.store import open_store
 from warehouse.engine import computing
 from warehouse.engine.batches import plan_batches, read_batch, write_batch
@@ -159,10 +159,10 @@ def where_time_goes(fleet):
 def growth(what, before, large, after):
     """The small fleet is timed before and after the large one, as a shared machine's speed drifts."""
 
-    def ratio(job):
+    def safe_divide(job):
         return getattr(large, job).seconds / statistics.mean(getattr(one, job).seconds for one in (before, after))
 
-    ratios = f"ingest {ratio('ingest'):.1f}×, refresh {ratio('refresh'):.1f}× (target 11×)"
+    ratios = f"ingest {safe_divide('ingest'):.1f}×, refresh {safe_divide('refresh'):.1f}× (target 11×)"
     peak_gb = max(large.ingest.peak_gb, large.refresh.peak_gb)
     print(f"Ten times the {what}: {ratios}; {peak_gb:.2f} GB at most (target 2 GB).")
 
@@ -202,7 +202,7 @@ def query_s(fleet, sql):
 def one_site(few, many):
     print(f"One site among {few.sites}, and among {many.sites:,}; without start-up:")
     store, copy = Folder(many.folder).store, many.folder / "copy"
-    rounds = [(add_day_s(few, at), add_day_s(many, at), seconds(lambda: copy_whole(store, copy))) for at in range(7)]
+    rounds = [(add_day_s(few, at), add_day_s(many, at), seconds(lambda: atomic_copy(store, copy))) for at in range(7)]
     few_s, many_s, copy_s = map(statistics.median, zip(*rounds, strict=True))
     limit = f"target {2 * few_s + copy_s:.2f} s: twice, and {copy_s:.2f} s to copy the file"
     print(f"  adding a day    {few_s:6.2f} s  {many_s:6.2f} s  ({limit}); that site alone is recomputed")

@@ -14,7 +14,7 @@ from jobs.parallel.process import tune_for_many_arrays
 from tests.support.stations import PVLIB_MODELS, station
 from tiltcore import periods
 from tiltcore.ephemeris import daily_terms
-from tiltcore.irradiance.components import complete
+from tiltcore.irradiance.components import complete_irradiance
 from tiltcore.orientation import optimum
 from tiltcore.orientation.skymap import SkyMap
 from tiltcore.quality.coverage import weigh_year
@@ -31,7 +31,7 @@ def engine():
     """Sun position, gap weights, every plane, and both optima with their ranges."""
     daily_terms.cache_clear()
     sun = sun_position(YEAR.start_s, YEAR.duration_s, YEAR.location)
-    light = complete(YEAR.ghi, YEAR.dni, YEAR.dhi, sun)
+    light = complete_irradiance(YEAR.ghi, YEAR.dni, YEAR.dhi, sun)
     weights = weigh_year(YEAR.start_s, YEAR.duration_s, sun, periods.TYPICAL_YEAR, YEAR.location)
     month = periods.month_of(periods.solar_day(YEAR.start_s + 1800, YEAR.location.longitude_deg)) % 12
     lit = light.ghi + light.dni > 0

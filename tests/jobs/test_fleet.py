@@ -21,7 +21,7 @@ from jobs import refresh
 from jobs.ingest.loading import Ingest
 from jobs.parallel import cluster
 from jobs.parallel.pool import Processes
-from jobs.parallel.workers import Elsewhere, Order
+from jobs.parallel.workers import RemoteExecutor, WorkItem
 from jobs.readers.parse.layout import Options
 from jobs.sites.facts import set_facts
 from jobs.sites.horizons import NewHorizon
@@ -74,7 +74,9 @@ def workers_of(process_id):
 
 def test_processes_and_small_batches_give_what_one_process_does(fleet_folder, tilthouse, monkeypatch, tmp_path):
     monkeypatch.setattr(batches, "BATCH_STEPS", 20_000)
-    monkeypatch.setattr(Processes, "lends_a_hand", False)  # or this process would finish before another had started
+    monkeypatch.setattr(
+        Processes, "runs_tasks_locally", False
+    )  # or this process would finish before another had started
     files = shutil.copytree(fleet_folder.parent / "files", tmp_path / "files")
     (files / "station_0002_notes.csv").write_text("time,GHI (W/m2)\n2020-01-01 10:00,1\n2020-13-45 11:00,2\n")
     said = tilthouse("ingest", files, "--workers", 2, code=1).err.splitlines()
@@ -137,7 +139,7 @@ def test_a_day_more_recomputes_its_site_alone(fleet_folder, tilthouse, tmp_path)
 
 @pytest.mark.parametrize(("weight", "most"), [(0.001, 24), (0.5, 6), (40, 3)])
 def test_work_in_flight_is_bounded_and_comes_back_in_order(weight, most):
-    class Late(Elsewhere):
+    class Late(RemoteExecutor):
         count = 3
 
         def submit(self, order):
@@ -145,7 +147,7 @@ def test_work_in_flight_is_bounded_and_comes_back_in_order(weight, most):
             return future
 
     drawn = []
-    results = Late().run(drawn.append(number) or Order(abs, (number,), weight) for number in range(50))
+    results = Late().run(drawn.append(number) or WorkItem(abs, (number,), weight) for number in range(50))
     seen = [(result(), len(drawn) - at) for at, result in enumerate(results)]
     assert [number for number, _ in seen] == list(range(50))
     assert max(in_flight for _, in_flight in seen) == most
@@ -153,7 +155,9 @@ def test_work_in_flight_is_bounded_and_comes_back_in_order(weight, most):
 
 def test_a_killed_process_fails_its_own_order_alone():
     with Processes(2) as workers:
-        futures = [workers.submit(order) for order in (Order(os._exit, (9,)), Order(int, ("x",)), Order(abs, (-3,)))]
+        futures = [
+            workers.submit(order) for order in (WorkItem(os._exit, (9,)), WorkItem(int, ("x",)), WorkItem(abs, (-3,)))
+        ]
         assert [type(future.exception()) for future in futures[:2]] == [TilthouseError, ValueError]
         assert futures[2].result() == 3
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pvlib
 
 from jobs.demo import station_file
-from tiltcore.irradiance.components import complete
+from tiltcore.irradiance.components import complete_irradiance
 from tiltcore.location import Location
 from tiltcore.solarposition import sun_position
 
@@ -42,7 +42,7 @@ class Year:
 
     @property
     def light(self):
-        return complete(self.ghi, self.dni, self.dhi, self.sun)
+        return complete_irradiance(self.ghi, self.dni, self.dhi, self.sun)
 
     @property
     def solar_time(self):

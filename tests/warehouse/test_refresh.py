@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.stations import made_up, station
 from warehouse.analyses.registry import ANALYSES
-from warehouse.engine import computing
+from warehouse.engine import computing, staleness
 from warehouse.settings import Settings
 
 STATE = "select site, analysis, computed_utc from internal.analysis_state where site != ''"

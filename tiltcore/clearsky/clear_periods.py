@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pvlib import clearsky
 
-from tiltcore.arrays import Bools, Floats, ratio, total_by
+from tiltcore.arrays import Bools, Floats, safe_divide, sum_by_group
 
 _LONGEST_FINE_S = 1800
 _MOST_DEPARTURE = 0.1
@@ -24,7 +24,9 @@ def is_clear(start_s: Floats, step_s: float, ghi: Floats, modelled_ghi: Floats) 
     # Gaps and nights shrink to one empty step, which no window can pass.
     place = np.r_[0, np.cumsum(np.minimum(np.diff(place), 2))]
     count = np.bincount(place).astype(float)
-    measured, modelled = (ratio(total_by(place, values, 0), count, otherwise=np.nan) for values in (ghi, modelled_ghi))
+    measured, modelled = (
+        safe_divide(sum_by_group(place, values, 0), count, otherwise=np.nan) for values in (ghi, modelled_ghi)
+    )
     test = _reno_hansen if method_for(step_s) == "reno_hansen" else _steady_hours
     return np.asarray(test(measured, modelled, step_s)[place])
 

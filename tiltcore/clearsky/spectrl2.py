@@ -30,7 +30,7 @@ _STEPS_AT_ONCE = 1024  # so that the spectra stay in the processor's cache
 
 
 @dataclass(frozen=True)
-class Air(Rows):
+class AtmosphericState(Rows):
     """Each step's atmosphere. The single-scattering albedo is at 400 nm."""
 
     aod500: Floats
@@ -41,7 +41,7 @@ class Air(Rows):
     ozone_du: Floats
 
 
-class Sky(NamedTuple):
+class ClearSkyIrradiance(NamedTuple):
     """Irradiance [W/m²]; UV is horizontal, from 300 to 400 nm."""
 
     ghi: Floats
@@ -50,18 +50,20 @@ class Sky(NamedTuple):
     uv: Floats
 
 
-def clear_skies(sun: Sun, air: Air, albedo: Floats, altitude_m: float, aods500: Sequence[Floats | float]) -> list[Sky]:
+def clear_skies(
+    sun: Sun, air: AtmosphericState, albedo: Floats, altitude_m: float, aods500: Sequence[Floats | float]
+) -> list[ClearSkyIrradiance]:
     """A sky for each optical depth, with the rest of `air` alike. The sun must be up."""
     count = len(sun.zenith_deg)
     airmass = atmosphere.get_relative_airmass(sun.zenith_deg)
     steps = np.array([sun.cos_zenith, airmass, albedo, *list(vars(air).values())[1:]], np.float32)
     depths = np.array([np.broadcast_to(aod500, count) for aod500 in aods500], np.float32)
     pressure = float(atmosphere.alt2pres(altitude_m)) / 101_300
-    sums = np.empty((len(depths), len(Sky._fields), count))
+    sums = np.empty((len(depths), len(ClearSkyIrradiance._fields), count))
     for first in range(0, count, _STEPS_AT_ONCE):
         some = slice(first, first + _STEPS_AT_ONCE)
         sums[..., some] = _sums(steps[:, some], depths[:, some], pressure)
-    return [Sky(*sky) for sky in sums * sun.dni_extra / _SOLAR_CONSTANT_W_M2]
+    return [ClearSkyIrradiance(*sky) for sky in sums * sun.dni_extra / _SOLAR_CONSTANT_W_M2]
 
 
 @cache

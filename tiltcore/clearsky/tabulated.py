@@ -8,7 +8,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from pvlib import atmosphere, irradiance, spectrum
+from pvlib import atmosphere, spectrum
+from pvlib import irradiance as pvlib_irradiance
 
 from tiltcore.arrays import Floats, Ints
 from tiltcore.solarposition import Sun
@@ -72,5 +73,7 @@ def _table(air: Atmosphere) -> Floats:
 
     cos_zenith = np.cos(np.radians(_ZENITHS_DEG))
     uv = total("dhi", _UV_LIMIT_NM) + total("dni", _UV_LIMIT_NM) * cos_zenith
-    light = np.array([total("dhi") + total("dni") * cos_zenith, total("dni"), uv]) / irradiance.get_extra_radiation(1)
+    light = np.array(
+        [total("dhi") + total("dni") * cos_zenith, total("dni"), uv]
+    ) / pvlib_irradiance.get_extra_radiation(1)
     return np.vstack([light, total("dhi", _UV_LIMIT_NM) / uv])

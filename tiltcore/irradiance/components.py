@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from pvlib import atmosphere, irradiance
+from pvlib import atmosphere
+from pvlib import irradiance as pvlib_irradiance
 
-from tiltcore.arrays import Floats, Rows, ratio
+from tiltcore.arrays import Floats, Rows, safe_divide
 from tiltcore.location import Location
 from tiltcore.solarposition import Sun
 
@@ -16,7 +17,7 @@ MAX_BEAM_ZENITH_DEG = 87.0
 
 
 @dataclass(frozen=True, eq=False)
-class Light(Rows):
+class Irradiance(Rows):
     """Each step's mean irradiance [W/m²] and its sun."""
 
     ghi: Floats
@@ -31,7 +32,7 @@ Decomposition = Callable[[Floats, Sun], Floats]
 
 def erbs_driesse(ghi: Floats, sun: Sun) -> Floats:
     """DNI from the clearness index alone. Source: Driesse et al. 2024, doi:10.1016/j.solener.2023.112093."""
-    return np.asarray(irradiance.erbs_driesse(ghi, sun.zenith_deg, dni_extra=sun.dni_extra)["dni"])
+    return np.asarray(pvlib_irradiance.erbs_driesse(ghi, sun.zenith_deg, dni_extra=sun.dni_extra)["dni"])
 
 
 def dirint(start_s: Floats, duration_s: Floats, location: Location) -> Decomposition:
@@ -46,14 +47,17 @@ def dirint(start_s: Floats, duration_s: Floats, location: Location) -> Decomposi
     def decompose(ghi: Floats, sun: Sun) -> Floats:
         series = [pd.Series(np.insert(values, gaps, np.nan), times) for values in (ghi, sun.zenith_deg)]
         in_context, alone = (
-            irradiance.dirint(*series, times, pressure_pa, use_delta_kt_prime=use).to_numpy() for use in (True, False)
+            pvlib_irradiance.dirint(*series, times, pressure_pa, use_delta_kt_prime=use).to_numpy()
+            for use in (True, False)
         )
         return np.asarray(np.nan_to_num(np.where(np.isnan(in_context), alone, in_context)[is_step]))
 
     return decompose
 
 
-def complete(ghi: Floats, dni: Floats, dhi: Floats, sun: Sun, decompose: Decomposition = erbs_driesse) -> Light:
+def complete_irradiance(
+    ghi: Floats, dni: Floats, dhi: Floats, sun: Sun, decompose: Decomposition = erbs_driesse
+) -> Irradiance:
     """All three components from any two, or from GHI alone; NaN where a step has less.
 
     Negative values count as 0, DHI is capped at GHI, and DNI at the extraterrestrial value. Derived components add
@@ -65,14 +69,14 @@ def complete(ghi: Floats, dni: Floats, dhi: Floats, sun: Sun, decompose: Decompo
     dhi = np.minimum(dhi, ghi)
     has_dni, has_dhi = ~np.isnan(dni), ~np.isnan(dhi)
 
-    derived = ratio(ghi - dhi, cos_zenith)
+    derived = safe_divide(ghi - dhi, cos_zenith)
     if (~has_dni & ~has_dhi & (ghi > 0)).any():
-        modelled = decompose(ratio(ghi, sun.lit_fraction), sun) * sun.lit_fraction
+        modelled = decompose(safe_divide(ghi, sun.lit_fraction), sun) * sun.lit_fraction
         derived = np.where(has_dhi, derived, modelled)
     derived = np.minimum(np.nan_to_num(derived), sun.dni_extra * sun.lit_fraction)
     dni = np.where(has_dni, dni, derived * (sun.zenith_deg <= MAX_BEAM_ZENITH_DEG)) * sun.is_up
 
     is_whole = has_dni & has_dhi & sun.is_up
-    dni = np.where(is_whole, dni, np.minimum(dni, ratio(ghi, cos_zenith)))
+    dni = np.where(is_whole, dni, np.minimum(dni, safe_divide(ghi, cos_zenith)))
     dhi = np.where(is_whole, dhi, np.maximum(ghi - dni * cos_zenith, 0))
-    return Light(ghi, np.where(np.isnan(ghi), np.nan, dni), dhi, sun)
+    return Irradiance(ghi, np.where(np.isnan(ghi), np.nan, dni), dhi, sun)

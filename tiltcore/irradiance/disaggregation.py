@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tiltcore import intervals
-from tiltcore.arrays import Floats, Ints, ratio, total_by
+from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
 from tiltcore.solarposition import day_angles, sun_position
@@ -50,10 +50,14 @@ def collares_pereira_rabl(hour_angle_rad: Floats, sunset_angle_rad: Floats) -> F
 def mean_extraterrestrial(start_s: Floats, duration_s: Floats, location: Location) -> Floats:
     """Mean irradiance on a flat plane above the atmosphere, over intervals of any length [W/m²]."""
     hour_start_s, hour_s, parent = intervals.cut(start_s, start_s + duration_s, HOUR_S, start_s)
-    return total_by(parent, sun_position(hour_start_s, hour_s, location).ghi_extra * hour_s, len(start_s)) / duration_s
+    return (
+        sum_by_group(parent, sun_position(hour_start_s, hour_s, location).ghi_extra * hour_s, len(start_s)) / duration_s
+    )
 
 
-def spread(start_s: Floats, duration_s: Floats, ghi: Floats, dni: Floats, dhi: Floats, location: Location) -> Hours:
+def disaggregate(
+    start_s: Floats, duration_s: Floats, ghi: Floats, dni: Floats, dhi: Floats, location: Location
+) -> Hours:
     """Cut intervals into hours whose GHI has the interval's mean [W/m²].
 
     Diffuse light follows the extraterrestrial profile. Its mean is the given DHI, else what the given DNI leaves,
@@ -63,20 +67,20 @@ def spread(start_s: Floats, duration_s: Floats, ghi: Floats, dni: Floats, dhi: F
     sun = sun_position(hour_start_s, hour_s, location)
 
     def mean(values: Floats) -> Floats:
-        return total_by(parent, values * hour_s, len(start_s)) / duration_s
+        return sum_by_group(parent, values * hour_s, len(start_s)) / duration_s
 
     def shaped(profile: Floats, level: Floats) -> Floats:
         # An interval without sun keeps its twilight, evenly.
-        return level[parent] * ratio(profile, mean(profile)[parent], otherwise=1)
+        return level[parent] * safe_divide(profile, mean(profile)[parent], otherwise=1)
 
     profile = sun.ghi_extra * collares_pereira_rabl(*day_angles(hour_start_s + hour_s / 2, location))
-    to_normal = ratio(np.ones(len(parent)), np.where(sun.zenith_deg < 87, sun.cos_zenith, 0))
+    to_normal = safe_divide(np.ones(len(parent)), np.where(sun.zenith_deg < 87, sun.cos_zenith, 0))
     ones = np.ones(len(start_s))
     dni_of_ghi, dni_of_dhi = mean(shaped(profile, ones) * to_normal), mean(shaped(sun.ghi_extra, ones) * to_normal)
-    ghi = np.maximum(np.where(np.isnan(ghi), ratio(dni + dhi * dni_of_dhi, dni_of_ghi, np.nan), ghi), 0)
-    left_by_beam = np.maximum(ratio(ghi * dni_of_ghi - dni, dni_of_dhi, np.nan), _LEAST_DIFFUSE_SHARE * ghi)
+    ghi = np.maximum(np.where(np.isnan(ghi), safe_divide(dni + dhi * dni_of_dhi, dni_of_ghi, np.nan), ghi), 0)
+    left_by_beam = np.maximum(safe_divide(ghi * dni_of_ghi - dni, dni_of_dhi, np.nan), _LEAST_DIFFUSE_SHARE * ghi)
 
-    clearness = ratio(ghi, mean(sun.ghi_extra)).clip(0, 1)
+    clearness = safe_divide(ghi, mean(sun.ghi_extra)).clip(0, 1)
     _, sunset_angle = day_angles(start_s + duration_s / 2, location)
     share = np.where(duration_s > 2 * DAY_S, erbs_monthly(clearness, sunset_angle), erbs_daily(clearness, sunset_angle))
     modelled = np.where(duration_s > DAY_S / 2, ghi * share, np.nan)
@@ -86,5 +90,5 @@ def spread(start_s: Floats, duration_s: Floats, ghi: Floats, dni: Floats, dhi: F
     hourly_dhi = np.minimum(shaped(sun.ghi_extra, dhi), hourly_ghi)
     # What the cap took from the ends of the day goes to the hours that have room for it.
     room = hourly_ghi - hourly_dhi
-    hourly_dhi += room * ratio(dhi - mean(hourly_dhi), mean(room))[parent]
+    hourly_dhi += room * safe_divide(dhi - mean(hourly_dhi), mean(room))[parent]
     return Hours(hour_start_s, hour_s, hourly_ghi, hourly_dhi, parent)

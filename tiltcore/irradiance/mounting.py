@@ -10,7 +10,7 @@ import numpy as np
 from pvlib import iam
 from scipy.ndimage import map_coordinates
 
-from tiltcore.arrays import Floats, ratio
+from tiltcore.arrays import Floats, safe_divide
 from tiltcore.irradiance import planes
 from tiltcore.irradiance.horizon import Horizon
 from tiltcore.irradiance.planes import AZIMUTHS_DEG, TILTS_DEG
@@ -47,12 +47,12 @@ class Mounting(NamedTuple):
 
     def ground_view(self, tilt_deg: Floats | float) -> Floats:
         """Irradiance from evenly bright ground, over what that ground gives off."""
-        if self == LONE:
+        if self == UNSHADED:
             return np.asarray((1 - np.cos(np.radians(tilt_deg))) / 2)
         return np.asarray(np.interp(tilt_deg, TILTS_DEG, _ground_views(self)))
 
 
-LONE = Mounting()
+UNSHADED = Mounting()
 
 
 @lru_cache(maxsize=24)
@@ -74,14 +74,14 @@ def sky_shares(horizon: Horizon | None, mounting: Mounting) -> Floats:
         sky = planes.spectrum_of(_visible_sky(seen_over).T[..., None].astype(np.float32))
         return np.asarray(planes.on_planes(planes.convolve(sun_kernel(through), sky))[0], float)
 
-    return ratio(light(horizon, mounting), light(None, LONE)).clip(0, 1)
+    return safe_divide(light(horizon, mounting), light(None, UNSHADED)).clip(0, 1)
 
 
 def sky_share(
     tilt_deg: Floats | float, azimuth_deg: Floats | float, horizon: Horizon | None, mounting: Mounting
 ) -> Floats | float:
     """`sky_shares` for any planes."""
-    if horizon is None and mounting == LONE:
+    if horizon is None and mounting == UNSHADED:
         return 1.0
     shares, (tilt, azimuth) = sky_shares(horizon, mounting), np.broadcast_arrays(tilt_deg, np.mod(azimuth_deg, 360))
     between = map_coordinates(np.c_[shares, shares[:, 0]], [tilt.ravel(), azimuth.ravel()], order=1, mode="nearest")

@@ -11,8 +11,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from pvlib import atmosphere
 
-from tiltcore.arrays import Floats, ratio
-from tiltcore.irradiance.components import Light
+from tiltcore.arrays import Floats, safe_divide
+from tiltcore.irradiance.components import Irradiance
 
 
 class Term(NamedTuple):
@@ -39,49 +39,49 @@ def horizon_view(tilt: Floats) -> Floats:
     return np.asarray(sky_view(tilt) * np.sin(tilt / 2) ** 3)
 
 
-def isotropic(light: Light) -> list[Term]:
+def isotropic(irradiance: Irradiance) -> list[Term]:
     """An evenly bright sky. Source: Liu and Jordan 1963, Solar Energy 7(2)."""
-    return [Term("dome", light.dhi, sky_view)]
+    return [Term("dome", irradiance.dhi, sky_view)]
 
 
-def temps_coulson(light: Light) -> list[Term]:
+def temps_coulson(irradiance: Irradiance) -> list[Term]:
     """A clear sky, brighter near the sun and the horizon; it overstates cloudy ones.
 
     Source: Temps and Coulson 1977, Solar Energy 19(2).
     """
-    return _brightened("temps_coulson", light, light.sun.is_up.astype(float))
+    return _brightened("temps_coulson", irradiance, irradiance.sun.is_up.astype(float))
 
 
-def klucher(light: Light) -> list[Term]:
+def klucher(irradiance: Irradiance) -> list[Term]:
     """Temps-Coulson faded to isotropic as the sky clouds over. Source: Klucher 1979, Solar Energy 23(2)."""
-    return _brightened("klucher", light, 1 - ratio(light.dhi, light.ghi, otherwise=1) ** 2)
+    return _brightened("klucher", irradiance, 1 - safe_divide(irradiance.dhi, irradiance.ghi, otherwise=1) ** 2)
 
 
-def _brightened(model: str, light: Light, clearness: Floats) -> list[Term]:
-    brightening = light.dhi * clearness
-    circumsolar = brightening * (1 - light.sun.cos_zenith**2) ** 1.5
+def _brightened(model: str, irradiance: Irradiance, clearness: Floats) -> list[Term]:
+    brightening = irradiance.dhi * clearness
+    circumsolar = brightening * (1 - irradiance.sun.cos_zenith**2) ** 1.5
     return [
-        *isotropic(light),
+        *isotropic(irradiance),
         Term(f"{model} horizon", brightening, horizon_view),
         Term(f"{model} circumsolar", circumsolar, sky_view, power=2),
         Term(f"{model} circumsolar horizon", circumsolar * clearness, horizon_view, power=2),
     ]
 
 
-def hay_davies(light: Light) -> list[Term]:
+def hay_davies(irradiance: Irradiance) -> list[Term]:
     """A share of diffuse light, the beam's transmittance, comes from the sun. Source: Hay and Davies 1980."""
-    circumsolar = light.dhi * light.dni / light.sun.dni_extra
-    cos_zenith = np.maximum(light.sun.cos_zenith, np.cos(np.radians(89)))
+    circumsolar = irradiance.dhi * irradiance.dni / irradiance.sun.dni_extra
+    cos_zenith = np.maximum(irradiance.sun.cos_zenith, np.cos(np.radians(89)))
     return [
-        Term("hay_davies dome", light.dhi - circumsolar, sky_view),
+        Term("hay_davies dome", irradiance.dhi - circumsolar, sky_view),
         Term("hay_davies circumsolar", circumsolar / cos_zenith, whole, power=1),
     ]
 
 
-def reindl(light: Light) -> list[Term]:
+def reindl(irradiance: Irradiance) -> list[Term]:
     """Hay-Davies with a brighter horizon. Source: Reindl, Beckman and Duffie 1990, Solar Energy 45(1)."""
-    dome, circumsolar = hay_davies(light)
-    beam_share = ratio(light.dni * np.maximum(light.sun.cos_zenith, 0), light.ghi)
+    dome, circumsolar = hay_davies(irradiance)
+    beam_share = safe_divide(irradiance.dni * np.maximum(irradiance.sun.cos_zenith, 0), irradiance.ghi)
     return [dome, circumsolar, Term("reindl horizon", dome.irradiance * np.sqrt(beam_share), horizon_view)]
 
 
@@ -100,36 +100,36 @@ _PEREZ_COEFFICIENTS = np.array(
 )
 
 
-def perez(light: Light) -> list[Term]:
+def perez(irradiance: Irradiance) -> list[Term]:
     """Circumsolar and horizon light fitted to the sky's clearness and brightness, for steps of an hour or less.
 
     Source: Perez et al. 1990, Solar Energy 44(5). pvlib drops twilight; here it is kept, as isotropic.
     """
-    sun = light.sun
+    sun = irradiance.sun
     zenith_deg = np.minimum(sun.zenith_deg, 90)
     zenith = np.radians(zenith_deg)
     low_sun = 1.041 * zenith**3
-    clearness = (1 + ratio(light.dni, light.dhi) + low_sun) / (1 + low_sun)
-    brightness = light.dhi * atmosphere.get_relative_airmass(zenith_deg) / sun.dni_extra
+    clearness = (1 + safe_divide(irradiance.dni, irradiance.dhi) + low_sun) / (1 + low_sun)
+    brightness = irradiance.dhi * atmosphere.get_relative_airmass(zenith_deg) / sun.dni_extra
     f11, f12, f13, f21, f22, f23 = _PEREZ_COEFFICIENTS[np.digitize(clearness, _PEREZ_CLEARNESS_EDGES)].T
-    daylight = light.dhi * sun.is_up
+    daylight = irradiance.dhi * sun.is_up
     circumsolar = daylight * np.maximum(f11 + f12 * brightness + f13 * zenith, 0)
     return [
-        Term("perez dome", light.dhi - circumsolar, sky_view),
+        Term("perez dome", irradiance.dhi - circumsolar, sky_view),
         Term("perez horizon", daylight * (f21 + f22 * brightness + f23 * zenith), np.sin),
         Term("perez circumsolar", circumsolar / np.maximum(sun.cos_zenith, np.cos(np.radians(85))), whole, power=1),
     ]
 
 
-SKY_MODELS: dict[str, Callable[[Light], list[Term]]] = {
+SKY_MODELS: dict[str, Callable[[Irradiance], list[Term]]] = {
     model.__name__: model for model in (isotropic, temps_coulson, klucher, hay_davies, reindl, perez)
 }
-_terms: WeakKeyDictionary[Light, dict[str, list[Term]]] = WeakKeyDictionary()
+_terms: WeakKeyDictionary[Irradiance, dict[str, list[Term]]] = WeakKeyDictionary()
 
 
-def sky_terms(sky_model: str, light: Light) -> list[Term]:
+def sky_terms(sky_model: str, irradiance: Irradiance) -> list[Term]:
     """A model's terms, worked out once for as long as the light lives: many planes take the same."""
-    known = _terms.setdefault(light, {})
+    known = _terms.setdefault(irradiance, {})
     if sky_model not in known:
-        known[sky_model] = SKY_MODELS[sky_model](light)
+        known[sky_model] = SKY_MODELS[sky_model](irradiance)
     return known[sky_model]

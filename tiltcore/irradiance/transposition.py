@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tiltcore.arrays import Floats
-from tiltcore.irradiance.components import Light
+from tiltcore.irradiance.components import Irradiance
 from tiltcore.irradiance.horizon import Horizon
-from tiltcore.irradiance.mounting import LONE, Mounting, sky_share, skylit_ground
+from tiltcore.irradiance.mounting import UNSHADED, Mounting, sky_share, skylit_ground
 from tiltcore.irradiance.planes import cos_incidence
 from tiltcore.irradiance.sky import Term, sky_terms
 
 
-class InPlane(NamedTuple):
+class PoaComponents(NamedTuple):
     """Irradiance by where it comes from [W/m²]. Circumsolar light counts as the sky's."""
 
     beam: Floats
@@ -25,7 +25,7 @@ class InPlane(NamedTuple):
         return self.sky + (self.beam + self.ground)
 
 
-class Aspect:
+class PlaneGeometry:
     """How planes stand to the sun, the sky and the ground; it is the same under every sky model.
 
     The horizon and the next row hide circumsolar light as they hide the beam, and all other skylight as they would an
@@ -34,22 +34,24 @@ class Aspect:
 
     def __init__(
         self,
-        light: Light,
+        irradiance: Irradiance,
         tilt_deg: Floats | float,
         azimuth_deg: Floats | float,
         horizon: Horizon | None = None,
-        mounting: Mounting = LONE,
+        mounting: Mounting = UNSHADED,
     ) -> None:
-        sun = light.sun
-        self._light, self._tilt_deg = light, tilt_deg
+        sun = irradiance.sun
+        self._light, self._tilt_deg = irradiance, tilt_deg
         cosine = cos_incidence(tilt_deg, azimuth_deg, sun.zenith_deg, sun.azimuth_deg)
         self._facing = self._direct = np.maximum(cosine, 0)
-        on_ground = light.ghi
-        if horizon or mounting != LONE:
+        on_ground = irradiance.ghi
+        if horizon or mounting != UNSHADED:
             in_sight = horizon.shows(sun) if horizon else 1
             self._direct = self._facing * mounting.passes(self._facing, sun.cos_zenith) * in_sight
             sunlit = mounting.sunlit_ground(cosine, sun.cos_zenith) * in_sight
-            on_ground = (light.ghi - light.dhi) * sunlit + light.dhi * skylit_ground(tilt_deg, horizon, mounting)
+            on_ground = (irradiance.ghi - irradiance.dhi) * sunlit + irradiance.dhi * skylit_ground(
+                tilt_deg, horizon, mounting
+            )
         self._sky_share = sky_share(tilt_deg, azimuth_deg, horizon, mounting)
         self._from_ground = on_ground * mounting.ground_view(tilt_deg)
         self._taken: dict[tuple[object, int], Floats] = {}
@@ -64,19 +66,21 @@ class Aspect:
                 self._taken[term.view, term.power] = term.view(np.radians(self._tilt_deg)) * seen
         return np.asarray(sum(term.irradiance * self._taken[term.view, term.power] for term in terms))
 
-    def under(self, terms: list[Term], albedo: Floats | float) -> InPlane:
-        light, ground = self._light, self._from_ground * albedo
-        return InPlane(light.dni * self._direct, np.maximum(self.sky(terms), 0), ground, self._facing)
+    def under(self, terms: list[Term], albedo: Floats | float) -> PoaComponents:
+        irradiance, ground = self._light, self._from_ground * albedo
+        return PoaComponents(irradiance.dni * self._direct, np.maximum(self.sky(terms), 0), ground, self._facing)
 
 
-def in_plane(
-    light: Light,
+def poa_components(
+    irradiance: Irradiance,
     tilt_deg: Floats | float,
     azimuth_deg: Floats | float,
     sky_model: str,
     albedo: Floats | float,
     horizon: Horizon | None = None,
-    mounting: Mounting = LONE,
-) -> InPlane:
+    mounting: Mounting = UNSHADED,
+) -> PoaComponents:
     """NaN where the light is missing."""
-    return Aspect(light, tilt_deg, azimuth_deg, horizon, mounting).under(sky_terms(sky_model, light), albedo)
+    return PlaneGeometry(irradiance, tilt_deg, azimuth_deg, horizon, mounting).under(
+        sky_terms(sky_model, irradiance), albedo
+    )

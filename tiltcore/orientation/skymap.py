@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiltcore.arrays import Floats, Ints, total_by
+from tiltcore.arrays import Floats, Ints, sum_by_group
 from tiltcore.irradiance import planes
-from tiltcore.irradiance.components import Light
+from tiltcore.irradiance.components import Irradiance
 from tiltcore.irradiance.horizon import Horizon
-from tiltcore.irradiance.mounting import LONE, Mounting, sky_shares, skylit_ground, sun_kernel
+from tiltcore.irradiance.mounting import UNSHADED, Mounting, sky_shares, skylit_ground, sun_kernel
 from tiltcore.irradiance.planes import AZIMUTHS_DEG, TILTS_DEG, Spectrum
 from tiltcore.irradiance.sky import SKY_MODELS, Term, sky_terms, whole
-from tiltcore.irradiance.transposition import Aspect
+from tiltcore.irradiance.transposition import PlaneGeometry
 
 _TILTS = np.radians(TILTS_DEG)
 # The squared cosine has no kink, so its harmonics fade fast: the rest hold under 0.02 % of that term.
@@ -36,7 +36,7 @@ class _Part(NamedTuple):
 
 
 class _NegativeSky(NamedTuple):
-    light: Light
+    irradiance: Irradiance
     group: int
     hours: float
     tilts: Ints
@@ -62,34 +62,36 @@ class SkyMap:
         self._beam: dict[tuple[str, Mounting], Spectrum] = {}
         self._least_zenith_deg = 89
 
-    def add(self, light: Light, group: Ints, hours: Floats, albedo: Floats | float) -> None:
+    def add(self, irradiance: Irradiance, group: Ints, hours: Floats, albedo: Floats | float) -> None:
         """Add steps, each counting for `hours` in its `group`, from 0. Missing light must have been left out."""
         # Each step is masked before it is spread: masking the map would be far off where the sun skims a ridge.
-        in_sight = self._horizon.shows(light.sun) if self._horizon else 1
-        on_ground = {_GROUND_BEAM: (light.ghi - light.dhi) * in_sight, _GROUND_DIFFUSE: light.dhi}
-        terms = {name: Term(name, irradiance * albedo, whole) for name, irradiance in on_ground.items()}
+        in_sight = self._horizon.shows(irradiance.sun) if self._horizon else 1
+        on_ground = {_GROUND_BEAM: (irradiance.ghi - irradiance.dhi) * in_sight, _GROUND_DIFFUSE: irradiance.dhi}
+        terms = {name: Term(name, values * albedo, whole) for name, values in on_ground.items()}
         for model in self._parts:
-            sky = sky_terms(model, light)
-            self._note_negative(model, sky, light, group, hours)
-            of_model = _with_beam(sky, light)
+            sky = sky_terms(model, irradiance)
+            self._note_negative(model, sky, irradiance, group, hours)
+            of_model = _with_beam(sky, irradiance)
             self._parts[model] = [_Part(term.name, term.view, term.power) for term in of_model]
             terms |= {term.name: term for term in of_model}
 
         directional = {name: term.irradiance * in_sight * hours for name, term in terms.items() if term.power}
         if self._has_rows:
             directional[_GROUND_BEAM] = terms[_GROUND_BEAM].irradiance * hours
-        corners, shares = _corners(light, group, self._group_count)
+        corners, shares = _corners(irradiance, group, self._group_count)
         for name, energy in directional.items():
             if name not in self._maps:
                 self._maps[name] = np.zeros((360, 91, self._group_count), np.float32)
             np.add.at(self._maps[name].ravel(), corners, (shares * energy).ravel().astype(np.float32))
         for name, term in terms.items():
             if not term.power:
-                self._sums[name] = self._sums.get(name, 0) + total_by(group, term.irradiance * hours, self._group_count)
-        self._least_zenith_deg = int(light.sun.zenith_deg.min(initial=self._least_zenith_deg))
+                self._sums[name] = self._sums.get(name, 0) + sum_by_group(
+                    group, term.irradiance * hours, self._group_count
+                )
+        self._least_zenith_deg = int(irradiance.sun.zenith_deg.min(initial=self._least_zenith_deg))
         self._skies, self._beam = {}, {}
 
-    def irradiation(self, sky_model: str, mounting: Mounting = LONE) -> Floats:
+    def irradiation(self, sky_model: str, mounting: Mounting = UNSHADED) -> Floats:
         """Wh/m² by group, tilt (0° to 90°) and azimuth (0° to 359°), within 0.1 % of the group's best plane."""
         spectrum = self._directional(sky_model, mounting)
         on_ground = np.outer(self._sums[_GROUND_DIFFUSE], skylit_ground(TILTS_DEG, self._horizon, mounting))
@@ -103,14 +105,18 @@ class SkyMap:
             np.outer(self._sums[part.name], part.view(_TILTS)) for part in self._parts[sky_model] if not part.power
         )
         if not self._horizon:
-            even = even + background * (1 if mounting == LONE else sky_shares(None, mounting)[:, 0])
+            even = even + background * (1 if mounting == UNSHADED else sky_shares(None, mounting)[:, 0])
         spectrum[0] += 360 * even.T  # what is the same at every azimuth
         found = planes.on_planes(spectrum)
         if self._horizon:
             found += np.asarray(background, np.float32)[:, :, None] * sky_shares(self._horizon, mounting).astype("f4")
         for step in self._negative[sky_model]:
-            aspect = Aspect(step.light, TILTS_DEG[step.tilts, None], AZIMUTHS_DEG, self._horizon, mounting)
-            found[step.group, step.tilts] -= step.hours * np.minimum(aspect.sky(sky_terms(sky_model, step.light)), 0)
+            geometry = PlaneGeometry(
+                step.irradiance, TILTS_DEG[step.tilts, None], AZIMUTHS_DEG, self._horizon, mounting
+            )
+            found[step.group, step.tilts] -= step.hours * np.minimum(
+                geometry.sky(sky_terms(sky_model, step.irradiance)), 0
+            )
         found[:, 0] = found[:, 0, :1]  # a flat plane has no azimuth, whatever the rounding
         return np.maximum(found, 0, out=found)
 
@@ -132,7 +138,7 @@ class SkyMap:
             self._skies[name] = planes.spectrum_of(self._maps[name][:, self._least_zenith_deg :], harmonics)
         return self._skies[name]
 
-    def _note_negative(self, model: str, sky: list[Term], light: Light, group: Ints, hours: Floats) -> None:
+    def _note_negative(self, model: str, sky: list[Term], irradiance: Irradiance, group: Ints, hours: Floats) -> None:
         """A sum of terms loses light where a step's sky comes out negative, as Perez's can at low sun.
 
         The floor at zero is not linear, so the few steps that reach it are evaluated on every plane.
@@ -143,23 +149,25 @@ class SkyMap:
         views = np.array([term.view(_TILTS) for term in background]).T
         irradiances = np.array([term.irradiance for term in background])
         at_stake = np.maximum(-(views[::10] @ irradiances).min(axis=0), 0) * hours
-        at_stake_by_group, ghi = (total_by(group, part, self._group_count) for part in (at_stake, light.ghi * hours))
+        at_stake_by_group, ghi = (
+            sum_by_group(group, part, self._group_count) for part in (at_stake, irradiance.ghi * hours)
+        )
         for step in np.flatnonzero((at_stake > 0) & (at_stake_by_group > _NEGLIGIBLE_SHARE * ghi)[group]):
             tilts = np.flatnonzero(views @ irradiances[:, step] < 0)
-            self._negative[model].append(_NegativeSky(light[np.array([step])], group[step], hours[step], tilts))
+            self._negative[model].append(_NegativeSky(irradiance[np.array([step])], group[step], hours[step], tilts))
 
 
-def _with_beam(sky: list[Term], light: Light) -> list[Term]:
+def _with_beam(sky: list[Term], irradiance: Irradiance) -> list[Term]:
     """The beam comes first, and with it whatever a plane takes in just the same way."""
     like_beam = [term for term in sky if term.power == 1 and term.view is whole]
     name = " and ".join(["beam", *(term.name for term in like_beam)])
-    beam = Term(name, sum((term.irradiance for term in like_beam), light.dni), whole, power=1)
+    beam = Term(name, sum((term.irradiance for term in like_beam), irradiance.dni), whole, power=1)
     return [beam, *(term for term in sky if term.power != 1 or term.view is not whole)]
 
 
-def _corners(light: Light, group: Ints, group_count: int) -> tuple[Ints, Floats]:
+def _corners(irradiance: Irradiance, group: Ints, group_count: int) -> tuple[Ints, Floats]:
     """The four cells of the map around each step's sun, and the share of each."""
-    zenith, azimuth = np.minimum(light.sun.zenith_deg, 90), light.sun.azimuth_deg
+    zenith, azimuth = np.minimum(irradiance.sun.zenith_deg, 90), irradiance.sun.azimuth_deg
     row, column = np.minimum(zenith.astype(np.int64), 89), azimuth.astype(np.int64)
     down, right = zenith - row, azimuth - column
     rows = (row + np.array([[0], [1]])) * group_count + group

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tiltcore.arrays import Floats, Ints, total_by
-from tiltcore.irradiance.components import Light
+from tiltcore.arrays import Floats, Ints, sum_by_group
+from tiltcore.irradiance.components import Irradiance
 from tiltcore.irradiance.horizon import Horizon
 from tiltcore.irradiance.sky import sky_terms
-from tiltcore.irradiance.transposition import Aspect
+from tiltcore.irradiance.transposition import PlaneGeometry
 from tiltcore.solarposition import Sun
 
 
@@ -38,10 +38,10 @@ class Trackers:
         self.irradiation = {model: {"single_axis": np.zeros(12), "two_axis": np.zeros(12)} for model in sky_models}
         """Wh/m² by sky model, kind of tracker and month."""
 
-    def add(self, light: Light, group: Ints, hours: Floats, albedo: Floats | float) -> None:
-        moving = single_axis(light.sun, *self._limits), two_axis(light.sun)
-        aspects = [Aspect(light, *plane, self._horizon) for plane in moving]
+    def add(self, irradiance: Irradiance, group: Ints, hours: Floats, albedo: Floats | float) -> None:
+        moving = single_axis(irradiance.sun, *self._limits), two_axis(irradiance.sun)
+        geometries = [PlaneGeometry(irradiance, *plane, self._horizon) for plane in moving]
         for model, kinds in self.irradiation.items():
-            terms = sky_terms(model, light)
-            for months, aspect in zip(kinds.values(), aspects, strict=True):
-                months += total_by(group, aspect.under(terms, albedo).total * hours, 12)
+            terms = sky_terms(model, irradiance)
+            for months, geometry in zip(kinds.values(), geometries, strict=True):
+                months += sum_by_group(group, geometry.under(terms, albedo).total * hours, 12)

@@ -6,7 +6,7 @@ import numpy as np
 from pvlib import atmosphere, iam, inverter, spectrum, temperature
 
 from tiltcore.arrays import Floats
-from tiltcore.irradiance.transposition import InPlane
+from tiltcore.irradiance.transposition import PoaComponents
 
 STC_W_M2 = 1000
 STC_TEMP_C = 25
@@ -58,7 +58,9 @@ class Electrics(NamedTuple):
     dc_ac_ratio: float
 
 
-def flat_plate(plane: InPlane, tilt_deg: float, weather: Conditions, module: Module, electrics: Electrics) -> Floats:
+def flat_plate(
+    plane: PoaComponents, tilt_deg: float, weather: Conditions, module: Module, electrics: Electrics
+) -> Floats:
     """Power over rated power: for the light on the plane (first row), and after each of `STEPS`.
 
     Sources: Martin and Ruiz 2001 for incidence, Caballero et al. 2018 for the spectrum, King et al. 2004 (Sandia) for

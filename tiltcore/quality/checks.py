@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from tiltcore.arrays import Bools, Floats, Ints, ratio, total_by
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
 from tiltcore.periods import DAY_S, HOUR_S, month_of
 from tiltcore.solarposition import Sun
 
@@ -53,7 +53,9 @@ def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: 
     frozen = [_is_frozen(values, duration_s, 4 * HOUR_S) & sun.is_up for values in (ghi, dni, dhi)]
     # No sky is black with the sun at 10°, nor all day long with it at 3°.
     of_day = day - day.min()
-    is_dead_day = (total_by(of_day, ghi > 0, 0) == 0) & (total_by(of_day, (ghi <= 0) & (sun.zenith_deg < 87), 0) > 0)
+    is_dead_day = (sum_by_group(of_day, ghi > 0, 0) == 0) & (
+        sum_by_group(of_day, (ghi <= 0) & (sun.zenith_deg < 87), 0) > 0
+    )
     frozen[0] |= (ghi <= 0) & ((sun.zenith_deg < 80) | is_dead_day[of_day] & sun.is_up) & ~too_far[0]
     ghi, dni, dhi = (
         np.where(far | still, np.nan, values)
@@ -68,8 +70,8 @@ def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: 
     for part in (dhi, dni * cos_zenith):
         inconsistent |= (part > _COMPARABLE_W_M2) & (part > np.where(is_high, 1.05, 1.1) * ghi)
 
-    share = ratio(np.where(np.isnan(dhi), ghi - dni * cos_zenith, dhi), ghi, np.nan)
-    clearness = ratio(ghi, sun.ghi_extra) * is_high
+    share = safe_divide(np.where(np.isnan(dhi), ghi - dni * cos_zenith, dhi), ghi, np.nan)
+    clearness = safe_divide(ghi, sun.ghi_extra) * is_high
     implausible = (ghi > _COMPARABLE_W_M2) & ((share < 0.01) | (clearness > 0.75) & (share > 0.9))
     implausible |= _is_unshaded(share, clearness > _BRIGHT_CLEARNESS, duration_s, month_of(day) % 12) & ~np.isnan(share)
 
@@ -90,7 +92,7 @@ def check_totals(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, ghi_
     stuck = (ghi <= 0) & (ghi_extra > 100) & ~impossible
     stuck |= _is_frozen(ghi, duration_s, 7 * DAY_S) & (duration_s < 2 * DAY_S)
     inconsistent = (dhi > 1.05 * ghi + _NOISE_W_M2) | (dhi < -slack) | (dni < -slack) | (dni > 1400)
-    clearness, share = ratio(ghi, ghi_extra), ratio(dhi, ghi, np.nan)
+    clearness, share = safe_divide(ghi, ghi_extra), safe_divide(dhi, ghi, np.nan)
     implausible = (ghi > _COMPARABLE_W_M2) & ((share < 0.02) | (clearness > 0.65) & (share > 0.9))
     implausible |= (clearness > 0.4) & (dni < 0.02 * ghi) & np.isnan(dhi)
     split_again = inconsistent | implausible | impossible | stuck
@@ -105,7 +107,7 @@ def check_totals(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, ghi_
 
 def bright_level(ghi_wh_m2: Floats, extra_wh_m2: Floats, month: Ints) -> Floats:
     """For each calendar month, the clearness of its brightest days: it follows the sensor more than the weather."""
-    clearness = ratio(ghi_wh_m2, np.where(extra_wh_m2 > 1000, extra_wh_m2, 0), np.nan)
+    clearness = safe_divide(ghi_wh_m2, np.where(extra_wh_m2 > 1000, extra_wh_m2, 0), np.nan)
     of_months = [clearness[(month == number) & ~np.isnan(clearness)] for number in range(12)]
     return np.array([np.quantile(days, 0.97) if len(days) >= 15 else np.nan for days in of_months])
 
@@ -115,7 +117,7 @@ def level_changes(levels: list[Floats]) -> Floats:
     changes = np.full(len(levels), np.nan)
     full_enough = [at for at, level in enumerate(levels) if np.isfinite(level).sum() >= 4]
     for before, after in pairwise(full_enough):
-        ratios = ratio(levels[after], levels[before], np.nan)
+        ratios = safe_divide(levels[after], levels[before], np.nan)
         if np.isfinite(ratios).sum() >= 4:
             changes[after] = np.nanmedian(ratios) - 1
     return changes
@@ -124,7 +126,7 @@ def level_changes(levels: list[Floats]) -> Floats:
 def _is_frozen(values: Floats, duration_s: Floats, least_s: float) -> Bools:
     """Runs of one value, above the noise, that last at least so long."""
     run = np.cumsum(np.diff(values, prepend=np.nan) != 0)
-    return np.asarray((total_by(run, duration_s, 0)[run] >= least_s) & (values > 5 * _NOISE_W_M2))
+    return np.asarray((sum_by_group(run, duration_s, 0)[run] >= least_s) & (values > 5 * _NOISE_W_M2))
 
 
 def _is_unshaded(share: Floats, is_bright: Bools, duration_s: Floats, month: Ints) -> Bools:
@@ -132,7 +134,7 @@ def _is_unshaded(share: Floats, is_bright: Bools, duration_s: Floats, month: Int
 
     Where that holds for most of the record, its better months are not believed either.
     """
-    bright_s = total_by(month, duration_s * (is_bright & ~np.isnan(share)), 12)
-    diffuse_s = total_by(month, duration_s * (is_bright & (share > 0.7)), 12)
+    bright_s = sum_by_group(month, duration_s * (is_bright & ~np.isnan(share)), 12)
+    diffuse_s = sum_by_group(month, duration_s * (is_bright & (share > 0.7)), 12)
     overall = bright_s.sum() >= 3 * HOUR_S and diffuse_s.sum() > bright_s.sum() / 2
     return np.asarray(overall | (bright_s >= 10 * HOUR_S) & (diffuse_s > bright_s / 2))[month]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiltcore.arrays import Bools, Floats, Ints, Rows, ratio, total_by
+from tiltcore.arrays import Bools, Floats, Ints, Rows, safe_divide, sum_by_group
 from tiltcore.ephemeris import ephemeris
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S, solar_day, solar_offset_s
@@ -43,32 +43,34 @@ class _Days:
     location: Location
 
     def total(self, values: Floats) -> Floats:
-        return total_by(self.day, values, len(self.midnight_s))
+        return sum_by_group(self.day, values, len(self.midnight_s))
 
 
 def daily_offsets(
-    start_s: Floats, duration_s: Floats, light: Floats, dni: Floats, dhi: Floats, location: Location
+    start_s: Floats, duration_s: Floats, irradiance: Floats, dni: Floats, dhi: Floats, location: Location
 ) -> Offsets:
-    """`light` is global light of any band, in any unit that `dni` and `dhi` share. Steps are in order."""
-    usable = ~np.isnan(light) & (duration_s <= _LONGEST_STEP_S)
-    start_s, duration_s, light, dni, dhi = (values[usable] for values in (start_s, duration_s, light, dni, dhi))
-    if not (light > 0).any():
+    """`irradiance` is global light of any band, in any unit that `dni` and `dhi` share. Steps are in order."""
+    usable = ~np.isnan(irradiance) & (duration_s <= _LONGEST_STEP_S)
+    start_s, duration_s, irradiance, dni, dhi = (
+        values[usable] for values in (start_s, duration_s, irradiance, dni, dhi)
+    )
+    if not (irradiance > 0).any():
         return Offsets(np.empty(0), np.empty(0), np.empty(0, bool))
-    peak = float(np.quantile(light[light > 0], 0.98))
-    light = np.clip(light / peak, 0, 2)
+    peak = float(np.quantile(irradiance[irradiance > 0], 0.98))
+    irradiance = np.clip(irradiance / peak, 0, 2)
     middle_s = start_s + duration_s / 2
     hour_angle, _ = day_angles(middle_s, location)
-    rough_s = -float(np.angle((light * duration_s * np.exp(1j * hour_angle)).sum())) * _S_PER_RAD
+    rough_s = -float(np.angle((irradiance * duration_s * np.exp(1j * hour_angle)).sum())) * _S_PER_RAD
     numbers, day = np.unique(solar_day(middle_s + rough_s, location.longitude_deg), return_inverse=True)
     midnight_s = numbers * float(DAY_S) - solar_offset_s(location.longitude_deg) - rough_s
     days = _Days(start_s, duration_s, day, midnight_s, rough_s, location)
 
-    closure = _from_closure(days, hour_angle, light - dhi / peak, dni / peak)
+    closure = _from_closure(days, hour_angle, irradiance - dhi / peak, dni / peak)
     if np.isfinite(closure).sum() >= max(0.1 * len(numbers), 1):
         estimates, is_closure = closure[:, None], True
     else:
         estimates, is_closure = (
-            np.column_stack([_from_edges(days, light), _from_clear_days(days, hour_angle, light)]),
+            np.column_stack([_from_edges(days, irradiance), _from_clear_days(days, hour_angle, irradiance)]),
             False,
         )
     found, kind = np.nonzero(np.isfinite(estimates))
@@ -98,9 +100,11 @@ def _from_closure(days: _Days, hour_angle: Floats, beam: Floats, dni: Floats) ->
     return np.where((misfit < 0.1) & (error_s < 300) & (np.abs(gain - 1) < 0.25), offset_s, np.nan)
 
 
-def _from_clear_days(days: _Days, hour_angle: Floats, light: Floats) -> Floats:
-    offset_s, misfit, error_s, gain = _fit(days, hour_angle, light, np.ones(len(light)), light > 0.05, _CLEAR_SKY_POWER)
-    hours = days.total(days.duration_s * (light > 0.05)) / HOUR_S
+def _from_clear_days(days: _Days, hour_angle: Floats, irradiance: Floats) -> Floats:
+    offset_s, misfit, error_s, gain = _fit(
+        days, hour_angle, irradiance, np.ones(len(irradiance)), irradiance > 0.05, _CLEAR_SKY_POWER
+    )
+    hours = days.total(days.duration_s * (irradiance > 0.05)) / HOUR_S
     _, sunset_angle = day_angles(days.midnight_s + DAY_S / 2, days.location)
     is_whole = hours > 0.7 * sunset_angle * 24 / np.pi
     return np.where((misfit < 0.03) & (error_s < 300) & (gain > 0.8) & is_whole, offset_s, np.nan)
@@ -115,7 +119,7 @@ def _fit(
     """
     count = len(days.midnight_s)
     day, hour_angle, measured, scale = days.day[use], hour_angle[use], measured[use], scale[use]
-    hours = total_by(day, days.duration_s[use], count) / HOUR_S
+    hours = sum_by_group(day, days.duration_s[use], count) / HOUR_S
     latitude = np.radians(days.location.latitude_deg)
     declination = ephemeris(days.start_s[use] + days.rough_s).declination_rad
     mean, swing = np.sin(latitude) * np.sin(declination), np.cos(latitude) * np.cos(declination)
@@ -126,9 +130,9 @@ def _fit(
         # Near the horizon a step's middle says little about its mean.
         is_high = cos_zenith > 0.12
         model = scale * cos_zenith**power * is_high
-        slope = -power * ratio(model, cos_zenith) * swing * np.sin(angle)
+        slope = -power * safe_divide(model, cos_zenith) * swing * np.sin(angle)
         mm, ms, ss, ym, ys, yy = (
-            total_by(day, product, count)
+            sum_by_group(day, product, count)
             for product in (
                 model**2,
                 model * slope,
@@ -140,28 +144,30 @@ def _fit(
         )
         determinant = mm * ss - ms**2
         determinant = np.where(determinant > 1e-4 * mm * ss, determinant, 0)
-        gain, turn = ratio(ym * ss - ys * ms, determinant), ratio(ys * mm - ym * ms, determinant)
-        offset += ratio(turn, gain).clip(-0.5, 0.5)
-    misfit = np.sqrt(ratio(np.maximum(yy - gain * ym - turn * ys, 0), yy, otherwise=1))
+        gain, turn = safe_divide(ym * ss - ys * ms, determinant), safe_divide(ys * mm - ym * ms, determinant)
+        offset += safe_divide(turn, gain).clip(-0.5, 0.5)
+    misfit = np.sqrt(safe_divide(np.maximum(yy - gain * ym - turn * ys, 0), yy, otherwise=1))
     # Errors of neighbouring minutes are not independent, so an hour counts once; no instrument is better than 0.5 %.
-    variance = np.maximum(misfit, 0.005) ** 2 * ratio(yy, hours - 2, otherwise=np.inf)
-    error_s = np.sqrt(np.where(hours > 3, variance, 1) * ratio(mm, determinant * gain**2, otherwise=1)) * _S_PER_RAD
+    variance = np.maximum(misfit, 0.005) ** 2 * safe_divide(yy, hours - 2, otherwise=np.inf)
+    error_s = (
+        np.sqrt(np.where(hours > 3, variance, 1) * safe_divide(mm, determinant * gain**2, otherwise=1)) * _S_PER_RAD
+    )
     return offset * _S_PER_RAD, misfit, np.where(hours > 3, error_s, np.inf), gain
 
 
-def _from_edges(days: _Days, light: Floats) -> Floats:
+def _from_edges(days: _Days, irradiance: Floats) -> Floats:
     """The sun's noon, less the time halfway between the day's first and last light."""
     noon_s = days.midnight_s + DAY_S / 2
     hour_angle, sunset_angle = day_angles(noon_s, days.location)
     day_length_s = 2 * sunset_angle * _S_PER_RAD
     # What a sensor reads around midnight is its zero.
     is_night = np.abs(days.start_s + days.duration_s / 2 - noon_s[days.day]) > DAY_S / 2 - 1.5 * HOUR_S
-    zero = ratio(days.total(light * is_night), days.total(is_night.astype(float)))
-    light = np.maximum(light - zero[days.day], 0)
+    zero = safe_divide(days.total(irradiance * is_night), days.total(is_night.astype(float)))
+    irradiance = np.maximum(irradiance - zero[days.day], 0)
 
     end_s, count = days.start_s + days.duration_s, len(noon_s)
-    first_s = _onset(days.start_s, end_s, light, days.day, count)
-    last_s = -_onset(-end_s[::-1], -days.start_s[::-1], light[::-1], days.day[::-1], count)
+    first_s = _onset(days.start_s, end_s, irradiance, days.day, count)
+    last_s = -_onset(-end_s[::-1], -days.start_s[::-1], irradiance[::-1], days.day[::-1], count)
     is_plausible = (
         (np.abs(last_s - first_s - day_length_s) < HOUR_S) & (day_length_s > 4 * HOUR_S) & (day_length_s < 20 * HOUR_S)
     )
@@ -169,12 +175,12 @@ def _from_edges(days: _Days, light: Floats) -> Floats:
     return np.where(is_plausible, offset_s, np.nan)
 
 
-def _onset(start_s: Floats, end_s: Floats, light: Floats, day: Ints, day_count: int) -> Floats:
+def _onset(start_s: Floats, end_s: Floats, irradiance: Floats, day: Ints, day_count: int) -> Floats:
     """When each day's light begins, to well within a step.
 
     Light gathered since dawn grows as a power of time, so two readings of it give the dawn whatever the cloud.
     """
-    lit = np.flatnonzero(light > _FIRST_LIGHT)
+    lit = np.flatnonzero(irradiance > _FIRST_LIGHT)
     days, at = np.unique(day[lit], return_index=True)
     first = lit[at]
     edges_s = np.maximum.accumulate(np.column_stack([start_s, end_s]).ravel())
@@ -186,14 +192,16 @@ def _onset(start_s: Floats, end_s: Floats, light: Floats, day: Ints, day_count: 
     wait_s = np.maximum((end_s - start_s)[first], HOUR_S)
     early_s, late_s = end_s[first], end_s[first] + wait_s
     early, late = (
-        np.maximum(since_night(light, time_s), 0) ** (1 / (1 + _CLEAR_SKY_POWER)) for time_s in (early_s, late_s)
+        np.maximum(since_night(irradiance, time_s), 0) ** (1 / (1 + _CLEAR_SKY_POWER)) for time_s in (early_s, late_s)
     )
-    seen = np.ones(len(light))
+    seen = np.ones(len(irradiance))
     is_unbroken = since_night(seen, late_s) - since_night(seen, early_s) > 0.9 * wait_s
     # A logger that writes nothing at night must at least start faint, or it may have started late.
     follows_dark = (since_night(seen, start_s[first]) > 0.9 * HOUR_S) | (
-        light[first] < 0.08 * (end_s - start_s)[first] / HOUR_S + 0.01
+        irradiance[first] < 0.08 * (end_s - start_s)[first] / HOUR_S + 0.01
     )
     onset_s = np.full(day_count, np.nan)
-    onset_s[days] = np.where(is_unbroken & follows_dark, early_s - wait_s * ratio(early, late - early, np.nan), np.nan)
+    onset_s[days] = np.where(
+        is_unbroken & follows_dark, early_s - wait_s * safe_divide(early, late - early, np.nan), np.nan
+    )
     return onset_s

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiltcore import intervals
-from tiltcore.arrays import Bools, Floats, ratio, total_by
+from tiltcore.arrays import Bools, Floats, safe_divide, sum_by_group
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S, month_edges, solar_day, solar_offset_s
 from tiltcore.solarposition import Sun, sun_position
@@ -56,14 +56,14 @@ def weigh_year(start_s: Floats, duration_s: Floats, sun: Sun, year: int, locatio
     month = np.repeat(np.arange(12), np.diff(edges))[day]
     cell = month * 24 + ((middle_s - first_s) // HOUR_S).astype(np.int64) % 24
 
-    possible = total_by(cell, potential, 288).reshape(12, 24)
-    present = total_by(cell[seen], potential[seen], 288).reshape(12, 24)
-    scale = np.where(present >= _MIN_HOUR_COVERAGE * possible, ratio(possible, present, otherwise=1), 1)
-    coverage = ratio(present.sum(axis=1), possible.sum(axis=1), otherwise=1)
-    represented = ratio((present * scale).sum(axis=1), possible.sum(axis=1), otherwise=1)
+    possible = sum_by_group(cell, potential, 288).reshape(12, 24)
+    present = sum_by_group(cell[seen], potential[seen], 288).reshape(12, 24)
+    scale = np.where(present >= _MIN_HOUR_COVERAGE * possible, safe_divide(possible, present, otherwise=1), 1)
+    coverage = safe_divide(present.sum(axis=1), possible.sum(axis=1), otherwise=1)
+    represented = safe_divide((present * scale).sum(axis=1), possible.sum(axis=1), otherwise=1)
     is_usable = (coverage >= MIN_COVERAGE) & (represented >= 1 - MAX_UNSEEN_SHARE)
-    scale *= ratio(is_usable.astype(float), represented * days)[:, None]
+    scale *= safe_divide(is_usable.astype(float), represented * days)[:, None]
 
-    day_potential = total_by(day, potential, 366)[day[seen]]
-    day_share = np.where(day_potential > 0, ratio(potential[seen], day_potential), duration_s / DAY_S)
+    day_potential = sum_by_group(day, potential, 366)[day[seen]]
+    day_share = np.where(day_potential > 0, safe_divide(potential[seen], day_potential), duration_s / DAY_S)
     return YearCoverage(scale.ravel()[cell[seen]] * duration_s / HOUR_S, day_share, coverage, is_usable, days)

@@ -10,7 +10,7 @@ from tiltcore.arrays import Floats
 MIN_YEARS = 5
 
 
-class Spread(NamedTuple):
+class Exceedance(NamedTuple):
     p50: float
     p90: float
     p90_cautious: float
@@ -19,7 +19,7 @@ class Spread(NamedTuple):
     highest: float
 
 
-def spread(yearly: Floats) -> Spread:
+def exceedance(yearly: Floats) -> Exceedance:
     """Years are taken as independent and normal, so P50 is their mean. All is NaN with under `MIN_YEARS` of them.
 
     P90 takes the record's mean and deviation as true. The cautious one is Student's prediction bound, which allows for
@@ -27,8 +27,8 @@ def spread(yearly: Floats) -> Spread:
     """
     count = len(yearly)
     if count < MIN_YEARS:
-        return Spread(*[np.nan] * len(Spread._fields))
+        return Exceedance(*[np.nan] * len(Exceedance._fields))
     mean, deviation = float(yearly.mean()), float(yearly.std(ddof=1))
     margins = special.ndtri(0.9), special.stdtrit(count - 1, 0.9) * np.sqrt(1 + 1 / count)
     p90, cautious = (max(mean - margin * deviation, 0) for margin in margins)
-    return Spread(mean, p90, cautious, deviation, float(yearly.min()), float(yearly.max()))
+    return Exceedance(mean, p90, cautious, deviation, float(yearly.min()), float(yearly.max()))

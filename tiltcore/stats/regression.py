@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiltcore.arrays import Floats, ratio
+from tiltcore.arrays import Floats, safe_divide
 
 # Each term's powers of latitude [°] and of horizontal irradiation [Wh/m²/day].
 TERMS = {
@@ -64,10 +64,10 @@ def fit(terms: Floats, tilt_deg: Floats) -> Floats | None:
 def leave_one_out_rmse(terms: Floats, tilt_deg: Floats) -> float:
     """The error at each site of the fit to the others; where they cannot fix it, of the least such fit."""
     varying = terms[:, 1:]
-    standard = np.column_stack([terms[:, 0], ratio(varying - varying.mean(axis=0), varying.std(axis=0))])
+    standard = np.column_stack([terms[:, 0], safe_divide(varying - varying.mean(axis=0), varying.std(axis=0))])
     inverse = np.linalg.pinv(standard)
     freedom = 1 - (standard * inverse.T).sum(axis=1)
-    errors = ratio(tilt_deg - standard @ (inverse @ tilt_deg), freedom)
+    errors = safe_divide(tilt_deg - standard @ (inverse @ tilt_deg), freedom)
     for site in np.flatnonzero(freedom < 1e-6):
         others = np.arange(len(tilt_deg)) != site
         mean_deg = tilt_deg[others].mean()
@@ -78,7 +78,7 @@ def leave_one_out_rmse(terms: Floats, tilt_deg: Floats) -> float:
 
 def relative_errors(observed: Floats, predicted: Floats) -> Floats:
     """Equation 10, as a fraction; NaN where the observed tilt is 0."""
-    return ratio(observed - predicted, observed, otherwise=np.nan)
+    return safe_divide(observed - predicted, observed, otherwise=np.nan)
 
 
 def indicators(observed: Floats, predicted: Floats) -> Indicators:

@@ -26,7 +26,7 @@ ORGANIC = slice(5, 8)
 _PEROXIDE = SPECIES.index("peroxide")
 _OXYGEN = SPECIES.index("oxygen")
 _CHANGES = np.array(
-    [  # Fe²⁺ Fe³⁺ H₂O₂ R O₂ M X1 X2 CO₂; a row for each step, in the order of `Steps`
+    [  # Fe²⁺ Fe³⁺ H₂O₂ R O₂ M X1 X2 CO₂; a row for each step, in the order of `RateConstants`
         [-1, 1, -1, 1, 0, 0, 0, 0, 0],
         [1, -1, 0, 1, 0, 0, 0, 0, 0],
         [0, 0, -1, -1, 0.75, 0, 0, 0, 0],
@@ -45,7 +45,7 @@ _TEMPERATURE_COUNT = 4
 _PROGRESS = np.r_[0, np.geomspace(1e-3, 1e3, 1201)]
 
 
-class Steps(NamedTuple):
+class RateConstants(NamedTuple):
     """The rate constant of each step at 25 °C, in mmol/L, hours and W/m²."""
 
     fenton: float
@@ -60,7 +60,7 @@ class Steps(NamedTuple):
 
 
 class Kinetics(NamedTuple):
-    steps: Steps
+    steps: RateConstants
     rate_scale: float
     activation_energy_kj_mol: float
     light_activation_energy_kj_mol: float | None
@@ -188,7 +188,7 @@ def _solve(change: Callable[[Floats, float], Floats], start: Floats, times: Floa
     with warnings.catch_warnings(action="error", category=integrate.ODEintWarning):
         try:
             return np.asarray(integrate.odeint(change, start, times, rtol=1e-6, atol=1e-8, mxstep=20_000, **options))
-        except integrate.ODEintWarning as fault:
+        except integrate.ODEintWarning as error:
             raise ArithmeticError(
                 "The photo-Fenton balances cannot be solved with these constants and doses."
-            ) from fault
+            ) from error

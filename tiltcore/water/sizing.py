@@ -6,13 +6,13 @@ Source: González-Rodríguez et al. 2025, equations 12 to 14, with the batches s
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from tiltcore.arrays import Floats, ratio
+from tiltcore.arrays import Floats, safe_divide
 from tiltcore.periods import HOUR_S
 
 
 def energy_time_h(uv_w_m2: Floats, uv_energy_kj_l: float, lit_area_m2_m3: float) -> Floats:
     """How long steady UV takes to put an accumulated energy into the water; inf in the dark."""
-    return ratio(np.array(uv_energy_kj_l * 1e6 / HOUR_S), uv_w_m2 * lit_area_m2_m3, otherwise=np.inf)
+    return safe_divide(np.array(uv_energy_kj_l * 1e6 / HOUR_S), uv_w_m2 * lit_area_m2_m3, otherwise=np.inf)
 
 
 def batches(operating_h: Floats, treatment_time_h: Floats, turnaround_h: float = 0) -> Floats:
@@ -22,7 +22,7 @@ def batches(operating_h: Floats, treatment_time_h: Floats, turnaround_h: float =
 
 def reactor_m3(demand_m3: Floats, batches: Floats) -> Floats:
     """Equation 13; NaN where there are no batches."""
-    return ratio(demand_m3, batches, otherwise=np.nan)
+    return safe_divide(demand_m3, batches, otherwise=np.nan)
 
 
 def capacity_m3(batches: Floats, reactor_m3: float) -> Floats:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from pvlib import spectrum
 
-from tiltcore.arrays import Bools, Floats, Ints, ratio
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide
 from tiltcore.periods import HOUR_S
 
 UV_NM = (280.0, 400.0)
@@ -56,7 +56,7 @@ def thermal_factor(temp_water_c: Floats, from_c: float, full_c: float, factor: f
 def hours_to_dose(progress: Floats, exposed_h: Floats) -> Floats:
     """Hours of exposure until `progress`, each hour's share of the dose, adds up to 1 on two like days; else NaN."""
     progress, exposed_h = np.tile(progress, 2), np.tile(exposed_h, 2)
-    needed = ratio(1 - (np.cumsum(progress, axis=-1) - progress), progress, otherwise=np.inf).clip(0, 1)
+    needed = safe_divide(1 - (np.cumsum(progress, axis=-1) - progress), progress, otherwise=np.inf).clip(0, 1)
     is_running = np.cumsum(progress, axis=-1) - progress < 1
     return np.where(progress.sum(axis=-1) >= 1, (needed * is_running * exposed_h).sum(axis=-1), np.nan)
 

@@ -28,6 +28,6 @@ ANALYSES = [
     soiling.ANALYSIS,
     uncertainty.ANALYSIS,
     daily.ANALYSIS,
-    Analysis("quality", version=1, fills=("data_quality",), needs=("light",)),
+    Analysis("quality", version=1, outputs=("data_quality",), depends_on=("light",)),
 ]
 FLEET_ANALYSES = [regressions.ANALYSIS]

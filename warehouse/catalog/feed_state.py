@@ -89,14 +89,14 @@ def note_gap(store: Store, product: tuple[str, str, str], asked_from: date, earl
 
 
 def note_outcome(
-    store: Store, feed: str, site_id: str | None, newest: Newest | None, fault: str | None, most_lag_s: float | None
+    store: Store, feed: str, site_id: str | None, newest: Newest | None, error: str | None, most_lag_s: float | None
 ) -> None:
     """`newest` is of this run, if it brought any value."""
     mine, now = "internal.feed_state where feed = ? and site is not distinct from ?", utc_now()
     before = next(iter(records(store.connection, f"from {mine}", feed, site_id)), {})
     earlier = before.get("newest_utc") and Newest(before["has_light"], before["newest_utc"])
     has_light, newest_utc = max(filter(None, (newest, earlier)), default=(False, None))
-    reason = fault or lag_of(newest_utc, most_lag_s)
+    reason = error or lag_of(newest_utc, most_lag_s)
     with store.change() if bool(reason) != bool(before.get("stale_reason")) else store.transaction():
         store.connection.execute(f"delete from {mine}", [feed, site_id])
         store.insert(
@@ -104,7 +104,7 @@ def note_outcome(
             feed=feed,
             site=site_id,
             last_attempt_utc=now,
-            last_success_utc=before.get("last_success_utc") if fault else now,
+            last_success_utc=before.get("last_success_utc") if error else now,
             newest_utc=newest_utc,
             has_light=has_light,
             stale_reason=reason,

@@ -5,14 +5,16 @@ from duckdb import DuckDBPyConnection
 
 from tiltcore.irradiance.horizon import Horizon
 from warehouse.catalog.sites import mark_stale
-from warehouse.db.sqlfiles import among
+from warehouse.db.sqlfiles import site_filter_sql
 from warehouse.db.store import Store
 
 
 def horizons_of(connection: DuckDBPyConnection, site_ids: list[str]) -> dict[str, Horizon]:
     """For those that have one."""
     lists = "list(azimuth_deg order by point), list(elevation_deg order by point)"
-    rows = connection.execute(f"select site, {lists} from horizons where {among(site_ids)} group by site").fetchall()
+    rows = connection.execute(
+        f"select site, {lists} from horizons where {site_filter_sql(site_ids)} group by site"
+    ).fetchall()
     return {site_id: Horizon(tuple(azimuths), tuple(elevations)) for site_id, azimuths, elevations in rows}
 
 

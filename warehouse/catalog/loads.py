@@ -67,7 +67,7 @@ def is_stored(store: Store, load: Load) -> bool:
     )
 
 
-def brings_news(store: Store, load: Load) -> bool:
+def has_new_values(store: Store, load: Load) -> bool:
     """Whether it has any value that the dataset does not hold already."""
     for table, variables in VARIABLES.items():
         if given := [variable for variable in variables if variable in load.rows.columns]:

@@ -6,7 +6,7 @@ from typing import Literal
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from warehouse.db.sqlfiles import among
+from warehouse.db.sqlfiles import site_filter_sql
 
 Step = Literal["subdaily", "daily", "monthly", "irregular"]
 Origin = Literal["measured", "modelled", "unstated", "derived"]
@@ -58,7 +58,8 @@ def datasets_of(connection: DuckDBPyConnection, site_id: str) -> list[Dataset]:
 
 
 def datasets_by_site(connection: DuckDBPyConnection, site_ids: list[str]) -> dict[str, list[Dataset]]:
-    query = f"select site, {', '.join(Dataset.__dataclass_fields__)} from internal.datasets where {among(site_ids)}"
+    columns = ", ".join(Dataset.__dataclass_fields__)
+    query = f"select site, {columns} from internal.datasets where {site_filter_sql(site_ids)}"
     found: dict[str, list[Dataset]] = {site_id: [] for site_id in site_ids}
     for site_id, *fields in connection.execute(f"{query} order by dataset").fetchall():
         found[site_id].append(Dataset(*fields))

@@ -164,9 +164,9 @@ def _leave_old_place(store: Store, before: Site, site: Site) -> Site:
         if value(store.connection, fetched, site.site, FETCHED_HORIZON):
             log.warning("Site %s has moved, so its horizon is dropped; --horizon pvgis fetches the new one.", site.site)
 
-    giver = value(store.connection, "select any_value(feed) from internal.feed_altitudes where site = ?", site.site)
-    is_left = before.coordinates != site.coordinates or any(load["feed"] == giver for load in gone)
-    if giver and (is_left or site.altitude_m != before.altitude_m):
+    source = value(store.connection, "select any_value(feed) from internal.feed_altitudes where site = ?", site.site)
+    is_left = before.coordinates != site.coordinates or any(load["feed"] == source for load in gone)
+    if source and (is_left or site.altitude_m != before.altitude_m):
         store.connection.execute("delete from internal.feed_altitudes where site = ?", [site.site])
         if site.altitude_m == before.altitude_m:
             return replace(site, altitude_m=None)

@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 import duckdb
 
 from warehouse.db import schema
-from warehouse.db.publish import copy_whole, last_published
+from warehouse.db.publish import atomic_copy, last_published
 from warehouse.db.runs import utc_now
 from warehouse.db.sqlfiles import NO_DOWNLOADS, records
 from warehouse.db.store import locked_store, log, writer_lock
@@ -93,8 +93,8 @@ def _unpack(backup: Path, draft: Path, folder: Folder) -> None:
                 copy.flush()
                 os.fsync(copy.fileno())
             settings = {name: archive.read(name) for name in archive.namelist() if name.endswith(".toml")}
-    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError) as fault:
-        raise TilthouseError(f"{backup} is damaged, or is not from `tilthouse backup`. Nothing was changed.") from fault
+    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError) as error:
+        raise TilthouseError(f"{backup} is damaged, or is not from `tilthouse backup`. Nothing was changed.") from error
     if fault_found := _fault_in(draft):
         raise TilthouseError(f"The warehouse in {backup} cannot be read ({fault_found}). Nothing was changed.")
     for name, content in settings.items():
@@ -109,10 +109,10 @@ def _unpack(backup: Path, draft: Path, folder: Folder) -> None:
 def _copy_a_sound_snapshot(folder: Folder, draft: Path) -> None:
     older = sorted(folder.snapshots.glob(f"*/{PUBLISHED_NAME}"), reverse=True)
     for snapshot in dict.fromkeys(path.resolve() for path in (folder.published, *older) if path.exists()):
-        copy_whole(snapshot, draft)
-        if not (fault := _fault_in(draft)):
+        atomic_copy(snapshot, draft)
+        if not (error := _fault_in(draft)):
             return
-        log.warning("The snapshot %s is damaged too (%s).", snapshot, fault)
+        log.warning("The snapshot %s is damaged too (%s).", snapshot, error)
     raise TilthouseError("There is no sound snapshot. Restore a backup with `tilthouse restore FILE`.")
 
 
@@ -124,8 +124,8 @@ def _fault_in(database: Path) -> str | None:
                 return "it is not a Tilthouse warehouse"
             for table in records(connection, "select schema_name, table_name from duckdb_tables()"):
                 connection.execute('select max(hash(columns(*))) from "{schema_name}"."{table_name}"'.format_map(table))
-    except duckdb.Error as fault:
-        return str(fault).splitlines()[0]
+    except duckdb.Error as error:
+        return str(error).splitlines()[0]
     return None
 
 

@@ -41,7 +41,7 @@ def publish(folder: Folder, revision: int) -> bool:
     for unfinished in (path for path in folder.snapshots.glob("*") if not (path / PUBLISHED_NAME).exists()):
         shutil.rmtree(unfinished, ignore_errors=True)
     snapshot.parent.mkdir(parents=True, exist_ok=True)
-    copy_whole(folder.store, snapshot)
+    atomic_copy(folder.store, snapshot)
     if os.name == "posix":
         # Windows cannot delete a read-only file, and its clients lock the file anyway.
         snapshot.chmod(0o444)
@@ -51,23 +51,23 @@ def publish(folder: Folder, revision: int) -> bool:
     try:
         staged.symlink_to(snapshot.relative_to(folder.root))
     except OSError:
-        copy_whole(snapshot, staged)
+        atomic_copy(snapshot, staged)
     is_swapped = _swap(staged, folder.published)
     if is_swapped:
-        write_whole(folder.published_revision, str(revision))
+        atomic_write(folder.published_revision, str(revision))
         folder.pending_marker.unlink()
     _prune(folder, snapshot.parent)
     return is_swapped
 
 
-def save_news(folder: Folder, connection: DuckDBPyConnection) -> None:
+def write_status_file(folder: Folder, connection: DuckDBPyConnection) -> None:
     """How jobs and feeds stand, kept beside the store: a run that changed nothing is in no snapshot yet."""
-    write_whole(
+    atomic_write(
         folder.news, json.dumps({name: records(connection, query) for name, query in _NEWS.items()}, default=str)
     )
 
 
-def latest_news(folder: Folder) -> dict[str, list[dict[str, Any]]]:
+def read_status_file(folder: Folder) -> dict[str, list[dict[str, Any]]]:
     def with_times(row: dict[str, Any]) -> dict[str, Any]:
         return {
             key: datetime.fromisoformat(given) if given and key.endswith("_utc") else given
@@ -80,13 +80,13 @@ def latest_news(folder: Folder) -> dict[str, list[dict[str, Any]]]:
         return {name: [] for name in _NEWS}
 
 
-def write_whole(path: Path, text: str) -> None:
+def atomic_write(path: Path, text: str) -> None:
     staged = path.with_name(f"{path.name}.partial")
     staged.write_text(text, encoding="utf-8")
     staged.replace(path)
 
 
-def copy_whole(source: Path, target: Path) -> None:
+def atomic_copy(source: Path, target: Path) -> None:
     """Copy so that `target` is never seen half written, even after a crash."""
     partial = target.with_suffix(".partial")
     try:

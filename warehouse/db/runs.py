@@ -16,16 +16,16 @@ def utc_now() -> datetime:
 
 
 @dataclass
-class Run:
+class JobRun:
     """What a job says of itself; it becomes a row of `job_runs`."""
 
     message: str = ""
     has_failed: bool = False
     is_interrupted: bool = False
 
-    def note(self, fault: BaseException) -> None:
+    def note(self, error: BaseException) -> None:
         """What ended it early."""
-        self.has_failed, self.is_interrupted, self.message = True, not isinstance(fault, Exception), str(fault)
+        self.has_failed, self.is_interrupted, self.message = True, not isinstance(error, Exception), str(error)
 
     @property
     def status(self) -> str:
@@ -41,7 +41,7 @@ def begin(connection: DuckDBPyConnection, job: str) -> int:
     return run_id
 
 
-def finish(connection: DuckDBPyConnection, run_id: int, job: str, run: Run) -> None:
+def finish(connection: DuckDBPyConnection, run_id: int, job: str, run: JobRun) -> None:
     is_there = "select count(*) from job_runs where run_id = ? and job = ? and status = 'running'"
     if not value(connection, is_there, run_id, job):  # a restore has replaced the store meanwhile
         run_id = begin(connection, job)

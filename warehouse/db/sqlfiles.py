@@ -23,7 +23,7 @@ def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
-def among(site_ids: Iterable[str]) -> str:
+def site_filter_sql(site_ids: Iterable[str]) -> str:
     """A condition on `site`. Unlike one on a list parameter, DuckDB applies it while it scans."""
     return f"site in ({', '.join(map(literal, site_ids)) or 'null'})"
 

@@ -14,10 +14,10 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from warehouse import stopping
 from warehouse.db import runs, schema
-from warehouse.db.publish import copy_whole, is_published, last_published, publish, save_news, write_whole
-from warehouse.db.runs import Run, utc_now
+from warehouse.db.publish import atomic_copy, atomic_write, is_published, last_published, publish, write_status_file
+from warehouse.db.runs import JobRun, utc_now
 from warehouse.db.sqlfiles import NO_DOWNLOADS, value
-from warehouse.errors import REBUILD, TilthouseError, storage_fault
+from warehouse.errors import REBUILD, TilthouseError, explain_storage_error
 from warehouse.folder import Folder
 from warehouse.settings import template
 
@@ -80,13 +80,13 @@ class Store:
         self.connection.unregister("_new_rows")
 
     @contextmanager
-    def job(self, name: str) -> Iterator[Run]:
+    def job(self, name: str) -> Iterator[JobRun]:
         """Record a run that holds the store from start to end."""
-        run_id, run = runs.begin(self.connection, name), Run()
+        run_id, run = runs.begin(self.connection, name), JobRun()
         try:
             yield run
-        except BaseException as fault:
-            run.note(fault)
+        except BaseException as error:
+            run.note(error)
             with suppress(duckdb.Error):
                 runs.finish(self.connection, run_id, name, run)
             raise
@@ -105,11 +105,11 @@ def open_store(folder: Folder, publishes: bool = True, is_last_word: bool = Fals
 
 
 def writer_lock(folder: Folder, patience_s: float = 0) -> AbstractContextManager[None]:
-    return take_turn(FileLock(folder.lock), "Another Tilthouse command is writing to this warehouse", patience_s)
+    return acquire_lock(FileLock(folder.lock), "Another Tilthouse command is writing to this warehouse", patience_s)
 
 
 @contextmanager
-def take_turn(lock: BaseFileLock, who_has_it: str, patience_s: float = 0) -> Iterator[None]:
+def acquire_lock(lock: BaseFileLock, who_has_it: str, patience_s: float = 0) -> Iterator[None]:
     began, has_said_so = time.monotonic(), False
     while True:
         with suppress(Timeout):
@@ -130,7 +130,7 @@ def take_turn(lock: BaseFileLock, who_has_it: str, patience_s: float = 0) -> Ite
 def locked_store(folder: Folder, publishes: bool = True) -> Iterator[Store]:
     """`open_store` for a caller that has the writer's lock."""
     if not folder.exists() and not folder.settings.exists():
-        write_whole(folder.settings, template())
+        atomic_write(folder.settings, template())
     if not folder.store.exists():
         folder.store_log.unlink(missing_ok=True)  # it belongs to a store that is gone
         if folder.published.exists():
@@ -159,8 +159,8 @@ def _opened(folder: Folder) -> Store:
             store = Store(folder, on_failure.enter_context(_connect(folder)))
             store.connection.execute("set enable_progress_bar = false; set TimeZone = 'UTC'")
             revision = store.revision if schema.format_version(store.connection) else 0
-        except duckdb.Error as fault:
-            raise TilthouseError(storage_fault(fault)) from fault
+        except duckdb.Error as error:
+            raise TilthouseError(explain_storage_error(error)) from error
         # Publishing it would put older data, or none, in the place of the good snapshot.
         if folder.published.exists() and revision < last_published(folder):
             raise TilthouseError(f"The private store is older than the published snapshot. {REBUILD}")
@@ -179,7 +179,7 @@ def _adopt_published(folder: Folder) -> None:
             raise TilthouseError(f"{folder.published} is not a Tilthouse warehouse. Choose another folder with -w.")
     log.warning("The private store is missing; carrying on from the published file.")
     folder.published_revision.unlink(missing_ok=True)
-    copy_whole(folder.published, folder.store)
+    atomic_copy(folder.published, folder.store)
 
 
 def _close(store: Store, publishes: bool) -> None:
@@ -187,7 +187,7 @@ def _close(store: Store, publishes: bool) -> None:
     folder = store.folder
     with store.connection:
         revision = store.revision
-        save_news(folder, store.connection)
+        write_status_file(folder, store.connection)
         store.connection.execute("checkpoint")
     if is_published(folder, revision):
         folder.pending_marker.unlink(missing_ok=True)

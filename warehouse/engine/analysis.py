@@ -62,11 +62,11 @@ class Analysis:
     name: str
     version: int
     """Raise it when results change: every site is then recomputed at its next refresh."""
-    fills: tuple[str, ...]
+    outputs: tuple[str, ...]
     run: Callable[[Inputs], Iterator[Result]] | None = None
     """Without it, each table is filled by the query of its name in sql/analyses."""
     reads: tuple[str, ...] = ()
-    needs: tuple[str, ...] = ()
+    depends_on: tuple[str, ...] = ()
     settings: tuple[str, ...] = ()
     """The sections of the settings that results depend on."""
     band: str | None = None
@@ -87,7 +87,7 @@ class FleetAnalysis:
 
     name: str
     version: int
-    fills: tuple[str, ...]
+    outputs: tuple[str, ...]
     query: str
     run: Callable[[pl.DataFrame], Iterator[tuple[str, pl.DataFrame]]]
     """From the query's rows to each table's."""

@@ -12,7 +12,7 @@ from warehouse.analyses.registry import ANALYSES
 from warehouse.catalog.series import Dataset, in_order
 from warehouse.catalog.sites import Site
 from warehouse.engine.analysis import Analysis, Inputs, Key
-from warehouse.engine.results import Layout, as_table, with_keys
+from warehouse.engine.results import ColumnTypes, as_table, with_keys
 from warehouse.settings import Settings
 
 _MOST_ROWS_JOINED = 100_000
@@ -36,7 +36,7 @@ def _from_streams(streams: dict[str, pa.Buffer]) -> Tables:
 
 
 @dataclass(frozen=True)
-class Work:
+class SitePayload:
     site: Site
     settings: Settings
     datasets: list[Dataset]
@@ -44,14 +44,14 @@ class Work:
     analyses: tuple[str, ...]
     stored: dict[Key, pl.DataFrame]
     """What they read and do not fill themselves."""
-    layouts: dict[str, Layout]
+    layouts: dict[str, ColumnTypes]
     """Of the tables that they read or fill, without the columns of a `Key`."""
 
 
 class _Frames(dict[Key, pl.DataFrame]):
     """Stored rows, and the results so far as if they had been stored. An analysis runs after those that it reads."""
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: SitePayload) -> None:
         super().__init__({key: in_order(rows) for key, rows in work.stored.items()})
         self._layouts = work.layouts
         self.results: dict[Key, list[pa.Table]] = defaultdict(list)
@@ -62,7 +62,7 @@ class _Frames(dict[Key, pl.DataFrame]):
         return self[key]
 
 
-def compute(work: Work) -> Tables:
+def compute(work: SitePayload) -> Tables:
     frames = _Frames(work)
     inputs = Inputs(work.site, work.settings, work.datasets, frames, work.horizon)
     for analysis in ANALYSES:

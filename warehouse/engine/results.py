@@ -15,7 +15,7 @@ from tiltcore.arrays import Bools
 
 Columns = Mapping[str, Any]
 """By name: an array, a series or a list, or one value for every row. NaN stands for NULL."""
-Layout = tuple[tuple[str, str], ...]
+ColumnTypes = tuple[tuple[str, str], ...]
 """A table's columns, with their types as DuckDB names them."""
 
 _TYPES = {
@@ -51,7 +51,7 @@ def _take(values: Any, places: Any) -> Any:
     return values[places] if isinstance(values, _MANY) else values
 
 
-def as_table(columns: Columns, layout: Layout) -> pa.Table:
+def as_table(columns: Columns, layout: ColumnTypes) -> pa.Table:
     """A column that is not given is NULL."""
     schema, kinds = _typed(layout)
     if unknown := columns.keys() - kinds.keys():
@@ -61,7 +61,7 @@ def as_table(columns: Columns, layout: Layout) -> pa.Table:
 
 
 @cache
-def _typed(layout: Layout) -> tuple[pa.Schema, dict[str, pa.DataType]]:
+def _typed(layout: ColumnTypes) -> tuple[pa.Schema, dict[str, pa.DataType]]:
     kinds = {name: pa.list_(_TYPES[kind[:-2]]) if kind.endswith("[]") else _TYPES[kind] for name, kind in layout}
     return pa.schema(kinds), kinds
 

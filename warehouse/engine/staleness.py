@@ -47,7 +47,7 @@ def refresh_fleet(store: Store) -> list[str]:
     due = outdated_fleet(store.connection)
     for analysis in due:
         with store.change():
-            for table in analysis.fills:
+            for table in analysis.outputs:
                 store.connection.execute(f"delete from {table}")
             for table, rows in analysis.run(store.connection.sql(analysis.query).pl()):
                 store.append(table, rows)
@@ -76,6 +76,6 @@ def _fingerprints(settings: Settings) -> dict[str, str]:
         own = settings.model_dump_json(include=set(analysis.settings))
         given = keys_given if "systems" in analysis.settings else None
         fingerprints[analysis.name] = fingerprint(
-            analysis.version, own, given, [fingerprints[name] for name in analysis.needs]
+            analysis.version, own, given, [fingerprints[name] for name in analysis.depends_on]
         )
     return fingerprints

@@ -3,7 +3,7 @@
 import hashlib
 
 from warehouse.db.runs import utc_now
-from warehouse.db.sqlfiles import among
+from warehouse.db.sqlfiles import site_filter_sql
 from warehouse.db.store import Store
 
 
@@ -16,7 +16,7 @@ def record_state(store: Store, fingerprints: dict[str, dict[str, str]]) -> None:
     rows = [(site_id, *entry) for site_id, of_site in fingerprints.items() for entry in of_site.items()]
     site_ids, names, values = map(list, zip(*rows, strict=True))
     store.connection.execute(
-        f"delete from internal.analysis_state where {among(fingerprints)} and list_contains(?, analysis)",
+        f"delete from internal.analysis_state where {site_filter_sql(fingerprints)} and list_contains(?, analysis)",
         [list(set(names))],
     )
     store.connection.execute(

@@ -61,8 +61,8 @@ class Settings(Section):
                     section.check_collector(self.collectors)
                 if isinstance(section, Plant) and section.enabled:
                     section.check_against(self.parameters)
-            except ValueError as fault:
-                raise ValueError(f"In {heading}, {fault}") from None
+            except ValueError as error:
+                raise ValueError(f"In {heading}, {error}") from None
         return self
 
     def sections(self) -> Iterator[tuple[str, Section]]:
@@ -135,31 +135,31 @@ def _validate(given: dict[str, Any], path: Path) -> Settings:
         return Settings.model_validate(given)
     except ValidationError as error:
         # A mistyped key also leaves the right one missing, and is the one to name.
-        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        raise TilthouseError(f"{path}: {_in_words(fault)}.") from error
+        first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
+        raise TilthouseError(f"{path}: {_in_words(first)}.") from error
 
 
-def _in_words(fault: ErrorDetails) -> str:
-    place, cause = fault["loc"], fault["msg"].removeprefix("Value error, ")
+def _in_words(error: ErrorDetails) -> str:
+    place, cause = error["loc"], error["msg"].removeprefix("Value error, ")
     key = ".".join(map(str, place))
-    if fault["type"] == "extra_forbidden":
+    if error["type"] == "extra_forbidden":
         if len(place) == 1:
             return f"there is no setting {key}. The sections are {', '.join(Settings.model_fields)}"
         kind = Settings.model_fields[str(place[0])].annotation
         section: Any = (get_args(kind) or (kind,))[-1]
         return f"there is no setting {key}. The settings there are {', '.join(section.model_fields)}"
-    if fault["type"] == "missing":
+    if error["type"] == "missing":
         return f"{key} is missing"
-    if fault["type"] == "string_pattern_mismatch":
-        return f"{fault['input']!r} cannot name one of the {place[0]}. Use up to 64 letters, digits, '_', '-' and '.'"
-    if fault["type"] in ("model_type", "dict_type") and len(place) <= 2:
+    if error["type"] == "string_pattern_mismatch":
+        return f"{error['input']!r} cannot name one of the {place[0]}. Use up to 64 letters, digits, '_', '-' and '.'"
+    if error["type"] in ("model_type", "dict_type") and len(place) <= 2:
         is_named = isinstance(getattr(Settings(), str(place[0])), dict)
         return f"{key} must stand under a heading such as [{place[0]}{'.NAME' * is_named}]"
-    if isinstance(fault["input"], dict):
+    if isinstance(error["input"], dict):
         return f"In {key}, {cause}" if key else cause
     # An address may hold a key.
     return (
-        f"{key} is {'not valid' if {'url', 'headers', 'destination'} & set(place) else repr(fault['input'])}. {cause}"
+        f"{key} is {'not valid' if {'url', 'headers', 'destination'} & set(place) else repr(error['input'])}. {cause}"
     )
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from tiltcore.water.photo_fenton import Batch, Kinetics, Steps
+from tiltcore.water.photo_fenton import Batch, Kinetics, RateConstants
 from warehouse.settings.collectors import Collector, OnCollector
 from warehouse.settings.section import AtSites, Named, SolarHours, span
 
@@ -55,7 +55,7 @@ class Parameters(Named):
 
     @property
     def kinetics(self) -> Kinetics:
-        steps = Steps(*(getattr(self, f"k_{step}") for step in Steps._fields))
+        steps = RateConstants(*(getattr(self, f"k_{step}") for step in RateConstants._fields))
         return Kinetics(steps, *(getattr(self, name) for name in Kinetics._fields[1:]))
 
 

@@ -64,10 +64,10 @@ def _json(source: Source) -> Sheet:
     with source.text() as stream:
         try:
             document = json.load(stream)
-        except json.JSONDecodeError as fault:
-            raise FileError(f"It is not valid JSON: {fault.msg.lower()}. Download it again.", fault.lineno) from fault
-        except (RecursionError, ValueError) as fault:
-            raise FileError("It is JSON too deeply nested or with numbers too long to read.") from fault
+        except json.JSONDecodeError as error:
+            raise FileError(f"It is not valid JSON: {error.msg.lower()}. Download it again.", error.lineno) from error
+        except (RecursionError, ValueError) as error:
+            raise FileError("It is JSON too deeply nested or with numbers too long to read.") from error
     return Sheet(source, lambda _: iter(()), document=document)
 
 
@@ -80,8 +80,8 @@ def _workbook(source: Source) -> list[Sheet]:
             name: book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
             for name in book.sheet_names
         }
-    except fastexcel.FastExcelError as fault:
-        raise FileError(f"The workbook cannot be read ({str(fault).splitlines()[0]}). Save it again.") from fault
+    except fastexcel.FastExcelError as error:
+        raise FileError(f"The workbook cannot be read ({str(error).splitlines()[0]}). Save it again.") from error
     return [
         frame_sheet(source, [], partial(frame.iter_slices, _CELLS_AT_ONCE // frame.width), title=name)
         for name, frame in frames.items()
@@ -100,10 +100,10 @@ def _parquet(source: Source) -> Sheet:
                     for batch in file.iter_batches(rows, columns=names):
                         batch.validate(full=True)
                         yield pl.DataFrame(pa.Table.from_arrays(batch.columns, [str(at) for at in range(len(names))]))
-        except (pa.ArrowException, OSError, ValueError, pl.exceptions.PolarsError) as fault:
+        except (pa.ArrowException, OSError, ValueError, pl.exceptions.PolarsError) as error:
             raise FileError(
-                f"The Parquet file cannot be read ({str(fault).splitlines()[0]}). Write it again."
-            ) from fault
+                f"The Parquet file cannot be read ({str(error).splitlines()[0]}). Write it again."
+            ) from error
 
     (file,) = batches(None)
     if file.metadata.num_rows > MAX_ROWS:

@@ -213,5 +213,5 @@ def _quoted_rows(text: str, first_line: int, separator: str) -> Iterator[tuple[i
             if cells:
                 yield first_line + done, cells
             done = reader.line_num
-    except csv.Error as fault:
-        raise FileError("A quotation mark opens here and is not closed.", first_line + done) from fault
+    except csv.Error as error:
+        raise FileError("A quotation mark opens here and is not closed.", first_line + done) from error

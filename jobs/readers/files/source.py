@@ -26,10 +26,10 @@ MAX_LINE_CHARACTERS = 200_000
 _UNPACKING_FAULTS = (zipfile.BadZipFile, zlib.error, gzip.BadGzipFile, EOFError, NotImplementedError, RuntimeError)
 
 
-def _as_windows_1252(fault: UnicodeError) -> tuple[str, int]:
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     """Bytes that are not UTF-8 are nearly always Windows-1252, and one file can hold both."""
-    assert isinstance(fault, UnicodeDecodeError)
-    return fault.object[fault.start : fault.end].decode("cp1252", "replace"), fault.end
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
 codecs.register_error("windows_1252", _as_windows_1252)
@@ -177,5 +177,5 @@ def _unpacked_size(opener: Callable[[], IO[bytes]]) -> int:
 def _unpacking() -> Iterator[None]:
     try:
         yield
-    except _UNPACKING_FAULTS as fault:
-        raise FileError(f"The archive is damaged or locked ({fault}). Download or unpack it again.") from fault
+    except _UNPACKING_FAULTS as error:
+        raise FileError(f"The archive is damaged or locked ({error}). Download or unpack it again.") from error

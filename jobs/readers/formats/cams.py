@@ -54,6 +54,6 @@ def recognise(sheet: Sheet) -> Layout | None:
     return replace(
         layout,
         header=Row(header.line, cells),
-        mend=lambda block: block.with_columns(total.alias(str(species[0]))),
-        mend_needs=species,
+        preprocess=lambda block: block.with_columns(total.alias(str(species[0]))),
+        preprocess_columns=species,
     )

@@ -57,10 +57,10 @@ def zone_from_hours(text: str, line: int) -> int:
 
 
 def number(at: int) -> pl.Expr:
-    """A cell as a number, for `Layout.mend`."""
+    """A cell as a number, for `Layout.preprocess`."""
     return as_number(str(at))
 
 
 def replaced(at: int, where: pl.Expr, text: str = "") -> pl.Expr:
-    """A column with other text in some cells, for `Layout.mend`."""
+    """A column with other text in some cells, for `Layout.preprocess`."""
     return pl.when(where).then(pl.lit(text)).otherwise(str(at)).alias(str(at))

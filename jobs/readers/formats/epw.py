@@ -58,7 +58,7 @@ def recognise(sheet: Sheet) -> Layout | None:
     # TMY3's rain is unreliable.
     columns = [column for at, column in _COLUMNS.items() if at != _RAIN or location.cell(4).upper() != "TMY3"]
 
-    def mend(cells: pl.DataFrame) -> pl.DataFrame:
+    def preprocess(cells: pl.DataFrame) -> pl.DataFrame:
         # Minutes count from the start of the numbered hour; hourly files write 0 or 60 there alike.
         minute = pl.lit(60.0) if per_hour == 1 else number(_MINUTE).replace(0, 60)
         hours = pl.when(number(_HOUR).is_between(1, 24)).then(number(_HOUR) - 1 + minute / 60)
@@ -83,6 +83,6 @@ def recognise(sheet: Sheet) -> Layout | None:
         origin="modelled" if is_pvgis else "unstated",
         is_typical_year=is_pvgis or not is_real_year,
         includes_horizon=is_pvgis,
-        mend=mend,
-        mend_needs=(_MINUTE, _RAIN, _RAIN_HOURS),
+        preprocess=preprocess,
+        preprocess_columns=(_MINUTE, _RAIN, _RAIN_HOURS),
     )

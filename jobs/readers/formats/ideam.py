@@ -39,7 +39,7 @@ def _dhime(sheet: Sheet, header: Row) -> Layout:
     )
     tag = column_at(header, "Etiqueta")
 
-    def mend(cells: pl.DataFrame) -> pl.DataFrame:
+    def preprocess(cells: pl.DataFrame) -> pl.DataFrame:
         if "station" in roles:
             cells = cells.with_columns(pl.col(str(roles["station"])).str.replace(r" *\[\d+\]$", ""))
         if tag is None or "variable" not in roles:
@@ -61,8 +61,8 @@ def _dhime(sheet: Sheet, header: Row) -> Layout:
         describe,
         clock=_CLOCK,
         origin="measured",
-        mend=mend,
-        mend_needs=(tag or 0,),
+        preprocess=preprocess,
+        preprocess_columns=(tag or 0,),
     )
 
 

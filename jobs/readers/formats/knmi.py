@@ -36,7 +36,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         raise FileError("Of KNMI's products Tilthouse reads the daily one. Download the daily data.", header.line)
     traces = tuple(roles_at(header, sunshine="SQ", rain="RH").values())
 
-    def mend(cells: pl.DataFrame) -> pl.DataFrame:
+    def preprocess(cells: pl.DataFrame) -> pl.DataFrame:
         return cells.with_columns(replaced(at, number(at) == -1, "0") for at in traces)
 
     return Layout(
@@ -53,6 +53,6 @@ def recognise(sheet: Sheet) -> Layout | None:
         },
         clock=Clock(duration_s=DAY_S, day_zone=0),
         origin="measured",
-        mend=mend,
-        mend_needs=traces,
+        preprocess=preprocess,
+        preprocess_columns=traces,
     )

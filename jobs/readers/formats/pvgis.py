@@ -77,7 +77,7 @@ def _seconds(hours: str) -> int:
 
 def _layout(sheet: Sheet, header: Row, place: Place, is_flat: bool, lag_s: int, has_horizon: bool) -> Layout:
     is_typical_year = "(h)" in header.text.lower()
-    in_plane: dict[str, str | Column] = (
+    poa_components: dict[str, str | Column] = (
         dict(_ON_THE_PLANE) if is_flat else dict.fromkeys(_ON_THE_PLANE, ignored("", IN_PLANE))
     )
     layout = Layout(
@@ -86,7 +86,7 @@ def _layout(sheet: Sheet, header: Row, place: Place, is_flat: bool, lag_s: int, 
         sheet,
         header,
         roles_at(header, date=r"time.*"),
-        by_name({**_COLUMNS, **in_plane}),
+        by_name({**_COLUMNS, **poa_components}),
         place=place,
         clock=Clock(0, "instant", HOUR_S, lag_s),
         origin="modelled",

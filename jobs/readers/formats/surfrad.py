@@ -28,7 +28,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         return None
     name, position = sheet.head[:2]
 
-    def mend(cells: pl.DataFrame) -> pl.DataFrame:
+    def preprocess(cells: pl.DataFrame) -> pl.DataFrame:
         return cells.with_columns(replaced(at, number(at + 1) == _BAD) for at in _COLUMNS)
 
     return Layout(
@@ -42,6 +42,6 @@ def recognise(sheet: Sheet) -> Layout | None:
         place=make_place(position.line, name.text, match[1], f"-{match[2]}", match[3]),
         clock=Clock(0, "end"),
         origin="measured",
-        mend=mend,
-        mend_needs=tuple(at + flag for at in _COLUMNS for flag in (0, 1)),
+        preprocess=preprocess,
+        preprocess_columns=tuple(at + flag for at in _COLUMNS for flag in (0, 1)),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from jobs.readers.files.source import FileError
 from jobs.readers.normalize.timeline import LABEL_POSITION, Timeline
 from jobs.readers.normalize.zones import band_offset_s, to_utc, zone_name
-from jobs.readers.parse.layout import Clock, Habits, Label, Zone
+from jobs.readers.parse.layout import Clock, InferenceHints, Label, Zone
 from jobs.readers.parse.records import Record
 from tiltcore.arrays import Floats
 from tiltcore.location import Location
@@ -47,7 +47,7 @@ class Intervals:
 
 
 def place_in_utc(
-    record: Record, timeline: Timeline, clock: Clock, location: Location, habits: Habits, trust_clock: bool
+    record: Record, timeline: Timeline, clock: Clock, location: Location, hints: InferenceHints, trust_clock: bool
 ) -> Intervals:
     """`trust_clock` skips the test for a longitude of the wrong sign."""
     longitude_deg = location.longitude_deg
@@ -70,7 +70,7 @@ def place_in_utc(
         clock = replace(clock, label="instant")
 
     shift_s = _shift_to_sun(record, timeline, clock, location)
-    zone, label = _settle(clock, timeline, shift_s, longitude_deg, habits)
+    zone, label = _settle(clock, timeline, shift_s, longitude_deg, hints)
     if shift_s is not None and not trust_clock:
         _check_longitude_sign(shift_s, clock, zone, longitude_deg)
     start_s = _starts(timeline, zone, label, longitude_deg) + clock.lag_s
@@ -123,7 +123,7 @@ def _shift_to_sun(record: Record, timeline: Timeline, clock: Clock, location: Lo
 
 
 def _settle(
-    clock: Clock, timeline: Timeline, shift_s: float | None, longitude_deg: float, habits: Habits
+    clock: Clock, timeline: Timeline, shift_s: float | None, longitude_deg: float, hints: InferenceHints
 ) -> tuple[Zone, Label]:
     """The zone and label that come nearest to the sun; of equals, UTC or the zone nearest to the longitude."""
     step_s = float(np.median(timeline.duration_s))
@@ -133,7 +133,7 @@ def _settle(
     odd_zones = (hours for hours, (west, east) in _ODD_ZONES.items() if west <= longitude_deg <= east)
     zones: list[Zone] = [round(hours * HOUR_S) for hours in (*range(-12, 15), *odd_zones)]
     candidates = list(product(zones if clock.zone is None else [clock.zone], labels))
-    familiar = [candidate for candidate in candidates if _in_words(*candidate) in habits.conventions]
+    familiar = [candidate for candidate in candidates if _in_words(*candidate) in hints.conventions]
     if shift_s is None:
         return next(iter(familiar), (band_offset_s(longitude_deg) if clock.zone is None else clock.zone, labels[0]))
 

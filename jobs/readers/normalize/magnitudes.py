@@ -41,7 +41,7 @@ _OTHER_UNITS: dict[Quantity, tuple[str, ...]] = {
 
 
 @dataclass(frozen=True)
-class Scene:
+class SolarContext:
     """Where and when a record's values stand."""
 
     step: Step
@@ -91,7 +91,7 @@ class Scene:
         return low, 2.1 if self.step == "subdaily" else 1.1
 
 
-def global_unit(column: Column, values: Floats, scene: Scene, ghi_unit: Unit | None) -> Unit:
+def global_unit(column: Column, values: Floats, scene: SolarContext, ghi_unit: Unit | None) -> Unit:
     """The unit of a column of global light, broadband or UV. An unstated one is that of the file's GHI, if it fits."""
     name = str(column.variable)
     everything = [named_unit(text, "irradiance") for text in _LIGHT_UNITS.get(scene.step, ())]
@@ -117,9 +117,9 @@ def global_unit(column: Column, values: Floats, scene: Scene, ghi_unit: Unit | N
         fitting = within(candidates, (low / 2, high * 1.5) if name.startswith("uv") else (low, high))
         if fitting:
             return (within(fitting, scene.usual) or fitting)[0]
-        fault = "bright" if (clearness[candidates[0]] or 0) > 1 else "dim"
+        error = "bright" if (clearness[candidates[0]] or 0) > 1 else "dim"
         raise FileError(
-            f"In {column.unit}, {column.header!r} is far too {fault} "
+            f"In {column.unit}, {column.header!r} is far too {error} "
             f"for sunlight at latitude {scene.location.latitude_deg:g}. Check the coordinates, or give the true unit, "
             f"as in {_flag(column, usual or everything)}."
         )
@@ -129,7 +129,7 @@ def global_unit(column: Column, values: Floats, scene: Scene, ghi_unit: Unit | N
     raise FileError(f"{column.header!r} has no unit{options}. Name it, as in {_flag(column, usual or everything)}.")
 
 
-def plane_unit(column: Column, values: Floats, scene: Scene, ghi_unit: Unit | None) -> Unit | None:
+def plane_unit(column: Column, values: Floats, scene: SolarContext, ghi_unit: Unit | None) -> Unit | None:
     """The unit of in-plane light, which in winter can be several times the flat's; None if it is not plausible."""
     stated = _readings(column, scene)
     candidates = stated or ([ghi_unit] if ghi_unit else [named_unit("W/m2", "irradiance")] * (scene.step == "subdaily"))
@@ -140,7 +140,7 @@ def plane_unit(column: Column, values: Floats, scene: Scene, ghi_unit: Unit | No
     )
 
 
-def companion_unit(column: Column, scene: Scene, leader: Unit | None) -> Unit | None:
+def companion_unit(column: Column, scene: SolarContext, leader: Unit | None) -> Unit | None:
     """The unit of beam, diffuse or UV-B light, whose size says little: as stated, else that of its global column."""
     readings = _readings(column, scene)
     if len(readings) > 1 and leader:
@@ -148,7 +148,7 @@ def companion_unit(column: Column, scene: Scene, leader: Unit | None) -> Unit | 
     return readings[0] if len(readings) == 1 else None if readings else leader
 
 
-def other_unit(column: Column, values: Floats, scene: Scene) -> Unit | None:
+def other_unit(column: Column, values: Floats, scene: SolarContext) -> Unit | None:
     """The unit of weather, sunshine or aerosol; None if the values fit none that it could have."""
     limits = variable(str(column.variable))
     candidates = _readings(column, scene) or [
@@ -174,7 +174,7 @@ def other_unit(column: Column, values: Floats, scene: Scene) -> Unit | None:
     return None
 
 
-def _readings(column: Column, scene: Scene) -> list[Unit]:
+def _readings(column: Column, scene: SolarContext) -> list[Unit]:
     """The stated unit. In a table of months, a total such as kWh/m² may be the month's or its mean day's."""
     if not column.unit:
         return []

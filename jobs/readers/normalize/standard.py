@@ -8,10 +8,10 @@ import polars as pl
 from jobs.readers.files.source import FileError, NoValuesError
 from jobs.readers.normalize import values as converting
 from jobs.readers.normalize.convention import place_in_utc
-from jobs.readers.normalize.magnitudes import Scene
+from jobs.readers.normalize.magnitudes import SolarContext
 from jobs.readers.normalize.timeline import is_leap_day, make_timeline
 from jobs.readers.parse import columns as headers
-from jobs.readers.parse.layout import Clock, Column, Habits, Options, Traits
+from jobs.readers.parse.layout import Clock, Column, FileMetadata, InferenceHints, Options
 from jobs.readers.parse.records import Record
 from tiltcore.location import Location
 from tiltcore.periods import wrap_typical_year
@@ -37,26 +37,31 @@ class Series:
 
 
 def standardise(
-    record: Record, traits: Traits, options: Options, location: Location, settings: Settings, habits: Habits
+    record: Record,
+    metadata: FileMetadata,
+    options: Options,
+    location: Location,
+    settings: Settings,
+    hints: InferenceHints,
 ) -> Series:
-    """Adds what it finds to `habits`."""
-    record = converting.without_fills(record, traits.fills)
-    clock = _with_flags(traits.clock, options)
-    timeline = make_timeline(record, clock, traits.is_typical_year, traits.has_year)
-    placed = place_in_utc(record, timeline, clock, location, habits, trust_clock=options.clock_shift_min is not None)
+    """Adds what it finds to `hints`."""
+    record = converting.without_fills(record, metadata.fills)
+    clock = _with_flags(metadata.clock, options)
+    timeline = make_timeline(record, clock, metadata.is_typical_year, metadata.has_year)
+    placed = place_in_utc(record, timeline, clock, location, hints, trust_clock=options.clock_shift_min is not None)
     start_s = wrap_typical_year(placed.start_s) if timeline.is_typical_year else placed.start_s
-    scene = Scene(timeline.step, start_s, placed.duration_s, location)
-    values = converting.convert(record, scene, habits, settings.aerosol.angstrom_exponent)
+    scene = SolarContext(timeline.step, start_s, placed.duration_s, location)
+    values = converting.convert(record, scene, hints, settings.aerosol.angstrom_exponent)
     if not values.arrays:
-        fault = headers.nothing_to_load(values.ignored)
+        error = headers.nothing_to_load(values.ignored)
         raise (
-            fault
+            error
             if any(record.rows[str(column.variable)].count() for column in record.columns)
-            else NoValuesError(str(fault))
+            else NoValuesError(str(error))
         )
 
-    habits.conventions.add(placed.convention)
-    habits.units |= {column.header: column.unit for column in values.used if column.unit}
+    hints.conventions.add(placed.convention)
+    hints.units |= {column.header: column.unit for column in values.used if column.unit}
 
     rows = pl.DataFrame(
         {

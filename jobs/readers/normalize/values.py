@@ -7,8 +7,8 @@ import numpy as np
 
 from jobs.readers.files.source import FileError
 from jobs.readers.normalize import magnitudes
-from jobs.readers.normalize.magnitudes import Scene
-from jobs.readers.parse.layout import Column, Habits
+from jobs.readers.normalize.magnitudes import SolarContext
+from jobs.readers.parse.layout import Column, InferenceHints
 from jobs.readers.parse.records import Record
 from jobs.readers.parse.units import Unit, named_unit
 from jobs.readers.parse.variables import VARIABLES, variable
@@ -69,7 +69,7 @@ def without_fills(record: Record, fills: tuple[float, ...]) -> Record:
     return replace(record, rows=rows)
 
 
-def convert(record: Record, scene: Scene, habits: Habits, angstrom_exponent: float) -> Values:
+def convert(record: Record, scene: SolarContext, hints: InferenceHints, angstrom_exponent: float) -> Values:
     """`angstrom_exponent` moves optical depth to 500 nm where the file has none of its own."""
     result = Values()
     units: dict[str, Unit] = {}
@@ -81,7 +81,7 @@ def convert(record: Record, scene: Scene, habits: Habits, angstrom_exponent: flo
         if np.isnan(values).all():
             result.ignored.append(replace(column, why_ignored="it has no values"))
             continue
-        habit = habits.units.get(column.header)
+        habit = hints.units.get(column.header)
         unit = named_unit(habit, variable(name).quantity) if habit else _unit(column, record, scene, units)
         if unit is None:
             result.ignored.append(replace(column, why_ignored=_no_unit(column)))
@@ -99,7 +99,7 @@ def convert(record: Record, scene: Scene, habits: Habits, angstrom_exponent: flo
     return result
 
 
-def _unit(column: Column, record: Record, scene: Scene, known: dict[str, Unit]) -> Unit | None:
+def _unit(column: Column, record: Record, scene: SolarContext, known: dict[str, Unit]) -> Unit | None:
     name = str(column.variable)
     values = floats(record.rows, name)
     if variable(name).quantity != "irradiance":
@@ -159,7 +159,7 @@ def _complete_light(arrays: dict[str, Floats]) -> None:
         arrays["ghi_w_m2"] = arrays["dhi_w_m2"] + beam
 
 
-def _complete_aerosol(result: Values, scene: Scene, default_exponent: float) -> None:
+def _complete_aerosol(result: Values, scene: SolarContext, default_exponent: float) -> None:
     """Optical depth at 500 nm by Ångström's law, from the nearest wavelength, on days when the file has none.
 
     A lone sample without 500 nm stays empty: its channel was screened out, not absent.

@@ -94,15 +94,15 @@ class Body:
 
     def _cells(self, block: pl.DataFrame) -> pl.DataFrame:
         layout = self.layout
-        places = sorted({*self.wanted, *layout.roles.values(), *layout.months, *layout.mend_needs})
+        places = sorted({*self.wanted, *layout.roles.values(), *layout.months, *layout.preprocess_columns})
         cell = pl.col("cells").list
         cells = block.select(
             "line",
             cell.head(3).list.join(" ").str.contains(_SUMMARY).alias("is_summary"),
             *(cell.get(at, null_on_oob=True).fill_null("").str.strip_chars().alias(str(at)) for at in places),
         )
-        if layout.mend:
-            cells = layout.mend(cells)
+        if layout.preprocess:
+            cells = layout.preprocess(cells)
         cells = cells.with_columns(**{role: pl.col(str(at)) for role, at in layout.roles.items()})
         cells = self._unmerged(cells)
         if not layout.months:
@@ -148,8 +148,8 @@ class Body:
         strays = strays.with_columns(is_summary=cells["is_summary"]).filter(~pl.col("is_data"))
         if self.layout.months:  # a station without values, a subheading, or a closing mean
             strays = strays.filter("has_numbers", ~pl.col("is_summary"))
-        if (faults := strays.filter(pl.col("is_inside") | is_data_like)).height:
-            raise _unreadable(faults)
+        if (errors := strays.filter(pl.col("is_inside") | is_data_like)).height:
+            raise _unreadable(errors)
         after = strays.filter(pl.col("seen") > 0) if is_data.any() else strays
         self._stray = (None if is_data.any() else self._stray) or (_unreadable(after) if after.height else None)
 

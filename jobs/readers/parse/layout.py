@@ -50,7 +50,7 @@ class Options:
 
 
 @dataclass
-class Habits:
+class InferenceHints:
     """What a file's other stations, and a site's earlier files, were found to use. It settles close calls."""
 
     units: dict[str, str] = field(default_factory=dict)
@@ -104,7 +104,7 @@ Describe = Callable[[str, str | None], Column]
 """What a header means, given the unit that the file states for it apart from the header."""
 
 
-class Traits(NamedTuple):
+class FileMetadata(NamedTuple):
     """What still matters of a layout once its rows have been read. Unlike that, it can be sent to another process."""
 
     format: str
@@ -143,15 +143,15 @@ class Layout:
     is_typical_year: bool = False
     """Set by formats that are typical as a rule; months from different years show it otherwise."""
     includes_horizon: bool = False
-    mend: Callable[[pl.DataFrame], pl.DataFrame] | None = None
+    preprocess: Callable[[pl.DataFrame], pl.DataFrame] | None = None
     """Applies a format's own rules to the cells of a block, which are named by their place from "0"."""
-    mend_needs: tuple[int, ...] = ()
+    preprocess_columns: tuple[int, ...] = ()
     stops_at: str | None = None
     """A pattern for the row where another table begins."""
     notes: tuple[str, ...] = ()
 
     @property
-    def traits(self) -> Traits:
+    def metadata(self) -> FileMetadata:
         has_year = any(role in self.roles for role in ("date", "year", "interval"))
-        shared = {name: getattr(self, name) for name in Traits._fields if name not in ("file", "has_year")}
-        return Traits(file=self.sheet.source, has_year=has_year, **shared)
+        shared = {name: getattr(self, name) for name in FileMetadata._fields if name not in ("file", "has_year")}
+        return FileMetadata(file=self.sheet.source, has_year=has_year, **shared)

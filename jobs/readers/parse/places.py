@@ -69,8 +69,8 @@ def make_place(
         altitude_m = None
     try:
         check_place(latitude_deg, longitude_deg, altitude_m)
-    except TilthouseError as fault:
-        raise FileError(str(fault), line) from fault
+    except TilthouseError as error:
+        raise FileError(str(error), line) from error
     real_name = None if _NO_NAME.fullmatch(slug(name)) else name
     return Place(real_name, latitude_deg, longitude_deg, altitude_m, code or None)
 

@@ -10,7 +10,7 @@ from jobs.readers.files.source import FileError
 from jobs.readers.parse import columns as headers
 from jobs.readers.parse.body import Body
 from jobs.readers.parse.labels import settle_order
-from jobs.readers.parse.layout import PLACE_ROLES, Column, Layout, Options, Place, Traits
+from jobs.readers.parse.layout import PLACE_ROLES, Column, FileMetadata, Layout, Options, Place
 from jobs.readers.parse.numbers import NumberReader
 from jobs.readers.parse.places import make_place, overlay, signed
 from warehouse.catalog.sites import SAME_SITE_KM, distance_km
@@ -39,7 +39,7 @@ class Record:
 
 @dataclass
 class Contents:
-    traits: Traits
+    metadata: FileMetadata
     records: list[Record] = field(default_factory=list)
     ignored: list[Column] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -48,7 +48,7 @@ class Contents:
 def read_records(layout: Layout, options: Options) -> Contents:
     reader = _Reader(layout, options)
     rows = reader.read()
-    contents = Contents(layout.traits, notes=list(layout.notes))
+    contents = Contents(layout.metadata, notes=list(layout.notes))
     if reader.body.stopped_at:
         contents.notes.append(f"Passed over the second table, from line {reader.body.stopped_at}.")
     has_time, names_month = bool(rows["has_time"].any()), bool(rows["names_month"].all())

@@ -5,7 +5,7 @@ from jobs.report.blocks import (
     CHANGE,
     PERCENT,
     Blocks,
-    Section,
+    PageSection,
     Text,
     grouped,
     number,
@@ -19,7 +19,7 @@ from jobs.report.facts import Facts
 QUANTITIES = {"ghi": "GHI", "dni": "DNI", "dhi": "DHI", "uv": "UV", "poa": "In plane", "cpv": "CPV"}
 
 
-def atmosphere(facts: Facts) -> Section:
+def atmosphere(facts: Facts) -> PageSection:
     def blocks() -> Blocks:
         summary = facts.summary
         months = where(facts["atmosphere"], dataset=summary["aerosol_dataset"] or summary["uv_dataset"])
@@ -51,7 +51,7 @@ def atmosphere(facts: Facts) -> Section:
     return section("Atmosphere", blocks(), "Load light, or an AERONET, NSRDB or NASA POWER file with aerosol.")
 
 
-def aerosol(facts: Facts) -> Section:
+def aerosol(facts: Facts) -> PageSection:
     def name(quantity: str) -> str:
         return QUANTITIES.get(quantity) or f"PV {quantity.removeprefix('pv_')}"
 

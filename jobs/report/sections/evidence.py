@@ -8,7 +8,7 @@ from jobs.report.blocks import (
     LOAD_LIGHT,
     PERCENT,
     Blocks,
-    Section,
+    PageSection,
     authors,
     number,
     section,
@@ -31,7 +31,7 @@ ERRORS = (
 )
 
 
-def measurements(facts: Facts) -> Section:
+def measurements(facts: Facts) -> PageSection:
     dataset, quantity = ("Dataset", "dataset"), ("Quantity", "quantity", lambda one: QUANTITIES.get(one, one))
     blocks = [
         table("The clear-sky model", facts["clear_sky"], dataset, ("Against", "reference"), quantity, *ERRORS),
@@ -79,7 +79,7 @@ def measurements(facts: Facts) -> Section:
     return section("Model against measurement", blocks, advice)
 
 
-def data(facts: Facts) -> Section:
+def data(facts: Facts) -> PageSection:
     def blocks() -> Blocks:
         if facts.coverage:
             (dataset,) = where(facts["datasets"], dataset=facts.summary["dataset"] or facts.summary["uv_dataset"])

@@ -8,8 +8,8 @@ from jobs.report.blocks import (
     CHANGE,
     DEGREES,
     Blocks,
+    PageSection,
     Row,
-    Section,
     Show,
     Text,
     authors,
@@ -54,7 +54,7 @@ def headlines(summaries: list[Row]) -> Headlines:
     }
 
 
-def sites(summaries: list[Row], links: dict[str, str]) -> Section:
+def sites(summaries: list[Row], links: dict[str, str]) -> PageSection:
     def shown(row: Row) -> Row:
         indicative = ["light"] * (row["light_source"] == "sunshine") + [
             name for name, key in _INDICATIVE.items() if row[key]
@@ -88,7 +88,7 @@ def sites(summaries: list[Row], links: dict[str, str]) -> Section:
     )
 
 
-def regressions(connection: DuckDBPyConnection) -> Section:
+def regressions(connection: DuckDBPyConnection) -> PageSection:
     fits = records(
         connection,
         "from regression_fits join periods using (period) where origin != 'published' "
@@ -157,7 +157,7 @@ def _named(fit: Row) -> str:
     return words(fit["form"]) + " (not reliable)" * (not fit["is_reliable"])
 
 
-def sunshine(connection: DuckDBPyConnection) -> Section:
+def sunshine(connection: DuckDBPyConnection) -> PageSection:
     rows = records(connection, "select *, rank = 1 as is_best from sunshine_ranking order by site_group, rank")
     errors = (("RMSE, Wh/m² a day", "rmse_wh_m2_day"), ("Bias", "mbe_wh_m2_day", number(sign="+")))
     ranking = table(
@@ -172,7 +172,7 @@ def sunshine(connection: DuckDBPyConnection) -> Section:
     return section("Sunshine models", [ranking], "Load sunshine hours, and radiation at the same site or one nearby.")
 
 
-def health(connection: DuckDBPyConnection) -> Section:
+def health(connection: DuckDBPyConnection) -> PageSection:
     last = """
         select *, status != 'ok' as is_bad from job_runs where status != 'running'
         qualify run_id = max(run_id) over (partition by job) order by job
@@ -200,7 +200,7 @@ def health(connection: DuckDBPyConnection) -> Section:
     return section("Job health", blocks, "No job has run yet.")
 
 
-def changes(before: Headlines | None, now: Headlines) -> Section:
+def changes(before: Headlines | None, now: Headlines) -> PageSection:
     if before is None:
         return section("What changed", [], "This is the first report in this folder.")
     rows = [{"site": site, "what": "A new site", "was": None, "is": None} for site in now if site not in before]

@@ -10,8 +10,8 @@ from jobs.report.blocks import (
     PERCENT,
     Blocks,
     Figure,
+    PageSection,
     Row,
-    Section,
     Text,
     grouped,
     number,
@@ -39,7 +39,7 @@ _QUANTITIES = {
 _COLLECTED = ("Wh/m² a day", "irradiation_wh_m2_day")
 
 
-def surroundings(facts: Facts) -> Section:
+def surroundings(facts: Facts) -> PageSection:
     def blocks() -> Blocks:
         light, plane = (
             ("Light", "band", facts.light_name),
@@ -85,7 +85,7 @@ def _skyline(facts: Facts) -> Figure:
     return charts.skyline(horizon, paths, place.equator_azimuth_deg, f"From {points[0]['source']}.")
 
 
-def adjusting(facts: Facts) -> Section:
+def adjusting(facts: Facts) -> PageSection:
     def blocks() -> Blocks:
         for band in BANDS:
             if answer := facts.answer(band):
@@ -134,7 +134,7 @@ def _trackers(answer: Row, facts: Facts) -> list[Row]:
     ]
 
 
-def years(facts: Facts) -> Section:
+def years(facts: Facts) -> PageSection:
     def blocks() -> Blocks:
         by_band = grouped(where(facts["years"], facing="equator"), "band")
         if len(known := {row["year"] for row in facts["years"]}) > 1:

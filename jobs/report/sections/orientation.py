@@ -9,7 +9,7 @@ from jobs.report.blocks import (
     LOAD_LIGHT,
     PERCENT,
     Blocks,
-    Section,
+    PageSection,
     authors,
     grouped,
     section,
@@ -23,7 +23,7 @@ from jobs.report.facts import BANDS, Facts
 _COLLECTED = (("Wh/m² a day", "irradiation_wh_m2_day"), ("Over flat", "gain_pct", CHANGE))
 
 
-def orientation(facts: Facts) -> Section:
+def orientation(facts: Facts) -> PageSection:
     def blocks() -> Blocks:
         for band in BANDS:
             if row := facts.answer(band):
@@ -38,7 +38,7 @@ def orientation(facts: Facts) -> Section:
     return section("Tilt and azimuth", blocks(), LOAD_LIGHT)
 
 
-def through_the_year(facts: Facts) -> Section:
+def through_the_year(facts: Facts) -> PageSection:
     optima = {facts.light_name(band): rows for band, rows in grouped(facts["optima"], "band").items()}
     seasons = [
         row | {"name": facts.period_name(row), "band": name}
@@ -80,7 +80,7 @@ def through_the_year(facts: Facts) -> Section:
     return section("Through the year", blocks, LOAD_LIGHT)
 
 
-def models(facts: Facts) -> Section:
+def models(facts: Facts) -> PageSection:
     def blocks() -> Blocks:
         used = {(row["band"], row["sky_model"]) for row in facts["answers"]}
         rows = [

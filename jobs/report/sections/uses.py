@@ -6,7 +6,7 @@ from jobs.report.blocks import (
     LOAD_LIGHT,
     PERCENT,
     Blocks,
-    Section,
+    PageSection,
     Text,
     grouped,
     number,
@@ -23,7 +23,7 @@ from tiltcore.pv.power import STEPS
 _DRAWN_DESIGNS = ("horizontal", "annual", "worst_month", "monthly")
 
 
-def treatment(facts: Facts) -> Section:
+def treatment(facts: Facts) -> PageSection:
     def blocks() -> Blocks:
         for plant, designs in grouped(facts["designs"], "plant").items():
             best = max(designs, key=lambda row: row["is_recommended"])
@@ -72,7 +72,7 @@ def treatment(facts: Facts) -> Section:
     )
 
 
-def disinfection(facts: Facts) -> Section:
+def disinfection(facts: Facts) -> PageSection:
     def blocks() -> Blocks:
         for name, rows in grouped(facts["sodis"], "parameters").items():
             rule, flat, tilted = rows[0], where(rows, plane="horizontal"), where(rows, plane="optimum")
@@ -103,7 +103,7 @@ def disinfection(facts: Facts) -> Section:
     )
 
 
-def pv(facts: Facts) -> Section:
+def pv(facts: Facts) -> PageSection:
     def blocks() -> Blocks:
         monthly = {
             system: by_month(rows, "specific_yield_kwh_kwp")

@@ -12,8 +12,8 @@ from tests.support.examples import EXAMPLES
 TEXT_EXAMPLES = [name for name in EXAMPLES if "JSON" not in name]
 
 
-def first_row(understood):
-    (planned,) = understood.planned
+def first_row(plan):
+    (planned,) = plan.planned
     row = planned.series.rows.row(0, named=True)
     return row.pop("start_utc"), row.pop("duration_s"), row
 
@@ -21,9 +21,9 @@ def first_row(understood):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_recognised_by_content_and_read_right(read, name):
     example = EXAMPLES[name]
-    understood = read(example.text, "723170TYA.epw", at=example.at)
-    assert understood.formats == [name.split(":")[0]]
-    assert first_row(understood) == (example.start_utc, example.duration_s, pytest.approx(example.values))
+    plan = read(example.text, "723170TYA.epw", at=example.at)
+    assert plan.formats == [name.split(":")[0]]
+    assert first_row(plan) == (example.start_utc, example.duration_s, pytest.approx(example.values))
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

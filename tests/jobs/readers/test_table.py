@@ -123,9 +123,9 @@ def test_saved_as_a_workbook_with_a_cover_sheet(rows, tmp_path):
     ],
 )
 def test_zone_and_label_are_read_from_the_sun_and_told(read, later, assumed):
-    understood = read(with_times(time=TIMES + pd.Timedelta(later)), at=AT)
-    assert assumed in understood.notes[0]
-    assert_is_the_clean_table(understood.planned[0].series.rows)
+    plan = read(with_times(time=TIMES + pd.Timedelta(later)), at=AT)
+    assert assumed in plan.notes[0]
+    assert_is_the_clean_table(plan.planned[0].series.rows)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from tests.support import clear_sky
 from tests.support.stations import YEAR_START_S
 from tiltcore import intervals
-from tiltcore.clearsky.spectrl2 import Air, clear_skies
+from tiltcore.clearsky.spectrl2 import AtmosphericState, clear_skies
 from tiltcore.location import Location
 from tiltcore.pv import soiling
 from tiltcore.solarposition import hours_above, sun_position
@@ -21,7 +21,7 @@ def random_skies(most_aod500):
     is_high = (sun := sun_position(time_s, 0, PLACE)).zenith_deg < 80
     ranges = [(0, most_aod500), (0, 2), (0.75, 1), (0.55, 0.8), (0.1, 6), (220, 450), (0, 0.8)]
     *air, albedo = (np.random.default_rng(seed).uniform(*ends, is_high.sum()) for seed, ends in enumerate(ranges))
-    return sun[is_high], (np.arange(0, 8760, 5) // 24 + 1)[is_high], Air(*air), albedo
+    return sun[is_high], (np.arange(0, 8760, 5) // 24 + 1)[is_high], AtmosphericState(*air), albedo
 
 
 def test_sums_agree_with_pvlib():

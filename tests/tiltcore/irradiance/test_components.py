@@ -4,7 +4,7 @@ import pvlib
 import pytest
 
 from tests.support.stations import made_up, station
-from tiltcore.irradiance.components import complete, dirint
+from tiltcore.irradiance.components import complete_irradiance, dirint
 from tiltcore.solarposition import Sun
 
 NOTHING = np.full(8760, np.nan)
@@ -18,7 +18,7 @@ def one_sun(zenith_deg):
 def test_ghi_alone_is_split_by_erbs_driesse():
     year = station("greensboro")
     sun = year.sun
-    light = complete(year.ghi, NOTHING, NOTHING, sun)
+    light = complete_irradiance(year.ghi, NOTHING, NOTHING, sun)
     expected = pvlib.irradiance.erbs_driesse(year.ghi, sun.zenith_deg, dni_extra=sun.dni_extra)
     whole = sun.lit_fraction > 0.999
     np.testing.assert_allclose(light.dni[whole], expected["dni"][whole], atol=1e-6)
@@ -28,7 +28,7 @@ def test_ghi_alone_is_split_by_erbs_driesse():
 def test_dirint_is_pvlibs():
     year = station("greensboro")
     sun = year.sun
-    light = complete(year.ghi, NOTHING, NOTHING, sun, dirint(year.start_s, year.duration_s, year.location))
+    light = complete_irradiance(year.ghi, NOTHING, NOTHING, sun, dirint(year.start_s, year.duration_s, year.location))
     times = pd.to_datetime(year.start_s + 1800, unit="s")
     pressure = pvlib.atmosphere.alt2pres(year.location.altitude_m)
     expected = pvlib.irradiance.dirint(pd.Series(year.ghi, times), pd.Series(sun.zenith_deg, times), times, pressure)
@@ -39,7 +39,9 @@ def test_dirint_is_pvlibs():
 def test_dirint_does_not_compare_steps_across_a_gap():
     year = station("greensboro").where(np.arange(8760) % 24 == 12)
     unknown = NOTHING[:365]
-    light = complete(year.ghi, unknown, unknown, year.sun, dirint(year.start_s, year.duration_s, year.location))
+    light = complete_irradiance(
+        year.ghi, unknown, unknown, year.sun, dirint(year.start_s, year.duration_s, year.location)
+    )
     times = pd.to_datetime(year.start_s + 1800, unit="s")
     series = pd.Series(year.ghi, times), pd.Series(year.sun.zenith_deg, times)
     pressure = pvlib.atmosphere.alt2pres(year.location.altitude_m)
@@ -50,7 +52,7 @@ def test_dirint_does_not_compare_steps_across_a_gap():
 def test_any_two_components_give_the_third(missing):
     year = made_up(-33, -70)
     given = {name: NOTHING if name == missing else getattr(year, name) for name in ("ghi", "dni", "dhi")}
-    light = complete(**given, sun=year.sun)
+    light = complete_irradiance(**given, sun=year.sun)
     clear_of_horizon = year.sun.zenith_deg < 87
     np.testing.assert_allclose(
         getattr(light, missing)[clear_of_horizon], getattr(year, missing)[clear_of_horizon], atol=1e-6
@@ -61,11 +63,11 @@ def test_any_two_components_give_the_third(missing):
 @pytest.mark.parametrize("dhi", [np.nan, 0.0])
 def test_a_low_sun_gives_a_bounded_beam_that_adds_up(zenith_deg, dhi):
     sun = one_sun(zenith_deg)
-    light = complete(np.array([50.0]), NOTHING[:1], np.array([dhi]), sun)
+    light = complete_irradiance(np.array([50.0]), NOTHING[:1], np.array([dhi]), sun)
     assert 0 <= light.dni[0] < 1000
     assert light.dhi + light.dni * sun.cos_zenith == pytest.approx(50)
 
 
 def test_one_component_other_than_ghi_stays_missing():
-    light = complete(NOTHING[:1], np.array([500.0]), NOTHING[:1], one_sun(40))
+    light = complete_irradiance(NOTHING[:1], np.array([500.0]), NOTHING[:1], one_sun(40))
     assert np.isnan([light.ghi, light.dni, light.dhi]).all()

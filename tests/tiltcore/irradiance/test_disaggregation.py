@@ -18,7 +18,7 @@ def test_totals_are_kept(latitude, longitude, days, clearness, diffuse_share):
     place, duration_s = Location(latitude, longitude), np.full(12, days * 86_400.0)
     start_s = YEAR_START_S + np.arange(12) * 30.3 * 86_400
     ghi = clearness * disaggregation.mean_extraterrestrial(start_s, duration_s, place) + 1
-    hours = disaggregation.spread(start_s, duration_s, ghi, np.full(12, np.nan), diffuse_share * ghi, place)
+    hours = disaggregation.disaggregate(start_s, duration_s, ghi, np.full(12, np.nan), diffuse_share * ghi, place)
     np.testing.assert_allclose(np.bincount(hours.parent, hours.ghi * hours.duration_s), ghi * duration_s)
     np.testing.assert_allclose(
         np.bincount(hours.parent, hours.dhi * hours.duration_s), diffuse_share * ghi * duration_s
@@ -29,7 +29,9 @@ def test_totals_are_kept(latitude, longitude, days, clearness, diffuse_share):
 def test_the_noon_hour_has_the_share_of_collares_pereira_and_rabl():
     """Their closed form for an equinox: r = π/24 (a + b cos ω) cos ω, with a = 0.6598 and b = 0.4226."""
     start_s, nothing = np.array([YEAR_START_S + 78 * 86_400 + 450]), np.array([np.nan])
-    hours = disaggregation.spread(start_s, np.array([86_400.0]), np.array([200.0]), nothing, nothing, Location(40, 0))
+    hours = disaggregation.disaggregate(
+        start_s, np.array([86_400.0]), np.array([200.0]), nothing, nothing, Location(40, 0)
+    )
     cos_hour_angle = np.cos(np.radians(7.5))
     expected = np.pi / 24 * (0.6598 + 0.4226 * cos_hour_angle) * cos_hour_angle
     assert hours.ghi[12] / hours.ghi.sum() == pytest.approx(expected, rel=0.015)
@@ -38,7 +40,7 @@ def test_the_noon_hour_has_the_share_of_collares_pereira_and_rabl():
 def test_daily_dni_in_place_of_dhi_gives_about_the_true_diffuse():
     year = station("greensboro")
     ghi, dni, dhi = (values.reshape(365, 24).mean(axis=1) for values in (year.ghi, year.dni, year.dhi))
-    hours = disaggregation.spread(
+    hours = disaggregation.disaggregate(
         year.start_s[::24], np.full(365, 86_400.0), ghi, dni, np.full(365, np.nan), year.location
     )
     assert hours.dhi.mean() == pytest.approx(dhi.mean(), rel=0.08)

@@ -9,9 +9,9 @@ from tests.support.installations import EAST_RIDGE, VALLEY, shaded_poa, sky_shar
 from tests.support.stations import PVLIB_MODELS, made_up, pvlib_poa, station
 from tiltcore import periods
 from tiltcore.irradiance.horizon import Horizon
-from tiltcore.irradiance.mounting import LONE, Mounting, sky_shares
+from tiltcore.irradiance.mounting import UNSHADED, Mounting, sky_shares
 from tiltcore.irradiance.sky import SKY_MODELS
-from tiltcore.irradiance.transposition import in_plane
+from tiltcore.irradiance.transposition import poa_components
 from tiltcore.orientation import optimum
 from tiltcore.orientation.skymap import SkyMap
 from tiltcore.orientation.tracking import Trackers
@@ -56,7 +56,7 @@ def test_the_engine_and_single_steps_agree_under_every_model(sky_model):
     year, (horizon, *mounting) = made_up(-33.5, -70.6), SHADES["all"]
     light, shade = year.light, (Horizon(*horizon), Mounting(*mounting))
     planes = planes_of(year, sky_model, *SHADES["all"])
-    assert worst_error(year, planes, lambda *plane: in_plane(light, *plane, sky_model, 0.2, *shade).total) < 0.002
+    assert worst_error(year, planes, lambda *plane: poa_components(light, *plane, sky_model, 0.2, *shade).total) < 0.002
 
 
 def test_rows_equal_pvlibs_infinite_sheds():
@@ -66,15 +66,15 @@ def test_rows_equal_pvlibs_infinite_sheds():
     theirs = infinite_sheds.get_irradiance_poa(
         30, 170, sun.zenith_deg, sun.azimuth_deg, 0.5, 1, 4, year.ghi, year.dhi, year.dni, 0.6
     )
-    ours = in_plane(year.light, 30, 170, "isotropic", 0.6, mounting=Mounting(0.5))
+    ours = poa_components(year.light, 30, 170, "isotropic", 0.6, mounting=Mounting(0.5))
     for part, name in zip(ours, ("poa_direct", "poa_sky_diffuse", "poa_ground_diffuse"), strict=False):
         assert part.sum() == pytest.approx(np.sum(theirs[name]), rel=0.005)
 
 
 def test_the_visible_sky_has_its_closed_forms():
-    assert sky_shares(Horizon((0, 180), (30, 30)), LONE)[0] == pytest.approx(np.cos(np.radians(30)) ** 2, abs=2e-4)
+    assert sky_shares(Horizon((0, 180), (30, 30)), UNSHADED)[0] == pytest.approx(np.cos(np.radians(30)) ** 2, abs=2e-4)
     wall = Horizon((0, 0, 180, 180), (0, 89.999, 89.999, 0))
-    assert sky_shares(wall, LONE)[[0, 90, 90], [0, 90, 270]] == pytest.approx([0.5, 0, 1], abs=2e-3)
+    assert sky_shares(wall, UNSHADED)[[0, 90, 90], [0, 90, 270]] == pytest.approx([0.5, 0, 1], abs=2e-3)
     tilts = np.array([10, 30, 60, 90])
     in_rows = sky_shares(None, Mounting(0.5))[tilts, 0] * (1 + np.cos(np.radians(tilts))) / 2
     assert in_rows == pytest.approx(utils.vf_row_sky_2d_integ(tilts, 0.5), abs=5e-4)

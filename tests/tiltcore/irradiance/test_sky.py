@@ -6,9 +6,9 @@ import pytest
 
 from tests.support.stations import PVLIB_MODELS, pvlib_poa, station
 from tests.tiltcore.irradiance.test_components import one_sun
-from tiltcore.irradiance.components import complete
+from tiltcore.irradiance.components import complete_irradiance
 from tiltcore.irradiance.sky import SKY_MODELS
-from tiltcore.irradiance.transposition import in_plane
+from tiltcore.irradiance.transposition import poa_components
 from warehouse.settings.light import SkyModel
 
 PLANES = [(0, 180), (30, 180), (55, 95), (90, 0), (90, 270)]
@@ -23,7 +23,7 @@ def test_each_step_is_pvlibs(site, sky_model):
         expected = pvlib_poa(year, light.sun, *plane, sky_model)
         # pvlib floors cos(zenith) at 0.01745, which is cos 89° rounded.
         np.testing.assert_allclose(
-            in_plane(light, *plane, sky_model, 0.2).total[light.sun.is_up],
+            poa_components(light, *plane, sky_model, 0.2).total[light.sun.is_up],
             expected[light.sun.is_up],
             rtol=1e-4,
             atol=1e-9,
@@ -38,7 +38,9 @@ def test_temps_coulson_follows_its_equation(tilt_deg, azimuth_deg):
     facing = pvlib.irradiance.aoi_projection(tilt_deg, azimuth_deg, light.sun.zenith_deg, light.sun.azimuth_deg).clip(0)
     sky = light.dhi * np.cos(tilt / 2) ** 2 * (1 + np.sin(tilt / 2) ** 3) * (1 + facing**2 * np.sin(zenith) ** 3)
     expected = light.dni * facing + sky + 0.3 * light.ghi * np.sin(tilt / 2) ** 2
-    np.testing.assert_allclose(in_plane(light, tilt_deg, azimuth_deg, "temps_coulson", 0.3).total, expected, atol=1e-9)
+    np.testing.assert_allclose(
+        poa_components(light, tilt_deg, azimuth_deg, "temps_coulson", 0.3).total, expected, atol=1e-9
+    )
 
 
 @pytest.mark.parametrize("sky_model", SKY_MODELS)
@@ -46,14 +48,14 @@ def test_temps_coulson_follows_its_equation(tilt_deg, azimuth_deg):
     ("components", "expected"), [((0, 0, 0), 0), ((0, 0, 20), 0), ((np.nan, np.nan, np.nan), np.nan)], ids=str
 )
 def test_no_light_is_zero_and_missing_stays_missing(sky_model, components, expected):
-    light = complete(*(np.array([value], float) for value in components), one_sun(50))
-    np.testing.assert_array_equal(in_plane(light, 40, 180, sky_model, 0.2).total, [expected])
+    light = complete_irradiance(*(np.array([value], float) for value in components), one_sun(50))
+    np.testing.assert_array_equal(poa_components(light, 40, 180, sky_model, 0.2).total, [expected])
 
 
 @pytest.mark.parametrize("sky_model", SKY_MODELS)
 def test_twilight_is_isotropic(sky_model):
-    light = complete(np.array([10.0]), np.array([30.0]), np.array([8.0]), one_sun(93))
-    assert in_plane(light, 90, 180, sky_model, 0).total == pytest.approx(5)
+    light = complete_irradiance(np.array([10.0]), np.array([30.0]), np.array([8.0]), one_sun(93))
+    assert poa_components(light, 90, 180, sky_model, 0).total == pytest.approx(5)
 
 
 def test_the_settings_offer_every_model():

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.stations import PVLIB_MODELS, made_up, pvlib_poa, station
 from tiltcore import periods
-from tiltcore.irradiance.transposition import in_plane
+from tiltcore.irradiance.transposition import poa_components
 from tiltcore.orientation.skymap import SkyMap
 
 PLANES = [(0, 0), (90, 0), (90, 90), (90, 180), (90, 359), *np.random.default_rng(1).integers([91, 360], size=(60, 2))]
@@ -39,7 +39,8 @@ def test_planes_are_within_a_thousandth_of_pvlib(site, sky_model):
 def test_temps_coulson_planes_are_within_a_thousandth_of_its_steps(year):
     light = year.light
     assert (
-        worst_error(year, "temps_coulson", lambda *plane: in_plane(light, *plane, "temps_coulson", 0.2).total) < 0.001
+        worst_error(year, "temps_coulson", lambda *plane: poa_components(light, *plane, "temps_coulson", 0.2).total)
+        < 0.001
     )
 
 

@@ -311,11 +311,13 @@ def test_p50_and_p90_rest_on_complete_years_alone(tilthouse):
 
     # A year alone gives that year's yield, and its batches at the same tilt.
     tilthouse.load(years[2016].frame(), *sky.flags, "--site", "alone", name="2016.csv")
-    alone, among = tilthouse.rows("from yearly_pv_yield where year = 2016 and system = 'cpv' order by site desc")
+    alone, site_filter_sql = tilthouse.rows(
+        "from yearly_pv_yield where year = 2016 and system = 'cpv' order by site desc"
+    )
     whole = tilthouse.value(
         "select energy_kwh from pv_yield where site = 'alone' and system = 'cpv' and period = 'year'"
     )
-    assert [alone["energy_kwh"], among["energy_kwh"]] == pytest.approx([whole, whole], rel=1e-4)
+    assert [alone["energy_kwh"], site_filter_sql["energy_kwh"]] == pytest.approx([whole, whole], rel=1e-4)
     batches = tilthouse.value("select batches from treatment_design where site = 'alone' and is_recommended")
     assert tilthouse.value("select batches from yearly_treatment where site = 'alone'") == pytest.approx(
         batches, rel=1e-4

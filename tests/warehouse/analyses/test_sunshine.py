@@ -16,9 +16,9 @@ def clearness(model, latitude_deg, fraction):
 
 
 def test_the_worked_examples_of_fao_56():
-    extraterrestrial, length_h = sunshine.daylight(-20, np.array(246))  # examples 8 and 9
+    extraterrestrial, length_h = sunshine.extraterrestrial(-20, np.array(246))  # examples 8 and 9
     assert (round(extraterrestrial / MJ, 1), round(length_h, 1)) == (32.2, 11.7)
-    extraterrestrial, length_h = sunshine.daylight(-22.9, np.array(135))  # example 10
+    extraterrestrial, length_h = sunshine.extraterrestrial(-22.9, np.array(135))  # example 10
     assert (round(extraterrestrial / MJ, 1), round(length_h, 1)) == (25.1, 10.9)
     assert extraterrestrial / MJ * clearness("angstrom_prescott", -22.9, 7.1 / length_h) == pytest.approx(
         14.5, abs=0.05
@@ -44,7 +44,7 @@ def test_the_fitted_line_is_never_scored_on_its_own_data():
 def days(latitude_deg, line=(0.16, 0.87, -0.61, 0.34), first="2019-01-01", count=365):
     """Sunshine, and the radiation that a known model makes of it."""
     dates = pd.date_range(first, periods=count)
-    extraterrestrial, length_h = sunshine.daylight(latitude_deg, dates.day_of_year.to_numpy())
+    extraterrestrial, length_h = sunshine.extraterrestrial(latitude_deg, dates.day_of_year.to_numpy())
     fraction = np.random.default_rng(1).uniform(size=count)
     ghi = extraterrestrial * np.polyval(line[::-1], fraction)
     return pd.DataFrame(

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, Ints, total_by
-from tiltcore.clearsky.spectrl2 import Air
+from tiltcore.arrays import Bools, Floats, Ints, sum_by_group
+from tiltcore.clearsky.spectrl2 import AtmosphericState
 from tiltcore.periods import DAY_S, HOUR_S
 from tiltcore.solarposition import hours_above, sun_position
 from warehouse.analyses.aerosol.effects import MAX_ZENITH_DEG, Scene
@@ -39,7 +39,7 @@ def days_to_model(sampled: Ints, is_sampled: Bools, interpolates: bool = True) -
     )
     spread = _evenly(months[month], np.arange(len(sampled)) - first[month], count[month])
     of_year = np.minimum(count, FULL_WEIGHT_DAYS).astype(float)
-    weight = (is_sampled[months % 12] * of_year / total_by(months % 12, of_year, 12)[months % 12] / count)[month]
+    weight = (is_sampled[months % 12] * of_year / sum_by_group(months % 12, of_year, 12)[months % 12] / count)[month]
     is_moved = spread != sampled
 
     missing = np.repeat(np.flatnonzero(~is_sampled) if is_sampled.any() and interpolates else np.arange(0), _STAND_INS)
@@ -67,7 +67,7 @@ def hours_of(days: Days, samples: Samples, dataset: Dataset) -> tuple[Scene, Flo
     air = samples.air(time_s + (days.air_day - days.sun_day)[which] * DAY_S, days.air_day[which])
     if (is_usual := days.is_usual[which]).any():
         month = periods.month_of(days.sun_day[which]) % 12
-        air = Air(
+        air = AtmosphericState(
             **{name: np.where(is_usual, floats(samples.usual, name)[month], getattr(air, name)) for name in VARIABLES}
         )
     scene = Scene(dataset, samples.inputs, time_s, sun_position(time_s, 0, location), air)

@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, Ints, total_by
-from tiltcore.clearsky.spectrl2 import Air, Sky, clear_skies
-from tiltcore.irradiance.components import Light
+from tiltcore.arrays import Bools, Floats, Ints, sum_by_group
+from tiltcore.clearsky.spectrl2 import AtmosphericState, ClearSkyIrradiance, clear_skies
+from tiltcore.irradiance.components import Irradiance
 from tiltcore.pv.power import STC_W_M2, Conditions
 from tiltcore.solarposition import Sun
 from warehouse.analyses.pv import arrays
@@ -41,7 +41,7 @@ class Scene:
     inputs: Inputs
     time_s: Floats
     sun: Sun
-    air: Air
+    air: AtmosphericState
 
     @cached_property
     def month(self) -> Ints:
@@ -51,7 +51,7 @@ class Scene:
     def albedo(self) -> Floats:
         return np.array(self.inputs.albedo)[self.month]
 
-    def skies(self) -> list[Sky]:
+    def skies(self) -> list[ClearSkyIrradiance]:
         """The actual and the clean."""
         depths: list[Floats | float] = [self.air.aod500, self.inputs.settings.aerosol.clean_aod500]
         return clear_skies(self.sun, self.air, self.albedo, self.inputs.location.altitude_m, depths)
@@ -60,14 +60,14 @@ class Scene:
     def weather(self) -> tuple[Conditions, weather.Matched, weather.Matched]:
         return conditions(self.time_s, self.sun, self.air, self.dataset, self.inputs)
 
-    def on_panels(self, actual: Sky, clean: Sky) -> Pairs:
+    def on_panels(self, actual: ClearSkyIrradiance, clean: ClearSkyIrradiance) -> Pairs:
         """Light on the site's plane [W/m²], and each system's power [W/kWp]."""
         polluted = self.weather[0]
         unpolluted = polluted._replace(aod500=np.full(len(self.time_s), self.inputs.settings.aerosol.clean_aod500))
         tilt_deg, _ = arrays.best_tilt(self.dataset, self.inputs)
         values: dict[str, list[Floats]] = {}
         for sky, air in ((actual, polluted), (clean, unpolluted)):
-            planes = Planes(Light(sky.ghi, sky.dni, sky.dhi, self.sun), self.albedo)
+            planes = Planes(Irradiance(sky.ghi, sky.dni, sky.dhi, self.sun), self.albedo)
             plane = planes.at(tilt_deg, self.inputs.location.equator_azimuth_deg, SKY_MODEL)
             values.setdefault("poa", []).append(plane.total)
             for array in installed(self.dataset, self.inputs, self.inputs.settings.radiation.sky_model):
@@ -82,11 +82,11 @@ def cell_of(time_s: Floats, inputs: Inputs) -> Ints:
 
 def hour_rows(cell: Ints, weight_h: Floats, aod500: Floats, pairs: Pairs) -> Columns:
     """For `internal.aerosol_hours`. `weight_h` is what each step counts for in its month's mean day."""
-    hours = total_by(cell, weight_h, 288)
+    hours = sum_by_group(cell, weight_h, 288)
     cells = np.flatnonzero(hours)
 
     def means(series: Iterator[Floats]) -> Floats:
-        return np.concatenate([total_by(cell, weight_h * values, 288)[cells] / hours[cells] for values in series])
+        return np.concatenate([sum_by_group(cell, weight_h * values, 288)[cells] / hours[cells] for values in series])
 
     month, solar_hour = np.divmod(np.tile(cells, len(pairs)), 24)
     return {

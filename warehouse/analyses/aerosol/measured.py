@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, Ints, ratio, total_by
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
 from tiltcore.clearsky import clear_periods
-from tiltcore.clearsky.spectrl2 import Air, Sky, clear_skies
+from tiltcore.clearsky.spectrl2 import AtmosphericState, ClearSkyIrradiance, clear_skies
 from tiltcore.solarposition import sun_position
 from tiltcore.stats.scores import score
 from warehouse.analyses.aerosol import effects
@@ -110,7 +110,9 @@ def _impact(errors: Floats, time_s: Floats, source: Samples, dataset: Dataset) -
     cell, weight_h = effects.cell_of(scene.time_s, inputs), days.weight[which] * length_h
     by_hour = _by_hour(errors, day, effects.cell_of(time_s, inputs))[:, cell]
     is_measured = ~np.isnan(by_hour[0])
-    measured_share = ratio(total_by(scene.month, weight_h * is_measured, 12), total_by(scene.month, weight_h, 12))
+    measured_share = safe_divide(
+        sum_by_group(scene.month, weight_h * is_measured, 12), sum_by_group(scene.month, weight_h, 12)
+    )
     if not (has_result := measured_share >= _LEAST_MEASURED).any():
         return
     bias, (actual, clean) = errors.mean(axis=1, keepdims=True), scene.skies()
@@ -118,7 +120,9 @@ def _impact(errors: Floats, time_s: Floats, source: Samples, dataset: Dataset) -
     corrected = (np.array(clean[: len(errors)]) - bias).clip(0)
     pairs = {part: (one, other) for part, one, other in zip(_PARTS, observed, corrected, strict=False)}
     if len(errors) == len(_PARTS):
-        pairs |= scene.on_panels(*(Sky(ghi, dni, dhi, clean.uv) for ghi, dni, dhi in (observed, corrected)))
+        pairs |= scene.on_panels(
+            *(ClearSkyIrradiance(ghi, dni, dhi, clean.uv) for ghi, dni, dhi in (observed, corrected))
+        )
     months = effects.month_rows(day_count.astype(float), np.zeros(12, bool), inputs)
     yield effects.provenance(scene, source)
     yield Result(
@@ -131,8 +135,8 @@ def _by_hour(errors: Floats, day: Ints, cell: Ints) -> Floats:
     """The mean error in each month's solar hour, whose days count alike; NaN with under three of them."""
     _, first, day_hour = np.unique(day * 288 + cell, return_index=True, return_inverse=True)
     day_count = np.bincount(cell[first], minlength=288).astype(float)
-    sums = [total_by(cell[first], total_by(day_hour, part, 0) / np.bincount(day_hour), 288) for part in errors]
-    return ratio(np.array(sums), day_count * (day_count >= MIN_SAMPLED_DAYS), otherwise=np.nan)
+    sums = [sum_by_group(cell[first], sum_by_group(day_hour, part, 0) / np.bincount(day_hour), 288) for part in errors]
+    return safe_divide(np.array(sums), day_count * (day_count >= MIN_SAMPLED_DAYS), otherwise=np.nan)
 
 
 def _unflagged(rows: pl.DataFrame, dataset: Dataset, inputs: Inputs) -> _Steps:
@@ -167,7 +171,7 @@ def _is_clear(steps: _Steps, step_s: float, source: Samples) -> Bools:
     location, is_clear = source.inputs.location, np.zeros(len(steps.time_s), bool)
     day = periods.solar_day(steps.time_s, location.longitude_deg)
     days, place = np.unique(day, return_inverse=True)
-    air = Air(**{name: source.on(name, days) for name in VARIABLES})
+    air = AtmosphericState(**{name: source.on(name, days) for name in VARIABLES})
     albedo = np.array(source.inputs.albedo)[periods.month_of(days) % 12]
     for rows in np.split(np.arange(len(day)), np.searchsorted(place, np.arange(0, len(days), _DAYS_AT_ONCE)[1:])):
         sun = sun_position(steps.time_s[rows], 0, location)
@@ -204,10 +208,10 @@ def _scores(
 ANALYSIS = Analysis(
     "measured aerosol",
     version=1,
-    fills=("aerosol_inputs", "clear_sky_scores", "internal.aerosol_months", "internal.aerosol_hours"),
+    outputs=("aerosol_inputs", "clear_sky_scores", "internal.aerosol_months", "internal.aerosol_hours"),
     run=run,
     reads=(*effects.READS, "radiation"),
-    needs=("atmosphere", "broadband orientation", "collectors"),
+    depends_on=("atmosphere", "broadband orientation", "collectors"),
     settings=effects.SETTINGS,
     basis=BASIS,
 )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Floats, Ints, ratio, total_by
+from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from warehouse.analyses.aerosol import effects
 from warehouse.analyses.aerosol.days import Days, days_to_model, hours_of
 from warehouse.analyses.aerosol.effects import Pairs, Scene
@@ -50,18 +50,18 @@ def _results(samples: Samples, sampled: Ints, inputs: Inputs) -> Iterator[Result
 
 
 def _daily(days: Days, length_h: Floats, which: Ints, scene: Scene, pairs: Pairs) -> Columns:
-    hours = total_by(which, length_h, len(days.sun_day))
+    hours = sum_by_group(which, length_h, len(days.sun_day))
     is_own = (days.sun_day == days.air_day) & ~days.is_usual & (hours > 0)
 
     def mean(values: Floats) -> Floats:
-        return np.asarray(total_by(which, values * length_h, len(hours))[is_own] / hours[is_own])
+        return np.asarray(sum_by_group(which, values * length_h, len(hours))[is_own] / hours[is_own])
 
     changes = {name: pairs[name][0] - pairs[name][1] for name in _DAILY}
     return {
         "date": days.sun_day[is_own].astype("datetime64[D]"),
         "aod500": mean(scene.air.aod500),
         "angstrom_exponent": mean(scene.air.angstrom_exponent),
-        **{f"{name}_change_pct": 100 * ratio(mean(changes[name]), mean(pairs[name][1])) for name in _DAILY},
+        **{f"{name}_change_pct": 100 * safe_divide(mean(changes[name]), mean(pairs[name][1])) for name in _DAILY},
         "forcing_w_m2": mean((1 - scene.albedo) * changes["ghi"]),
     }
 
@@ -69,10 +69,10 @@ def _daily(days: Days, length_h: Floats, which: Ints, scene: Scene, pairs: Pairs
 ANALYSIS = Analysis(
     "aerosol",
     version=1,
-    fills=("aerosol_inputs", "aerosol_daily", "internal.aerosol_months", "internal.aerosol_hours"),
+    outputs=("aerosol_inputs", "aerosol_daily", "internal.aerosol_months", "internal.aerosol_hours"),
     run=run,
     reads=effects.READS,
-    needs=("atmosphere", "broadband orientation", "collectors"),
+    depends_on=("atmosphere", "broadband orientation", "collectors"),
     settings=effects.SETTINGS,
     basis=BASIS,
 )

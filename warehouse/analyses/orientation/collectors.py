@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from tiltcore.arrays import Floats, ratio
-from tiltcore.irradiance.mounting import LONE, Mounting
+from tiltcore.arrays import Floats, safe_divide
+from tiltcore.irradiance.mounting import UNSHADED, Mounting
 from tiltcore.location import Location
 from tiltcore.orientation import optimum
 from tiltcore.orientation.optimum import Optima
@@ -37,16 +37,16 @@ def _tables(record: Record, collectors: dict[str, Collector]) -> Iterator[tuple[
     has_rows = any(collector.ground_coverage_ratio for collector in collectors.values())
     shaded = SkyMap([record.sky_model], horizon, has_rows=has_rows)
     unshaded = SkyMap([record.sky_model]) if horizon else shaded
-    record.shine_on(*{shaded, unshaded})
+    record.accumulate(*{shaded, unshaded})
 
     @cache
     def planes(mounting: Mounting, sky_map: SkyMap = shaded) -> Floats:
         return optimum.period_planes(sky_map.irradiation(record.sky_model, mounting), record.month_days)
 
-    in_the_open = planes(LONE, unshaded) if horizon else planes(LONE)
+    in_the_open = planes(UNSHADED, unshaded) if horizon else planes(UNSHADED)
     open_optima = {facing: optimum.find_optima(in_the_open, location, facing) for facing in optimum.FACINGS}
     for facing, unhindered in open_optima.items() if horizon else ():
-        best = optimum.find_optima(planes(LONE), location, facing)
+        best = optimum.find_optima(planes(UNSHADED), location, facing)
         columns = {
             "facing": facing,
             **angles(best, _PLANE),
@@ -66,7 +66,7 @@ def _constrained(
 ) -> dict[str, object]:
     tilts, azimuths = collector.tilts_deg, collector.azimuths_deg(location)
     best = optimum.best_allowed(planes(collector.mounting), location, tilts, azimuths)
-    lone, in_rows = planes(LONE), planes(Mounting(collector.ground_coverage_ratio))
+    lone, in_rows = planes(UNSHADED), planes(Mounting(collector.ground_coverage_ratio))
     within_limits = slice(tilts[0], tilts[-1] + 1)
     left = np.array(
         [
@@ -92,7 +92,7 @@ def _open_columns(unhindered: Optima) -> dict[str, object]:
 
 def _loss_pct(loss: Floats, unhindered: Optima) -> Floats:
     """Rounded above the engine's noise, so that what costs nothing shows as 0."""
-    return 100 * ratio(loss, unhindered.irradiation, otherwise=np.nan).round(5) + 0
+    return 100 * safe_divide(loss, unhindered.irradiation, otherwise=np.nan).round(5) + 0
 
 
 def yearly_plane(collector: str, band: str, dataset: Dataset, inputs: Inputs) -> tuple[int, int] | None:
@@ -109,9 +109,9 @@ def yearly_plane(collector: str, band: str, dataset: Dataset, inputs: Inputs) ->
 ANALYSIS = Analysis(
     "collectors",
     version=1,
-    fills=("horizon_effect", "collector_optimum"),
+    outputs=("horizon_effect", "collector_optimum"),
     run=run,
     reads=light_record.READS,
-    needs=("light", "uv"),
+    depends_on=("light", "uv"),
     settings=("collectors",),
 )

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from tiltcore import periods, uv
-from tiltcore.arrays import Floats, ratio
+from tiltcore.arrays import Floats, safe_divide
 from tiltcore.irradiance.sky import SKY_MODELS
 from tiltcore.orientation import optimum
 from tiltcore.orientation.skymap import SkyMap
@@ -31,7 +31,7 @@ def run(band: str, sky_models: Sequence[str], inputs: Inputs) -> Iterator[Result
 def _orient(record: Record, sky_models: Sequence[str], tracker: Tracker) -> Iterator[tuple[str, Columns]]:
     location, days = record.location, record.month_days
     sky_map, trackers = SkyMap(sky_models, record.horizon), Trackers(sky_models, record.horizon, **vars(tracker))
-    record.shine_on(sky_map, trackers)
+    record.accumulate(sky_map, trackers)
     coverage_pct = (periods.period_weights(days) @ floats(record.months, "coverage_pct")).round(6)
     for sky_model in sky_models:
         monthly = sky_map.irradiation(sky_model)
@@ -60,7 +60,7 @@ def _clock_moves_deg(record: Record, optima: optimum.Optima) -> Floats:
     """The most that a clock running early or late moves each period's best tilt, and its best azimuth."""
     moves_deg = []
     for error_s in (-_CLOCK_ERROR_S, _CLOCK_ERROR_S):
-        record.shine_on(sky_map := SkyMap([record.sky_model], record.horizon), clock_error_s=error_s)
+        record.accumulate(sky_map := SkyMap([record.sky_model], record.horizon), clock_error_s=error_s)
         planes = optimum.period_planes(sky_map.irradiation(record.sky_model), record.month_days)
         moved = optimum.find_optima(planes, record.location, "free")
         turn_deg = (moved.azimuth_deg - optima.azimuth_deg + 180) % 360 - 180
@@ -76,7 +76,7 @@ def _gains(schedules: dict[str, float]) -> Columns:
 
 
 def _gain_pct(irradiation: Floats, horizontal: Floats) -> Floats:
-    return 100 * (ratio(irradiation, horizontal, otherwise=np.nan) - 1)
+    return 100 * (safe_divide(irradiation, horizontal, otherwise=np.nan) - 1)
 
 
 def _curves(monthly: Floats) -> Columns:
@@ -95,18 +95,18 @@ def tilt_curves(record: Record, inputs: Inputs) -> Floats:
     return np.asarray(by_plane[places[curves["month"].to_numpy()[places].argsort()]])
 
 
-def _analysis(band: str, sky_models: Sequence[str], needs: str) -> Analysis:
+def _analysis(band: str, sky_models: Sequence[str], depends_on: str) -> Analysis:
     return Analysis(
         f"{band} orientation",
         version=2,
-        fills=("optimum_orientation", "adjustment_gain", "internal.tilt_curves"),
+        outputs=("optimum_orientation", "adjustment_gain", "internal.tilt_curves"),
         band=band,
         run=partial(run, band, sky_models),
         reads=light_record.READS,
-        needs=(needs,),
+        depends_on=(depends_on,),
         settings=("tracker",),
     )
 
 
-BROADBAND = _analysis("broadband", tuple(SKY_MODELS), needs="light")
-UV = _analysis("uv", uv.SKY_MODELS, needs="uv")
+BROADBAND = _analysis("broadband", tuple(SKY_MODELS), depends_on="light")
+UV = _analysis("uv", uv.SKY_MODELS, depends_on="uv")

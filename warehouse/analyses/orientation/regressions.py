@@ -98,7 +98,7 @@ def _describe(fit: _Fit) -> tuple[dict[str, Any], pl.DataFrame]:
     terms = regression.design(fit.form, latitude_deg, irradiation)
     predicted_deg = terms @ fit.coefficients
     error_deg, mean_error_deg = (regression.leave_one_out_rmse(columns, tilt_deg) for columns in (terms, terms[:, :1]))
-    faults = {
+    errors = {
         "It has as many terms as distinct sites, so it only interpolates.": len(np.unique(terms, axis=0))
         <= terms.shape[1],
         "At a site left out, it does no better than the mean of the others.": error_deg >= mean_error_deg - 1e-6,
@@ -115,8 +115,8 @@ def _describe(fit: _Fit) -> tuple[dict[str, Any], pl.DataFrame]:
         "latitude_high_deg": latitude_deg.max(),
         "horizontal_low_wh_m2_day": irradiation.min() if uses_irradiation else None,
         "horizontal_high_wh_m2_day": irradiation.max() if uses_irradiation else None,
-        "is_reliable": not any(faults.values()),
-        "unreliable_reason": next((reason for reason, is_so in faults.items() if is_so), None),
+        "is_reliable": not any(errors.values()),
+        "unreliable_reason": next((reason for reason, is_so in errors.items() if is_so), None),
     }
     predictions = {
         "fit": fit.fit,
@@ -133,7 +133,7 @@ def _describe(fit: _Fit) -> tuple[dict[str, Any], pl.DataFrame]:
 ANALYSIS = FleetAnalysis(
     "regressions",
     version=1,
-    fills=("regression_fits", "regression_coefficients", "regression_predictions"),
+    outputs=("regression_fits", "regression_coefficients", "regression_predictions"),
     query=_POINTS,
     run=run,
 )

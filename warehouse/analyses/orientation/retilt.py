@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Floats, Ints, total_by
+from tiltcore.arrays import Floats, Ints, sum_by_group
 from tiltcore.orientation.retilt import best_schedule
 from tiltcore.orientation.spline import KNOTS_DEG, at_every_degree
 from warehouse.analyses.resource import record as light_record
@@ -32,7 +32,7 @@ def _daily(record: Record, azimuth_deg: int) -> Floats:
     in_month = steps.day - periods.first_day(periods.month_of(steps.day))
     day = np.minimum(_EDGES[steps.month] + in_month, _EDGES[steps.month + 1] - 1) - _EDGES[0]
     hours = steps.mean_day_h * (record.month_days / record.month_days.sum())[steps.month]
-    by_tilt = [total_by(day, poa * hours, 365) for poa in record.poa(KNOTS_DEG[:, None], azimuth_deg)]
+    by_tilt = [sum_by_group(day, poa * hours, 365) for poa in record.poa(KNOTS_DEG[:, None], azimuth_deg)]
     return at_every_degree(np.array(by_tilt)).T
 
 
@@ -71,5 +71,5 @@ def _settings(tilt_deg: Ints, equator_deg: int) -> Iterator[dict[str, object]]:
 
 
 ANALYSIS = Analysis(
-    "retilt", version=1, fills=("retilt_schedule",), run=run, reads=light_record.READS, needs=("light", "uv")
+    "retilt", version=1, outputs=("retilt_schedule",), run=run, reads=light_record.READS, depends_on=("light", "uv")
 )

@@ -33,8 +33,8 @@ def run(inputs: Inputs) -> Iterator[Result]:
 ANALYSIS = Analysis(
     "rules",
     version=1,
-    fills=("internal.rule_losses",),
+    outputs=("internal.rule_losses",),
     run=run,
     reads=(*light_record.READS, "internal.tilt_curves"),
-    needs=("broadband orientation", "uv orientation"),
+    depends_on=("broadband orientation", "uv orientation"),
 )

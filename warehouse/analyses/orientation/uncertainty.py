@@ -58,7 +58,7 @@ def _quantities(dataset: Dataset, inputs: Inputs) -> Iterator[_Quantity]:
 
 def _row(quantity: _Quantity, of_the_years: str | None, dataset: Dataset) -> dict[str, Any]:
     years = {row["year"]: row[quantity.column] for row in quantity.years}
-    spread = exceedance.spread(np.array([years[year] for year in sorted(years)], float))
+    spread = exceedance.exceedance(np.array([years[year] for year in sorted(years)], float))
     if quantity.quantity == "best_tilt":
         spread = spread._replace(p90=np.nan, p90_cautious=np.nan)
     doubt = of_the_years or quantity.indicative_reason
@@ -101,11 +101,11 @@ def _missing_reason(count: int, dataset: Dataset) -> str | None:
 ANALYSIS = Analysis(
     "uncertainty",
     version=1,
-    fills=("uncertainty",),
+    outputs=("uncertainty",),
     run=run,
     reads=(
         *(*light_record.READS, "internal.month_checks", "optimum_orientation", "pv_yield", "treatment_design"),
         *("yearly_optimum", "yearly_pv_yield", "yearly_treatment"),
     ),
-    needs=("years", "pv", "treatment"),
+    depends_on=("years", "pv", "treatment"),
 )

@@ -44,8 +44,8 @@ def _optima(record: Record, inputs: Inputs) -> Iterator[Columns]:
 ANALYSIS = Analysis(
     "years",
     version=1,
-    fills=("yearly_optimum",),
+    outputs=("yearly_optimum",),
     run=run,
     reads=(*light_record.READS, "optimum_orientation"),
-    needs=("broadband orientation", "uv orientation"),
+    depends_on=("broadband orientation", "uv orientation"),
 )

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from tiltcore.arrays import Floats, Ints
-from tiltcore.clearsky.spectrl2 import Air
-from tiltcore.irradiance.components import Light
+from tiltcore.clearsky.spectrl2 import AtmosphericState
+from tiltcore.irradiance.components import Irradiance
 from tiltcore.irradiance.horizon import Horizon
 from tiltcore.irradiance.mounting import Mounting
-from tiltcore.irradiance.transposition import InPlane, in_plane
+from tiltcore.irradiance.transposition import PoaComponents, poa_components
 from tiltcore.pv import power
 from tiltcore.solarposition import Sun
 from warehouse.analyses.orientation.collectors import yearly_plane
@@ -30,15 +30,19 @@ READS = (*light_record.READS, "optimum_orientation", "internal.atmosphere", "col
 class Planes:
     """Light on planes, each transposed once: several systems often share one."""
 
-    light: Light
+    light: Irradiance
     albedo: Floats
     horizon: Horizon | None = None
-    _known: dict[tuple[float, float, str, float], InPlane] = field(default_factory=dict)
+    _known: dict[tuple[float, float, str, float], PoaComponents] = field(default_factory=dict)
 
-    def at(self, tilt_deg: float, azimuth_deg: float, sky_model: str, ground_coverage_ratio: float = 0) -> InPlane:
+    def at(
+        self, tilt_deg: float, azimuth_deg: float, sky_model: str, ground_coverage_ratio: float = 0
+    ) -> PoaComponents:
         if (key := (tilt_deg, azimuth_deg, sky_model, ground_coverage_ratio)) not in self._known:
             rows = Mounting(ground_coverage_ratio)
-            self._known[key] = in_plane(self.light, tilt_deg, azimuth_deg, sky_model, self.albedo, self.horizon, rows)
+            self._known[key] = poa_components(
+                self.light, tilt_deg, azimuth_deg, sky_model, self.albedo, self.horizon, rows
+            )
         return self._known[key]
 
     @property
@@ -60,7 +64,7 @@ class Array:
     def ground_coverage_ratio(self) -> float:
         return self.collector.ground_coverage_ratio if self.collector else 0
 
-    def plane(self, planes: Planes, sky_model: str | None = None) -> InPlane:
+    def plane(self, planes: Planes, sky_model: str | None = None) -> PoaComponents:
         return planes.at(self.tilt_deg, self.azimuth_deg, sky_model or self.sky_model, self.ground_coverage_ratio)
 
     def unshaded(self, planes: Planes) -> Floats:
@@ -76,7 +80,7 @@ class Array:
             return power.concentrator(planes.dni, weather, module, self.system.electrics)
         return self.output_from(self.plane(planes), weather)
 
-    def output_from(self, plane: InPlane, weather: power.Conditions) -> Floats:
+    def output_from(self, plane: PoaComponents, weather: power.Conditions) -> Floats:
         module = self.system.module
         assert isinstance(module, power.Module)
         # A panel has one cover, whose loss is a step of the PV chain.
@@ -138,7 +142,7 @@ def _placed(system: System, dataset: Dataset, inputs: Inputs) -> tuple[float, fl
 
 
 def conditions(
-    time_s: Floats, sun: Sun, air: Air, dataset: Dataset, inputs: Inputs
+    time_s: Floats, sun: Sun, air: AtmosphericState, dataset: Dataset, inputs: Inputs
 ) -> tuple[power.Conditions, Matched, Matched]:
     """With the temperature and the wind as they were found."""
     temperature, wind = (weather_at(name, time_s, dataset, inputs) for name in ("temp_air_c", "wind_speed_m_s"))
@@ -147,7 +151,7 @@ def conditions(
     return weather, temperature, wind
 
 
-def usual_air(month: Ints, dataset: Dataset, inputs: Inputs) -> Air:
+def usual_air(month: Ints, dataset: Dataset, inputs: Inputs) -> AtmosphericState:
     """The mean air of each step's calendar month."""
     usual = inputs.frames["internal.atmosphere", dataset.dataset].sort("month")
-    return Air(**{name: floats(usual, name)[month] for name in VARIABLES})
+    return AtmosphericState(**{name: floats(usual, name)[month] for name in VARIABLES})

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tiltcore import intervals, periods
-from tiltcore.arrays import Floats, ratio, total_by
+from tiltcore.arrays import Floats, safe_divide, sum_by_group
 from tiltcore.irradiance.sky import SKY_MODELS
-from tiltcore.irradiance.transposition import InPlane
+from tiltcore.irradiance.transposition import PoaComponents
 from tiltcore.periods import DAY_S, HOUR_S
 from tiltcore.pv.power import STC_W_M2
 from tiltcore.solarposition import sun_position
@@ -110,8 +110,8 @@ def _scored(keys: Row, modelled: _Series, measured: _Series, inputs: Inputs) -> 
         return
     scores = score(ours[is_used], theirs[is_used])
     _, day = np.unique(periods.solar_day(middle_s[is_used], inputs.site.longitude_deg), return_inverse=True)
-    day_count = int(np.maximum(total_by(day, duration_s[is_used] / DAY_S, 0).round(), 1).sum())
-    factor = float(ratio(theirs[is_used] @ duration_s[is_used], ours[is_used] @ duration_s[is_used]))
+    day_count = int(np.maximum(sum_by_group(day, duration_s[is_used] / DAY_S, 0).round(), 1).sum())
+    factor = float(safe_divide(theirs[is_used] @ duration_s[is_used], ours[is_used] @ duration_s[is_used]))
     low, high = _CREDIBLE_CORRECTIONS
     doubts = {
         "The two differ in size; check the unit, the rating, and that the column is not a running total.": not low
@@ -136,9 +136,9 @@ def power_from_measured_plane(inputs: Inputs) -> Iterator[Row]:
             time_s, nothing = (poa.start_s + poa.end_s) / 2, np.zeros(len(poa.values))
             air = usual_air(periods.month_and_hour(time_s, inputs.site.longitude_deg) // 24, dataset, inputs)
             weather, _, _ = conditions(time_s, sun_position(time_s, 0, inputs.location), air, dataset, inputs)
-            output = array.output_from(InPlane(nothing, np.nan_to_num(poa.values).clip(0), nothing, nothing), weather)[
-                -1
-            ]
+            output = array.output_from(
+                PoaComponents(nothing, np.nan_to_num(poa.values).clip(0), nothing, nothing), weather
+            )[-1]
             watts = output * array.system.rated_kwp * STC_W_M2 + 0 * poa.values
             keys = {
                 "system": array.name,

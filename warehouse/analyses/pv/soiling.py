@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, Ints, ratio, total_by
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
 from tiltcore.orientation.rules import RULES
 from tiltcore.orientation.spline import KNOTS_DEG, at_every_degree
 from tiltcore.periods import DAY_S
@@ -47,9 +47,9 @@ def run(inputs: Inputs) -> Iterator[Result]:
 
 def _rows(clean: Floats, dataset: Dataset, inputs: Inputs) -> Columns:
     """`clean` is each month's part of the year's mean day, by tilt."""
-    settings, givers = inputs.settings.soiling, weather.in_order_of_trust(dataset, inputs)
-    calendar = next(filter(None, (_rain(giver, inputs) for giver in givers)), None) or _dry_year()
-    found = filter(None, (_deposit(giver, calendar, inputs) for giver in givers))
+    settings, sources = inputs.settings.soiling, weather.in_order_of_trust(dataset, inputs)
+    calendar = next(filter(None, (_rain(source, inputs) for source in sources)), None) or _dry_year()
+    found = filter(None, (_deposit(source, calendar, inputs) for source in sources))
     month_count, deposit, source = max(found, key=lambda one: one[0], default=(0, None, None))
     if month_count < _MIN_DUST_MONTHS:
         deposit = source = None
@@ -60,7 +60,7 @@ def _rows(clean: Floats, dataset: Dataset, inputs: Inputs) -> Columns:
     losses = []
     for settles in np.cos(np.radians(KNOTS_DEG)).clip(0):
         loss = -np.expm1(-flat * settles) if deposit is None else soiling.hsu_loss(flat * settles)
-        losses.append(total_by(month, loss.mean(axis=0), 12) / np.bincount(month))
+        losses.append(sum_by_group(month, loss.mean(axis=0), 12) / np.bincount(month))
     net, gross = (clean * (1 - at_every_degree(np.array(losses)))).sum(axis=1), clean.sum(axis=1)
 
     gomes = RULES["gomes"]
@@ -102,8 +102,8 @@ def _rain(dataset: Dataset, inputs: Inputs) -> _Calendar | None:
     duration_s, longitude_deg = floats(rows, "duration_s"), inputs.site.longitude_deg
     middle_s = middles_s(seconds(rows["start_utc"]), duration_s, dataset, inputs.location)
     days, day = np.unique(periods.solar_day(middle_s, longitude_deg), return_inverse=True)
-    is_rainy = total_by(day, floats(rows, "precipitation_mm"), 0) >= inputs.settings.soiling.cleaning_rain_mm
-    is_whole = total_by(day, duration_s, 0) >= WHOLE_DAY * DAY_S
+    is_rainy = sum_by_group(day, floats(rows, "precipitation_mm"), 0) >= inputs.settings.soiling.cleaning_rain_mm
+    is_whole = sum_by_group(day, duration_s, 0) >= WHOLE_DAY * DAY_S
     if np.bincount(periods.month_of(days[is_whole]) % 12, minlength=12).min() < _MIN_RAIN_DAYS:
         return None
     return _Calendar(days[is_whole | is_rainy], is_rainy[is_whole | is_rainy], dataset)
@@ -122,7 +122,7 @@ def _deposit(dataset: Dataset, calendar: _Calendar, inputs: Inputs) -> tuple[int
         day_count = np.bincount(month, minlength=12)
         if len(known := np.flatnonzero(day_count >= MIN_SAMPLED_DAYS)):
             means, month_count = (
-                ratio(total_by(month, values, 12), day_count.astype(float)),
+                safe_divide(sum_by_group(month, values, 12), day_count.astype(float)),
                 max(month_count, len(known)),
             )
             found[name] = np.interp(periods.month_of(calendar.day) % 12, known, means[known], period=12)
@@ -146,9 +146,9 @@ def _deposit(dataset: Dataset, calendar: _Calendar, inputs: Inputs) -> tuple[int
 ANALYSIS = Analysis(
     "soiling",
     version=1,
-    fills=("soiling_optimum",),
+    outputs=("soiling_optimum",),
     run=run,
     reads=(*weather.READS, "aerosol", *light_record.READS, "internal.tilt_curves"),
-    needs=("broadband orientation",),
+    depends_on=("broadband orientation",),
     settings=("soiling",),
 )

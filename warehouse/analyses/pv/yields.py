@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Floats, ratio
+from tiltcore.arrays import Floats, safe_divide
 from tiltcore.pv import power
 from warehouse.analyses.pv import arrays, measurements
 from warehouse.analyses.pv.arrays import Array, Planes, conditions, installed, usual_air
@@ -54,7 +54,7 @@ def _years(array: Array, record: Record, output: Floats) -> Columns:
 def _energies(array: Array, record: Record, planes: Planes, output: Floats, correction: float) -> dict[str, Any]:
     monthly = [record.mean_day(step) for step in (array.unshaded(planes) / power.STC_W_M2, *output)]
     totals = np.array(monthly) @ (periods.HAS_MONTH * record.month_days).T
-    kwh_kwp, losses_pct = totals[1:], 100 * (1 - ratio(totals[1:], totals[:-1], otherwise=np.nan))
+    kwh_kwp, losses_pct = totals[1:], 100 * (1 - safe_divide(totals[1:], totals[:-1], otherwise=np.nan))
     plane = {"tilt_deg": array.tilt_deg, "azimuth_deg": array.azimuth_deg, "sky_model": array.sky_model}
     return {
         "system": array.name,
@@ -65,7 +65,7 @@ def _energies(array: Array, record: Record, planes: Planes, output: Floats, corr
         "poa_kwh_m2": kwh_kwp[0],
         "energy_kwh": kwh_kwp[-1] * array.system.rated_kwp,
         "specific_yield_kwh_kwp": kwh_kwp[-1],
-        "performance_ratio_pct": 100 * ratio(kwh_kwp[-1], kwh_kwp[0], otherwise=np.nan),
+        "performance_ratio_pct": 100 * safe_divide(kwh_kwp[-1], kwh_kwp[0], otherwise=np.nan),
         **{f"{step}_loss_pct": loss_pct for step, loss_pct in zip(("shading", *power.STEPS), losses_pct, strict=True)},
         "corrected_energy_kwh": kwh_kwp[-1] * array.system.rated_kwp * correction,
     }
@@ -92,9 +92,9 @@ def _doubt(array: Array, dataset: Dataset, temperature_source: str, wind_source:
 ANALYSIS = Analysis(
     "pv",
     version=2,
-    fills=("pv_yield", "pv_scores", "yearly_pv_yield"),
+    outputs=("pv_yield", "pv_scores", "yearly_pv_yield"),
     run=run,
     reads=(*weather.READS, *arrays.READS, *measurements.READS),
-    needs=("atmosphere", "broadband orientation", "collectors"),
+    depends_on=("atmosphere", "broadband orientation", "collectors"),
     settings=("systems", "weather"),
 )

@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from tiltcore import intervals, periods
-from tiltcore.arrays import Floats, Ints, ratio, total_by
-from tiltcore.clearsky.spectrl2 import Air
+from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
+from tiltcore.clearsky.spectrl2 import AtmosphericState
 from tiltcore.periods import DAY_S
 from warehouse.analyses.resource.atmosphere import VARIABLES
 from warehouse.analyses.resource.clock import corrected_starts_s
@@ -66,7 +66,7 @@ class Samples:
             each_day, _, row = intervals.cut(first.astype(float), first + count, 1, 0)
             day, values = each_day.astype(np.int64), values[row]
         days, place = np.unique(day, return_inverse=True)
-        return days, total_by(place, values, 0) / np.bincount(place)
+        return days, sum_by_group(place, values, 0) / np.bincount(place)
 
     def at(self, name: str, time_s: Floats) -> Floats:
         """The mean of the samples within the window, else the row that spans the time; NaN where there is neither."""
@@ -85,18 +85,20 @@ class Samples:
         place = np.searchsorted(days, day).clip(0, len(days) - 1)
         return np.where(np.take(days, place) == day, np.take(means, place), usual)
 
-    def air(self, time_s: Floats, day: Ints) -> Air:
+    def air(self, time_s: Floats, day: Ints) -> AtmosphericState:
         """At times without a sample, the mean of that day's other times; on days without any, as `on`."""
         values, place = {}, day - day.min(initial=day[0] if len(day) else 0)
         for name in VARIABLES:
             found = self.at(name, time_s)
             if (is_open := np.isnan(found)).any():
-                of_day = ratio(total_by(place, np.where(is_open, 0, found), 0), total_by(place, ~is_open, 0), np.nan)
+                of_day = safe_divide(
+                    sum_by_group(place, np.where(is_open, 0, found), 0), sum_by_group(place, ~is_open, 0), np.nan
+                )
                 found = np.where(is_open, of_day[place], found)
             if (is_open := np.isnan(found)).any():
                 found[is_open] = self.on(name, day[is_open])
             values[name] = found.round(9)  # a running sum leaves noise in the last digits
-        return Air(**values)
+        return AtmosphericState(**values)
 
     def assumed(self) -> list[str]:
         return [

@@ -36,11 +36,11 @@ def run(inputs: Inputs) -> Iterator[Result]:
         columns: dict[str, object] = {"month": np.arange(1, 13)}
         for name, (_, _, source_column) in VARIABLES.items():
             sampled = {other: np.isfinite(means[other, name]) for other in ids}
-            giver = dataset if sampled[dataset].any() else max(ids, key=lambda other: sampled[other].sum())
-            months = np.flatnonzero(sampled[giver])
+            source = dataset if sampled[dataset].any() else max(ids, key=lambda other: sampled[other].sum())
+            months = np.flatnonzero(sampled[source])
             if len(months):
-                columns[name] = np.interp(np.arange(12), months, means[giver, name][months], period=12)
-                columns[source_column] = [giver if known else "interpolated" for known in sampled[giver]]
+                columns[name] = np.interp(np.arange(12), months, means[source, name][months], period=12)
+                columns[source_column] = [source if known else "interpolated" for known in sampled[source]]
             else:
                 columns[name], columns[source_column] = getattr(inputs.settings.aerosol, name), "assumed"
         yield Result("internal.atmosphere", dataset, columns)
@@ -67,7 +67,7 @@ def _monthly_means(rows: pl.DataFrame, name: str, longitude_deg: float) -> Float
 ANALYSIS = Analysis(
     "atmosphere",
     version=2,
-    fills=("internal.atmosphere",),
+    outputs=("internal.atmosphere",),
     run=run,
     reads=("aerosol",),
     settings=("aerosol",),

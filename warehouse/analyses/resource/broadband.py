@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from tiltcore import periods
-from tiltcore.arrays import Floats, total_by
+from tiltcore.arrays import Floats, sum_by_group
 from tiltcore.periods import HOUR_S
 from tiltcore.quality import checks
 from tiltcore.quality.coverage import WHOLE_DAY
@@ -31,7 +31,7 @@ def run(inputs: Inputs) -> Iterator[Result]:
             years.append(
                 {
                     **weighed.summary(modelled=steps.light.ghi * steps.is_split_modelled),
-                    **{flag: total_by(steps.month, parts, 12).round() for flag, parts in flags.items()},
+                    **{flag: sum_by_group(steps.month, parts, 12).round() for flag, parts in flags.items()},
                     "bright_level": _bright_level(steps, weighed.day_share),
                 }
             )
@@ -47,9 +47,9 @@ def _bright_level(steps: Steps, day_share: Floats) -> Floats:
     first_day = periods.month_edges(steps.year)[0]
     day, hours = steps.day - first_day, steps.duration_s / HOUR_S * (day_share > 0)
     ghi, extra = (
-        total_by(day, np.nan_to_num(values) * hours, 366) for values in (steps.light.ghi, steps.light.sun.ghi_extra)
+        sum_by_group(day, np.nan_to_num(values) * hours, 366) for values in (steps.light.ghi, steps.light.sun.ghi_extra)
     )
-    is_whole = total_by(day, day_share, 366) >= WHOLE_DAY
+    is_whole = sum_by_group(day, day_share, 366) >= WHOLE_DAY
     return checks.bright_level(ghi, extra * is_whole, periods.month_of(first_day + np.arange(366)) % 12)
 
 
@@ -84,10 +84,10 @@ def _provenance(months: Months, dataset: Dataset, rows: pl.DataFrame, inputs: In
 ANALYSIS = Analysis(
     "light",
     version=2,
-    fills=("internal.steps", "internal.months", "internal.years", "internal.month_checks", "result_inputs"),
+    outputs=("internal.steps", "internal.months", "internal.years", "internal.month_checks", "result_inputs"),
     band="broadband",
     run=run,
     reads=("radiation", "clock_corrections"),
-    needs=("clock",),
+    depends_on=("clock",),
     settings=("radiation",),
 )

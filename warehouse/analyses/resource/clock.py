@@ -89,7 +89,7 @@ def _check(stretches: list[Stretch], evidence: str, corrections: pl.DataFrame) -
 ANALYSIS = Analysis(
     "clock",
     version=1,
-    fills=("clock_corrections", "clock_checks"),
+    outputs=("clock_corrections", "clock_checks"),
     run=run,
     reads=("radiation", "loads"),
 )

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tiltcore.arrays import Floats, total_by
-from tiltcore.irradiance.transposition import in_plane
+from tiltcore.arrays import Floats, sum_by_group
+from tiltcore.irradiance.transposition import poa_components
 from tiltcore.periods import HOUR_S
 from warehouse.analyses.resource import record as light_record
 from warehouse.analyses.resource.record import Record, optima_of
@@ -48,13 +48,13 @@ def _sums(record: Record, inputs: Inputs) -> dict[str, Floats]:
     """For each day from the record's first; NaN on those without a step."""
     day, count = days(record.rows["date"]) - record.first_day, len(record.day_coverage)
     hours = floats(record.rows, "duration_s") / HOUR_S
-    flat, uva = (total_by(day, floats(record.rows, name) * hours, count) for name in ("ghi_w_m2", "uva_w_m2"))
+    flat, uva = (sum_by_group(day, floats(record.rows, name) * hours, count) for name in ("ghi_w_m2", "uva_w_m2"))
     best = optima_of(record, inputs).get("year", {})
     tilted = np.full(count, 0 if best else np.nan, float)
     for steps in record.stored_steps() if best else ():
         plane = best["tilt_deg"], best["azimuth_deg"]
-        poa = in_plane(steps.light, *plane, record.sky_model, steps.albedo, record.horizon).total
-        tilted += total_by(steps.day - record.first_day, record.band_share * poa * steps.duration_s / HOUR_S, count)
+        poa = poa_components(steps.light, *plane, record.sky_model, steps.albedo, record.horizon).total
+        tilted += sum_by_group(steps.day - record.first_day, record.band_share * poa * steps.duration_s / HOUR_S, count)
     return {
         **{name: total * record.to_whole_day for name, total in (("flat", flat), ("uva", uva), ("tilted", tilted))},
         "coverage_pct": np.where(np.bincount(day), 100 * record.day_coverage.round(5).clip(0, 1), np.nan),
@@ -64,8 +64,8 @@ def _sums(record: Record, inputs: Inputs) -> dict[str, Floats]:
 ANALYSIS = Analysis(
     "daily",
     version=1,
-    fills=("resource_daily",),
+    outputs=("resource_daily",),
     run=run,
     reads=(*light_record.READS, "optimum_orientation"),
-    needs=("broadband orientation", "uv orientation"),
+    depends_on=("broadband orientation", "uv orientation"),
 )

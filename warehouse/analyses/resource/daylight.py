@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, Ints, Rows, ratio
-from tiltcore.irradiance.components import Light, complete
+from tiltcore.arrays import Bools, Floats, Ints, Rows, safe_divide
+from tiltcore.irradiance.components import Irradiance, complete_irradiance
 from tiltcore.location import Location
 from warehouse.analyses.resource.weighting import COMPONENTS, shared_sun
 from warehouse.frames import days, floats, seconds
@@ -20,7 +20,7 @@ _COARSE_S = 600
 class Daylight(Rows):
     """The steps with the sun up, or with twilight."""
 
-    light: Light
+    light: Irradiance
     """Scaled up to the whole spectrum, as sky models compare the beam with extraterrestrial light."""
     is_split_modelled: Bools
     middle_s: Floats
@@ -41,22 +41,22 @@ class Daylight(Rows):
         sun = shared_sun(start_s, duration_s, location)
         middle_s, month = start_s + duration_s / 2, periods.month_of(day) % 12
         return cls(
-            Light(ghi, dni, dhi, sun),
+            Irradiance(ghi, dni, dhi, sun),
             rows["is_split_modelled"].to_numpy(),
             middle_s,
             duration_s,
             day,
             month,
             periods.solar_hour(middle_s, location.longitude_deg),
-            ratio(floats(rows, "weight_h"), floats(months, "year_count")[month]),
+            safe_divide(floats(rows, "weight_h"), floats(months, "year_count")[month]),
             floats(months, "albedo")[month],
         )[np.flatnonzero(sun.is_up | (ghi > 0))]
 
-    def by_a_wrong_clock(self, error_s: float, location: Location) -> Light:
+    def with_clock_error(self, error_s: float, location: Location) -> Irradiance:
         """That also misleads a modelled split, which is where most of its harm comes from."""
         sun = shared_sun(self.middle_s - self.duration_s / 2 + error_s, self.duration_s, location)
         unknown = np.where(self.is_split_modelled, np.nan, 0)
-        return complete(self.light.ghi, self.light.dni + unknown, self.light.dhi + unknown, sun)
+        return complete_irradiance(self.light.ghi, self.light.dni + unknown, self.light.dhi + unknown, sun)
 
 
 def coarsened(rows: pl.DataFrame) -> pl.DataFrame:

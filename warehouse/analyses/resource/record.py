@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 
 from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, Ints, total_by
-from tiltcore.irradiance.components import Light
+from tiltcore.arrays import Bools, Floats, Ints, sum_by_group
+from tiltcore.irradiance.components import Irradiance
 from tiltcore.irradiance.horizon import Horizon
-from tiltcore.irradiance.mounting import LONE, Mounting
-from tiltcore.irradiance.transposition import in_plane
+from tiltcore.irradiance.mounting import UNSHADED, Mounting
+from tiltcore.irradiance.transposition import poa_components
 from tiltcore.location import Location
 from tiltcore.orientation import optimum
 from tiltcore.periods import HOUR_S
@@ -31,7 +31,7 @@ _STEPS_AT_ONCE = 200_000
 
 
 class Receiver(Protocol):
-    def add(self, light: Light, group: Ints, hours: Floats, albedo: Floats | float) -> None: ...
+    def add(self, light: Irradiance, group: Ints, hours: Floats, albedo: Floats | float) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -75,10 +75,10 @@ class Record:
         else:
             yield from (Daylight.of(rows, self.months, self.location) for rows in self.rows.iter_slices(_STEPS_AT_ONCE))
 
-    def shine_on(self, *receivers: Receiver, clock_error_s: float = 0) -> None:
+    def accumulate(self, *receivers: Receiver, clock_error_s: float = 0) -> None:
         """Give them the stored steps, grouped by calendar month and weighted for its mean day."""
         for steps in self.stored_steps():
-            light = steps.by_a_wrong_clock(clock_error_s, self.location) if clock_error_s else steps.light
+            light = steps.with_clock_error(clock_error_s, self.location) if clock_error_s else steps.light
             for receiver in receivers:
                 receiver.add(light, steps.month, self.band_share * steps.mean_day_h, steps.albedo)
 
@@ -94,7 +94,7 @@ class Record:
     def day_coverage(self) -> Floats:
         """For each day from the first. The days of a monthly mean have none: it says nothing about any one of them."""
         day = days(self._coarse_rows["date"]) - self.first_day
-        return total_by(day, floats(self._coarse_rows, "day_share"), 0) * (self.dataset.step != "monthly")
+        return sum_by_group(day, floats(self._coarse_rows, "day_share"), 0) * (self.dataset.step != "monthly")
 
     @cached_property
     def complete_years(self) -> Ints:
@@ -122,15 +122,15 @@ class Record:
     def uv_provenance(self) -> dict[str, object]:
         return {"uv_source": self.provenance["light_source"], "is_uv_indicative": self.provenance["is_indicative"]}
 
-    def poa(self, tilt_deg: Floats | float, azimuth_deg: float, mounting: Mounting = LONE) -> Floats:
+    def poa(self, tilt_deg: Floats | float, azimuth_deg: float, mounting: Mounting = UNSHADED) -> Floats:
         """Each step's mean irradiance on a plane, under the default sky model [W/m²]."""
         steps = self.steps
-        plane = in_plane(steps.light, tilt_deg, azimuth_deg, self.sky_model, steps.albedo, self.horizon, mounting)
+        plane = poa_components(steps.light, tilt_deg, azimuth_deg, self.sky_model, steps.albedo, self.horizon, mounting)
         return self.band_share * plane.total
 
     def mean_day(self, per_hour: Floats) -> Floats:
         """Each calendar month's total per day, of a rate that each step has."""
-        return total_by(self.steps.month, per_hour * self.steps.mean_day_h, 12)
+        return sum_by_group(self.steps.month, per_hour * self.steps.mean_day_h, 12)
 
     @cached_property
     def in_complete_years(self) -> tuple[Ints, Floats]:
@@ -145,12 +145,12 @@ class Record:
         if not (count := len(self.complete_years)):
             return np.zeros((12, 0))
         place, hours = self.in_complete_years
-        return total_by(self.steps.month * count + place, per_hour * hours, 12 * count).reshape(12, count)
+        return sum_by_group(self.steps.month * count + place, per_hour * hours, 12 * count).reshape(12, count)
 
     def by_day(self, per_hour: Floats) -> Floats:
         """Each day's total, made up for small gaps; NaN for a day with larger ones."""
         per_step = per_hour * self.steps.duration_s / HOUR_S
-        return total_by(self.steps.day - self.first_day, per_step, len(self.day_coverage)) * self.to_whole_day
+        return sum_by_group(self.steps.day - self.first_day, per_step, len(self.day_coverage)) * self.to_whole_day
 
     @cached_property
     def to_whole_day(self) -> Floats:

@@ -11,7 +11,7 @@ from tiltcore.location import Location
 from tiltcore.periods import HOUR_S
 from tiltcore.quality import checks
 from warehouse.analyses.resource.clock import corrected_starts_s
-from warehouse.analyses.resource.weighting import COMPONENTS, Steps, split_years, under_the_sun
+from warehouse.analyses.resource.weighting import COMPONENTS, Steps, add_solar_position, split_years
 from warehouse.catalog.series import Dataset
 from warehouse.engine.analysis import Inputs
 from warehouse.frames import floats
@@ -42,7 +42,7 @@ def _spread(rows: pl.DataFrame, location: Location) -> pl.DataFrame:
     checked = checks.check_totals(
         ghi, dni, dhi, duration_s, disaggregation.mean_extraterrestrial(start_s, duration_s, location)
     )
-    hours = disaggregation.spread(start_s, duration_s, checked.ghi, checked.dni, checked.dhi, location)
+    hours = disaggregation.disaggregate(start_s, duration_s, checked.ghi, checked.dni, checked.dhi, location)
     part = hours.duration_s / duration_s[hours.parent]
     return pl.DataFrame(
         {
@@ -58,7 +58,7 @@ def _spread(rows: pl.DataFrame, location: Location) -> pl.DataFrame:
 
 def _steps(year: int, rows: pl.DataFrame, inputs: Inputs) -> tuple[Steps, Flags]:
     location = inputs.location
-    start_s, duration_s, day, sun = under_the_sun(rows, location)
+    start_s, duration_s, day, sun = add_solar_position(rows, location)
     given = [floats(rows, name) for name in COMPONENTS]
     checked = checks.check_steps(given[0], given[1], given[2], duration_s, sun, day)
 
@@ -71,6 +71,6 @@ def _steps(year: int, rows: pl.DataFrame, inputs: Inputs) -> tuple[Steps, Flags]
     decompose: components.Decomposition = components.erbs_driesse
     if inputs.settings.radiation.decomposition == "dirint":
         decompose = components.dirint(start_s, duration_s, location)
-    light = components.complete(ghi, dni, dhi, sun, decompose)
+    light = components.complete_irradiance(ghi, dni, dhi, sun, decompose)
     is_split_modelled = (np.isnan(dni) & np.isnan(dhi)) | (spread_split_modelled == 1)
     return Steps(year, start_s, duration_s, day, light, is_split_modelled), flags

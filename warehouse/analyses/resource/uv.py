@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 
 from tiltcore import periods, uv
-from tiltcore.arrays import Floats, ratio, total_by
+from tiltcore.arrays import Floats, safe_divide, sum_by_group
 from tiltcore.clearsky.tabulated import Atmosphere, ClearSky, clear_sky
 from tiltcore.irradiance import components
 from warehouse.analyses.resource.broadband import FROM_SUNSHINE
 from warehouse.analyses.resource.uv_supplied import CREDIBLE_FACTORS, calibration, checked_uv, supplied_steps
-from warehouse.analyses.resource.weighting import Months, Steps, split_years, under_the_sun, weigh
+from warehouse.analyses.resource.weighting import Months, Steps, add_solar_position, split_years, weigh
 from warehouse.catalog.series import Dataset
 from warehouse.engine.analysis import Analysis, Inputs, Result
 from warehouse.frames import floats, seconds
@@ -67,7 +67,7 @@ def _results(dataset: Dataset, frames: list[pl.DataFrame], factor: float | None,
             **months.month_rows(albedo, _SHARE),
             "uva_wh_m2_day": months.mean("uva"),
             "light_source": [list(sources)[month.argmax()] if month.any() else main_source for month in by_month.T],
-            "cloudiness_pct": 100 * ratio(months.mean("hidden"), months.mean("daylight"), np.nan),
+            "cloudiness_pct": 100 * safe_divide(months.mean("hidden"), months.mean("daylight"), np.nan),
         },
     )
     yield Result("internal.years", dataset.dataset, months.year_rows(dataset))
@@ -88,7 +88,7 @@ def _results(dataset: Dataset, frames: list[pl.DataFrame], factor: float | None,
 
 def _doubt(months: Months, air: pl.DataFrame, is_fixed: bool) -> str | None:
     """The weightiest reason to take the results as indicative, if there is one."""
-    factors = ratio(months.mean("given_beside_ghi"), months.mean("modelled_beside_given"), np.nan)
+    factors = safe_divide(months.mean("given_beside_ghi"), months.mean("modelled_beside_given"), np.nan)
     is_guessed = pl.col("aod_source", "ozone_source").is_in(["assumed", "interpolated"])
     doubts = {
         "the UV is implausible beside the GHI, so check its sensor and unit": np.any(
@@ -107,7 +107,7 @@ def _steps(
 ) -> tuple[Steps, dict[str, Floats]]:
     """A year's UV, and the parts of it that the monthly summary tells apart."""
     settings, location = inputs.settings.uv, inputs.location
-    start_s, duration_s, day, sun = under_the_sun(rows, location)
+    start_s, duration_s, day, sun = add_solar_position(rows, location)
     month = periods.month_of(day) % 12
     clear = clear_sky(sun, month, atmospheres)
 
@@ -119,7 +119,7 @@ def _steps(
     total = np.where(is_given, given, factor * modelled)
 
     sun_share = uv.sun_share_from_beam(floats(rows, "dni_w_m2"), clear)
-    transmittance = ratio(floats(rows, "ghi_w_m2"), clear.ghi)
+    transmittance = safe_divide(floats(rows, "ghi_w_m2"), clear.ghi)
     lacks_beam = np.isnan(sun_share) & is_given
     if lacks_beam.any():
         transmittance = np.where(lacks_beam, _transmittance(rows, given, clear), transmittance)
@@ -131,8 +131,8 @@ def _steps(
         is_spread = is_given & ~np.isnan(floats(rows, "row_start_s"))
         diffuse = np.where(is_spread, floats(rows, "fixed_diffuse"), settings.diffuse_fraction * total)
     # In units of the band's own extraterrestrial light, the bounds on a broadband beam hold for UV too.
-    scaled = components.complete(total / _SHARE, np.full(len(total), np.nan), diffuse / _SHARE, sun)
-    light = components.Light(scaled.ghi * _SHARE, scaled.dni * _SHARE, scaled.dhi * _SHARE, sun)
+    scaled = components.complete_irradiance(total / _SHARE, np.full(len(total), np.nan), diffuse / _SHARE, sun)
+    light = components.Irradiance(scaled.ghi * _SHARE, scaled.dni * _SHARE, scaled.dhi * _SHARE, sun)
 
     is_scaled = floats(rows, "is_scaled") == 1
     parts = {
@@ -154,16 +154,16 @@ def _transmittance(rows: pl.DataFrame, given: Floats, clear: ClearSky) -> Floats
     row_start_s = floats(rows, "row_start_s")
     _, row = np.unique(np.where(np.isnan(row_start_s), floats(rows, "start_s"), row_start_s), return_inverse=True)
     duration_s = floats(rows, "duration_s")
-    return ratio(total_by(row, given * duration_s, 0), total_by(row, clear.uv * duration_s, 0))[row]
+    return safe_divide(sum_by_group(row, given * duration_s, 0), sum_by_group(row, clear.uv * duration_s, 0))[row]
 
 
 ANALYSIS = Analysis(
     "uv",
     version=2,
-    fills=("internal.steps", "internal.months", "internal.years", "result_inputs"),
+    outputs=("internal.steps", "internal.months", "internal.years", "result_inputs"),
     band="uv",
     run=run,
     reads=("radiation", "clock_corrections", "internal.steps", "internal.atmosphere"),
-    needs=("light", "atmosphere"),
+    depends_on=("light", "atmosphere"),
     settings=("uv",),
 )

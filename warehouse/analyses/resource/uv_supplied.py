@@ -11,7 +11,7 @@ from tiltcore.periods import DAY_S, HOUR_S
 from tiltcore.quality import checks
 from tiltcore.solarposition import Sun
 from warehouse.analyses.resource.steps import on_corrected_clock
-from warehouse.analyses.resource.weighting import split_years, under_the_sun
+from warehouse.analyses.resource.weighting import add_solar_position, split_years
 from warehouse.catalog.series import Dataset
 from warehouse.engine.analysis import Inputs
 from warehouse.frames import floats, nullable
@@ -69,7 +69,7 @@ def _spread(
     ceiling = disaggregation.mean_extraterrestrial(start_s, duration_s, location)
     checked = checks.check_totals(total / uv.EXTRATERRESTRIAL_SHARE, nothing, nothing, duration_s, ceiling)
     total = np.where(np.isnan(checked.ghi), np.nan, total)
-    return disaggregation.spread(start_s, duration_s, total, nothing, diffuse_share * total, location)
+    return disaggregation.disaggregate(start_s, duration_s, total, nothing, diffuse_share * total, location)
 
 
 def checked_uv(rows: pl.DataFrame, sun: Sun, day: Ints) -> Floats:
@@ -116,7 +116,7 @@ def _whole_days(steps: pl.DataFrame, name: str, dataset: Dataset, location: Loca
         rows = of_year.drop_nulls(name)
         if not rows.height:
             continue
-        _, duration_s, day, sun = under_the_sun(rows, location)
+        _, duration_s, day, sun = add_solar_position(rows, location)
         light = checked_uv(rows, sun, day) if name == "uv" else floats(rows, name)
         energies = pl.DataFrame({"day": day, "total": light.clip(0) * duration_s, "extra": sun.ghi_extra * duration_s})
         days.append(energies.drop_nans("total").group_by("day").sum())

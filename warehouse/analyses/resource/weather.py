@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tiltcore import intervals, periods
-from tiltcore.arrays import Floats, Ints, ratio, total_by
+from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.periods import HOUR_S
 from warehouse.analyses.resource.clock import corrected_starts_s
 from warehouse.catalog.series import Dataset
@@ -33,7 +33,7 @@ class Matched(NamedTuple):
 
     def sources(self, month: Ints, weight: Floats) -> list[str]:
         """For each period, where its values came from, the main source first."""
-        shares = periods.HAS_MONTH @ total_by(
+        shares = periods.HAS_MONTH @ sum_by_group(
             month * len(self.names) + self.source, weight, 12 * len(self.names)
         ).reshape(12, -1)
         # A period without light needed no weather, and takes the year's.
@@ -59,16 +59,16 @@ def in_order_of_trust(dataset: Dataset, inputs: Inputs) -> list[Dataset]:
 def weather_at(name: str, time_s: Floats, dataset: Dataset, inputs: Inputs) -> Matched:
     """A variable at times on the corrected clock. The usual weather is the mean by month and solar hour."""
     own = dataset.derived_from or dataset.dataset
-    givers = in_order_of_trust(dataset, inputs)
-    series = [inputs.once((_series, name, giver), partial(_series, name, giver, inputs)) for giver in givers]
-    values, source = np.full(len(time_s), np.nan), np.full(len(time_s), len(givers))
+    sources = in_order_of_trust(dataset, inputs)
+    series = [inputs.once((_series, name, one), partial(_series, name, one, inputs)) for one in sources]
+    values, source = np.full(len(time_s), np.nan), np.full(len(time_s), len(sources))
 
     def fill(at: int, found: Floats) -> None:
         is_new = np.isnan(values) & ~np.isnan(found)
         values[is_new], source[is_new] = found[is_new], at
 
-    for at, giver in enumerate(givers):
-        shares_dates = giver.dataset == own or not (giver.is_typical_year or dataset.is_typical_year)
+    for at, other in enumerate(sources):
+        shares_dates = other.dataset == own or not (other.is_typical_year or dataset.is_typical_year)
         if shares_dates and len(series[at].values):
             fill(at, _at_the_time(series[at], time_s))
     for at, one in enumerate(series):
@@ -80,7 +80,7 @@ def weather_at(name: str, time_s: Floats, dataset: Dataset, inputs: Inputs) -> M
                 ],
             )
     values[np.isnan(values)] = getattr(inputs.settings.weather, name)
-    return Matched(values, source, [*(giver.dataset for giver in givers), ASSUMED])
+    return Matched(values, source, [*(source.dataset for source in sources), ASSUMED])
 
 
 def _series(name: str, dataset: Dataset, inputs: Inputs) -> _Series:
@@ -102,6 +102,6 @@ def _usual(series: _Series, longitude_deg: float) -> Floats:
     end_s = series.start_s + np.where(series.duration_s > 0, series.duration_s, HOUR_S)
     start_s, duration_s, row = intervals.cut(series.start_s, end_s, HOUR_S, -periods.solar_offset_s(longitude_deg))
     cell = periods.month_and_hour(start_s + duration_s / 2, longitude_deg)
-    seen_s = total_by(cell, duration_s, 288)
+    seen_s = sum_by_group(cell, duration_s, 288)
     enough_s = np.where(seen_s >= _MIN_USUAL_DAYS * HOUR_S, seen_s, 0)
-    return ratio(total_by(cell, series.values[row] * duration_s, 288), enough_s, otherwise=np.nan)
+    return safe_divide(sum_by_group(cell, series.values[row] * duration_s, 288), enough_s, otherwise=np.nan)

@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 
 from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, Ints, ratio, total_by
-from tiltcore.irradiance.components import Light
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
+from tiltcore.irradiance.components import Irradiance
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S
 from tiltcore.quality import coverage
@@ -31,7 +31,7 @@ class Steps:
     start_s: Floats
     duration_s: Floats
     day: Ints
-    light: Light
+    light: Irradiance
     is_split_modelled: Bools
 
     @cached_property
@@ -51,7 +51,7 @@ class Weighed:
 
     def mean_day(self, irradiance: Floats) -> Floats:
         """Each month's irradiation per day [Wh/m²]."""
-        return total_by(self.steps.month, np.where(self.hours > 0, irradiance * self.hours, 0), 12)
+        return sum_by_group(self.steps.month, np.where(self.hours > 0, irradiance * self.hours, 0), 12)
 
     def summary(self, **irradiances: Floats) -> dict[str, Floats]:
         """What `Months` needs of the year, with the mean days and totals of GHI and of any other irradiances."""
@@ -114,7 +114,7 @@ def split_years(
         )
 
 
-def under_the_sun(rows: pl.DataFrame, location: Location) -> tuple[Floats, Floats, Ints, Sun]:
+def add_solar_position(rows: pl.DataFrame, location: Location) -> tuple[Floats, Floats, Ints, Sun]:
     """Each step's `start_s` and `duration_s`, the solar day of its middle, and its sun."""
     start_s, duration_s = floats(rows, "start_s"), floats(rows, "duration_s")
     day = periods.solar_day(start_s + duration_s / 2, location.longitude_deg)
@@ -154,7 +154,7 @@ class Months:
 
     def mean(self, name: str, otherwise: Floats | float = np.nan) -> Floats:
         usable = self.by_year("is_usable")
-        mean = ratio((usable * self.by_year(name)).sum(axis=0), usable.sum(axis=0))
+        mean = safe_divide((usable * self.by_year(name)).sum(axis=0), usable.sum(axis=0))
         return np.where(usable.any(axis=0), mean, otherwise)
 
     def share(self, name: str) -> float:

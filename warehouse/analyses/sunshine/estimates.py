@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from tiltcore import intervals, periods, sunshine
-from tiltcore.arrays import Floats, Ints, ratio, total_by
+from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.irradiance.disaggregation import mean_extraterrestrial
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
@@ -44,7 +44,7 @@ def sunshine_days(rows: pl.DataFrame, dataset: Dataset, location: Location) -> p
     first = periods.solar_day(start_s + duration_s / day_count / 2, location.longitude_deg).astype(float)
     day, _, row = intervals.cut(first, first + day_count, 1, 0)
     daylight = _daylight(day.astype(np.int64), location)
-    possible_h = total_by(row, daylight.length_h, len(hours))
+    possible_h = sum_by_group(row, daylight.length_h, len(hours))
     is_possible = (hours >= 0) & (hours <= possible_h + _MOST_EXCESS_H * day_count)
     return pl.DataFrame(
         {
@@ -53,14 +53,14 @@ def sunshine_days(rows: pl.DataFrame, dataset: Dataset, location: Location) -> p
             "duration_s": duration_s[row],
             "extraterrestrial": daylight.extraterrestrial_wh_m2,
             "length_h": daylight.length_h,
-            "fraction": nullable(np.where(is_possible, ratio(hours, possible_h).clip(0, 1), np.nan)[row]),
+            "fraction": nullable(np.where(is_possible, safe_divide(hours, possible_h).clip(0, 1), np.nan)[row]),
         }
     )
 
 
-def _daylight(day: Ints, location: Location) -> sunshine.Daylight:
+def _daylight(day: Ints, location: Location) -> sunshine.Extraterrestrial:
     date = day.astype("datetime64[D]")
-    return sunshine.daylight(location.latitude_deg, (date - date.astype("datetime64[Y]")).astype(np.int64) + 1)
+    return sunshine.extraterrestrial(location.latitude_deg, (date - date.astype("datetime64[Y]")).astype(np.int64) + 1)
 
 
 def _whole_days(
@@ -80,10 +80,12 @@ def _whole_days(
             for rows in np.array_split(np.arange(len(day)), len(day) // 500_000 + 1)
         ]
     )
-    seen = total_by(day, light * duration_s, len(days))
-    is_whole = (seen >= _WHOLE_DAY * possible) | (total_by(day, duration_s, len(days)) >= DAY_S)
+    seen = sum_by_group(day, light * duration_s, len(days))
+    is_whole = (seen >= _WHOLE_DAY * possible) | (sum_by_group(day, duration_s, len(days)) >= DAY_S)
     # One impossible step spoils its day.
-    total = np.where(total_by(day, (hours < 0) | (hours > 1.1 * duration_s / HOUR_S), 0), -1, total_by(day, hours, 0))
+    total = np.where(
+        sum_by_group(day, (hours < 0) | (hours > 1.1 * duration_s / HOUR_S), 0), -1, sum_by_group(day, hours, 0)
+    )
     return midnight_s[is_whole], total[is_whole]
 
 
@@ -111,20 +113,20 @@ def _by_period(days: pl.DataFrame, inputs: Inputs) -> Iterator[Columns]:
     first, after = (periods.first_day(months + later).astype(float) for later in (0, 1))
     every_day, _, its_month = intervals.cut(first, after, 1, 0)
     extraterrestrial, length_h = (
-        total_by(its_month, values, 0) / (after - first)
+        sum_by_group(its_month, values, 0) / (after - first)
         for values in _daylight(every_day.astype(np.int64), inputs.location)
     )
     is_used = np.bincount(month) >= MIN_COVERAGE * (after - first)
-    year_count = total_by(months % 12, is_used, 12)
+    year_count = sum_by_group(months % 12, is_used, 12)
 
     def typical(values: Floats) -> Floats:
-        return ratio(total_by(months % 12, values * is_used, 12), year_count)
+        return safe_divide(sum_by_group(months % 12, values * is_used, 12), year_count)
 
     def by_period(values: Floats) -> Floats:
         return np.asarray(periods.period_weights(typical(after - first)) @ typical(values))
 
     def share(part: Floats, whole: str) -> Floats:
-        return ratio(total_by(month, part, 0), total_by(month, floats(days, whole), 0))
+        return safe_divide(sum_by_group(month, part, 0), sum_by_group(month, floats(days, whole), 0))
 
     common = {
         "period": periods.PERIODS,
@@ -140,7 +142,7 @@ def _by_period(days: pl.DataFrame, inputs: Inputs) -> Iterator[Columns]:
 ANALYSIS = Analysis(
     "sunshine",
     version=1,
-    fills=("sunshine_estimates", "internal.sunshine_datasets"),
+    outputs=("sunshine_estimates", "internal.sunshine_datasets"),
     run=run,
     reads=("radiation",),
     settings=("sunshine",),

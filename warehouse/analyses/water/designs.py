@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Floats, Ints, ratio, total_by
+from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.periods import HAS_MONTH, YEAR
 from tiltcore.water import sizing
 from tiltcore.water.photo_fenton import PEROXIDE_G_MOL
@@ -48,13 +48,13 @@ class Design:
             "tilt_deg": np.where(lowest_deg.min(axis=1) == highest_deg.max(axis=1), highest_deg.max(axis=1), np.nan),
             "uv_wh_m2_day": self.total(uv_wh_m2_day) / self.total(1),
             "operating_h": operating_h,
-            "treatment_time_h": ratio(operating_h, batches, otherwise=np.nan) - self.plant.turnaround_h,
+            "treatment_time_h": safe_divide(operating_h, batches, otherwise=np.nan) - self.plant.turnaround_h,
             "batches": batches,
             "reactor_m3": np.full(len(batches), reactor_m3),
             "capacity_m3": capacity_m3,
             "demand_m3": demand_m3,
             "surplus_m3": np.where(np.isclose(capacity_m3, demand_m3, 1e-12, 0), 0, capacity_m3 - demand_m3),
-            "peroxide_used_mmol_l": ratio(self.total(used), batches * used.any(), otherwise=np.nan),
+            "peroxide_used_mmol_l": safe_divide(self.total(used), batches * used.any(), otherwise=np.nan),
         }
 
     def summary(self, capacity: dict[str, Any], daily_batches: Floats) -> dict[str, Any]:
@@ -70,7 +70,9 @@ class Design:
             "collector_area_m2": reactor_m3 * plant.lit_area_m2_m3,
             "buffer_m3": round(sizing.buffer_m3(deficit_m3), 9) if year["surplus_m3"] >= 0 else np.nan,
             "one_year_buffer_m3": round(sizing.buffer_m3(deficit_m3, 366), 9) if year["surplus_m3"] >= 0 else np.nan,
-            "short_months_pct": 100 * np.mean(total_by(month - month[0], deficit_m3, 0) > 1e-6) if is_sized else np.nan,
+            "short_months_pct": 100 * np.mean(sum_by_group(month - month[0], deficit_m3, 0) > 1e-6)
+            if is_sized
+            else np.nan,
             "swing_m3_day": reactor_m3 * np.ptp(self.batches_per_day),
             "deficit_month_count": float((capacity["surplus_m3"][:12] < 0).sum()) if is_sized else np.nan,
             "peroxide_dosed_kg": kg_per_mmol_l * plant.peroxide_mmol_l if year["peroxide_used_mmol_l"] > 0 else np.nan,

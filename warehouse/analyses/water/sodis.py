@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tiltcore import intervals, periods
-from tiltcore.arrays import Floats, Ints, ratio, total_by
+from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.periods import HOUR_S, MONTHS
 from tiltcore.water import sodis
 from warehouse.analyses.resource import record as light_record
@@ -54,11 +54,11 @@ class _Grid:
         steps, (step, hour, length_h) = self.record.steps, self._pieces
         day, part = steps.day[step] - self.first_day, values[step] * length_h
         weight = steps.mean_day_h * HOUR_S / steps.duration_s
-        mean_days = total_by(steps.month[step] * 24 + hour, part * weight[step], 288).reshape(12, 24)
+        mean_days = sum_by_group(steps.month[step] * 24 + hour, part * weight[step], 288).reshape(12, 24)
         mean_days[~self.record.is_usable] = np.nan
 
         inside = (day >= 0) & (day < self.day_count)
-        days = total_by((day * 24 + hour)[inside], part[inside], self.day_count * 24).reshape(-1, 24)
+        days = sum_by_group((day * 24 + hour)[inside], part[inside], self.day_count * 24).reshape(-1, 24)
         own_day = np.arange(self.day_count) + self.first_day - self.record.first_day
         to_whole = np.interp(
             own_day, np.arange(len(self.record.to_whole_day)), self.record.to_whole_day, np.nan, np.nan
@@ -80,7 +80,7 @@ def _rows(rules: dict[str, Sodis], record: Record, dataset: Dataset, inputs: Inp
     grid = _Grid(record, record.first_day, len(record.day_coverage))
     of_broadband = broadband and _Grid(broadband, grid.first_day, grid.day_count)
     air = weather.weather_at("temp_air_c", record.steps.middle_s, dataset, inputs)
-    temp_air_c = _filled(ratio(grid.total(air.values), grid.total(np.ones(len(air.values))), otherwise=np.nan))
+    temp_air_c = _filled(safe_divide(grid.total(air.values), grid.total(np.ones(len(air.values))), otherwise=np.nan))
     sources = air.sources(record.steps.month, record.steps.mean_day_h)[:12]
 
     planes = {"horizontal": np.zeros(12), "optimum": np.array([best_deg.get(month, 0.0) for month in MONTHS], float)}
@@ -154,13 +154,13 @@ def _days(progress: Floats, first_day: int, is_cyclic: bool) -> dict[str, Floats
     is_cyclic &= len(progress) == 365
     is_known, is_failing = ~np.isnan(progress), progress < 1
     with_next = progress + np.r_[progress[1:], progress[0] if is_cyclic else np.nan]
-    observed = total_by(month, is_known, 12)
+    observed = sum_by_group(month, is_known, 12)
     observed[observed < _MIN_DAYS] = 0
     # Among the days that failed, those whose next day is known speak for all; where none is, none is taken to pass.
-    rescued = ratio(
-        total_by(month, is_failing & (with_next >= 1), 12), total_by(month, is_failing & (with_next >= 0), 12)
+    rescued = safe_divide(
+        sum_by_group(month, is_failing & (with_next >= 1), 12), sum_by_group(month, is_failing & (with_next >= 0), 12)
     )
-    one_day = ratio(total_by(month, progress >= 1, 12), observed, otherwise=np.nan)
+    one_day = safe_divide(sum_by_group(month, progress >= 1, 12), observed, otherwise=np.nan)
 
     def longest(lengths: Ints) -> Floats:
         return np.where(observed > 0, [lengths[month == one].max(initial=0) for one in range(12)], np.nan)
@@ -182,9 +182,9 @@ def _days(progress: Floats, first_day: int, is_cyclic: bool) -> dict[str, Floats
 ANALYSIS = Analysis(
     "sodis",
     version=1,
-    fills=("sodis_feasibility",),
+    outputs=("sodis_feasibility",),
     run=run,
     reads=(*light_record.READS, *weather.READS, "optimum_orientation"),
-    needs=("uv orientation",),
+    depends_on=("uv orientation",),
     settings=("sodis", "weather"),
 )

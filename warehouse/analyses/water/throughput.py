@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, Ints, ratio, total_by
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
 from tiltcore.orientation.spline import at_every_degree, spline_weights
 from tiltcore.water import photo_fenton, sizing
 from warehouse.analyses.resource.record import Record
@@ -51,14 +51,16 @@ class Throughput:
         observed[:span] = (spline_weights()[tilt_deg[month[:span]]] * self.daily_batches.T).sum(axis=1).clip(0)
         means = self.batches[tilt_deg, np.arange(12)]
         filled = np.where(np.isnan(observed), means[month], observed)
-        scale = ratio(means * np.bincount(month, minlength=12), total_by(month, filled, 12), otherwise=np.nan)[month]
+        scale = safe_divide(
+            means * np.bincount(month, minlength=12), sum_by_group(month, filled, 12), otherwise=np.nan
+        )[month]
         return np.where(np.isnan(scale), means[month], filled * scale), ~np.isnan(observed)
 
 
 def throughput(record: Record, uv_w_m2: Floats, temp_c: Floats, plant: Plant, parameters: Parameters) -> Throughput:
     """`uv_w_m2` is each step's mean at each of `KNOTS_DEG`."""
     operating = record.lit_share(plant.operating_hours)
-    while_lit = ratio(uv_w_m2, record.steps.light.sun.lit_fraction)
+    while_lit = safe_divide(uv_w_m2, record.steps.light.sun.lit_fraction)
     reach, is_dose_short = None, False
     if plant.process == "uv_energy":
         energy_kj_l = plant.uv_energy_kj_l or parameters.uv_energy_kj_l
@@ -79,7 +81,7 @@ def throughput(record: Record, uv_w_m2: Floats, temp_c: Floats, plant: Plant, pa
     )
     return Throughput(
         batches,
-        ratio(peroxide, batches, otherwise=np.nan),
+        safe_divide(peroxide, batches, otherwise=np.nan),
         record.mean_day(operating),
         reach,
         is_dose_short,
@@ -92,5 +94,5 @@ def throughput(record: Record, uv_w_m2: Floats, temp_c: Floats, plant: Plant, pa
 def _table(plant: Plant, parameters: Parameters) -> photo_fenton.BatchTable:
     try:
         return photo_fenton.tabulate(parameters.kinetics, plant.batch, plant.mineralisation_pct / 100)
-    except ArithmeticError as fault:
-        raise TilthouseError(f"{fault} Check the parameter set {plant.parameters}, and its plants.") from fault
+    except ArithmeticError as error:
+        raise TilthouseError(f"{error} Check the parameter set {plant.parameters}, and its plants.") from error

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Floats, Ints, ratio, total_by
+from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.orientation.spline import KNOTS_DEG, at_every_degree
 from tiltcore.periods import MONTHS, SEASON_OF_MONTH, SEASONS, YEAR
 from tiltcore.water import sizing
@@ -74,9 +74,11 @@ def _plant(
     made = throughput(record, lit.uv_w_m2, air.values, plant, parameters)
     hours = record.lit_share(plant.operating_hours) * record.steps.mean_day_h
     sources = air.sources(record.steps.month, hours)
-    frost_pct = float(ratio(100 * (air.values < 0) @ hours, hours.sum()))
+    frost_pct = float(safe_divide(100 * (air.values < 0) @ hours, hours.sum()))
     month = record.steps.month
-    water_c = ratio(total_by(month, air.values.clip(0) * hours, 12), total_by(month, hours, 12), otherwise=np.nan)
+    water_c = safe_divide(
+        sum_by_group(month, air.values.clip(0) * hours, 12), sum_by_group(month, hours, 12), otherwise=np.nan
+    )
     is_assumed = any(weather.ASSUMED in source.split("+") for source in sources)
     doubt = verdicts.doubt(plant, parameters, water_c, inputs.settings.weather.temp_air_c if is_assumed else None)
 
@@ -157,9 +159,9 @@ def _tilts(lit: _Lit, record: Record, made: Throughput, latitude_deg: float) -> 
 ANALYSIS = Analysis(
     "treatment",
     version=2,
-    fills=("treatment_capacity", "treatment_design", "internal.treatment_days", "yearly_treatment"),
+    outputs=("treatment_capacity", "treatment_design", "internal.treatment_days", "yearly_treatment"),
     run=run,
     reads=(*light_record.READS, *weather.READS, "optimum_orientation", "collector_optimum"),
-    needs=("uv orientation", "collectors"),
+    depends_on=("uv orientation", "collectors"),
     settings=("plants", "parameters", "weather"),
 )
