@@ -2,15 +2,20 @@ PYTHON ?= python3
 VENV ?= .venv
 FLEET ?= quick
 BIN := $(VENV)/bin
-READY := $(VENV)/.installed
+DEMO_READY := $(VENV)/.installed
+READY := $(VENV)/.installed-dev
+PYTEST := POLARS_MAX_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test lint bench soak dictionary
+.PHONY: demo test test-system lint bench soak dictionary
 
-demo: $(READY)
+demo: $(DEMO_READY)
 	@$(BIN)/tilthouse demo
 
 test: $(READY)
-	POLARS_MAX_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) --ignore tests/system
+
+test-system: $(READY)
+	$(PYTEST) tests/system
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -27,12 +32,16 @@ bench: $(READY)
 	$(BIN)/python -m tests.benchmarks.fleet $(FLEET)
 
 soak: $(READY)
-	TILTHOUSE_SOAK=1 $(BIN)/pytest -n 2 -s tests/jobs/test_endurance.py
+	TILTHOUSE_SOAK=1 $(BIN)/pytest -n 2 -s tests/system/test_endurance.py
 
 dictionary: $(READY)
 	$(BIN)/python -m warehouse.db.dictionary > docs/data-dictionary.md
 
-$(READY): pyproject.toml constraints.txt
+$(DEMO_READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable .
+	@touch $@
+
+$(READY): $(DEMO_READY)
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
 	@touch $@

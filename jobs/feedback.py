@@ -3,6 +3,7 @@
 import errno
 import logging
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import duckdb
@@ -13,6 +14,26 @@ log = logging.getLogger("tilthouse")
 
 Track = Callable[[Sequence[Any], str], Iterable[Any]]
 """Wraps a list of work, with a word for it, to show progress through it."""
+
+
+@dataclass(frozen=True)
+class DataWarning:
+    """Something that the reader of a result should know about its data or its assumptions.
+
+    Attributes
+    ----------
+    code : The kind of warning, such as `clock_shifted`. Programs should test this: the wording may change.
+    message : A sentence or two for people.
+    site, dataset : What it is about, where that is known.
+    """
+
+    code: str
+    message: str
+    site: str | None = None
+    dataset: str | None = None
+
+    def __str__(self) -> str:
+        return self.message
 
 
 def quietly(items: Sequence[Any], _: str) -> Iterable[Any]:

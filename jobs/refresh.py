@@ -42,8 +42,18 @@ class Refreshed:
         return f"Recomputed {counted(len(self.done), 'site')}{named}.{fleet}{failures}"
 
 
+def stale_sites(connection: duckdb.DuckDBPyConnection, settings: Settings) -> list[str]:
+    """The sites whose results are out of date with their data, the settings or this version."""
+    return list(outdated(connection, all_sites(connection), settings))
+
+
+def is_fleet_stale(connection: duckdb.DuckDBPyConnection) -> bool:
+    """Whether the results over all sites, such as the regressions, are out of date."""
+    return bool(outdated_fleet(connection))
+
+
 def is_due(store: Store, settings: Settings) -> bool:
-    return bool(outdated_fleet(store.connection) or outdated(store.connection, all_sites(store.connection), settings))
+    return is_fleet_stale(store.connection) or bool(stale_sites(store.connection, settings))
 
 
 def refresh(

@@ -1,6 +1,7 @@
 """The SQL that ships with the package."""
 
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,12 @@ NO_DOWNLOADS: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload
 def scripts(folder: Path) -> list[str]:
     """A folder's SQL files, in the order of their names."""
     return [path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.sql"))]
+
+
+@cache
+def query_file(name: str) -> str:
+    """The statement in sql/queries/NAME.sql."""
+    return (SQL_ROOT / "queries" / f"{name}.sql").read_text(encoding="utf-8")
 
 
 def literal(text: str) -> str:

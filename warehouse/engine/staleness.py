@@ -35,6 +35,12 @@ def outdated_fleet(connection: DuckDBPyConnection) -> list[FleetAnalysis]:
     return [analysis for analysis in FLEET_ANALYSES if (analysis.name, str(analysis.version)) not in done]
 
 
+def result_stamps(connection: DuckDBPyConnection) -> dict[str, str]:
+    """For each site with results, a text that changes whenever any of them is computed again."""
+    query = "select site, max(computed_utc) || '/' || count(*) from internal.analysis_state group by site"
+    return dict(connection.execute(query).fetchall())
+
+
 def note_history(store: Store) -> None:
     """Add a row to `optimum_history` for each site whose headline results have changed."""
     query = (SQL_ROOT / "analyses" / "optimum_history.sql").read_text(encoding="utf-8")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from tiltcore.orientation.retilt import best_schedule
-from tiltcore.stats.exceedance import spread
+from tiltcore.stats.exceedance import exceedance
 
 
 @settings(max_examples=150)
@@ -24,9 +24,9 @@ def test_the_schedule_equals_an_exhaustive_search_of_any_table(daily, adjustment
 
 def test_p90_is_exceeded_nine_times_in_ten_and_the_cautious_one_even_from_five_years():
     random = np.random.default_rng(0)
-    long = spread(years := random.normal(100, 5, 20_000))
+    long = exceedance(years := random.normal(100, 5, 20_000))
     assert (long.p50, long.p90) == pytest.approx(np.percentile(years, [50, 10]), abs=0.15)
-    short = np.array([spread(five) for five in random.normal(100, 5, (4000, 5))])
+    short = np.array([exceedance(five) for five in random.normal(100, 5, (4000, 5))])
     further = random.normal(100, 5, (4000, 1))
     assert (further > short[:, 1:3]).mean(axis=0) == pytest.approx([0.847, 0.9], abs=0.015)
-    assert np.isnan(spread(years[:4])).all()
+    assert np.isnan(exceedance(years[:4])).all()

@@ -8,7 +8,7 @@ from hatchling.builders.wheel import WheelBuilder
 
 
 def test_the_demo_runs_from_a_built_wheel_in_any_folder(tmp_path):
-    (wheel,) = WheelBuilder(str(Path(__file__).parent.parent)).build(directory=str(tmp_path), versions=["standard"])
+    (wheel,) = WheelBuilder(str(Path(__file__).parents[2])).build(directory=str(tmp_path), versions=["standard"])
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "site")
     code = "import warehouse.db.sqlfiles as files; print(files.SQL_ROOT); from jobs.cli import main; main(['demo'])"
