@@ -164,7 +164,7 @@ class Export:
         yield self.manifest()
 
     def _own_table(self, name: str, about: str, entries: list[dict[str, Any]]) -> ExportTable:
-        self.connection.register(f"_{name}", pa.ExportTable.from_pylist(entries))
+        self.connection.register(f"_{name}", pa.Table.from_pylist(entries))
         return ExportTable(name, about, _columns_of(self.connection, f"from _{name}"), f"from _{name}")
 
 
