@@ -9,7 +9,7 @@ from jobs.cli.output import print_table
 from jobs.cli.shared import printable
 from jobs.feedback import counted, log
 from jobs.summary.phrases import compass, coordinates, daily_irradiation, shortened
-from jobs.summary.warnings import doubts
+from jobs.summary.warnings import quality_warnings
 from warehouse.catalog.sites import Site, get_site
 from warehouse.db.sqlfiles import records, site_filter_sql
 
@@ -34,7 +34,7 @@ Answer = dict[str, Any]
 
 
 def log_warnings(connection: DuckDBPyConnection, datasets: list[tuple[str, str]]) -> None:
-    notes = doubts(connection, datasets)
+    notes = [f"{one.site}, {one.dataset}: {one}" for one in quality_warnings(connection, datasets)]
     for note in notes[:_MOST_DOUBTS]:
         log.warning("%s", note)
     if len(notes) > _MOST_DOUBTS:

@@ -7,7 +7,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from jobs.report.blocks import Row, grouped, where
-from jobs.summary.warnings import doubts
+from jobs.summary.warnings import quality_warnings
 from tiltcore import intervals, periods
 from tiltcore.arrays import Bools, Floats, safe_divide, sum_by_group
 from tiltcore.location import Location
@@ -118,15 +118,16 @@ def facts_of(connection: DuckDBPyConnection, summaries: list[Row]) -> list[Facts
         )
         for name, query in _QUERIES.items()
     }
-    notes = doubts(connection, [(row["site"], row["dataset"]) for rows in tables["datasets"].values() for row in rows])
+    notes = quality_warnings(
+        connection, [(row["site"], row["dataset"]) for rows in tables["datasets"].values() for row in rows]
+    )
     found = []
     for summary in summaries:
         own = {
             name: sorted(by_site.get(summary["site"], []), key=lambda row: row.get("sort_order", 0))
             for name, by_site in tables.items()
         }
-        prefix = f"{summary['site']}, "
-        told = [note.removeprefix(prefix) for note in notes if note.startswith(prefix)]
+        told = [f"{note.dataset}: {note}" for note in notes if note.site == summary["site"]]
         found.append(Facts(summary, own, told, _coverage(connection, summary, own["datasets"])))
     return found
 

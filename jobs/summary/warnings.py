@@ -1,92 +1,115 @@
-"""What the clock check and quality control found, in words."""
+"""Warnings about a dataset's quality and about what its results assume. docs/reports.md lists their codes."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from jobs.feedback import counted
+from jobs.feedback import DataWarning, counted
 from tiltcore.quality.corrections import MIN_SHIFT_S
-from warehouse.db.sqlfiles import records, site_filter_sql
+from warehouse.db.sqlfiles import query_file, records, site_filter_sql
+
+Row = dict[str, Any]
+Found = Iterator[tuple[str, str]]
+"""Codes and messages."""
 
 _EVIDENCE = {"closure": "how GHI, DNI and DHI add up", "edges": "its sunrises, sunsets and clear days"}
 _FLAGS = {
-    "impossible": "beyond physical limits (not used)",
-    "stuck": "stuck or dark by day (not used)",
-    "night_offset": "with light at night (taken as dark)",
-    "inconsistent": "whose components disagree (GHI split again)",
-    "implausible_diffuse": "with an implausible diffuse share (GHI split again)",
+    "impossible_count": "beyond physical limits (not used)",
+    "stuck_count": "stuck or dark by day (not used)",
+    "night_offset_count": "with irradiance at night (taken as dark)",
+    "inconsistent_count": "whose components disagree (GHI split again)",
+    "implausible_diffuse_count": "with an implausible diffuse share (GHI split again)",
 }
-_WORTH_TELLING = 0.005  # of a dataset's rows
-
-_FINDINGS = f"""
-    with flags as (
-        select
-            site, dataset, sum(row_count) as row_count, bool_or(is_used) as has_results,
-            {", ".join(f"sum({flag}_count) as {flag}" for flag in _FLAGS)},
-            list(distinct struct_pack(year, change_pct := level_change_pct)) filter (has_level_shift) as level_shifts
-        from data_quality where {{of_the_sites}} group by site, dataset
-    ),
-    shifts as (
-        select site, dataset, list(shift_min order by from_utc) as shifts_min, bool_and(origin = 'user') as is_users
-        from clock_corrections where {{of_the_sites}} group by site, dataset
-    )
-    from flags left join clock_checks using (site, dataset) left join shifts using (site, dataset)
-    order by site, dataset
-"""
+NOTABLE_SHARE = 0.005  # of a dataset's rows
+_WELL_COVERED_PCT = 90
+_NOTABLE_SPLIT_PCT = 5
+_LONG_RECORD_DAYS = 2 * 365
 
 
-def doubts(connection: DuckDBPyConnection, datasets: list[tuple[str, str]]) -> list[str]:
+def quality_warnings(connection: DuckDBPyConnection, datasets: list[tuple[str, str]]) -> list[DataWarning]:
+    """What the clock check and quality control found in datasets, each given as its site and its id."""
     wanted = set(datasets)
+    query = query_file("quality_findings").format(of_the_sites=site_filter_sql({site for site, _ in wanted}))
     return [
-        f"{row['site']}, {row['dataset']}: {note}"
-        for row in records(connection, _FINDINGS.format(of_the_sites=site_filter_sql({site for site, _ in wanted})))
+        DataWarning(code, message, row["site"], row["dataset"])
+        for row in records(connection, query)
         if (row["site"], row["dataset"]) in wanted
-        for note in (_clock(row), _flags(row), _levels(row))
-        if note
+        for code, message in (*_clock(row), *_flags(row), *_levels(row))
     ]
 
 
-def _clock(row: dict[str, Any]) -> str | None:
+def assumption_warnings(connection: DuckDBPyConnection, site: str, dataset: str, band: str) -> list[DataWarning]:
+    """What a dataset's yearly answer in one band assumes; nothing if it has no such answer."""
+    query = f"from ({query_file('answers')}) where site = ? and dataset = ? and band = ? and tilt_deg is not null"
+    return [warning for row in records(connection, query, site, dataset, band) for warning in assumptions_of(row)]
+
+
+def assumptions_of(answer: Row) -> list[DataWarning]:
+    """The same for a row of sql/queries/answers.sql that has been read already."""
+    return [DataWarning(code, message, answer["site"], answer["dataset"]) for code, message in _assumptions(answer)]
+
+
+def _assumptions(answer: Row) -> Found:
+    if answer["coverage_pct"] < _WELL_COVERED_PCT:
+        yield "low_coverage", f"Only {answer['coverage_pct']:.0f} % of the daylight has usable data."
+    if answer["step"] != "subdaily":
+        yield (
+            "coarse_step",
+            f"The record has {answer['step']} means, which a model spreads over the hours.",
+        )
+    if answer["modelled_split_pct"] >= _NOTABLE_SPLIT_PCT:
+        yield "modelled_split", f"Beam and diffuse irradiance are modelled{modelled_share(answer)}, not measured."
+    if answer["record_days"] < _LONG_RECORD_DAYS and not answer["is_typical_year"]:
+        yield "short_record", "The record is under two years long, and other years will differ."
+    if answer["albedo_source"] == "assumed":
+        yield "albedo_assumed", "The ground's albedo is assumed."
+    if answer["is_indicative"]:
+        yield "indicative_result", f"The result is indicative: {answer['indicative_reason']}."
+    if answer["p90_indicative_reason"] not in (None, answer["indicative_reason"]):
+        yield "indicative_p90", f"P50 and P90 are indicative: {answer['p90_indicative_reason']}."
+
+
+def modelled_share(answer: Row) -> str:
+    """Words for how much of the irradiation was split by a model, unless all of it was."""
+    return f" for {answer['modelled_split_pct']:.0f} %" if answer["modelled_split_pct"] < 99.5 else ""
+
+
+def _clock(row: Row) -> Found:
     offset_min, shifts_min = row["offset_min"], row["shifts_min"] or [0]
-    basis = f"going by {_EVIDENCE.get(row['evidence'])}"
-    if row["is_users"]:
-        is_odd = offset_min is not None and abs(offset_min - row["clock_shift_min"]) >= MIN_SHIFT_S / 60
-        return f"its times are shifted by {row['clock_shift_min']:+g} min as you asked" + (
-            f"; the sun suggests {offset_min:+.0f}." if is_odd else "."
-        )
-    if len(settings := sorted(set(shifts_min))) > 1:
-        is_summer_time = len(settings) == 2 and abs(settings[1] - settings[0] - 60) <= 12
-        cause = ", as for daylight saving (--timezone with the zone's name reads that exactly)" * is_summer_time
-        return (
-            f"its clock jumps {counted(len(shifts_min) - 1, 'time')}{cause}, {basis}. Results shift its times by "
-            f"{' or '.join(f'{minutes:+g}' for minutes in settings)} min; see clock_corrections, or "
-            "override with --clock-shift."
-        )
-    if shifts_min[0]:
-        advice = " Check the longitude and the time zone." * (abs(shifts_min[0]) > 90)
-        shift = f"Results shift its times by {shifts_min[0]:+g} min; --clock-shift overrides."
-        return f"its clock is off, {basis}. {shift}{advice}"
-    if row["day_count"] == 0 and row["has_results"]:
-        return "its clock could not be checked against the sun, so do not rely on a free azimuth."
-    if offset_min is not None and abs(offset_min) >= 1.5 * MIN_SHIFT_S / 60:
-        days = counted(row["day_count"], "day")
-        return f"its clock may need a shift of {offset_min:+.0f} min, but {days} cannot settle it; see --clock-shift."
-    return None
+    distinct_min, basis = sorted(set(shifts_min)), f"going by {_EVIDENCE.get(row['evidence'])}"
+    shifting = f"Results shift its times by {' or '.join(f'{minutes:+g}' for minutes in distinct_min)} min"
+    if row["is_given"]:
+        given = f"its times are shifted by {row['clock_shift_min']:+g} min as you asked"
+        if offset_min is not None and abs(offset_min - row["clock_shift_min"]) >= MIN_SHIFT_S / 60:
+            yield "clock_shift_disputed", f"{given}; the sun suggests {offset_min:+.0f}."
+        else:
+            yield "clock_shift_given", f"{given}."
+    elif len(distinct_min) > 1:
+        jumps = f"its clock jumps {counted(len(shifts_min) - 1, 'time')}"
+        if len(distinct_min) == 2 and abs(distinct_min[1] - distinct_min[0] - 60) <= 12:
+            jumps += ", as for daylight saving (--timezone with the zone's name reads that exactly)"
+        yield "clock_jumps", f"{jumps}, {basis}. {shifting}; see clock_corrections, or override with --clock-shift."
+    elif shifts_min[0]:
+        advice = " Check the longitude and the time zone." if abs(shifts_min[0]) > 90 else ""
+        yield "clock_shifted", f"its clock is off, {basis}. {shifting}; --clock-shift overrides.{advice}"
+    elif row["day_count"] == 0 and row["has_results"]:
+        yield "clock_unchecked", "its clock could not be checked against the sun, so do not rely on a free azimuth."
+    elif offset_min is not None and abs(offset_min) >= 1.5 * MIN_SHIFT_S / 60:
+        evidence = f"{counted(row['day_count'], 'day')} cannot settle it; see --clock-shift"
+        yield "clock_uncertain", f"its clock may need a shift of {offset_min:+.0f} min, but {evidence}."
 
 
-def _flags(row: dict[str, Any]) -> str | None:
-    found = [
-        f"{row[flag]:,} {words}"
-        for flag, words in _FLAGS.items()
-        if (row[flag] or 0) > _WORTH_TELLING * row["row_count"]
-    ]
-    advice = " Check the sign of the latitude, and the unit." * ((row["impossible"] or 0) > 0.03 * row["row_count"])
-    return f"of {counted(row['row_count'], 'row')}, {'; '.join(found)}. See data_quality.{advice}" if found else None
+def _flags(row: Row) -> Found:
+    found = [f"{row[flag]:,} {words}" for flag, words in _FLAGS.items() if row[flag] > NOTABLE_SHARE * row["row_count"]]
+    if found:
+        message = f"of {counted(row['row_count'], 'row')}, {'; '.join(found)}. See data_quality."
+        if row["impossible_count"] > 0.03 * row["row_count"]:
+            message += " Check the sign of the latitude, and the unit."
+        yield "flagged_values", message
 
 
-def _levels(row: dict[str, Any]) -> str | None:
-    shifts = sorted((shift["year"], shift["change_pct"]) for shift in row["level_shifts"] or [])
-    years = ", ".join(f"{year} ({change_pct:+.0f} %)" for year, change_pct in shifts)
-    return (
-        f"its brightest days change level in {years}; a sensor may have drifted or been replaced." if shifts else None
-    )
+def _levels(row: Row) -> Found:
+    if shifts := sorted((shift["year"], shift["change_pct"]) for shift in row["level_shifts"] or []):
+        years = ", ".join(f"{year} ({change_pct:+.0f} %)" for year, change_pct in shifts)
+        yield "level_shift", f"its brightest days change level in {years}; a sensor may have drifted or been replaced."
