@@ -21,7 +21,7 @@ class Rows:
 
     @classmethod
     def join(cls, pieces: Sequence[Self]) -> Self:
-        """The pieces' rows, one after another."""
+        """Concatenate the rows of several records."""
         return cls(*map(np.concatenate, zip(*(vars(piece).values() for piece in pieces), strict=True)))
 
 

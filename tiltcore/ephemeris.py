@@ -1,4 +1,4 @@
-"""Where the sun stands as seen from the centre of the Earth.
+"""The geocentric position of the sun.
 
 These terms are smooth and the same for every site, so pvlib's SPA (Reda and Andreas 2004,
 doi:10.1016/j.solener.2003.12.003) is evaluated every few days and interpolated.
@@ -20,19 +20,30 @@ _DELTA_T_S = 67.0  # pvlib's default; a minute more or less moves the sun by 0.0
 
 
 class Ephemeris(NamedTuple):
+    """Solar declination [rad], hour angle at Greenwich [rad], and extraterrestrial normal irradiance [W/m²]."""
+
     declination_rad: Floats
     greenwich_hour_angle_rad: Floats
     dni_extra: Floats
 
 
 def ephemeris(time_s: Floats) -> Ephemeris:
-    """Declination, hour angle at Greenwich, and extraterrestrial normal irradiance [W/m²] (Spencer 1971)."""
+    """Calculate the terms of the solar position that do not depend on the site.
+
+    Parameters
+    ----------
+    time_s : Shape (n,). [s since 1970, UTC]
+
+    Returns
+    -------
+    Three arrays of shape (n,). `dni_extra` is that of the UTC day, by Spencer 1971.
+    """
     days = time_s / DAY_S
     day = np.floor(days).astype(np.int64)
     fraction = days - day
     block, day_in_block = np.divmod(day, _BLOCK_DAYS)
     blocks, position = np.unique(block, return_inverse=True)
-    table = np.hstack([daily_terms(int(number)) for number in blocks] or [np.empty((7, 0))])
+    table = np.hstack([daily_terms(int(number)) for number in blocks]) if len(blocks) else np.empty((7, 0))
     d0, d1, d2, e0, e1, e2, dni_extra = table.take(position * _BLOCK_DAYS + day_in_block, axis=1)
     equation_of_time = e0 + fraction * (e1 + fraction * e2)
     return Ephemeris(d0 + fraction * (d1 + fraction * d2), 2 * np.pi * (fraction - 0.5) + equation_of_time, dni_extra)
@@ -40,7 +51,13 @@ def ephemeris(time_s: Floats) -> Ephemeris:
 
 @lru_cache(maxsize=256)
 def daily_terms(block: int) -> Floats:
-    """For each day of a block: a parabola for declination, one for the equation of time, and `dni_extra`."""
+    """Tabulate the ephemeris for a block of 1024 days. Block 0 starts on 1 January 1970.
+
+    Returns
+    -------
+    Shape (7, 1024). Three rows are a parabola in the fraction of the day for declination [rad], with the constant
+    first; three are the same for the equation of time [rad]; the last is `dni_extra` [W/m²].
+    """
     day = block * _BLOCK_DAYS + np.arange(_BLOCK_DAYS)
     nodes = np.arange(day[0] - 2 * _NODE_DAYS, day[-1] + 3 * _NODE_DAYS, _NODE_DAYS, dtype=float)
     sidereal, right_ascension, declination = spa.solar_position(nodes * DAY_S, 0, 0, 0, 0, 0, _DELTA_T_S, 0, sst=True)

@@ -19,51 +19,51 @@ HAS_MONTH: Bools = np.vstack([np.eye(12), np.eye(4)[:, SEASON_OF_MONTH], np.ones
 
 
 def period_weights(days: Floats) -> Floats:
-    """The share of each month (columns) in each period (rows), given the days of the twelve months."""
+    """Calculate the weight of each month in each of `PERIODS`, shape (17, 12), from the days of the twelve months."""
     period_days = HAS_MONTH * days
     return safe_divide(period_days, period_days.sum(axis=1, keepdims=True))
 
 
 def complete_periods(has_result: Bools) -> Bools:
-    """Which periods have a result, given which months have one."""
+    """Find the periods, shape (17,), in which every month has a result, given the months that have one, shape (12,)."""
     return np.asarray((has_result | ~HAS_MONTH).all(axis=1))
 
 
 def solar_offset_s(longitude_deg: float) -> int:
-    """Mean solar time minus UTC."""
+    """Calculate mean solar time minus UTC [s], for a longitude that is positive to the east."""
     return round(longitude_deg * 240)
 
 
 def solar_day(time_s: Floats, longitude_deg: float) -> Ints:
-    """Days since 1970, turning at the site's mean solar midnight."""
+    """Convert UTC times [s] to days since 1970 that begin at the site's mean solar midnight."""
     return np.floor((time_s + solar_offset_s(longitude_deg)) / DAY_S).astype(np.int64)
 
 
 def solar_hour(time_s: Floats, longitude_deg: float) -> Floats:
-    """Hours since the site's mean solar midnight."""
+    """Convert UTC times [s] to hours since the site's mean solar midnight."""
     return np.asarray((time_s + solar_offset_s(longitude_deg)) % DAY_S / HOUR_S)
 
 
 def month_and_hour(time_s: Floats, longitude_deg: float) -> Ints:
-    """24 times the calendar month from 0, plus the solar hour: one of a year's 288 cells."""
+    """Convert UTC times [s] to one of a year's 288 cells: 24 × the calendar month from 0, plus the solar hour."""
     month = month_of(solar_day(time_s, longitude_deg)) % 12
     return month * 24 + solar_hour(time_s, longitude_deg).astype(np.int64)
 
 
 def first_day(month: Ints) -> Ints:
-    """Days since 1970, from months since January 1970."""
+    """Convert months since January 1970 to their first days, as days since 1970."""
     return month.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
 
 
 def month_edges(year: int) -> Ints:
-    """The first day of each month and of the next year, as days since 1970."""
+    """Give the first day of each month and of the next year, as days since 1970, shape (13,)."""
     return first_day(np.arange(13) + (year - 1970) * 12)
 
 
 def month_of(day: Ints) -> Ints:
-    """Months since January 1970, from days since 1970."""
-    if day.size > 999 and (span := np.ptp(day) + 1) < day.size / 2:  # NumPy's calendar is slow, so each day once
-        return np.asarray(month_of(day.min() + np.arange(span))[day - day.min()])
+    """Convert days since 1970 to months since January 1970."""
+    if day.size > 999 and np.ptp(day) + 1 < day.size / 2:  # NumPy's calendar is slow, so convert each day once
+        return np.asarray(month_of(np.arange(day.min(), day.max() + 1))[day - day.min()])
     return day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
@@ -74,4 +74,5 @@ def wrap_typical_year(time_s: Floats, offset_s: float = 0) -> Floats:
 
 
 def days_in(year: Ints) -> Ints:
+    """Count the days of each calendar year."""
     return first_day((year - 1969) * 12) - first_day((year - 1970) * 12)

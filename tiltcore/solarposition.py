@@ -1,4 +1,4 @@
-"""The sun as seen from a site, at an instant or during an interval."""
+"""Solar position at a site, at an instant or during an interval."""
 
 from dataclasses import dataclass
 
@@ -13,14 +13,24 @@ from tiltcore.periods import DAY_S, HOUR_S, solar_offset_s
 
 _RAD_PER_S = 2 * np.pi / DAY_S
 _PARALLAX_DEG = 8.794 / 3600
-# The standard air of pvlib's get_solarposition.
+# The standard atmosphere of pvlib's get_solarposition.
 _AIR_TEMPERATURE_C = 12.0
 _HORIZON_REFRACTION_DEG = 0.5667
 
 
 @dataclass(frozen=True)
 class Sun(Rows):
-    """The sun of each step. `zenith_deg` is the apparent one, with refraction, which every model here uses."""
+    """Solar position of each step. All fields have shape (n,).
+
+    Attributes
+    ----------
+    zenith_deg : Apparent zenith, with refraction, which every model here uses. [°]
+    true_zenith_deg : Zenith without refraction. [°]
+    azimuth_deg : Clockwise from north. [°]
+    cos_zenith : Cosine of the apparent zenith; negative at night.
+    dni_extra : Extraterrestrial normal irradiance. [W/m²]
+    lit_fraction : Fraction of the step with the sun above the horizon.
+    """
 
     zenith_deg: Floats
     true_zenith_deg: Floats
@@ -35,15 +45,27 @@ class Sun(Rows):
 
     @property
     def ghi_extra(self) -> Floats:
-        """The step's mean irradiance on a flat plane above the atmosphere [W/m²]."""
+        """The step's mean extraterrestrial irradiance on a horizontal plane. [W/m²]"""
         return self.dni_extra * np.maximum(self.cos_zenith, 0) * self.lit_fraction
 
 
 def sun_position(start_s: Floats, duration_s: Floats | float, location: Location | Locations) -> Sun:
-    """The sun in the middle of the lit part of each interval, within 0.001° of SPA.
+    """Calculate the solar position in the middle of the daylight part of each interval.
 
-    A duration of 0 gives the sun at that instant, and a dark interval the sun at its middle. One position stands
-    for an interval of up to about an hour.
+    Parameters
+    ----------
+    start_s : Shape (n,). [s since 1970, UTC]
+    duration_s : One length or shape (n,); 0 for an instant. One position represents up to about an hour. [s]
+    location : One site, or one for each interval.
+
+    Returns
+    -------
+    The position, within 0.001° of SPA from 1950 to 2060. For an interval without daylight, that at its middle.
+
+    References
+    ----------
+    Reda and Andreas 2004, doi:10.1016/j.solener.2003.12.003. Refraction is for 12 °C and the standard pressure at the
+    site's altitude, as in pvlib.
     """
     middle_s = start_s + np.divide(duration_s, 2)
     hour_angle, sunset_angle = day_angles(middle_s, location)
@@ -65,9 +87,18 @@ def sun_position(start_s: Floats, duration_s: Floats | float, location: Location
 def day_angles(
     time_s: Floats, location: Location | Locations, elevation_deg: float = -_HORIZON_REFRACTION_DEG
 ) -> tuple[Floats, Floats]:
-    """The hour angle (−π to π) and that of the visible sunset (0 in polar night, π in polar day) [rad].
+    """Calculate the hour angle and the sunset hour angle.
 
-    With an elevation, the second is that at which the sun sinks below it.
+    Parameters
+    ----------
+    time_s : Shape (n,). [s since 1970, UTC]
+    location : One site, or one for each time.
+    elevation_deg : True solar elevation that counts as sunset; by default that of the visible sunset. [°]
+
+    Returns
+    -------
+    hour_angle : From −π to π, negative before solar noon, shape (n,). [rad]
+    sunset_angle : 0 in polar night and π in polar day, shape (n,). [rad]
     """
     declination, greenwich_hour_angle, _ = ephemeris(time_s)
     latitude = np.radians(location.latitude_deg)
@@ -78,7 +109,18 @@ def day_angles(
 
 
 def hours_above(day: Ints, location: Location, elevation_deg: float) -> tuple[Floats, Floats, Ints]:
-    """The solar days' hours, cut to the time with the sun above an elevation: middles, lengths [s], and which day."""
+    """List the hours of some solar days, cut to the time with the sun above an elevation.
+
+    Parameters
+    ----------
+    day : Solar days. [days since 1970]
+    location : The site.
+    elevation_deg : Lowest true solar elevation. [°]
+
+    Returns
+    -------
+    For each piece, its middle [s since 1970, UTC], its length [s], and its index in `day`.
+    """
     midnight_s = day * float(DAY_S) - solar_offset_s(location.longitude_deg)
     hour_angle, edge = day_angles(midnight_s + DAY_S / 2, location, elevation_deg)
     half_s, noon_s = np.where(edge < np.pi, edge / _RAD_PER_S, DAY_S), DAY_S / 2 - hour_angle / _RAD_PER_S

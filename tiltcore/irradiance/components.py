@@ -18,7 +18,7 @@ MAX_BEAM_ZENITH_DEG = 87.0
 
 @dataclass(frozen=True, eq=False)
 class Irradiance(Rows):
-    """Each step's mean irradiance [W/m²] and its sun."""
+    """Each step's mean GHI, DNI and DHI, shape (n,) [W/m²], with its solar position."""
 
     ghi: Floats
     dni: Floats
@@ -27,16 +27,45 @@ class Irradiance(Rows):
 
 
 Decomposition = Callable[[Floats, Sun], Floats]
-"""DNI from GHI, both as means over the lit part of each step [W/m²]."""
+"""DNI from GHI, both as means over the daylight part of each step [W/m²]."""
 
 
 def erbs_driesse(ghi: Floats, sun: Sun) -> Floats:
-    """DNI from the clearness index alone. Source: Driesse et al. 2024, doi:10.1016/j.solener.2023.112093."""
+    """Estimate DNI from the clearness index alone, by the continuous form of Erbs's hourly correlation.
+
+    Parameters
+    ----------
+    ghi : Mean over the daylight part of each step, shape (n,). [W/m²]
+    sun : Solar position of each step.
+
+    Returns
+    -------
+    DNI, shape (n,); 0 at a zenith above 87°. [W/m²]
+
+    References
+    ----------
+    Driesse et al. 2024, doi:10.1016/j.solener.2023.112093.
+    """
     return np.asarray(pvlib_irradiance.erbs_driesse(ghi, sun.zenith_deg, dni_extra=sun.dni_extra)["dni"])
 
 
 def dirint(start_s: Floats, duration_s: Floats, location: Location) -> Decomposition:
-    """DNI from clearness and its change from step to step, for steps in order. Source: Perez et al. 1992."""
+    """Prepare DIRINT, which estimates DNI from the clearness index and its change from step to step.
+
+    Parameters
+    ----------
+    start_s, duration_s : Steps in order of time, with any gaps, shape (n,). [s]
+    location : The site; its altitude gives the pressure.
+
+    Returns
+    -------
+    A `Decomposition` for exactly these steps. A step without neighbours is estimated from its clearness index alone.
+    The model's correction for dew point is not used.
+
+    References
+    ----------
+    Perez et al. 1992, Dynamic Global-to-Direct Irradiance Conversion Models, ASHRAE Transactions.
+    """
     # An empty step goes into each gap, so that the steps on either side do not pass for neighbours.
     gaps = np.flatnonzero(start_s[1:] > (start_s + duration_s)[:-1] + 1) + 1
     is_step = np.insert(np.ones(len(start_s), bool), gaps, False)
@@ -58,10 +87,22 @@ def dirint(start_s: Floats, duration_s: Floats, location: Location) -> Decomposi
 def complete_irradiance(
     ghi: Floats, dni: Floats, dhi: Floats, sun: Sun, decompose: Decomposition = erbs_driesse
 ) -> Irradiance:
-    """All three components from any two, or from GHI alone; NaN where a step has less.
+    """Calculate GHI, DNI and DHI from any two of them, or from GHI alone.
 
-    Negative values count as 0, DHI is capped at GHI, and DNI at the extraterrestrial value. Derived components add
-    up to GHI. Light that arrives while the sun is down is diffuse.
+    Parameters
+    ----------
+    ghi, dni, dhi : NaN where missing, shape (n,). [W/m²]
+    sun : Solar position of each step.
+    decompose : The decomposition model for steps with GHI alone.
+
+    Returns
+    -------
+    All three components; NaN where a step has neither GHI nor both of the others. [W/m²]
+
+    Notes
+    -----
+    Negative values count as 0, DHI is capped at GHI, and DNI at the extraterrestrial value. Derived components add up
+    to GHI, and a derived DNI is 0 beyond `MAX_BEAM_ZENITH_DEG`. With the sun down, all irradiance is diffuse.
     """
     ghi, dni, dhi = np.maximum(ghi, 0), np.minimum(np.maximum(dni, 0), sun.dni_extra), np.maximum(dhi, 0)
     cos_zenith = np.maximum(sun.cos_zenith, 0)
@@ -76,7 +117,7 @@ def complete_irradiance(
     derived = np.minimum(np.nan_to_num(derived), sun.dni_extra * sun.lit_fraction)
     dni = np.where(has_dni, dni, derived * (sun.zenith_deg <= MAX_BEAM_ZENITH_DEG)) * sun.is_up
 
-    is_whole = has_dni & has_dhi & sun.is_up
-    dni = np.where(is_whole, dni, np.minimum(dni, safe_divide(ghi, cos_zenith)))
-    dhi = np.where(is_whole, dhi, np.maximum(ghi - dni * cos_zenith, 0))
+    has_all = has_dni & has_dhi & sun.is_up
+    dni = np.where(has_all, dni, np.minimum(dni, safe_divide(ghi, cos_zenith)))
+    dhi = np.where(has_all, dhi, np.maximum(ghi - dni * cos_zenith, 0))
     return Irradiance(ghi, np.where(np.isnan(ghi), np.nan, dni), dhi, sun)

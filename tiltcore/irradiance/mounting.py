@@ -1,6 +1,6 @@
-"""What stands between a collector and the sky: the next row, its own cover, and the horizon.
+"""Losses between the sky and a collector: shading by the next row and by the horizon, and reflection at its cover.
 
-Rows are endless, evenly spaced and on level ground, and every figure is the mean over a row's width.
+Rows are infinitely long, evenly spaced and on level ground, and every figure is the mean over a row's width.
 """
 
 from functools import lru_cache
@@ -22,15 +22,30 @@ _SAMPLES_PER_DEG = 5
 
 
 class Mounting(NamedTuple):
+    """The row spacing and the cover of a collector.
+
+    Attributes
+    ----------
+    ground_coverage_ratio : A row's slant width over the distance from row to row; 0 for a single row.
+    angular_loss : The cover's a_r in the incidence angle modifier; 0 for none.
+
+    References
+    ----------
+    Martin and Ruiz 2001, Solar Energy Materials and Solar Cells 70(1).
+    """
+
     ground_coverage_ratio: float = 0
-    """A row's slant width over the distance from row to row; 0 for a lone plane."""
     angular_loss: float = 0
-    """The cover's a_r; 0 for none. Source: Martin and Ruiz 2001, Solar Energy Materials and Solar Cells 70(1)."""
 
     def passes(self, facing: Floats, cos_zenith: Floats) -> Floats | float:
-        """The share of the light from one direction that gets past the row in front and through the cover.
+        """Calculate the fraction of irradiance from one direction that passes the row in front and the cover.
 
-        A row cannot catch more than falls on its strip of ground. `facing` is the cosine of incidence, at least 0.
+        A row cannot intercept more than falls on its strip of ground.
+
+        Parameters
+        ----------
+        facing : Cosine of the angle of incidence, at least 0.
+        cos_zenith : Cosine of that direction's zenith. It broadcasts against `facing`.
         """
         share: Floats | float = 1.0
         if self.ground_coverage_ratio:
@@ -41,12 +56,12 @@ class Mounting(NamedTuple):
         return share
 
     def sunlit_ground(self, cos_incidence: Floats, cos_zenith: Floats) -> Floats:
-        """The share of the ground outside the rows' shadows."""
+        """Calculate the fraction of the ground outside the rows' shadows. `cos_incidence` may be negative."""
         shadow = self.ground_coverage_ratio * np.abs(cos_incidence) / np.maximum(cos_zenith, _LOWEST_SUN)
         return np.asarray(np.maximum(1 - shadow, 0))
 
     def ground_view(self, tilt_deg: Floats | float) -> Floats:
-        """Irradiance from evenly bright ground, over what that ground gives off."""
+        """Calculate the view factor from the plane to isotropic ground, less the losses to rows and cover."""
         if self == UNSHADED:
             return np.asarray((1 - np.cos(np.radians(tilt_deg))) / 2)
         return np.asarray(np.interp(tilt_deg, TILTS_DEG, _ground_views(self)))
@@ -57,7 +72,14 @@ UNSHADED = Mounting()
 
 @lru_cache(maxsize=24)
 def sun_kernel(mounting: Mounting, power: int = 1, harmonics: int = planes.ALL_HARMONICS) -> Floats:
-    """For light from one direction that goes as a power of the cosine of incidence."""
+    """Build the `planes.kernel` for irradiance from one direction, with the losses of a mounting.
+
+    Parameters
+    ----------
+    mounting : Rows and cover.
+    power : Exponent of the cosine of incidence: 1 for the beam, 1 or 2 for circumsolar terms.
+    harmonics : The number of harmonics of azimuth to keep.
+    """
 
     def response(cos_incidence: Floats, cos_zenith: Floats) -> Floats:
         facing = np.maximum(cos_incidence, 0)
@@ -68,19 +90,34 @@ def sun_kernel(mounting: Mounting, power: int = 1, harmonics: int = planes.ALL_H
 
 @lru_cache(maxsize=16)
 def sky_shares(horizon: Horizon | None, mounting: Mounting) -> Floats:
-    """By tilt and azimuth: the light that arrives from an evenly bright sky, over what a bare, open plane gets."""
+    """Calculate the fraction of isotropic sky diffuse irradiance that remains after horizon, rows and cover.
 
-    def light(seen_over: Horizon | None, through: Mounting) -> Floats:
+    Returns
+    -------
+    From 0 to 1, relative to the same plane without them, by whole degrees of tilt and azimuth, shape (91, 360).
+    """
+
+    def sky_diffuse(seen_over: Horizon | None, through: Mounting) -> Floats:
         sky = planes.spectrum_of(_visible_sky(seen_over).T[..., None].astype(np.float32))
         return np.asarray(planes.on_planes(planes.convolve(sun_kernel(through), sky))[0], float)
 
-    return safe_divide(light(horizon, mounting), light(None, UNSHADED)).clip(0, 1)
+    return safe_divide(sky_diffuse(horizon, mounting), sky_diffuse(None, UNSHADED)).clip(0, 1)
 
 
 def sky_share(
     tilt_deg: Floats | float, azimuth_deg: Floats | float, horizon: Horizon | None, mounting: Mounting
 ) -> Floats | float:
-    """`sky_shares` for any planes."""
+    """Interpolate `sky_shares` for any planes.
+
+    Parameters
+    ----------
+    tilt_deg, azimuth_deg : From horizontal, up to 90; clockwise from north. They broadcast. [°]
+    horizon, mounting : What shades the planes.
+
+    Returns
+    -------
+    The fraction for each plane; the number 1 if nothing shades them.
+    """
     if horizon is None and mounting == UNSHADED:
         return 1.0
     shares, (tilt, azimuth) = sky_shares(horizon, mounting), np.broadcast_arrays(tilt_deg, np.mod(azimuth_deg, 360))
@@ -89,7 +126,17 @@ def sky_share(
 
 
 def skylit_ground(tilt_deg: Floats | float, horizon: Horizon | None, mounting: Mounting) -> Floats:
-    """The share of the sky's light that clears the horizon and passes between the rows (Hottel's crossed strings)."""
+    """Calculate the fraction of isotropic sky diffuse irradiance that reaches the ground between the rows.
+
+    Parameters
+    ----------
+    tilt_deg : Of the rows, from horizontal. [°]
+    horizon, mounting : What shades the ground.
+
+    Returns
+    -------
+    The view factor by Hottel's crossed strings, times the fraction that clears the horizon; shaped like `tilt_deg`.
+    """
     width = mounting.ground_coverage_ratio
     slant = 2 * width * np.cos(np.radians(tilt_deg))
     between = (np.sqrt(np.maximum(1 + width**2 - slant, 0)) + np.sqrt(1 + width**2 + slant)) / 2 - width

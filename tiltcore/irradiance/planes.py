@@ -1,4 +1,4 @@
-"""Planes: the angle of the sun on one, and sums over a map of the sky for all 91 × 360 at once.
+"""The angle of incidence on a plane, and sums over a sky map for all 91 × 360 whole-degree planes at once.
 
 For one tilt and one zenith, the cosine of incidence depends only on the difference of two azimuths, so summing a map
 over the sky is a circular convolution: an FFT along azimuth, one matrix product over zenith, and the inverse FFT.
@@ -24,34 +24,61 @@ Spectrum = NDArray[np.complexfloating[Any, Any]]
 def cos_incidence(
     tilt_deg: Floats | float, azimuth_deg: Floats | float, sun_zenith_deg: Floats, sun_azimuth_deg: Floats | float
 ) -> Floats:
-    """Cosine of the angle between the sun and the plane's normal; negative when the sun is behind the plane."""
+    """Calculate the cosine of the angle between the sun and a plane's normal.
+
+    Parameters
+    ----------
+    tilt_deg, azimuth_deg : Of the plane: from horizontal; clockwise from north. [°]
+    sun_zenith_deg, sun_azimuth_deg : Of the sun. All four arguments broadcast. [°]
+
+    Returns
+    -------
+    The cosine; negative when the sun is behind the plane.
+    """
     tilt, zenith = np.radians(tilt_deg), np.radians(sun_zenith_deg)
     across = np.cos(np.radians(np.subtract(sun_azimuth_deg, azimuth_deg)))
     return np.asarray(np.cos(tilt) * np.cos(zenith) + np.sin(tilt) * (np.sin(zenith) * across))
 
 
 def kernel(response: Callable[[Floats, Floats], Floats], harmonics: int = ALL_HARMONICS) -> Floats:
-    """What a plane takes from each point of the sky, by harmonic of azimuth, tilt and zenith; alike at every site.
+    """Tabulate the response of every tilt to each direction of the sky. It is the same at every site.
 
-    `response` takes the cosines of incidence and of the zenith.
+    Parameters
+    ----------
+    response : A function of the cosine of incidence and the cosine of the zenith.
+    harmonics : The number of harmonics of azimuth to keep.
+
+    Returns
+    -------
+    In single precision, by harmonic, tilt and zenith, shape (harmonics, 91, 91).
     """
     # Left mirrors right, so half the circle and a cosine transform will do.
     cosine = cos_incidence(TILTS_DEG[:, None], AZIMUTHS_DEG[:181, None, None], TILTS_DEG, 0.0)
-    taken = response(cosine, np.cos(np.radians(TILTS_DEG)))
-    return np.ascontiguousarray(fft.dct(taken, type=1, axis=0)[:harmonics], np.float32)
+    weights = response(cosine, np.cos(np.radians(TILTS_DEG)))
+    return np.ascontiguousarray(fft.dct(weights, type=1, axis=0)[:harmonics], np.float32)
 
 
 def spectrum_of(maps: Floats, harmonics: int = ALL_HARMONICS) -> Spectrum:
-    """Of single-precision maps by azimuth, zenith and map. The last zenith is 90°; the first may be any."""
+    """Calculate the Fourier transform of sky maps along azimuth.
+
+    Parameters
+    ----------
+    maps : In single precision, shape (360, zeniths, maps). Zeniths are whole degrees up to 90°, from any first one.
+    harmonics : The number of harmonics to keep.
+
+    Returns
+    -------
+    Shape (harmonics, zeniths, maps).
+    """
     return np.asarray(fft.rfft(maps, axis=0)[:harmonics])
 
 
-def convolve(taken: Floats, sky: Spectrum) -> Spectrum:
-    """What a `kernel` takes from the maps."""
+def convolve(weights: Floats, sky: Spectrum) -> Spectrum:
+    """Apply a `kernel` to the `spectrum_of` some sky maps. The result has shape (harmonics, 91 tilts, maps)."""
     # The kernel is real, so real and imaginary parts can share one real product.
-    return np.asarray(taken[:, :, -sky.shape[1] :] @ sky.view(np.float32)).view(np.complex64)
+    return np.asarray(weights[:, :, -sky.shape[1] :] @ sky.view(np.float32)).view(np.complex64)
 
 
 def on_planes(spectrum: Spectrum) -> Floats:
-    """By map, tilt and azimuth."""
+    """Transform the result of `convolve` back to a sum for each plane, shape (maps, 91 tilts, 360 azimuths)."""
     return np.asarray(fft.irfft(spectrum.T, 360))

@@ -1,7 +1,8 @@
-"""Sky models: how diffuse light is spread over the sky, and so how much of it a tilted plane receives.
+"""Sky models: the distribution of diffuse irradiance over the sky, and so its transposition to a tilted plane.
 
-Each model is a sum of terms that separate time from orientation. The step-by-step transposition and the sky-map
-engine both evaluate these terms, so the physics stands here alone.
+Each model takes an `Irradiance` of n steps, and returns terms whose sum is the sky diffuse irradiance on a plane. The
+terms separate time from orientation. The step-by-step transposition and the sky-map engine both evaluate them, so the
+physics is written only here.
 """
 
 from collections.abc import Callable
@@ -16,9 +17,14 @@ from tiltcore.irradiance.components import Irradiance
 
 
 class Term(NamedTuple):
-    """`irradiance` [W/m²] × `view(tilt in rad)` × max(cos incidence, 0) ** `power`.
+    """One part of sky diffuse irradiance on a plane: `irradiance` × `view(tilt)` × max(cos incidence, 0) ** `power`.
 
-    Terms of the same name are the same term, which lets models share work.
+    Attributes
+    ----------
+    name : Terms of the same name are the same term, which lets models share work.
+    irradiance : The factor that depends on time, shape (n,). It may be negative. [W/m²]
+    view : The factor that depends on the tilt, which it takes in radians.
+    power : 0 for the dome and the horizon band; 1 or 2 for circumsolar terms.
     """
 
     name: str
@@ -28,32 +34,59 @@ class Term(NamedTuple):
 
 
 def whole(tilt: Floats) -> Floats:
+    """Give a view factor of 1 at every tilt, for terms that depend on the angle of incidence alone."""
     return np.ones_like(tilt)
 
 
 def sky_view(tilt: Floats) -> Floats:
+    """Calculate the view factor from a plane to an isotropic sky, from its tilt in radians."""
     return np.asarray((1 + np.cos(tilt)) / 2)
 
 
 def horizon_view(tilt: Floats) -> Floats:
+    """Calculate the factor of horizon brightening, `sky_view` × sin³(tilt / 2), from the tilt in radians."""
     return np.asarray(sky_view(tilt) * np.sin(tilt / 2) ** 3)
 
 
 def isotropic(irradiance: Irradiance) -> list[Term]:
-    """An evenly bright sky. Source: Liu and Jordan 1963, Solar Energy 7(2)."""
+    """Model the sky as having the same radiance in every direction.
+
+    Returns
+    -------
+    One term: DHI × (1 + cos tilt) / 2.
+
+    References
+    ----------
+    Liu and Jordan 1963, Solar Energy 7(2).
+    """
     return [Term("dome", irradiance.dhi, sky_view)]
 
 
 def temps_coulson(irradiance: Irradiance) -> list[Term]:
-    """A clear sky, brighter near the sun and the horizon; it overstates cloudy ones.
+    """Model a clear sky, which is brighter near the sun and the horizon. It overestimates under cloud.
 
-    Source: Temps and Coulson 1977, Solar Energy 19(2).
+    Returns
+    -------
+    The four terms of isotropic × (1 + sin³(tilt / 2)) × (1 + cos² incidence × sin³ zenith). Twilight is isotropic.
+
+    References
+    ----------
+    Temps and Coulson 1977, Solar Energy 19(2).
     """
     return _brightened("temps_coulson", irradiance, irradiance.sun.is_up.astype(float))
 
 
 def klucher(irradiance: Irradiance) -> list[Term]:
-    """Temps-Coulson faded to isotropic as the sky clouds over. Source: Klucher 1979, Solar Energy 23(2)."""
+    """Model a sky between Temps-Coulson's when clear and the isotropic one when overcast.
+
+    Returns
+    -------
+    The terms of `temps_coulson`, with each brightening multiplied by F = 1 − (DHI / GHI)².
+
+    References
+    ----------
+    Klucher 1979, doi:10.1016/0038-092X(79)90110-5.
+    """
     return _brightened("klucher", irradiance, 1 - safe_divide(irradiance.dhi, irradiance.ghi, otherwise=1) ** 2)
 
 
@@ -69,7 +102,17 @@ def _brightened(model: str, irradiance: Irradiance, clearness: Floats) -> list[T
 
 
 def hay_davies(irradiance: Irradiance) -> list[Term]:
-    """A share of diffuse light, the beam's transmittance, comes from the sun. Source: Hay and Davies 1980."""
+    """Model the sky as an isotropic dome and a circumsolar part that comes from the sun's direction.
+
+    Returns
+    -------
+    Those two terms. The circumsolar fraction of DHI is the anisotropy index, DNI over extraterrestrial DNI. Its
+    projection takes the zenith as 89° at most.
+
+    References
+    ----------
+    Hay and Davies 1980, Proceedings of the First Canadian Solar Radiation Data Workshop.
+    """
     circumsolar = irradiance.dhi * irradiance.dni / irradiance.sun.dni_extra
     cos_zenith = np.maximum(irradiance.sun.cos_zenith, np.cos(np.radians(89)))
     return [
@@ -79,7 +122,16 @@ def hay_davies(irradiance: Irradiance) -> list[Term]:
 
 
 def reindl(irradiance: Irradiance) -> list[Term]:
-    """Hay-Davies with a brighter horizon. Source: Reindl, Beckman and Duffie 1990, Solar Energy 45(1)."""
+    """Model the sky as Hay and Davies do, with horizon brightening added.
+
+    Returns
+    -------
+    The terms of `hay_davies`, and a horizon term that grows with the square root of the beam fraction of GHI.
+
+    References
+    ----------
+    Reindl, Beckman and Duffie 1990, doi:10.1016/0038-092X(90)90061-G.
+    """
     dome, circumsolar = hay_davies(irradiance)
     beam_share = safe_divide(irradiance.dni * np.maximum(irradiance.sun.cos_zenith, 0), irradiance.ghi)
     return [dome, circumsolar, Term("reindl horizon", dome.irradiance * np.sqrt(beam_share), horizon_view)]
@@ -101,9 +153,19 @@ _PEREZ_COEFFICIENTS = np.array(
 
 
 def perez(irradiance: Irradiance) -> list[Term]:
-    """Circumsolar and horizon light fitted to the sky's clearness and brightness, for steps of an hour or less.
+    """Model circumsolar and horizon brightening as empirical functions of the sky's clearness and brightness.
 
-    Source: Perez et al. 1990, Solar Energy 44(5). pvlib drops twilight; here it is kept, as isotropic.
+    Returns
+    -------
+    The dome, horizon and circumsolar terms. Their sum can be negative on a plane, so the caller clips it at 0.
+
+    Notes
+    -----
+    It is valid for steps of an hour or less. pvlib drops twilight; here it is kept, as isotropic.
+
+    References
+    ----------
+    Perez et al. 1990, Solar Energy 44(5), with the all-sites coefficients.
     """
     sun = irradiance.sun
     zenith_deg = np.minimum(sun.zenith_deg, 90)
@@ -128,7 +190,13 @@ _terms: WeakKeyDictionary[Irradiance, dict[str, list[Term]]] = WeakKeyDictionary
 
 
 def sky_terms(sky_model: str, irradiance: Irradiance) -> list[Term]:
-    """A model's terms, worked out once for as long as the light lives: many planes take the same."""
+    """Give the terms of a sky model. They are cached while `irradiance` exists, as many planes use the same.
+
+    Parameters
+    ----------
+    sky_model : A key of `SKY_MODELS`.
+    irradiance : GHI, DNI and DHI with the sun's position, shape (n,). [W/m²]
+    """
     known = _terms.setdefault(irradiance, {})
     if sky_model not in known:
         known[sky_model] = SKY_MODELS[sky_model](irradiance)

@@ -1,8 +1,9 @@
 """The best dates and tilts for a plane that is adjusted a few times a year.
 
-Dynamic programming finds the best run of tilts from the first day to the last. A year is a circle, though, so the run
-must end on the tilt that it began with. A run that only has to begin and end within one range of tilts is an upper
-bound for all the circles in that range, and ranges are halved until the best bound is itself a circle.
+Dynamic programming finds the best sequence of tilts from the first day to the last. The year is cyclic, though, so the
+sequence must end on the tilt that it began with. Branch and bound ensures that: a sequence that only has to begin and
+end within one range of tilts is an upper bound for all cyclic ones in that range, and ranges are halved until the best
+bound is itself cyclic.
 """
 
 import heapq
@@ -12,12 +13,12 @@ import numpy as np
 
 from tiltcore.arrays import Floats, Ints
 
-# Whole numbers add up exactly, so ties are ties. A year's light in these units leaves room in 32 bits.
+# Whole numbers add up exactly, so ties are ties. A year's irradiation in these units leaves room in 32 bits.
 _UNITS = 2**29
 
 
 class _Run(NamedTuple):
-    less_total: int
+    negated_total: int
     """What it collects, negated: a heap gives the least first."""
     low: int
     high: int
@@ -27,7 +28,17 @@ class _Run(NamedTuple):
 
 
 def best_schedule(daily: Floats, adjustments: int) -> Ints:
-    """Each day's column of `daily` (days by tilts) that collects most with at most so many changes. It is exact."""
+    """Find the schedule of tilts that collects the most irradiation in a year that repeats. The search is exact.
+
+    Parameters
+    ----------
+    daily : Irradiation on each day at each tilt, at least 0, in any unit, shape (days, tilts).
+    adjustments : The most changes of tilt in a year, counting one from the last day to the first.
+
+    Returns
+    -------
+    Each day's column of `daily`, shape (days,).
+    """
     worth_trying = _undominated(daily)
     totals = np.zeros((len(daily) + 1, len(worth_trying)), np.int32)
     units = np.rint(daily[:, worth_trying] * (_UNITS / (daily.max(axis=1).sum() or 1)))
@@ -72,9 +83,9 @@ def _best_run(totals: Ints, changes: int, low: int, high: int) -> _Run:
 
 def _running_maximum(values: Ints) -> Ints:
     """Down the rows, by doubling: five times as fast as `np.maximum.accumulate`, which takes one number at a time."""
-    spare, reach = np.empty_like(values), 1
-    while reach < len(values):
-        spare[:reach] = values[:reach]
-        np.maximum(values[reach:], values[:-reach], out=spare[reach:])
-        values, spare, reach = spare, values, 2 * reach
+    spare, window = np.empty_like(values), 1
+    while window < len(values):
+        spare[:window] = values[:window]
+        np.maximum(values[window:], values[:-window], out=spare[window:])
+        values, spare, window = spare, values, 2 * window
     return values

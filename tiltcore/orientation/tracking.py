@@ -1,4 +1,4 @@
-"""Trackers: their tilt and azimuth, and what they collect. With the sun down they lie flat."""
+"""Trackers: their tilt and azimuth, and the irradiation that they collect. At night they are horizontal."""
 
 from collections.abc import Iterable
 
@@ -13,23 +13,46 @@ from tiltcore.solarposition import Sun
 
 
 def single_axis(sun: Sun, ground_coverage_ratio: float, max_angle_deg: float) -> tuple[Floats, Floats]:
-    """A level north-south axis, turning back at low sun just enough that no row shades the next.
+    """Calculate the orientation of a tracker with a horizontal north-south axis, on level ground.
 
-    Source: Lorenzo, Narvarte and Muñoz 2011, doi:10.1002/pip.1085.
+    At low sun it backtracks just enough that no row shades the next.
+
+    Parameters
+    ----------
+    sun : Solar position of each step.
+    ground_coverage_ratio : A row's width over the distance from axis to axis; above 0.
+    max_angle_deg : The limit of rotation from horizontal. [°]
+
+    Returns
+    -------
+    Tilt, and azimuth (90 or 270), each of shape (n,). [°]
+
+    References
+    ----------
+    Lorenzo, Narvarte and Muñoz 2011, doi:10.1002/pip.1085.
     """
     west = -np.sin(np.radians(sun.zenith_deg)) * np.sin(np.radians(sun.azimuth_deg))
     ideal = np.arctan2(np.abs(west), np.maximum(sun.cos_zenith, 0))
-    back = np.arccos(np.minimum(np.cos(ideal) / ground_coverage_ratio, 1))
-    return np.clip(np.degrees(ideal - back), 0, max_angle_deg) * sun.is_up, np.where(west > 0, 270.0, 90.0)
+    backtrack = np.arccos(np.minimum(np.cos(ideal) / ground_coverage_ratio, 1))
+    return np.clip(np.degrees(ideal - backtrack), 0, max_angle_deg) * sun.is_up, np.where(west > 0, 270.0, 90.0)
 
 
 def two_axis(sun: Sun) -> tuple[Floats, Floats]:
-    """A lone plane that faces the sun."""
+    """Calculate the tilt and azimuth of an unshaded plane that faces the sun, each of shape (n,). [°]"""
     return sun.zenith_deg * sun.is_up, sun.azimuth_deg
 
 
 class Trackers:
-    """Collects light as a `SkyMap` does. Like its lone planes, they lose no skylight to other rows."""
+    """Accumulates the monthly irradiation on both kinds of tracker, as a `SkyMap` does for fixed planes.
+
+    Like its unshaded planes, trackers lose no diffuse irradiance to other rows.
+
+    Parameters
+    ----------
+    sky_models : Keys of `SKY_MODELS`.
+    horizon : The site's, or None.
+    ground_coverage_ratio, max_angle_deg : As for `single_axis`.
+    """
 
     def __init__(
         self, sky_models: Iterable[str], horizon: Horizon | None, ground_coverage_ratio: float, max_angle_deg: float
@@ -39,6 +62,15 @@ class Trackers:
         """Wh/m² by sky model, kind of tracker and month."""
 
     def add(self, irradiance: Irradiance, group: Ints, hours: Floats, albedo: Floats | float) -> None:
+        """Add steps to `self.irradiation`.
+
+        Parameters
+        ----------
+        irradiance : GHI, DNI and DHI with the sun's position, without NaN, shape (n,). [W/m²]
+        group : Calendar month of each step, from 0.
+        hours : Weight of each step, shape (n,). [h]
+        albedo : Of the ground; a number or shape (n,).
+        """
         moving = single_axis(irradiance.sun, *self._limits), two_axis(irradiance.sun)
         geometries = [PlaneGeometry(irradiance, *plane, self._horizon) for plane in moving]
         for model, kinds in self.irradiation.items():

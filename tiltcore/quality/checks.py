@@ -1,8 +1,8 @@
-"""Quality control: which values analyses should not believe, and what they use instead.
+"""Quality control: which irradiance values are rejected, and what analyses use instead.
 
-Limits and comparisons are those of the BSRN and QCRad (Long and Shi 2008, The Open Atmospheric Science Journal 2).
-A bad GHI leaves a gap. A bad beam or diffuse value costs only the split, which is modelled again: dropping those
-steps, mostly sunny ones, would bias the mean.
+Limits and comparisons are those of the BSRN and QCRad (Long and Shi 2008, The Open Atmospheric Science Journal 2). A
+bad GHI leaves a gap. Where only DNI or DHI is bad, GHI is kept and decomposed again: dropping those steps, mostly sunny
+ones, would bias the mean.
 """
 
 from dataclasses import dataclass
@@ -26,7 +26,13 @@ _BRIGHT_CLEARNESS = 0.6
 
 @dataclass(frozen=True)
 class Checked:
-    """The values to use [W/m²], NaN where there are none, and each flag's steps."""
+    """Irradiance after quality control.
+
+    Attributes
+    ----------
+    ghi, dni, dhi : The values to use, NaN where missing or rejected, shape (n,). [W/m²]
+    flags : For each name in `FLAGS`, the steps that have it, shape (n,).
+    """
 
     ghi: Floats
     dni: Floats
@@ -35,31 +41,42 @@ class Checked:
 
 
 def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: Sun, day: Ints) -> Checked:
-    """Check steps of up to an hour, in order. `day` is each one's solar day."""
+    """Check steps of up to an hour for impossible, stuck and inconsistent irradiance.
+
+    Parameters
+    ----------
+    ghi, dni, dhi : In order of time, NaN where missing, shape (n,). [W/m²]
+    duration_s : Length of each step, shape (n,). [s]
+    sun : Solar position of each step, after clock correction.
+    day : Solar day of each step, shape (n,). [days since 1970]
+
+    Returns
+    -------
+    The values to use, and the flags. docs/checks.md lists each flag's thresholds and effect.
+    """
     cos_zenith = np.maximum(sun.cos_zenith, 0)
-    reach = sun.dni_extra * cos_zenith**1.2
-    floor = np.where(sun.zenith_deg < 80, -_NOISE_W_M2, -np.inf)  # thermal offsets outweigh the light at low sun
-    limits = (1.5 * reach + 100, sun.dni_extra, 0.95 * reach + 50)
+    limit_scale = sun.dni_extra * cos_zenith**1.2
+    floor = np.where(sun.zenith_deg < 80, -_NOISE_W_M2, -np.inf)  # thermal offsets dominate at low sun
+    limits = (1.5 * limit_scale + 100, sun.dni_extra, 0.95 * limit_scale + 50)
 
     tolerance = np.where(sun.zenith_deg > _NIGHT_ZENITH_DEG, 0, _TWILIGHT_W_M2)
-    is_dark = ~sun.is_up
-    night_offset = is_dark & ((ghi > np.maximum(tolerance, _NOISE_W_M2)) | (ghi < -_NOISE_W_M2))
-    ghi, dni, dhi = (np.where(is_dark & (values > tolerance), 0, values) for values in (ghi, dni, dhi))
+    is_night = ~sun.is_up
+    night_offset = is_night & ((ghi > np.maximum(tolerance, _NOISE_W_M2)) | (ghi < -_NOISE_W_M2))
+    ghi, dni, dhi = (np.where(is_night & (values > tolerance), 0, values) for values in (ghi, dni, dhi))
 
-    too_far = [
+    out_of_range = [
         (values > limit) | (values < low)
         for values, limit, low in zip((ghi, dni, dhi), limits, (floor, 5 * floor, floor), strict=True)
     ]
     frozen = [_is_frozen(values, duration_s, 4 * HOUR_S) & sun.is_up for values in (ghi, dni, dhi)]
-    # No sky is black with the sun at 10°, nor all day long with it at 3°.
+    # GHI cannot be zero with the sun above 10°, nor all day long with it above 3°.
     of_day = day - day.min()
-    is_dead_day = (sum_by_group(of_day, ghi > 0, 0) == 0) & (
-        sum_by_group(of_day, (ghi <= 0) & (sun.zenith_deg < 87), 0) > 0
-    )
-    frozen[0] |= (ghi <= 0) & ((sun.zenith_deg < 80) | is_dead_day[of_day] & sun.is_up) & ~too_far[0]
+    has_zero_in_sun = sum_by_group(of_day, (ghi <= 0) & (sun.zenith_deg < 87), 0) > 0
+    is_dead_day = (sum_by_group(of_day, ghi > 0, 0) == 0) & has_zero_in_sun
+    frozen[0] |= (ghi <= 0) & ((sun.zenith_deg < 80) | is_dead_day[of_day] & sun.is_up) & ~out_of_range[0]
     ghi, dni, dhi = (
-        np.where(far | still, np.nan, values)
-        for values, far, still in zip((ghi, dni, dhi), too_far, frozen, strict=True)
+        np.where(is_out | is_stuck, np.nan, values)
+        for values, is_out, is_stuck in zip((ghi, dni, dhi), out_of_range, frozen, strict=True)
     )
 
     is_high = sun.zenith_deg < 75
@@ -70,50 +87,84 @@ def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: 
     for part in (dhi, dni * cos_zenith):
         inconsistent |= (part > _COMPARABLE_W_M2) & (part > np.where(is_high, 1.05, 1.1) * ghi)
 
-    share = safe_divide(np.where(np.isnan(dhi), ghi - dni * cos_zenith, dhi), ghi, np.nan)
+    diffuse_fraction = safe_divide(np.where(np.isnan(dhi), ghi - dni * cos_zenith, dhi), ghi, np.nan)
     clearness = safe_divide(ghi, sun.ghi_extra) * is_high
-    implausible = (ghi > _COMPARABLE_W_M2) & ((share < 0.01) | (clearness > 0.75) & (share > 0.9))
-    implausible |= _is_unshaded(share, clearness > _BRIGHT_CLEARNESS, duration_s, month_of(day) % 12) & ~np.isnan(share)
+    implausible = (ghi > _COMPARABLE_W_M2) & ((diffuse_fraction < 0.01) | (clearness > 0.75) & (diffuse_fraction > 0.9))
+    is_unshaded = _is_unshaded(diffuse_fraction, clearness > _BRIGHT_CLEARNESS, duration_s, month_of(day) % 12)
+    implausible |= is_unshaded & ~np.isnan(diffuse_fraction)
 
-    split_again = inconsistent | implausible
-    flags = (np.any(too_far, axis=0), np.any(frozen, axis=0), night_offset, inconsistent, implausible)
+    decompose_again = inconsistent | implausible
+    flags = (np.any(out_of_range, axis=0), np.any(frozen, axis=0), night_offset, inconsistent, implausible)
     return Checked(
         ghi,
-        np.where(split_again, np.nan, dni),
-        np.where(split_again, np.nan, dhi),
+        np.where(decompose_again, np.nan, dni),
+        np.where(decompose_again, np.nan, dhi),
         dict(zip(FLAGS, flags, strict=True)),
     )
 
 
 def check_totals(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, ghi_extra: Floats) -> Checked:
-    """Check means over longer intervals against their extraterrestrial mean."""
+    """Check mean irradiance over intervals longer than an hour against its extraterrestrial mean.
+
+    Parameters
+    ----------
+    ghi, dni, dhi : Means in order of time, NaN where missing, shape (n,). [W/m²]
+    duration_s : Length of each interval, shape (n,). [s]
+    ghi_extra : Mean extraterrestrial horizontal irradiance, shape (n,). [W/m²]
+
+    Returns
+    -------
+    The values to use, and the flags. `night_offset` is never set.
+    """
     slack = np.where(duration_s < DAY_S / 2, _COMPARABLE_W_M2, _NOISE_W_M2)
     impossible = (ghi > ghi_extra + slack) | (ghi < -slack)
     stuck = (ghi <= 0) & (ghi_extra > 100) & ~impossible
     stuck |= _is_frozen(ghi, duration_s, 7 * DAY_S) & (duration_s < 2 * DAY_S)
     inconsistent = (dhi > 1.05 * ghi + _NOISE_W_M2) | (dhi < -slack) | (dni < -slack) | (dni > 1400)
-    clearness, share = safe_divide(ghi, ghi_extra), safe_divide(dhi, ghi, np.nan)
-    implausible = (ghi > _COMPARABLE_W_M2) & ((share < 0.02) | (clearness > 0.65) & (share > 0.9))
+    clearness, diffuse_fraction = safe_divide(ghi, ghi_extra), safe_divide(dhi, ghi, np.nan)
+    implausible = (ghi > _COMPARABLE_W_M2) & ((diffuse_fraction < 0.02) | (clearness > 0.65) & (diffuse_fraction > 0.9))
     implausible |= (clearness > 0.4) & (dni < 0.02 * ghi) & np.isnan(dhi)
-    split_again = inconsistent | implausible | impossible | stuck
+    decompose_again = inconsistent | implausible | impossible | stuck
     flags = (impossible, stuck, np.zeros(len(ghi), bool), inconsistent, implausible)
     return Checked(
         np.where(impossible | stuck, np.nan, ghi),
-        np.where(split_again, np.nan, dni),
-        np.where(split_again, np.nan, dhi),
+        np.where(decompose_again, np.nan, dni),
+        np.where(decompose_again, np.nan, dhi),
         dict(zip(FLAGS, flags, strict=True)),
     )
 
 
 def bright_level(ghi_wh_m2: Floats, extra_wh_m2: Floats, month: Ints) -> Floats:
-    """For each calendar month, the clearness of its brightest days: it follows the sensor more than the weather."""
+    """Calculate the 97th percentile of the daily clearness index in each calendar month.
+
+    The clearest days depend on the sensor's calibration more than on the weather.
+
+    Parameters
+    ----------
+    ghi_wh_m2, extra_wh_m2 : Daily global and extraterrestrial horizontal irradiation, shape (days,). [Wh/m²]
+    month : Calendar month of each day, from 0.
+
+    Returns
+    -------
+    Shape (12,). NaN for a month with under 15 days that have data and over 1000 Wh/m² of `extra_wh_m2`.
+    """
     clearness = safe_divide(ghi_wh_m2, np.where(extra_wh_m2 > 1000, extra_wh_m2, 0), np.nan)
     of_months = [clearness[(month == number) & ~np.isnan(clearness)] for number in range(12)]
     return np.array([np.quantile(days, 0.97) if len(days) >= 15 else np.nan for days in of_months])
 
 
 def level_changes(levels: list[Floats]) -> Floats:
-    """Each year's `bright_level` over that of the last comparable year, less 1; NaN without four months in common."""
+    """Calculate the change in a sensor's level from each year to the next.
+
+    Parameters
+    ----------
+    levels : The `bright_level` of each year, in order.
+
+    Returns
+    -------
+    The median monthly ratio to the last year that has four months or more, minus 1, shape (years,). NaN where the two
+    years have under four months in common.
+    """
     changes = np.full(len(levels), np.nan)
     full_enough = [at for at, level in enumerate(levels) if np.isfinite(level).sum() >= 4]
     for before, after in pairwise(full_enough):
@@ -123,18 +174,18 @@ def level_changes(levels: list[Floats]) -> Floats:
     return changes
 
 
-def _is_frozen(values: Floats, duration_s: Floats, least_s: float) -> Bools:
-    """Runs of one value, above the noise, that last at least so long."""
+def _is_frozen(values: Floats, duration_s: Floats, min_duration_s: float) -> Bools:
+    """Find runs of one value, above the noise, that last at least `min_duration_s`."""
     run = np.cumsum(np.diff(values, prepend=np.nan) != 0)
-    return np.asarray((sum_by_group(run, duration_s, 0)[run] >= least_s) & (values > 5 * _NOISE_W_M2))
+    return np.asarray((sum_by_group(run, duration_s, 0)[run] >= min_duration_s) & (values > 5 * _NOISE_W_M2))
 
 
-def _is_unshaded(share: Floats, is_bright: Bools, duration_s: Floats, month: Ints) -> Bools:
-    """Months in which even bright skies read as mostly diffuse: the shade or tracker was off the sun.
+def _is_unshaded(diffuse_fraction: Floats, is_bright: Bools, duration_s: Floats, month: Ints) -> Bools:
+    """Find months in which even clear skies read as mostly diffuse: the shade or tracker was not aligned with the sun.
 
-    Where that holds for most of the record, its better months are not believed either.
+    Where that holds for most of the record, its other months are rejected too.
     """
-    bright_s = sum_by_group(month, duration_s * (is_bright & ~np.isnan(share)), 12)
-    diffuse_s = sum_by_group(month, duration_s * (is_bright & (share > 0.7)), 12)
+    bright_s = sum_by_group(month, duration_s * (is_bright & ~np.isnan(diffuse_fraction)), 12)
+    diffuse_s = sum_by_group(month, duration_s * (is_bright & (diffuse_fraction > 0.7)), 12)
     overall = bright_s.sum() >= 3 * HOUR_S and diffuse_s.sum() > bright_s.sum() / 2
     return np.asarray(overall | (bright_s >= 10 * HOUR_S) & (diffuse_s > bright_s / 2))[month]

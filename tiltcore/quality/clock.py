@@ -1,8 +1,9 @@
-"""How far a series' clock is from the sun, day by day.
+"""The offset of a series' clock from the sun, day by day.
 
-An offset is what must be added to the series' times. Where GHI, DNI and DHI are all there, it is the one that makes
-them add up. Otherwise it comes from the moments when light begins and ends, and from the shape of cloudless days.
-The centre of the day's light is never the estimate: sunny mornings are real, and worth facing.
+An offset is what must be added to the series' times. With GHI, DNI and DHI, it is the one that satisfies the closure
+equation, GHI = DHI + DNI × cos(zenith). Otherwise it comes from the times of the first and last irradiance, and from
+the shape of clear days. The centroid of the day's irradiance is never the estimate: sunny mornings are real, and should
+move the best azimuth.
 """
 
 from dataclasses import dataclass
@@ -18,22 +19,28 @@ from tiltcore.solarposition import day_angles
 _S_PER_RAD = DAY_S / (2 * np.pi)
 _CLEAR_SKY_POWER = 1.15  # clear-sky GHI goes about as cos(zenith) to this power
 _LONGEST_STEP_S = 3 * HOUR_S
-_FIRST_LIGHT = 0.004  # of the series' peak
+_ONSET_THRESHOLD = 0.004  # of the series' peak
 
 
 @dataclass(frozen=True)
 class Offsets(Rows):
-    """Estimates in order of time; a day may have several or none."""
+    """Estimates of the clock offset in order of time; a day may have several or none.
+
+    Attributes
+    ----------
+    midnight_s : The solar midnight that begins the day, on the series' clock. [s]
+    offset_s : What must be added to the series' times, within ±12 h. [s]
+    is_closure : Whether the estimate comes from the closure equation.
+    """
 
     midnight_s: Floats
-    """The solar midnight that begins the day, on the series' clock."""
     offset_s: Floats
     is_closure: Bools
 
 
 @dataclass(frozen=True)
 class _Days:
-    """A series' steps, sorted into days by a rough offset."""
+    """A series' steps, grouped into solar days with a rough offset."""
 
     start_s: Floats
     duration_s: Floats
@@ -49,7 +56,24 @@ class _Days:
 def daily_offsets(
     start_s: Floats, duration_s: Floats, irradiance: Floats, dni: Floats, dhi: Floats, location: Location
 ) -> Offsets:
-    """`irradiance` is global light of any band, in any unit that `dni` and `dhi` share. Steps are in order."""
+    """Estimate the clock offset of a series on each day that allows it.
+
+    Parameters
+    ----------
+    start_s, duration_s : Steps in order of time, shape (n,). Those longer than 3 h are ignored. [s]
+    irradiance : Global horizontal irradiance of any band, in any unit, shape (n,).
+    dni, dhi : In the unit of `irradiance`, NaN where missing, shape (n,).
+    location : The site.
+
+    Returns
+    -------
+    Estimates from closure if at least 10 % of the days give one; otherwise from sunrise and sunset, and clear days.
+
+    Notes
+    -----
+    Closure cannot detect an error that a provider built into all three components. Mountains on one side bias the
+    estimate from sunrise and sunset by several minutes.
+    """
     usable = ~np.isnan(irradiance) & (duration_s <= _LONGEST_STEP_S)
     start_s, duration_s, irradiance, dni, dhi = (
         values[usable] for values in (start_s, duration_s, irradiance, dni, dhi)
@@ -66,19 +90,22 @@ def daily_offsets(
     days = _Days(start_s, duration_s, day, midnight_s, rough_s, location)
 
     closure = _from_closure(days, hour_angle, irradiance - dhi / peak, dni / peak)
-    if np.isfinite(closure).sum() >= max(0.1 * len(numbers), 1):
-        estimates, is_closure = closure[:, None], True
+    is_closure = np.isfinite(closure).sum() >= max(0.1 * len(numbers), 1)
+    if is_closure:
+        estimates = closure[:, None]
     else:
-        estimates, is_closure = (
-            np.column_stack([_from_edges(days, irradiance), _from_clear_days(days, hour_angle, irradiance)]),
-            False,
-        )
+        estimates = np.column_stack([_from_edges(days, irradiance), _from_clear_days(days, hour_angle, irradiance)])
     found, kind = np.nonzero(np.isfinite(estimates))
     return Offsets(midnight_s[found], wrap_s(estimates[found, kind]), np.full(len(found), is_closure))
 
 
 def prevailing_s(offsets: Offsets) -> float | None:
-    """The offset that most days agree on."""
+    """Find the offset that most days agree on.
+
+    Returns
+    -------
+    The median of the estimates within 30 minutes of their mode, or None if there are no estimates. [s]
+    """
     if not len(offsets.offset_s):
         return None
     grid_s = np.arange(-DAY_S / 2, DAY_S / 2, 300)[:, None]
@@ -88,7 +115,7 @@ def prevailing_s(offsets: Offsets) -> float | None:
 
 
 def wrap_s(offset_s: Floats | float) -> Floats:
-    """The same offset, between −12 and 12 hours."""
+    """Wrap an offset into the range from −12 to 12 hours. [s]"""
     return np.asarray((np.add(offset_s, DAY_S / 2)) % DAY_S - DAY_S / 2)
 
 
@@ -122,26 +149,19 @@ def _fit(
     hours = sum_by_group(day, days.duration_s[use], count) / HOUR_S
     latitude = np.radians(days.location.latitude_deg)
     declination = ephemeris(days.start_s[use] + days.rough_s).declination_rad
-    mean, swing = np.sin(latitude) * np.sin(declination), np.cos(latitude) * np.cos(declination)
+    mean, amplitude = np.sin(latitude) * np.sin(declination), np.cos(latitude) * np.cos(declination)
     offset = np.full(count, days.rough_s / _S_PER_RAD)
     for _ in range(5):
         angle = hour_angle + offset[day]
-        cos_zenith = np.maximum(mean + swing * np.cos(angle), 0)
+        cos_zenith = np.maximum(mean + amplitude * np.cos(angle), 0)
         # Near the horizon a step's middle says little about its mean.
         is_high = cos_zenith > 0.12
         model = scale * cos_zenith**power * is_high
-        slope = -power * safe_divide(model, cos_zenith) * swing * np.sin(angle)
-        mm, ms, ss, ym, ys, yy = (
-            sum_by_group(day, product, count)
-            for product in (
-                model**2,
-                model * slope,
-                slope**2,
-                measured * model,
-                measured * slope,
-                measured**2 * is_high,
-            )
-        )
+        slope = -power * safe_divide(model, cos_zenith) * amplitude * np.sin(angle)
+        # Sums for the normal equations: m is the model, s its slope, and y the measurement.
+        mm, ms, ss = (sum_by_group(day, product, count) for product in (model**2, model * slope, slope**2))
+        ym, ys = (sum_by_group(day, measured * factor, count) for factor in (model, slope))
+        yy = sum_by_group(day, measured**2 * is_high, count)
         determinant = mm * ss - ms**2
         determinant = np.where(determinant > 1e-4 * mm * ss, determinant, 0)
         gain, turn = safe_divide(ym * ss - ys * ms, determinant), safe_divide(ys * mm - ym * ms, determinant)
@@ -149,14 +169,13 @@ def _fit(
     misfit = np.sqrt(safe_divide(np.maximum(yy - gain * ym - turn * ys, 0), yy, otherwise=1))
     # Errors of neighbouring minutes are not independent, so an hour counts once; no instrument is better than 0.5 %.
     variance = np.maximum(misfit, 0.005) ** 2 * safe_divide(yy, hours - 2, otherwise=np.inf)
-    error_s = (
-        np.sqrt(np.where(hours > 3, variance, 1) * safe_divide(mm, determinant * gain**2, otherwise=1)) * _S_PER_RAD
-    )
+    sensitivity = safe_divide(mm, determinant * gain**2, otherwise=1)
+    error_s = np.sqrt(np.where(hours > 3, variance, 1) * sensitivity) * _S_PER_RAD
     return offset * _S_PER_RAD, misfit, np.where(hours > 3, error_s, np.inf), gain
 
 
 def _from_edges(days: _Days, irradiance: Floats) -> Floats:
-    """The sun's noon, less the time halfway between the day's first and last light."""
+    """Solar noon, minus the time halfway between the day's first and last irradiance. [s]"""
     noon_s = days.midnight_s + DAY_S / 2
     hour_angle, sunset_angle = day_angles(noon_s, days.location)
     day_length_s = 2 * sunset_angle * _S_PER_RAD
@@ -176,13 +195,13 @@ def _from_edges(days: _Days, irradiance: Floats) -> Floats:
 
 
 def _onset(start_s: Floats, end_s: Floats, irradiance: Floats, day: Ints, day_count: int) -> Floats:
-    """When each day's light begins, to well within a step.
+    """Estimate when each day's irradiance begins, to well within a step. [s]
 
-    Light gathered since dawn grows as a power of time, so two readings of it give the dawn whatever the cloud.
+    Irradiation since dawn grows as a power of time, so two values of it give the dawn under any cloud cover.
     """
-    lit = np.flatnonzero(irradiance > _FIRST_LIGHT)
-    days, at = np.unique(day[lit], return_index=True)
-    first = lit[at]
+    daylight = np.flatnonzero(irradiance > _ONSET_THRESHOLD)
+    days, at = np.unique(day[daylight], return_index=True)
+    first = daylight[at]
     edges_s = np.maximum.accumulate(np.column_stack([start_s, end_s]).ravel())
 
     def since_night(values: Floats, time_s: Floats) -> Floats:
@@ -196,12 +215,12 @@ def _onset(start_s: Floats, end_s: Floats, irradiance: Floats, day: Ints, day_co
     )
     seen = np.ones(len(irradiance))
     is_unbroken = since_night(seen, late_s) - since_night(seen, early_s) > 0.9 * wait_s
-    # A logger that writes nothing at night must at least start faint, or it may have started late.
-    follows_dark = (since_night(seen, start_s[first]) > 0.9 * HOUR_S) | (
+    # A logger that writes nothing at night must start at low irradiance, or it may have started late.
+    follows_night = (since_night(seen, start_s[first]) > 0.9 * HOUR_S) | (
         irradiance[first] < 0.08 * (end_s - start_s)[first] / HOUR_S + 0.01
     )
     onset_s = np.full(day_count, np.nan)
     onset_s[days] = np.where(
-        is_unbroken & follows_dark, early_s - wait_s * safe_divide(early, late - early, np.nan), np.nan
+        is_unbroken & follows_night, early_s - wait_s * safe_divide(early, late - early, np.nan), np.nan
     )
     return onset_s

@@ -16,7 +16,14 @@ _JUMP_COST = 6  # in days that fit not at all
 
 
 class Stretch(NamedTuple):
-    """Days over which the clock held steady."""
+    """A segment of a record in which the clock offset is constant.
+
+    Attributes
+    ----------
+    from_s : Its start on the series' clock; −inf for the first segment. [s]
+    offset_s, error_s : The median offset, and its standard error. [s]
+    day_count : The number of days that the estimate rests on.
+    """
 
     from_s: float
     offset_s: float
@@ -25,42 +32,52 @@ class Stretch(NamedTuple):
 
     @property
     def is_clear(self) -> bool:
-        """Whether the offset is more than the scatter between days could give."""
+        """Whether the offset is significant: over four standard errors, from three days or more."""
         return self.day_count >= _MIN_DAYS and abs(self.offset_s) > 4 * self.error_s
 
     @property
     def shift_s(self) -> float:
-        """The offset to the minute if it is clear and matters, else 0."""
+        """The offset rounded to the minute if it is significant and at least `MIN_SHIFT_S`, else 0. [s]"""
         rounded_s = round(self.offset_s / 60) * 60.0
         return rounded_s if self.is_clear and abs(rounded_s) >= MIN_SHIFT_S else 0.0
 
 
 def find_stretches(offsets: Offsets) -> list[Stretch]:
-    """Cut a record where its clock jumps. All stretches on one setting of the clock share one estimate."""
+    """Split a record where its clock jumps by 25 minutes or more, as for daylight saving.
+
+    Parameters
+    ----------
+    offsets : The result of `daily_offsets`.
+
+    Returns
+    -------
+    The segments in order of time; none without estimates. Segments with the same setting of the clock share one
+    estimate.
+    """
     usual_s = prevailing_s(offsets)
     if usual_s is None:
         return []
-    apart_s = wrap_s(offsets.offset_s - usual_s)
-    setting = _likeliest_settings(apart_s)
+    deviation_s = wrap_s(offsets.offset_s - usual_s)
+    setting = _likeliest_settings(deviation_s)
     for number in np.unique(setting):
-        if abs(np.median(apart_s[setting == number])) < _MIN_JUMP_S:
+        if abs(np.median(deviation_s[setting == number])) < _MIN_JUMP_S:
             setting[setting == number] = len(_JUMPS_S) // 2
 
-    stretches = []
+    segments = []
     for first in np.flatnonzero(np.diff(setting, prepend=-1)):
         members = setting == setting[first]
-        middle_s = float(np.median(apart_s[members]))
+        middle_s = float(np.median(deviation_s[members]))
         day_count = len(np.unique(offsets.midnight_s[members]))
         # The standard error of a median, with a scatter of at least a minute.
-        scatter_s = max(1.48 * float(np.median(np.abs(apart_s[members] - middle_s))), 60)
+        scatter_s = max(1.48 * float(np.median(np.abs(deviation_s[members] - middle_s))), 60)
         from_s = offsets.midnight_s[first] if first else -np.inf
-        stretches.append(Stretch(from_s, usual_s + middle_s, 1.25 * scatter_s / day_count**0.5, day_count))
-    return stretches
+        segments.append(Stretch(from_s, usual_s + middle_s, 1.25 * scatter_s / day_count**0.5, day_count))
+    return segments
 
 
-def _likeliest_settings(apart_s: Floats) -> Ints:
+def _likeliest_settings(deviation_s: Floats) -> Ints:
     """For each estimate the jump that explains it, with as few changes as the estimates allow (Viterbi)."""
-    costs = np.minimum(np.abs(apart_s[:, None] - _JUMPS_S) / 1800, 1)
+    costs = np.minimum(np.abs(deviation_s[:, None] - _JUMPS_S) / 1800, 1)
     steady = costs.sum(axis=0)
     if steady.min() - costs.min(axis=1).sum() < _JUMP_COST:  # no change can repay itself, as with most clocks
         return np.full(len(costs), steady.argmin())

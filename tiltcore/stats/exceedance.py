@@ -1,4 +1,4 @@
-"""What a yearly total can be relied on to reach, from the years on record."""
+"""Exceedance levels (P50, P90) of a yearly total, from the years on record."""
 
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ MIN_YEARS = 5
 
 
 class Exceedance(NamedTuple):
+    """Statistics of yearly totals, in their unit. `exceedance` defines the two P90s."""
+
     p50: float
     p90: float
     p90_cautious: float
@@ -20,10 +22,21 @@ class Exceedance(NamedTuple):
 
 
 def exceedance(yearly: Floats) -> Exceedance:
-    """Years are taken as independent and normal, so P50 is their mean. All is NaN with under `MIN_YEARS` of them.
+    """Calculate the totals that a single year exceeds with a probability of 50 % and of 90 %.
 
-    P90 takes the record's mean and deviation as true. The cautious one is Student's prediction bound, which allows for
-    their being estimates: a further year exceeds it nine times in ten, however short the record.
+    Parameters
+    ----------
+    yearly : One total for each complete year, in any unit, shape (years,).
+
+    Returns
+    -------
+    The statistics, all NaN with under `MIN_YEARS` years. Neither P90 goes below 0.
+
+    Notes
+    -----
+    Years are assumed independent and normal, so P50 is their mean. `p90` takes the record's mean and standard deviation
+    as true. `p90_cautious` is Student's prediction bound, which allows for the error of both estimates: a further year
+    exceeds it nine times in ten, however short the record.
     """
     count = len(yearly)
     if count < MIN_YEARS:

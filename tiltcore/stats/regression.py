@@ -1,6 +1,6 @@
-"""Least-squares fits of the best tilt to latitude and irradiation, and how far they can be trusted.
+"""Least-squares fits of the optimum tilt to latitude and irradiation, and their errors.
 
-Forms and indicators are those of González-Rodríguez et al. 2025, doi:10.1016/j.solener.2025.113521.
+Forms, indicators and equation numbers are those of González-Rodríguez et al. 2025, doi:10.1016/j.solener.2025.113521.
 """
 
 from typing import NamedTuple
@@ -39,7 +39,15 @@ FORMS = YEARLY_FORMS | MONTHLY_FORMS
 
 
 class Indicators(NamedTuple):
-    """Equations 5 to 9 and 11. The relative ones leave out sites whose best tilt is 0."""
+    """Goodness of a fit (equations 5 to 9 and 11). Relative errors leave out sites whose optimum tilt is 0.
+
+    Attributes
+    ----------
+    r2 : Squared correlation; NaN if the observed or the predicted tilts are constant.
+    mape_pct : Mean absolute relative error. [%]
+    ssre, rse : Sum of squared relative errors, and their root mean square.
+    mbe_deg, rmse_deg : Mean bias error (predicted minus observed), and root mean square error. [°]
+    """
 
     r2: float
     mape_pct: float
@@ -50,19 +58,52 @@ class Indicators(NamedTuple):
 
 
 def design(form: str, latitude_deg: Floats, irradiation: Floats) -> Floats:
-    """One row per site, one column per term; times the coefficients, it gives the tilts."""
+    """Build the design matrix of a regression.
+
+    Parameters
+    ----------
+    form : A key of `FORMS`.
+    latitude_deg : Shape (sites,). [°]
+    irradiation : Horizontal, shape (sites,). [Wh/m²/day]
+
+    Returns
+    -------
+    Shape (sites, terms). Its product with the coefficients gives the tilts.
+    """
     return np.column_stack([latitude_deg ** TERMS[term][0] * irradiation ** TERMS[term][1] for term in FORMS[form]])
 
 
 def fit(terms: Floats, tilt_deg: Floats) -> Floats | None:
-    """The coefficients, or None if the sites are too few or too alike to fix them."""
+    """Fit tilts by least squares.
+
+    Parameters
+    ----------
+    terms : The result of `design`, shape (sites, terms).
+    tilt_deg : Shape (sites,). [°]
+
+    Returns
+    -------
+    The coefficients, shape (terms,), or None if the sites are too few or too alike to determine them.
+    """
     scale = np.maximum(np.abs(terms).max(axis=0), 1e-12)
     coefficients, _, rank, _ = np.linalg.lstsq(terms / scale, tilt_deg, rcond=1e-10)
     return np.asarray(coefficients / scale) if rank == terms.shape[1] else None
 
 
 def leave_one_out_rmse(terms: Floats, tilt_deg: Floats) -> float:
-    """The error at each site of the fit to the others; where they cannot fix it, of the least such fit."""
+    """Calculate the RMSE of predicting each site from a fit to the other sites.
+
+    Where the other sites do not determine the fit, the minimum-norm fit on standardised terms is used.
+
+    Parameters
+    ----------
+    terms : The result of `design`, with the intercept first, shape (sites, terms).
+    tilt_deg : Shape (sites,). [°]
+
+    Returns
+    -------
+    The root mean square error. [°]
+    """
     varying = terms[:, 1:]
     standard = np.column_stack([terms[:, 0], safe_divide(varying - varying.mean(axis=0), varying.std(axis=0))])
     inverse = np.linalg.pinv(standard)
@@ -77,11 +118,12 @@ def leave_one_out_rmse(terms: Floats, tilt_deg: Floats) -> float:
 
 
 def relative_errors(observed: Floats, predicted: Floats) -> Floats:
-    """Equation 10, as a fraction; NaN where the observed tilt is 0."""
+    """Calculate (observed − predicted) / observed (equation 10); NaN where the observed tilt is 0."""
     return safe_divide(observed - predicted, observed, otherwise=np.nan)
 
 
 def indicators(observed: Floats, predicted: Floats) -> Indicators:
+    """Calculate the `Indicators` of predicted against observed tilts, both of shape (sites,). [°]"""
     relative = relative_errors(observed, predicted)[observed > 0]
     relative = relative if len(relative) else np.array([np.nan])
     is_varied = min(np.ptp(observed), np.ptp(predicted)) > 1e-9

@@ -1,4 +1,4 @@
-"""How far a model is from a reference."""
+"""Error statistics of a model against a reference."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,14 @@ from tiltcore.arrays import Floats
 
 
 class Scores(NamedTuple):
-    """In the unit of the values. The bias is the model less the reference; `r` is NaN where either is constant."""
+    """Error statistics, in the unit of the values.
+
+    Attributes
+    ----------
+    reference_mean : Mean of the reference.
+    bias, rmse, mean_absolute : Mean, root mean square and mean absolute value of model minus reference.
+    r : Pearson's correlation, without unit; NaN if either series is constant.
+    """
 
     reference_mean: float
     bias: float
@@ -17,13 +24,14 @@ class Scores(NamedTuple):
     r: float
 
     def relative(self) -> dict[str, float]:
-        """The statistics of Gueymard 2014, as percentages of the reference's mean, which must not be 0."""
+        """Give the statistics of Gueymard 2014, as percentages of the reference's mean, which must not be 0."""
         errors = {"mbd_pct": self.bias, "rmsd_pct": self.rmse, "mad_pct": self.mean_absolute}
         shares = {name: 100 * error / self.reference_mean for name, error in errors.items()}
         return {"reference_mean": self.reference_mean, **shares, "r2": self.r**2}
 
 
 def score(modelled: Floats, reference: Floats) -> Scores:
+    """Calculate the `Scores` of a model against a reference, both of shape (n,), in one unit and without NaN."""
     error = modelled - reference
     varies = np.ptp(modelled) > 0 and np.ptp(reference) > 0
     r = np.corrcoef(modelled, reference)[0, 1] if varies else np.nan

@@ -1,4 +1,4 @@
-"""What a pilot plant's runs say about the photo-Fenton kinetics, and about the UV energy that a batch needs."""
+"""Calibration of the photo-Fenton kinetics, and of the UV energy that a batch needs, from a pilot plant's runs."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,7 +17,15 @@ ENERGY_LIMITS_KJ_MOL = (0, 150)
 
 
 class Run(NamedTuple):
-    """One batch, from the moment it is dosed. TOC is NaN at times when only UV and temperature were logged."""
+    """One pilot batch, from the moment it is dosed. Arrays have shape (n,).
+
+    Attributes
+    ----------
+    batch : Its initial TOC, doses and irradiated area.
+    time_h : Since dosing. [h]
+    toc_mg_l : NaN at times when only UV and temperature were logged. [mg/L]
+    uv_w_m2, temp_c : In-plane UV, and water temperature. [W/m², °C]
+    """
 
     batch: Batch
     time_h: Floats
@@ -31,60 +39,89 @@ class Run(NamedTuple):
 
     @property
     def most_removed(self) -> float:
+        """The highest measured mineralisation, as a fraction of the initial TOC."""
         return float(1 - np.nanmin(self.toc_mg_l) / self.batch.toc_mg_l)
 
     @property
     def uv_energy_kj_l(self) -> Floats:
-        """Accumulated at each time."""
+        """The UV energy per volume of water, accumulated up to each time. [kJ/L]"""
         wh_m2 = integrate.cumulative_trapezoid(self.uv_w_m2, self.time_h, initial=0)
         return np.asarray(wh_m2 * HOUR_S * self.batch.lit_area_m2_m3 / 1e6)
 
     def modelled_toc_mg_l(self, kinetics: Kinetics) -> Floats:
-        return photo_fenton.toc_mg_l(
-            photo_fenton.simulate(kinetics, self.batch, self.time_h, self.uv_w_m2, self.temp_c)
-        )
+        """Simulate the TOC at each of the run's times. [mg/L]"""
+        states = photo_fenton.simulate(kinetics, self.batch, self.time_h, self.uv_w_m2, self.temp_c)
+        return photo_fenton.toc_mg_l(states)
 
 
 class Fit(NamedTuple):
+    """Kinetics fitted to pilot runs.
+
+    Attributes
+    ----------
+    kinetics : With the fitted rate scale and activation energy.
+    scale_error : Standard error of the rate scale, as a fraction of it.
+    energy_error_kj_mol : That of the activation energy; None if the runs' temperatures were too close to fit it.
+    """
+
     kinetics: Kinetics
     scale_error: float
-    """The standard error of the rate scale, as a share of it."""
     energy_error_kj_mol: float | None
-    """That of the activation energy; None where the runs were too alike in warmth to fit one."""
 
 
 def at_target(values: Floats, toc_mg_l: Floats, target: float) -> float:
-    """What `values` had come to when the share `target` of the carbon was first gone; NaN if it never was."""
+    """Interpolate a quantity at the moment when a run first reaches a target of mineralisation.
+
+    Parameters
+    ----------
+    values : Such as time or accumulated UV energy, shape (n,).
+    toc_mg_l : NaN where not sampled; the first must be a sample. Shape (n,). [mg/L]
+    target : The fraction of the initial TOC to remove.
+
+    Returns
+    -------
+    The value, or NaN if the run never reaches the target.
+    """
     is_sampled = ~np.isnan(toc_mg_l)
     values, removed = values[is_sampled], 1 - toc_mg_l[is_sampled] / toc_mg_l[0]
-    if not (after := int(np.argmax(removed >= target))):
+    after = int(np.argmax(removed >= target))
+    if after == 0:
         return np.nan
     return float(np.interp(target, removed[after - 1 : after + 1], values[after - 1 : after + 1]))
 
 
 def fit(runs: Sequence[Run], start: Kinetics) -> Fit:
-    """The rate scale and activation energy with the least squared error in TOC, as a share of each run's first."""
+    """Fit the rate scale and the activation energy by least squares on TOC, relative to each run's initial TOC.
+
+    Parameters
+    ----------
+    runs : The activation energy is fitted only if their mean temperatures span `MIN_TEMPERATURE_SPAN_C`.
+    start : Gives all other parameters, and the first guess of the activation energy.
+
+    Returns
+    -------
+    The kinetics, within `SCALE_LIMITS` and `ENERGY_LIMITS_KJ_MOL`, and their standard errors.
+    """
     fits_energy = np.ptp([run.mean_temp_c for run in runs]) >= MIN_TEMPERATURE_SPAN_C
+    parameter_count = 2 if fits_energy else 1
 
     def trial(guess: Floats) -> Kinetics:
         energy = float(guess[1]) if fits_energy else start.activation_energy_kj_mol
         return start._replace(rate_scale=float(np.exp(guess[0])), activation_energy_kj_mol=energy)
 
     def errors(guess: Floats) -> Floats:
-        misses = [((run.modelled_toc_mg_l(trial(guess)) - run.toc_mg_l) / run.batch.toc_mg_l)[1:] for run in runs]
-        return np.concatenate([miss[~np.isnan(miss)] for miss in misses])
+        residuals = [((run.modelled_toc_mg_l(trial(guess)) - run.toc_mg_l) / run.batch.toc_mg_l)[1:] for run in runs]
+        return np.concatenate([residual[~np.isnan(residual)] for residual in residuals])
 
-    bounds = np.array([np.log(SCALE_LIMITS), ENERGY_LIMITS_KJ_MOL][: 1 + fits_energy]).T
+    bounds = np.array([np.log(SCALE_LIMITS), ENERGY_LIMITS_KJ_MOL][:parameter_count]).T
     # Far from the answer nothing, or everything, has reacted, and the error has no slope to follow.
-    guesses = [np.array([scale, start.activation_energy_kj_mol])[: 1 + fits_energy] for scale in (-4, -2, 0, 2, 4)]
+    guesses = [np.array([scale, start.activation_energy_kj_mol])[:parameter_count] for scale in (-4, -2, 0, 2, 4)]
     first = min(guesses, key=lambda guess: np.sum(errors(guess) ** 2))
-    found = optimize.least_squares(
-        errors,
-        first,
-        lambda guess: optimize.approx_fprime(guess, errors, [0.01, 0.2][: len(guess)]),
-        bounds,
-        x_scale="jac",
-    )
-    variance = 2 * found.cost / max(len(found.fun) - len(first), 1)
-    spread = np.sqrt(variance * np.diag(np.linalg.pinv(found.jac.T @ found.jac)))
-    return Fit(trial(found.x), float(spread[0]), float(spread[1]) if fits_energy else None)
+
+    def jacobian(guess: Floats) -> Floats:
+        return np.asarray(optimize.approx_fprime(guess, errors, [0.01, 0.2][:parameter_count]))
+
+    found = optimize.least_squares(errors, first, jacobian, bounds, x_scale="jac")
+    variance = 2 * found.cost / max(len(found.fun) - parameter_count, 1)
+    standard_errors = np.sqrt(variance * np.diag(np.linalg.pinv(found.jac.T @ found.jac)))
+    return Fit(trial(found.x), float(standard_errors[0]), float(standard_errors[1]) if fits_energy else None)

@@ -11,34 +11,61 @@ from tiltcore.periods import HOUR_S
 
 
 def energy_time_h(uv_w_m2: Floats, uv_energy_kj_l: float, lit_area_m2_m3: float) -> Floats:
-    """How long steady UV takes to put an accumulated energy into the water; inf in the dark."""
+    """Calculate the time that constant UV takes to deliver an accumulated energy per volume of water.
+
+    Parameters
+    ----------
+    uv_w_m2 : In-plane UV, of any shape. [W/m²]
+    uv_energy_kj_l : The energy that a batch needs, in the same waveband. [kJ/L]
+    lit_area_m2_m3 : Irradiated area per total volume. [m²/m³]
+
+    Returns
+    -------
+    The treatment time; inf without UV. [h]
+    """
     return safe_divide(np.array(uv_energy_kj_l * 1e6 / HOUR_S), uv_w_m2 * lit_area_m2_m3, otherwise=np.inf)
 
 
 def batches(operating_h: Floats, treatment_time_h: Floats, turnaround_h: float = 0) -> Floats:
-    """Equation 12, with time to drain and refill. Fractions count, as a batch carries over to the next day."""
+    """Calculate the number of batches treated in each step (equation 12, with a turnaround added).
+
+    Parameters
+    ----------
+    operating_h, treatment_time_h : Each step's operating time, and the time that a batch takes in its conditions. [h]
+    turnaround_h : Time to drain and refill. [h]
+
+    Returns
+    -------
+    The number of batches. Fractions count, as a batch carries over to the next day.
+    """
     return np.asarray(operating_h / (treatment_time_h + turnaround_h))
 
 
 def reactor_m3(demand_m3: Floats, batches: Floats) -> Floats:
-    """Equation 13; NaN where there are no batches."""
+    """Calculate the reactor volume that treats a demand in a number of batches (equation 13); NaN with none. [m³]"""
     return safe_divide(demand_m3, batches, otherwise=np.nan)
 
 
 def capacity_m3(batches: Floats, reactor_m3: float) -> Floats:
-    """Equation 14. No batches treat nothing, even where no volume is known."""
+    """Calculate the volume treated (equation 14). It is 0 without batches, even if the reactor's is NaN. [m³]"""
     return np.where(batches > 0, batches * reactor_m3, 0)
 
 
 def buffer_m3(deficit_m3: Floats, within_days: int | None = None) -> float:
-    """The most untreated water that piles up, from each day's inflow less its capacity, in a record that repeats.
+    """Calculate the buffer tank that holds the largest backlog of untreated water, by the sequent-peak method.
 
-    This is the sequent-peak method. It holds only if the record as a whole has no deficit. `within_days` counts only
-    what piles up in so many days.
+    Parameters
+    ----------
+    deficit_m3 : Each day's inflow minus its capacity, shape (days,). The record is taken to repeat. [m³]
+    within_days : If given, only the backlog that accumulates within so many days counts.
+
+    Returns
+    -------
+    The volume. It is valid only if the record as a whole has no deficit. [m³]
     """
     backlog = np.cumsum(np.r_[0, deficit_m3, deficit_m3])
     if within_days is None:
-        return float((backlog - np.minimum.accumulate(backlog)).max())
-    return float(
-        (backlog - minimum_filter1d(backlog, within_days, mode="nearest", origin=(within_days - 1) // 2)).max()
-    )
+        lowest = np.minimum.accumulate(backlog)
+    else:
+        lowest = minimum_filter1d(backlog, within_days, mode="nearest", origin=(within_days - 1) // 2)
+    return float((backlog - lowest).max())
