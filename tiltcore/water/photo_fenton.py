@@ -170,9 +170,12 @@ def simulate(kinetics: Kinetics, batch: Batch, time_h: Floats, uv_w_m2: Floats, 
     ArithmeticError : If the solver fails with these constants and doses.
     """
 
+    @lru_cache(maxsize=1)  # the solver tries many states at one time
+    def rates_at(now_h: float) -> Floats:
+        return rate_constants(kinetics, batch, np.interp(now_h, time_h, uv_w_m2), np.interp(now_h, time_h, temp_c))
+
     def change(state: Floats, now_h: float) -> Floats:
-        uv_now, temp_now = np.interp(now_h, time_h, uv_w_m2), np.interp(now_h, time_h, temp_c)
-        return balances(state, rate_constants(kinetics, batch, uv_now, temp_now), kinetics)
+        return balances(state, rates_at(now_h), kinetics)
 
     return _solve(change, initial_state(kinetics, batch), time_h, tcrit=time_h)
 

@@ -1,6 +1,7 @@
 """Calibration of the photo-Fenton kinetics, and of the UV energy that a batch needs, from a pilot plant's runs."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -109,9 +110,13 @@ def fit(runs: Sequence[Run], start: Kinetics) -> Fit:
         energy = float(guess[1]) if fits_energy else start.activation_energy_kj_mol
         return start._replace(rate_scale=float(np.exp(guess[0])), activation_energy_kj_mol=energy)
 
-    def errors(guess: Floats) -> Floats:
-        residuals = [((run.modelled_toc_mg_l(trial(guess)) - run.toc_mg_l) / run.batch.toc_mg_l)[1:] for run in runs]
+    @cache  # the search and its Jacobian ask for the same points
+    def errors_of(kinetics: Kinetics) -> Floats:
+        residuals = [((run.modelled_toc_mg_l(kinetics) - run.toc_mg_l) / run.batch.toc_mg_l)[1:] for run in runs]
         return np.concatenate([residual[~np.isnan(residual)] for residual in residuals])
+
+    def errors(guess: Floats) -> Floats:
+        return errors_of(trial(guess)).copy()
 
     bounds = np.array([np.log(SCALE_LIMITS), ENERGY_LIMITS_KJ_MOL][:parameter_count]).T
     # Far from the answer nothing, or everything, has reacted, and the error has no slope to follow.

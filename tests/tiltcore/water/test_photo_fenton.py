@@ -36,7 +36,7 @@ def test_the_table_agrees_with_a_direct_solve(uv_w_m2, temp_c):
     assert steady(KINETICS, BATCH, uv_w_m2, temp_c)[:2] == pytest.approx([time_h, peroxide_used], rel=0.006)
 
 
-def test_more_uv_or_warmth_never_slows_a_batch_until_it_is_too_hot():
+def test_more_uv_or_heat_never_slows_a_batch_until_it_is_too_hot():
     uv_w_m2, temp_c = np.meshgrid(np.geomspace(1e-3, 200, 400), np.linspace(-10, 50, 61), indexing="ij")
     time_h, _, _ = tabulate(KINETICS, BATCH, 0.75).at(uv_w_m2, temp_c)
     assert (np.diff(time_h, axis=0) <= 0).all()
@@ -44,28 +44,29 @@ def test_more_uv_or_warmth_never_slows_a_batch_until_it_is_too_hot():
     assert steady(KINETICS, BATCH, 30, 50.1)[0] == steady(KINETICS, BATCH, 0, 20)[0] == np.inf
 
 
-def test_a_dose_that_runs_out_gives_no_time_but_its_reach():
-    time_h, _, reach = steady(KINETICS, BATCH._replace(peroxide_mmol_l=10), 30, 20)
+def test_a_dose_that_runs_out_gives_no_time_but_its_highest_mineralisation():
+    time_h, _, mineralised = steady(KINETICS, BATCH._replace(peroxide_mmol_l=10), 30, 20)
     final = simulate(KINETICS, BATCH._replace(peroxide_mmol_l=10), np.array([0, 99.0]), np.full(2, 30), np.full(2, 20))
     assert np.isnan(time_h)
-    assert reach == pytest.approx(1 - toc_mg_l(final)[-1] / 100, abs=0.01)
+    assert mineralised == pytest.approx(1 - toc_mg_l(final)[-1] / 100, abs=0.01)
 
 
-def test_lit_area_counts_as_light():
+def test_irradiated_area_counts_as_irradiance():
     doubled = steady(KINETICS, BATCH._replace(lit_area_m2_m3=160), 10, 20)
     assert doubled[0] == pytest.approx(steady(KINETICS, BATCH, 20, 20)[0], rel=0.005)
 
 
-def test_the_light_step_can_have_its_own_activation_energy():
-    cool_light = KINETICS._replace(light_activation_energy_kj_mol=0)
-    # In dim light that step alone sets the pace.
-    assert steady(cool_light, BATCH, 0.05, 40)[0] == pytest.approx(steady(cool_light, BATCH, 0.05, 10)[0], rel=0.1)
+def test_photoreduction_can_have_its_own_activation_energy():
+    unactivated = KINETICS._replace(light_activation_energy_kj_mol=0)
+    # At low UV that reaction limits the rate.
+    assert steady(unactivated, BATCH, 0.05, 40)[0] == pytest.approx(steady(unactivated, BATCH, 0.05, 10)[0], rel=0.1)
     assert photo_fenton.arrhenius(52.9, 35) == pytest.approx(2, abs=0.005)  # the rule of doubling in ten degrees
 
 
 @pytest.mark.parametrize(("scale", "energy_kj_mol"), [(0.3, 55), (4, 15)])
 def test_the_fit_recovers_known_parameters_from_noisy_runs(scale, energy_kj_mol):
-    fit = pilot.fit(reactor.noisy_runs(scale, energy_kj_mol), KINETICS)
+    # One cool and one warm run are the least that determine both parameters.
+    fit = pilot.fit(reactor.noisy_runs(scale, energy_kj_mol, temperatures_c=(12, 35)), KINETICS)
     assert fit.kinetics.rate_scale == pytest.approx(scale, rel=0.05)
     assert fit.kinetics.activation_energy_kj_mol == pytest.approx(energy_kj_mol, abs=3)
     assert 0 < fit.scale_error < 0.03
