@@ -29,7 +29,7 @@ def test_position_is_spas(latitude, longitude, altitude, year):
     np.testing.assert_allclose(sun.dni_extra, pvlib.irradiance.get_extra_radiation(times))
 
 
-def test_the_sun_stands_in_the_lit_part_of_a_sunrise_hour():
+def test_the_sun_stands_in_the_daylight_part_of_a_sunrise_hour():
     place = Location(55, 10)
     seconds = at("2020-12-01") + np.arange(43_200)
     spa = pvlib.solarposition.get_solarposition(pd.to_datetime(seconds[::20], unit="s", utc=True), 55, 10)

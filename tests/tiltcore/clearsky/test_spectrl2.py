@@ -1,4 +1,4 @@
-"""The fast SPECTRL2 against pvlib's, and the models of dirt against theirs."""
+"""The fast SPECTRL2 against pvlib's, and the soiling models against theirs."""
 
 import numpy as np
 import pandas as pd
@@ -20,22 +20,22 @@ def random_skies(most_aod500):
     time_s = YEAR_START_S + np.arange(0, 8760, 5) * 3600.0
     is_high = (sun := sun_position(time_s, 0, PLACE)).zenith_deg < 80
     ranges = [(0, most_aod500), (0, 2), (0.75, 1), (0.55, 0.8), (0.1, 6), (220, 450), (0, 0.8)]
-    *air, albedo = (np.random.default_rng(seed).uniform(*ends, is_high.sum()) for seed, ends in enumerate(ranges))
-    return sun[is_high], (np.arange(0, 8760, 5) // 24 + 1)[is_high], AtmosphericState(*air), albedo
+    *state, albedo = (np.random.default_rng(seed).uniform(*ends, is_high.sum()) for seed, ends in enumerate(ranges))
+    return sun[is_high], (np.arange(0, 8760, 5) // 24 + 1)[is_high], AtmosphericState(*state), albedo
 
 
 def test_sums_agree_with_pvlib():
-    sun, day_of_year, air, albedo = random_skies(0.4)
-    (ours,) = clear_skies(sun, air, albedo, 550, [air.aod500])
-    theirs = clear_sky.summed(clear_sky.spectra(sun.zenith_deg, day_of_year, vars(air), 550, albedo), sun.zenith_deg)
+    sun, day_of_year, state, albedo = random_skies(0.4)
+    (ours,) = clear_skies(sun, state, albedo, 550, [state.aod500])
+    theirs = clear_sky.summed(clear_sky.spectra(sun.zenith_deg, day_of_year, vars(state), 550, albedo), sun.zenith_deg)
     for name, values in ours._asdict().items():
         assert values == pytest.approx(theirs[name].to_numpy(), rel=0.006)
         assert values.sum() == pytest.approx(theirs[name].sum(), rel=0.0015)
 
 
 def test_more_aerosol_never_raises_dni():
-    sun, _, air, albedo = random_skies(1)
-    skies = clear_skies(sun, air, albedo, 550, [0, 0.01, 0.05, 0.3, 1, 3, 9])
+    sun, _, state, albedo = random_skies(1)
+    skies = clear_skies(sun, state, albedo, 550, [0, 0.01, 0.05, 0.3, 1, 3, 9])
     assert (np.diff([sky.dni for sky in skies], axis=0) <= 0).all()
 
 
@@ -56,7 +56,7 @@ def test_means_over_other_intervals():
     assert means == pytest.approx([2, 11 / 7, np.nan, np.nan], nan_ok=True)
 
 
-def test_dirt_builds_up_as_in_pvlibs_hsu():
+def test_soiling_builds_up_as_in_pvlibs_hsu():
     random = np.random.default_rng(3)
     rain_mm = pd.Series(
         random.exponential(20, 400) * (random.uniform(size=400) < 0.03), pd.date_range("2020", periods=400)

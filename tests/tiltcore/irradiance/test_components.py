@@ -18,44 +18,46 @@ def one_sun(zenith_deg):
 def test_ghi_alone_is_split_by_erbs_driesse():
     year = station("greensboro")
     sun = year.sun
-    light = complete_irradiance(year.ghi, NOTHING, NOTHING, sun)
+    irradiance = complete_irradiance(year.ghi, NOTHING, NOTHING, sun)
     expected = pvlib.irradiance.erbs_driesse(year.ghi, sun.zenith_deg, dni_extra=sun.dni_extra)
     whole = sun.lit_fraction > 0.999
-    np.testing.assert_allclose(light.dni[whole], expected["dni"][whole], atol=1e-6)
-    np.testing.assert_allclose(light.dhi + light.dni * np.maximum(sun.cos_zenith, 0), year.ghi, atol=1e-9)
+    np.testing.assert_allclose(irradiance.dni[whole], expected["dni"][whole], atol=1e-6)
+    np.testing.assert_allclose(irradiance.dhi + irradiance.dni * np.maximum(sun.cos_zenith, 0), year.ghi, atol=1e-9)
 
 
 def test_dirint_is_pvlibs():
     year = station("greensboro")
     sun = year.sun
-    light = complete_irradiance(year.ghi, NOTHING, NOTHING, sun, dirint(year.start_s, year.duration_s, year.location))
+    irradiance = complete_irradiance(
+        year.ghi, NOTHING, NOTHING, sun, dirint(year.start_s, year.duration_s, year.location)
+    )
     times = pd.to_datetime(year.start_s + 1800, unit="s")
     pressure = pvlib.atmosphere.alt2pres(year.location.altitude_m)
     expected = pvlib.irradiance.dirint(pd.Series(year.ghi, times), pd.Series(sun.zenith_deg, times), times, pressure)
-    high = sun.zenith_deg < 60  # whose neighbours are wholly lit too
-    np.testing.assert_allclose(light.dni[high], expected[high], atol=1e-6)
+    high = sun.zenith_deg < 60  # whose neighbours are wholly in daylight too
+    np.testing.assert_allclose(irradiance.dni[high], expected[high], atol=1e-6)
 
 
 def test_dirint_does_not_compare_steps_across_a_gap():
     year = station("greensboro").where(np.arange(8760) % 24 == 12)
     unknown = NOTHING[:365]
-    light = complete_irradiance(
+    irradiance = complete_irradiance(
         year.ghi, unknown, unknown, year.sun, dirint(year.start_s, year.duration_s, year.location)
     )
     times = pd.to_datetime(year.start_s + 1800, unit="s")
     series = pd.Series(year.ghi, times), pd.Series(year.sun.zenith_deg, times)
     pressure = pvlib.atmosphere.alt2pres(year.location.altitude_m)
-    np.testing.assert_allclose(light.dni, pvlib.irradiance.dirint(*series, times, pressure, False), atol=1e-6)
+    np.testing.assert_allclose(irradiance.dni, pvlib.irradiance.dirint(*series, times, pressure, False), atol=1e-6)
 
 
 @pytest.mark.parametrize("missing", ["ghi", "dni", "dhi"])
 def test_any_two_components_give_the_third(missing):
     year = made_up(-33, -70)
     given = {name: NOTHING if name == missing else getattr(year, name) for name in ("ghi", "dni", "dhi")}
-    light = complete_irradiance(**given, sun=year.sun)
+    irradiance = complete_irradiance(**given, sun=year.sun)
     clear_of_horizon = year.sun.zenith_deg < 87
     np.testing.assert_allclose(
-        getattr(light, missing)[clear_of_horizon], getattr(year, missing)[clear_of_horizon], atol=1e-6
+        getattr(irradiance, missing)[clear_of_horizon], getattr(year, missing)[clear_of_horizon], atol=1e-6
     )
 
 
@@ -63,11 +65,11 @@ def test_any_two_components_give_the_third(missing):
 @pytest.mark.parametrize("dhi", [np.nan, 0.0])
 def test_a_low_sun_gives_a_bounded_beam_that_adds_up(zenith_deg, dhi):
     sun = one_sun(zenith_deg)
-    light = complete_irradiance(np.array([50.0]), NOTHING[:1], np.array([dhi]), sun)
-    assert 0 <= light.dni[0] < 1000
-    assert light.dhi + light.dni * sun.cos_zenith == pytest.approx(50)
+    irradiance = complete_irradiance(np.array([50.0]), NOTHING[:1], np.array([dhi]), sun)
+    assert 0 <= irradiance.dni[0] < 1000
+    assert irradiance.dhi + irradiance.dni * sun.cos_zenith == pytest.approx(50)
 
 
 def test_one_component_other_than_ghi_stays_missing():
-    light = complete_irradiance(NOTHING[:1], np.array([500.0]), NOTHING[:1], one_sun(40))
-    assert np.isnan([light.ghi, light.dni, light.dhi]).all()
+    irradiance = complete_irradiance(NOTHING[:1], np.array([500.0]), NOTHING[:1], one_sun(40))
+    assert np.isnan([irradiance.ghi, irradiance.dni, irradiance.dhi]).all()

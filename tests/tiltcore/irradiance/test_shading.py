@@ -54,9 +54,12 @@ def test_shaded_planes_are_within_three_thousandths_of_pvlib(site, sky_model, sh
 @pytest.mark.parametrize("sky_model", SKY_MODELS)
 def test_the_engine_and_single_steps_agree_under_every_model(sky_model):
     year, (horizon, *mounting) = made_up(-33.5, -70.6), SHADES["all"]
-    light, shade = year.light, (Horizon(*horizon), Mounting(*mounting))
+    irradiance, shade = year.light, (Horizon(*horizon), Mounting(*mounting))
     planes = planes_of(year, sky_model, *SHADES["all"])
-    assert worst_error(year, planes, lambda *plane: poa_components(light, *plane, sky_model, 0.2, *shade).total) < 0.002
+    assert (
+        worst_error(year, planes, lambda *plane: poa_components(irradiance, *plane, sky_model, 0.2, *shade).total)
+        < 0.002
+    )
 
 
 def test_rows_equal_pvlibs_infinite_sheds():
@@ -90,7 +93,7 @@ def test_a_flat_horizon_and_rows_far_apart_change_nothing():
     assert (np.abs(planes_of(year, "perez", gcr=0.001) - in_the_open) / best).max() < 5e-4
 
 
-def test_ground_that_the_horizon_shades_does_not_light_an_upright_plane():
+def test_ground_that_the_horizon_shades_reflects_nothing_to_a_vertical_plane():
     february = planes_of(station("sand_point"), "perez", ((0, 180), (35, 35)))[1]
     assert np.unravel_index(february.argmax(), february.shape)[0] < 10
     assert planes_of(station("miami"), "perez", ((0, 180), (89.9, 89.9))).max() < 0.01 * february.max()

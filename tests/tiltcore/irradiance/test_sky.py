@@ -18,13 +18,13 @@ PLANES = [(0, 180), (30, 180), (55, 95), (90, 0), (90, 270)]
 @pytest.mark.parametrize("site", ["greensboro", "sand_point", "miami"])
 def test_each_step_is_pvlibs(site, sky_model):
     year = station(site)
-    light = year.light
+    irradiance = year.light
     for plane in PLANES:
-        expected = pvlib_poa(year, light.sun, *plane, sky_model)
+        expected = pvlib_poa(year, irradiance.sun, *plane, sky_model)
         # pvlib floors cos(zenith) at 0.01745, which is cos 89° rounded.
         np.testing.assert_allclose(
-            poa_components(light, *plane, sky_model, 0.2).total[light.sun.is_up],
-            expected[light.sun.is_up],
+            poa_components(irradiance, *plane, sky_model, 0.2).total[irradiance.sun.is_up],
+            expected[irradiance.sun.is_up],
             rtol=1e-4,
             atol=1e-9,
         )
@@ -32,14 +32,16 @@ def test_each_step_is_pvlibs(site, sky_model):
 
 @pytest.mark.parametrize(("tilt_deg", "azimuth_deg"), PLANES)
 def test_temps_coulson_follows_its_equation(tilt_deg, azimuth_deg):
-    light = station("greensboro").light
-    light = light[light.sun.is_up]
-    tilt, zenith = np.radians(tilt_deg), np.radians(light.sun.zenith_deg)
-    facing = pvlib.irradiance.aoi_projection(tilt_deg, azimuth_deg, light.sun.zenith_deg, light.sun.azimuth_deg).clip(0)
-    sky = light.dhi * np.cos(tilt / 2) ** 2 * (1 + np.sin(tilt / 2) ** 3) * (1 + facing**2 * np.sin(zenith) ** 3)
-    expected = light.dni * facing + sky + 0.3 * light.ghi * np.sin(tilt / 2) ** 2
+    irradiance = station("greensboro").light
+    irradiance = irradiance[irradiance.sun.is_up]
+    tilt, zenith = np.radians(tilt_deg), np.radians(irradiance.sun.zenith_deg)
+    facing = pvlib.irradiance.aoi_projection(
+        tilt_deg, azimuth_deg, irradiance.sun.zenith_deg, irradiance.sun.azimuth_deg
+    ).clip(0)
+    sky = irradiance.dhi * np.cos(tilt / 2) ** 2 * (1 + np.sin(tilt / 2) ** 3) * (1 + facing**2 * np.sin(zenith) ** 3)
+    expected = irradiance.dni * facing + sky + 0.3 * irradiance.ghi * np.sin(tilt / 2) ** 2
     np.testing.assert_allclose(
-        poa_components(light, tilt_deg, azimuth_deg, "temps_coulson", 0.3).total, expected, atol=1e-9
+        poa_components(irradiance, tilt_deg, azimuth_deg, "temps_coulson", 0.3).total, expected, atol=1e-9
     )
 
 
@@ -47,15 +49,15 @@ def test_temps_coulson_follows_its_equation(tilt_deg, azimuth_deg):
 @pytest.mark.parametrize(
     ("components", "expected"), [((0, 0, 0), 0), ((0, 0, 20), 0), ((np.nan, np.nan, np.nan), np.nan)], ids=str
 )
-def test_no_light_is_zero_and_missing_stays_missing(sky_model, components, expected):
-    light = complete_irradiance(*(np.array([value], float) for value in components), one_sun(50))
-    np.testing.assert_array_equal(poa_components(light, 40, 180, sky_model, 0.2).total, [expected])
+def test_no_irradiance_is_zero_and_missing_stays_missing(sky_model, components, expected):
+    irradiance = complete_irradiance(*(np.array([value], float) for value in components), one_sun(50))
+    np.testing.assert_array_equal(poa_components(irradiance, 40, 180, sky_model, 0.2).total, [expected])
 
 
 @pytest.mark.parametrize("sky_model", SKY_MODELS)
 def test_twilight_is_isotropic(sky_model):
-    light = complete_irradiance(np.array([10.0]), np.array([30.0]), np.array([8.0]), one_sun(93))
-    assert poa_components(light, 90, 180, sky_model, 0).total == pytest.approx(5)
+    irradiance = complete_irradiance(np.array([10.0]), np.array([30.0]), np.array([8.0]), one_sun(93))
+    assert poa_components(irradiance, 90, 180, sky_model, 0).total == pytest.approx(5)
 
 
 def test_the_settings_offer_every_model():

@@ -14,8 +14,8 @@ from tiltcore.stats.exceedance import exceedance
 @given(arrays(float, st.tuples(st.integers(4, 9), st.integers(1, 6)), elements=st.integers(0, 9)), st.integers(2, 4))
 def test_the_schedule_equals_an_exhaustive_search_of_any_table(daily, adjustments):
     def collected(dates):
-        stretches = np.split(np.roll(daily, -dates[0], axis=0), np.subtract(dates[1:], dates[0]))
-        return sum(days.sum(axis=0).max() for days in stretches)
+        segments = np.split(np.roll(daily, -dates[0], axis=0), np.subtract(dates[1:], dates[0]))
+        return sum(days.sum(axis=0).max() for days in segments)
 
     run = best_schedule(daily, adjustments)
     assert np.count_nonzero(run != np.roll(run, 1)) <= adjustments

@@ -26,7 +26,7 @@ def test_nights_without_rows_cost_nothing():
 
 
 def test_a_lost_fortnight_in_spring_is_made_good():
-    """At 60° the first half of March has a third less light than the second."""
+    """At 60° the first half of March has a third less irradiation than the second."""
     year = made_up(60, 0, cloudiness=0)
     time = year.solar_time
     weights, means = weigh(year.where(~((time.month == 3) & (time.day <= 14))))
