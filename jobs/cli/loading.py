@@ -97,23 +97,25 @@ def ingest(
     from jobs.cli.understood import show_plan
     from jobs.ingest.loading import Ingest
     from jobs.ingest.options import checked_options
-    from jobs.readers.parse.layout import Options
     from warehouse.settings import load_settings
 
-    place = (latitude, longitude, altitude)
-    given = Options(
-        site,
-        dataset,
-        *place,
-        label=label,
-        step_min=step,
-        date_order=date_order,
-        decimal=decimal,
-        system=system,
-        includes_horizon=includes_horizon,
-    )
     with as_usage_error():
-        options = checked_options(given, timezone, column or [], clock_shift)
+        options = checked_options(
+            site=site,
+            dataset=dataset,
+            system=system,
+            latitude_deg=latitude,
+            longitude_deg=longitude,
+            altitude_m=altitude,
+            timezone=timezone,
+            label=label,
+            step_min=step,
+            columns=column,
+            date_order=date_order,
+            decimal=decimal,
+            clock_shift_min=clock_shift,
+            includes_horizon=includes_horizon,
+        )
     if not dry_run:
         _load_and_answer(lambda run: run.load(paths, options, track), no_refresh, workers)
         return

@@ -1,6 +1,5 @@
 """The `query` command."""
 
-import codecs
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,6 +13,7 @@ from jobs.cli.shared import Debug, Warehouse, session
 from jobs.feedback import counted, log
 from warehouse.connection import connect, explain_query_error
 from warehouse.errors import TilthouseError
+from warehouse.text import decode
 
 Format = Annotated[Literal["table", "csv", "json"], typer.Option("--format", help="json gives one array of objects.")]
 
@@ -38,19 +38,9 @@ def query(
     if (sql is not None and file) or (sql is None and not file and sys.stdin.isatty()):
         raise typer.BadParameter("Give a query, or --file, or pipe one in.")
     if sql is None or sql == "-":
-        sql = _decoded(file.read_bytes() if file else sys.stdin.buffer.read())
+        sql = decode(file.read_bytes() if file else sys.stdin.buffer.read())
     with connect(session.directory) as connection:
         show_query(connection, sql, output_format)
-
-
-def _decoded(content: bytes) -> str:
-    """As editors and Windows shells save it."""
-    try:
-        return content.decode(
-            "utf-16" if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
-        )
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
 
 
 def show_query(connection: duckdb.DuckDBPyConnection, sql: str, output_format: str) -> None:

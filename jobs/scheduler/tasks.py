@@ -131,20 +131,15 @@ def _what_it_does(
 
 
 def _options(feed: Feed) -> Options:
-    place = (feed.lat, feed.lon, feed.altitude)
-    given = Options(
-        feed.site,
-        feed.dataset,
-        *place,
-        label=feed.label,
-        step_min=feed.step,
-        date_order=feed.date_order,
-        decimal=feed.decimal,
-        system=feed.system,
-        includes_horizon=feed.includes_horizon,
-    )
     return checked_options(
-        given, feed.data_timezone, feed.columns, "auto" if feed.clock_shift is None else str(feed.clock_shift)
+        **feed.model_dump(include={"site", "dataset", "system", "label", "date_order", "decimal", "includes_horizon"}),
+        latitude_deg=feed.lat,
+        longitude_deg=feed.lon,
+        altitude_m=feed.altitude,
+        timezone=feed.data_timezone,
+        step_min=feed.step,
+        columns=feed.columns,
+        clock_shift_min=feed.clock_shift,
     )
 
 

@@ -17,6 +17,7 @@ from warehouse.settings.pv import Soiling, System
 from warehouse.settings.section import AtSites, Name, Section, overlay
 from warehouse.settings.service import Compute, Feed, Http, Job, Provider, Service
 from warehouse.settings.treatment import STARTING, Parameters, Plant, Sodis
+from warehouse.text import NotTextError, decode
 
 COMMANDS = ("ingest", "refresh", "restore", "site set", "site import", "site remove")
 """The commands that `job_runs` records under their own names."""
@@ -125,9 +126,9 @@ def starting_parameters(folder: Folder) -> Parameters:
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise TilthouseError(f"{path} is not valid TOML in UTF-8: {error}.") from error
+        return tomllib.loads(decode(path.read_bytes()))
+    except (tomllib.TOMLDecodeError, NotTextError) as error:
+        raise TilthouseError(f"{path} is not valid TOML: {str(error).rstrip('.')}.") from error
 
 
 def _validate(given: dict[str, Any], path: Path) -> Settings:
