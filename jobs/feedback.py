@@ -2,12 +2,15 @@
 
 import errno
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import duckdb
 
+from warehouse.connection import explain_query_error
 from warehouse.errors import TilthouseError, explain_storage_error
 
 log = logging.getLogger("tilthouse")
@@ -35,13 +38,53 @@ class DataWarning:
     def __str__(self) -> str:
         return self.message
 
+    @property
+    def in_full(self) -> str:
+        """The message, after the site and dataset where it is about one."""
+        return f"{self.site}, {self.dataset}: {self.message}" if self.dataset else self.message
+
+
+class Written(NamedTuple):
+    """A report or an export."""
+
+    message: str
+    path: Path | None
+    warnings: list[DataWarning]
+
+
+class ArgumentError(TilthouseError):
+    """The arguments or flags themselves are wrong, whatever the warehouse holds."""
+
+
+@contextmanager
+def checking_arguments() -> Iterator[None]:
+    try:
+        yield
+    except TilthouseError as error:
+        raise ArgumentError(str(error)) from error
+
+
+@contextmanager
+def explaining_query(connection: duckdb.DuckDBPyConnection, sql: str) -> Iterator[None]:
+    """Around running a user's query."""
+    try:
+        if not connection.extract_statements(sql):
+            raise TilthouseError("The query is empty.")
+        yield
+    except duckdb.Error as error:
+        raise TilthouseError(explain_query_error(error, connection)) from error
+
 
 def quietly(items: Sequence[Any], _: str) -> Iterable[Any]:
     return items
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listed(names: Sequence[str], most: int = 5) -> str:
+    return ", ".join(names[:most]) + (" and more" if len(names) > most else "")
 
 
 def is_interrupt(error: BaseException) -> bool:

@@ -8,8 +8,23 @@ from typing import Annotated
 
 import typer
 
-from jobs.cli import calibrate, loading, looking, operating, publishing, site, status, validate
-from jobs.cli.shared import Debug, Warehouse, session, show_log
+from jobs.cli import (
+    backup,
+    calibrate,
+    demo,
+    export,
+    ingest,
+    query,
+    refresh,
+    report,
+    restore,
+    run,
+    serve,
+    site,
+    status,
+    validate,
+)
+from jobs.cli.shared import Debug, Directory, session, show_log
 from jobs.feedback import explain, is_interrupt, log
 from jobs.parallel.process import spare_memory, tune_for_many_arrays
 
@@ -21,19 +36,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    *(
-        loading.demo,
-        loading.ingest,
-        loading.refresh,
-        looking.query,
-        publishing.report,
-        publishing.export,
-        status.status,
-    ),
-    *(operating.serve, operating.run, operating.backup, operating.restore, calibrate.calibrate, validate.validate),
-):
-    app.command()(command)
+for module in (demo, ingest, refresh, query, report, export, status, serve, run, backup, restore, calibrate, validate):
+    app.command()(getattr(module, module.__name__.rpartition(".")[2]))  # each holds a function of its own name
 app.add_typer(site.app, name="site")
 
 
@@ -45,7 +49,7 @@ def _show_version(is_asked: bool) -> None:
 
 @app.callback()
 def _root(
-    warehouse: Warehouse = None,
+    warehouse: Directory = None,
     debug: Debug = False,
     _: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from jobs.cli.output import number, print_table
-from jobs.cli.shared import Debug, Warehouse, as_usage_error, printable, session
-from jobs.feedback import counted, log
+from jobs.cli.output import print_lines, print_table
+from jobs.cli.shared import Debug, Directory, session, usage_errors
+from jobs.feedback import checking_arguments, counted, log
 from warehouse.errors import TilthouseError
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def calibrate(
     template: Annotated[
         bool, typer.Option("--template", help="Print a table to fill in, and do nothing else.")
     ] = False,
-    warehouse: Warehouse = None,
+    warehouse: Directory = None,
     debug: Debug = False,
 ) -> None:
     """Fit the photo-Fenton kinetics and the UV energy per litre to pilot runs, and write a parameter set."""
@@ -43,7 +43,7 @@ def calibrate(
     if template:
         print(TEMPLATE.read_text(encoding="utf-8"), end="")
         return
-    with as_usage_error():
+    with usage_errors(), checking_arguments():
         if file is None:
             raise TilthouseError("Give a file of pilot runs, or --template for one to fill in.")
         if not 1 <= mineralisation <= 99.9:
@@ -55,10 +55,11 @@ def calibrate(
     calibration = Calibration(read_runs(file, decimal), starting_parameters(session.folder), mineralisation)
     _show(calibration)
     path = save(calibration, session.folder, name, replace)
-    print(printable(f'Wrote {path}. Give a plant parameters = "{name}", then run `tilthouse refresh`.'))
+    print_lines(f'Wrote {path}. Give a plant parameters = "{name}", then run `tilthouse refresh`.')
 
 
 def _show(calibration: "Calibration") -> None:
+    from jobs.summary.phrases import number
     from tiltcore.water.pilot import MIN_TEMPERATURE_SPAN_C, at_target
 
     fit, overall, target = calibration.fit, calibration.scores(), calibration.mineralisation_pct / 100
@@ -80,15 +81,16 @@ def _show(calibration: "Calibration") -> None:
 
     energies = list(calibration.uv_energies_kj_l.values())
     unfitted = f", as assumed: fitting it needs runs at least {MIN_TEMPERATURE_SPAN_C} °C apart"
+    uv_energy = "unknown: no run reaches the target; --mineralisation sets a lower one"
+    if energies:
+        spread = f"from {min(energies):.3g} to {max(energies):.3g} in {counted(len(energies), 'run')}"
+        uv_energy = f"{fmean(energies):.3g} kJ/L, {spread}"
     lines = {
         "Rate scale": f"{fit.kinetics.rate_scale:.3g} ± {fit.kinetics.rate_scale * fit.scale_error:.2g}",
         "Activation energy": f"{fit.kinetics.activation_energy_kj_mol:.1f} kJ/mol"
         + (unfitted if fit.energy_error_kj_mol is None else f" ± {fit.energy_error_kj_mol:.1f}"),
         "Fit of TOC": f"RMSE {overall.rmse:.1f} mg/L, bias {overall.bias:+.1f} mg/L, r² {overall.r**2:.3f}",
-        "UV energy": f"{fmean(energies):.3g} kJ/L, from {min(energies):.3g} to {max(energies):.3g} in "
-        + counted(len(energies), "run")
-        if energies
-        else "unknown: no run reaches the target; --mineralisation sets a lower one",
+        "UV energy": uv_energy,
     }
     print("", *(f"{label:<19}{text}" for label, text in lines.items()), "", sep="\n")
     if energies and (max(energies) > _WIDE_SPREAD * min(energies) or len(energies) < len(calibration.runs)):
@@ -96,5 +98,5 @@ def _show(calibration: "Calibration") -> None:
             "The UV energy differs widely between runs, or some never reach the target, so its mean may be too low. "
             "For the process uv_energy, take the figure of the run that is most like the plant in winter."
         )
-    for doubt in calibration.doubts:
-        log.warning("The set stays indicative, as %s.", doubt)
+    for reason in calibration.doubts:
+        log.warning("The set stays indicative, as %s.", reason)

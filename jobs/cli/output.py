@@ -14,8 +14,39 @@ from rich.cells import cell_len
 
 from jobs.cli.shared import printable
 from jobs.export.spreadsheets import as_text
+from jobs.feedback import DataWarning, counted, log
+from jobs.interface.outcomes import OutputResult
 
 Rows = Iterable[Sequence[Any]]
+
+_MOST_FINDINGS = 12
+
+
+def show_warnings(warnings: Sequence[DataWarning]) -> None:
+    """On standard error. Of those about single datasets, only the first few."""
+    findings = [warning for warning in warnings if warning.dataset]
+    for warning in findings[:_MOST_FINDINGS]:
+        log.warning("%s", warning.in_full)
+    if more := findings[_MOST_FINDINGS:]:
+        log.warning("%s; see data_quality and clock_checks.", counted(len(more), "more warning"))
+    for warning in warnings:
+        if not warning.dataset:
+            log.warning("%s", warning)
+
+
+def show_output(result: OutputResult) -> None:
+    show_warnings(result.warnings)
+    print_lines(result.message)
+
+
+def print_lines(*lines: object) -> None:
+    print(*(printable(str(line)) for line in lines), sep="\n", flush=True)
+
+
+def print_rows(rows: Sequence[dict[str, str]]) -> None:
+    """Rows of cells by heading, without the columns that are empty."""
+    names = [name for name in rows[0] if any(row[name] for row in rows)]
+    print_table(names, [[row[name] for name in names] for row in rows])
 
 
 def print_table(names: Sequence[str], rows: Rows, null: str = "NULL") -> None:
@@ -29,13 +60,10 @@ def print_table(names: Sequence[str], rows: Rows, null: str = "NULL") -> None:
 def _column(name: str, values: list[Any], null: str) -> list[str]:
     numbers = [one for one in values if isinstance(one, int | float | Decimal) and not isinstance(one, bool)]
     # Six significant digits of the largest, and as few of them as the column needs.
-    largest = max((abs(one) for one in numbers if isinstance(one, float) and math.isfinite(one)), default=0)
+    floats = [one for one in numbers if isinstance(one, float) and math.isfinite(one)]
+    largest = max(map(abs, floats), default=0)
     most = min(max(5 - math.floor(math.log10(largest or 1)), 1), 12)
-    decimals = next(
-        d
-        for d in range(most + 1)
-        if all(round(one, d) == round(one, most) for one in numbers if isinstance(one, float) and math.isfinite(one))
-    )
+    decimals = next(count for count in range(most + 1) if all(round(one, count) == round(one, most) for one in floats))
     texts = [
         null if one is None else f"{one:.{decimals}f}" if isinstance(one, float) else printable(str(one))
         for one in values
@@ -44,13 +72,6 @@ def _column(name: str, values: list[Any], null: str) -> list[str]:
     is_right = bool(numbers) or all(re.fullmatch(r"[+−-]?[\d,.]+ ?[°%]?\*?|\d+ to \d+°|", text) for text in texts)
     padded = [(" " * (width - cell_len(text)), text) for text in (printable(name), "-" * width, *texts)]
     return [gap + text if is_right else text + gap for gap, text in padded]
-
-
-def number(value: float | None, decimals: int = 0, unit: str = "") -> str:
-    """For reading: thousands grouped, three digits of a small value, and nothing for a missing one."""
-    if value is None or math.isnan(value):
-        return ""
-    return (f"{value:.3g}" if 1e-4 <= abs(value) < 1 and decimals else f"{value:,.{decimals}f}") + unit
 
 
 def print_csv(names: Sequence[str], rows: Rows) -> None:

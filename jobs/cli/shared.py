@@ -2,6 +2,7 @@
 
 import logging
 import re
+import signal
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -9,19 +10,36 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 from rich.console import Console
 from rich.progress import track as rich_track
 
-from jobs.feedback import log
-from warehouse.errors import TilthouseError
+from jobs.feedback import ArgumentError, log
+from jobs.interface.calling import Result
+from jobs.interface.warehouse import Warehouse
+from warehouse import stopping
 from warehouse.folder import Folder
 
 _LOG_FILES = 5
+_NOTE_STYLES = {logging.ERROR: ("Error: ", "red"), logging.WARNING: ("Note: ", "yellow")}
 
 errors = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+class _InTheTerminal(Warehouse):
+    """Progress, notes and errors go to standard error as they come, and advice names flags."""
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+
+    def _track(self, items: Sequence[Any], description: str) -> Iterable[Any]:
+        return track(items, description)
+
+    def _run(self, job: Callable[[], Result]) -> Result:
+        with usage_errors():
+            return job()
 
 
 @dataclass
@@ -34,6 +52,10 @@ class _Session:
     @property
     def folder(self) -> Folder:
         return Folder.locate(self.directory)
+
+    @property
+    def warehouse(self) -> Warehouse:
+        return _InTheTerminal(self.folder)
 
     def reset(self) -> None:
         self.directory, self.debug = None, False
@@ -51,7 +73,7 @@ def _remember(name: str) -> Callable[[Any], Any]:
     return remember
 
 
-Warehouse = Annotated[
+Directory = Annotated[
     Path | None,
     typer.Option(
         "--warehouse",
@@ -71,6 +93,7 @@ WorkerCount = Annotated[
         "--workers", metavar="N", min=1, max=256, help="Processes to use. Default: one a core, for large jobs."
     ),
 ]
+Format = Annotated[Literal["table", "csv", "json"], typer.Option("--format", help="json gives one array of objects.")]
 NoRefresh = Annotated[bool, typer.Option("--no-refresh", help="Leave the results to a later `tilthouse refresh`.")]
 
 
@@ -81,9 +104,7 @@ def printable(text: str) -> str:
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        prefix, style = {logging.ERROR: ("Error: ", "red"), logging.WARNING: ("Note: ", "yellow")}.get(
-            record.levelno, ("", None)
-        )
+        prefix, style = _NOTE_STYLES.get(record.levelno, ("", None))
         if session.debug and record.exc_info:
             errors.print("".join(traceback.format_exception(record.exc_info[1])))
         errors.print(prefix + printable(record.getMessage()), style=style)
@@ -127,9 +148,26 @@ def track(items: Sequence[Any], description: str) -> Iterable[Any]:
 
 
 @contextmanager
-def as_usage_error() -> Iterator[None]:
-    """Faults in the flags themselves exit with 2."""
+def stoppable() -> Iterator[None]:
+    """The first SIGTERM or Ctrl-C stops at the next safe point; a second one kills, which loses nothing either."""
+
+    def request(number: int, _: object) -> None:
+        signal.signal(number, signal.SIG_DFL)
+        stopping.requested.set()
+
+    before = {number: signal.signal(number, request) for number in (signal.SIGTERM, signal.SIGINT)}
     try:
         yield
-    except TilthouseError as error:
+    finally:
+        stopping.requested.clear()
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def usage_errors() -> Iterator[None]:
+    """Errors in the flags themselves exit with 2."""
+    try:
+        yield
+    except ArgumentError as error:
         raise typer.BadParameter(str(error)) from error

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from jobs.cli.output import print_table
-from jobs.cli.shared import Debug, Warehouse, printable, session
+from jobs.cli.output import print_lines, print_table
+from jobs.cli.shared import Debug, Directory, session
 from jobs.feedback import counted
 from warehouse.connection import open_published
 from warehouse.db.sqlfiles import records
@@ -22,40 +22,35 @@ def status(
     check: Annotated[
         bool, typer.Option("--check", help="Exit with 1 if a job failed, or a feed or result is stale.")
     ] = False,
-    warehouse: Warehouse = None,
+    warehouse: Directory = None,
     debug: Debug = False,
 ) -> None:
     """Show what the warehouse holds, each job's last and next run, and how fresh each feed is."""
     from jobs.scheduler.health import Health
     from jobs.scheduler.service import SERVICE_LOCK
     from jobs.scheduler.tasks import tasks_of
-    from warehouse.catalog.sites import all_sites
+    from jobs.summary.freshness import check_freshness
     from warehouse.db.runs import is_held
-    from warehouse.engine.staleness import outdated, outdated_fleet
     from warehouse.settings import load_settings
 
     folder = session.folder
     with open_published(folder) as connection:
-        (info,) = records(connection, "select *, (select count(*) from datasets) as dataset_count from warehouse_info")
-        sites, settings = all_sites(connection), load_settings(folder)
-        stale = list(outdated(connection, sites, settings))
-        stale = stale or [f"the {analysis.name} and sunshine scores" for analysis in outdated_fleet(connection)]
-    is_pending = (health := Health.of(folder)).is_publish_pending
-    tasks = {name: task for name, task in tasks_of(settings).items() if health.is_in_use(task)}
-    named = ", ".join(stale[:5]) + " and more" * (len(stale) > 5)
-    lines = {
-        "Warehouse": f"{folder.published} (format {info['format_version']}, revision {info['revision']})",
-        "Last change": f"{info['changed_utc']:%Y-%m-%d %H:%M:%S} UTC"
-        + "; publish pending, run `tilthouse refresh`" * is_pending,
-        "Holds": f"{counted(len(sites), 'site')}, {counted(info['dataset_count'], 'dataset')}",
-        "Results": f"out of date for {named}; run `tilthouse refresh`" if stale else "up to date",
-        "Service": "running"
-        if is_held(folder.job_lock(SERVICE_LOCK))
-        else "not running; jobs run only by `tilthouse run`",
-    }
-    print(*(printable(f"{label:<13}{text}") for label, text in lines.items()), sep="\n")
+        counts = "(select count(*) from sites) as site_count, (select count(*) from datasets) as dataset_count"
+        (info,) = records(connection, f"select *, {counts} from warehouse_info")
+        freshness = check_freshness(connection, folder)
+    health, is_serving = Health.of(folder), is_held(folder.job_lock(SERVICE_LOCK))
+    pending = "; publish pending, run `tilthouse refresh`" if health.is_publish_pending else ""
+    print_lines(
+        f"Warehouse    {folder.published} (format {info['format_version']}, revision {info['revision']})",
+        f"Last change  {_when(info['changed_utc'])} UTC{pending}",
+        f"Holds        {counted(info['site_count'], 'site')}, {counted(info['dataset_count'], 'dataset')}",
+        f"Results      {freshness}",
+        f"Service      {'running' if is_serving else 'not running; jobs run only by `tilthouse run`'}",
+    )
+    # The jobs are declared in the settings, so invalid ones end the command here.
+    tasks = {name: task for name, task in tasks_of(load_settings(folder)).items() if health.is_in_use(task)}
     has_failed, has_stale_feed = _show_jobs(health, tasks), _show_feeds(health, tasks)
-    if check and (stale or is_pending or has_failed or has_stale_feed):
+    if check and (freshness.out_of_date or pending or has_failed or has_stale_feed):
         raise typer.Exit(1)
 
 

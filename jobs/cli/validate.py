@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jobs.cli import output
-from jobs.cli.looking import Format
-from jobs.cli.shared import Debug, Warehouse, track
+from jobs.cli.shared import Debug, Directory, Format, track
 
 if TYPE_CHECKING:
     from jobs.validation.findings import Finding
@@ -18,7 +17,7 @@ _VERDICTS = ("exact", "close", "differs")
 def validate(
     every_figure: Annotated[bool, typer.Option("--all", help="List every figure, as csv and json do.")] = False,
     output_format: Format = "table",
-    warehouse: Warehouse = None,
+    warehouse: Directory = None,
     debug: Debug = False,
 ) -> None:
     """Set the papers' published figures beside ours, each with a verdict. It leaves your warehouse alone."""

@@ -18,7 +18,10 @@ _MAKER = "tilthouse"
 
 def write(export: Export, path: Path, file_format: str, decimal: str) -> None:
     def write_table(table: ExportTable, file: Path) -> None:
-        _parquet(export, table, file) if file_format == "parquet" else _csv(export, table, file, decimal == "comma")
+        if file_format == "parquet":
+            _parquet(export, table, file)
+        else:
+            _csv(export, table, file, decimal == "comma")
 
     if path.suffix.lower() == f".{file_format}":
         if len(export.tables) != 1:
@@ -56,9 +59,8 @@ def _files_of(manifest: Path) -> list[str]:
     """Those of an earlier export; none if this is no manifest of ours."""
     try:
         earlier = json.loads(manifest.read_bytes())
-        return [manifest.name, *(table["file"] for table in earlier["tables"].values())] * (
-            earlier["made_by"] == _MAKER
-        )
+        listed = [manifest.name, *(table["file"] for table in earlier["tables"].values())]
+        return listed if earlier["made_by"] == _MAKER else []
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return []
 

@@ -4,7 +4,9 @@ import re
 from pathlib import Path
 
 from jobs.export import delimited, files, postgres, sqlite, workbook
-from jobs.export.model import Export, Selection, export_of
+from jobs.export.model import Selection, export_of
+from jobs.feedback import Written, checking_arguments
+from jobs.summary.freshness import check_freshness
 from warehouse.connection import connect
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
@@ -29,6 +31,8 @@ def format_of(destination: str, given: str | None) -> str:
         if (suffix := Path(destination).suffix.lower()) in _NOT_WRITTEN:
             raise TilthouseError(f"There is no export to {suffix}. Use .xlsx, .sqlite, .csv, .parquet or a folder.")
     implied = "postgres" if postgres.is_address(destination) else _BY_SUFFIX.get(Path(destination).suffix.lower())
+    if given not in (None, "postgres", *_BY_SUFFIX.values()):
+        raise TilthouseError(f"There is no format {given!r}. Use parquet, csv, xlsx, sqlite or postgres.")
     if given and implied and given != implied:
         raise TilthouseError(f"The destination is for {implied}, not {given}.")
     if given == "postgres" and not implied:
@@ -36,9 +40,12 @@ def format_of(destination: str, given: str | None) -> str:
     return given or implied or "parquet"
 
 
-def export(folder: Folder, destination: str, file_format: str | None, selection: Selection, base: Path = Path()) -> str:
-    """Says what it wrote. A relative destination starts from `base`."""
-    file_format, path = format_of(destination, file_format), base / Path(destination).expanduser()
+def export(
+    folder: Folder, destination: str, file_format: str | None, selection: Selection, base: Path = Path()
+) -> Written:
+    """A relative destination starts from `base`."""
+    with checking_arguments():
+        file_format, path = format_of(destination, file_format), base / Path(destination).expanduser()
     if not destination.strip():
         raise TilthouseError("The destination is empty.")
     if selection.schema != Selection.schema and file_format != "postgres":
@@ -48,10 +55,11 @@ def export(folder: Folder, destination: str, file_format: str | None, selection:
     if selection.decimal == "comma" and file_format != "csv":
         raise TilthouseError("A decimal comma is for CSV alone.")
     with connect(folder.root) as connection:
-        found: Export = export_of(connection, selection)
+        warnings = check_freshness(connection, folder).warnings()
+        found = export_of(connection, selection)
         if file_format == "postgres":
             postgres.write(found, destination, selection.schema)
-            return f"Wrote {found} to the schema {selection.schema}"
+            return Written(f"Wrote {found} to the schema {selection.schema}", None, warnings)
         if path.resolve().is_relative_to(folder.private.resolve()):
             raise TilthouseError("That is the warehouse's private folder. Choose another destination.")
         if file_format in ("parquet", "csv"):
@@ -60,4 +68,4 @@ def export(folder: Folder, destination: str, file_format: str | None, selection:
             writer = workbook if file_format == "xlsx" else sqlite
             with files.replacing_file(path, writer.is_ours) as draft:
                 writer.write(found, draft)
-    return f"Wrote {found} to {path}"
+    return Written(f"Wrote {found} to {path}", path, warnings)

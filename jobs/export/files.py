@@ -24,14 +24,17 @@ def _draft_for(path: Path) -> Iterator[Path]:
     try:
         yield draft
     finally:
-        shutil.rmtree(draft) if draft.is_dir() else draft.unlink(missing_ok=True)
+        if draft.is_dir():
+            shutil.rmtree(draft)
+        draft.unlink(missing_ok=True)
 
 
 @contextmanager
 def replacing_file(path: Path, is_ours: Callable[[Path], bool]) -> Iterator[Path]:
     if path.is_dir() or (path.exists() and path.stat().st_size and not is_ours(path)):
         raise not_ours(path)
-    with _draft_for(path := path.resolve()) as draft:
+    path = path.resolve()
+    with _draft_for(path) as draft:
         yield draft
         if path.exists():
             shutil.copymode(path, draft)
@@ -44,7 +47,8 @@ def replacing_file(path: Path, is_ours: Callable[[Path], bool]) -> Iterator[Path
 @contextmanager
 def replacing_folder(path: Path, earlier_files: Collection[str]) -> Iterator[Path]:
     """What the user has put beside the earlier export's files stays."""
-    with _draft_for(path := path.resolve()) as draft:
+    path = path.resolve()
+    with _draft_for(path) as draft:
         draft.mkdir()
         yield draft
         if not path.exists():

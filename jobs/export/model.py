@@ -15,38 +15,22 @@ from tiltcore.periods import SEASONS
 from warehouse import stopping
 from warehouse.connection import explain_query_error
 from warehouse.db.runs import utc_now
-from warehouse.db.sqlfiles import identifier, records
+from warehouse.db.sqlfiles import identifier, query_file, records
 from warehouse.errors import TilthouseError
 
 MANIFEST, DICTIONARY = "manifest", "data_dictionary"
 
-_SERIES = (
-    "radiation",
-    "weather",
-    "aerosol",
-    "system_measurements",
-    "resource_daily",
-    "treatment_daily",
-    "aerosol_daily",
-)
+_DAILY = ("resource_daily", "treatment_daily", "aerosol_daily")
+_SERIES = ("radiation", "weather", "aerosol", "system_measurements", *_DAILY)
 _GRID = ("tilted_irradiation",)
 _HOUSEKEEPING = ("warehouse_info", "job_runs", "loads", "feed_files", "feed_watermarks")
 # These have months alone, or are keyed by something else.
 _NEVER_SPLIT = ("periods", "regression_fits", "sodis_feasibility", "atmosphere_monthly")
 _PARTS = {"months": "month", "seasons": "season", "year": "year"}
+_KIND_OF_PERIOD = f"case when period = 'year' then 'year' when period in {SEASONS} then 'season' else 'month' end"
 _PLAIN_TYPES = ("BOOLEAN", "INTEGER", "BIGINT", "DOUBLE", "VARCHAR", "DATE", "TIMESTAMP")
 _NOT_IN_PARQUET = r"HUGEINT|INTERVAL|UNION|VARIANT|BIGNUM|\bBIT\b|TIME WITH TIME ZONE"
 _ROWS_AT_ONCE = 100_000
-_COLUMNS = """
-    with objects as (
-        select table_oid, comment from duckdb_tables() union all select view_oid, comment from duckdb_views()
-    )
-    select table_name, objects.comment as about, column_name, data_type, duckdb_columns.comment
-    from duckdb_columns() join objects using (table_oid)
-    where database_name = current_database() and schema_name = 'main'
-    order by list_position(['site_summary', 'sites', 'datasets', 'periods'], table_name) nulls last,
-        table_name, column_index
-"""
 
 
 @dataclass(frozen=True)
@@ -81,6 +65,10 @@ class ExportColumn(NamedTuple):
     @property
     def is_nested(self) -> bool:
         return self.type.endswith("]") or self.type.startswith(("STRUCT", "MAP"))
+
+
+_DATASET_KEY = ExportColumn("dataset_key", "VARCHAR", "The site and the dataset in one, to relate to datasets by.")
+_PERIOD_KIND = ExportColumn("period_kind", "VARCHAR", "month, season or year.")
 
 
 @dataclass(frozen=True)
@@ -175,17 +163,17 @@ def export_of(connection: duckdb.DuckDBPyConnection, selection: Selection) -> Ex
     if unknown := [name for name in selection.tables if name not in known]:
         hint = "".join(f" Did you mean {name}?" for name in difflib.get_close_matches(unknown[0], known, 1))
         raise TilthouseError(f"There is no table {unknown[0]!r}.{hint}")
-    results = [name for name in whole if name not in (*_SERIES, *_GRID, *_HOUSEKEEPING)]
-    names = (
-        results * (not selection.tables and selection.query is None)
-        + [*_SERIES] * selection.series
-        + [*_GRID] * selection.grid
-    )
+    names = []
+    if not selection.tables and selection.query is None:
+        names += [name for name in whole if name not in (*_SERIES, *_GRID, *_HOUSEKEEPING)]
+    if selection.series:
+        names += _SERIES
+    if selection.grid:
+        names += _GRID
     tables = [*(known[name] for name in selection.tables), *(part for name in names for part in parts[name])]
     if selection.query is not None:
-        if selection.name in (*known, MANIFEST, DICTIONARY) or not re.fullmatch(
-            r"[a-z][a-z0-9_]{0,27}", selection.name
-        ):
+        is_taken = selection.name in (*known, MANIFEST, DICTIONARY)
+        if is_taken or not re.fullmatch(r"[a-z][a-z0-9_]{0,27}", selection.name):
             raise TilthouseError("A query's name is up to 28 small letters, digits and '_', and no table's.")
         tables.append(_of_query(connection, selection.name, selection.query))
     return Export(connection, list({table.name: table for table in tables}.values()))
@@ -193,29 +181,24 @@ def export_of(connection: duckdb.DuckDBPyConnection, selection: Selection) -> Ex
 
 def _published(connection: duckdb.DuckDBPyConnection) -> Iterator[ExportTable]:
     by_table: dict[tuple[str, str], list[ExportColumn]] = {}
-    for row in records(connection, _COLUMNS):
+    for row in records(connection, query_file("exported_columns")):
         by_table.setdefault((row["table_name"], row["about"]), []).append(
             ExportColumn(row["column_name"], row["data_type"], row["comment"])
         )
     for (name, about), columns in by_table.items():
-        names, added = {column.name for column in columns}, []
+        names, selected = {column.name for column in columns}, "*"
         if {"site", "dataset"} <= names:
-            columns.append(
-                ExportColumn("dataset_key", "VARCHAR", "The site and the dataset in one, to relate to datasets by.")
-            )
-            added.append(", site || '/' || dataset as dataset_key")
+            columns.append(_DATASET_KEY)
+            selected += ", site || '/' || dataset as dataset_key"
         if "period" in names and name not in _NEVER_SPLIT:
-            columns.append(ExportColumn("period_kind", "VARCHAR", "month, season or year."))
-            added.append(
-                ", case when period = 'year' then 'year' "
-                f"when period in {SEASONS} then 'season' else 'month' end as period_kind"
-            )
-        yield ExportTable(name, about, columns, f"select *{''.join(added)} from {name}")
+            columns.append(_PERIOD_KIND)
+            selected += f", {_KIND_OF_PERIOD} as period_kind"
+        yield ExportTable(name, about, columns, f"select {selected} from {name}")
 
 
 def _split(table: ExportTable) -> list[ExportTable]:
     """Months apart from seasons and the year, so that a sum does not count a month three times."""
-    if table.columns[-1].name != "period_kind":
+    if _PERIOD_KIND not in table.columns:
         return [table]
     return [
         replace(
@@ -234,7 +217,7 @@ def _of_query(connection: duckdb.DuckDBPyConnection, name: str, sql: str) -> Exp
         if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
             # DuckDB turns a pivot that has to find its own columns into several statements.
             hint = " A PIVOT must list its columns, as in: on band in ('broadband', 'uv')."
-            raise TilthouseError("The query must be one SELECT." + hint * ("pivot" in sql.lower()))
+            raise TilthouseError("The query must be one SELECT." + (hint if "pivot" in sql.lower() else ""))
         # As a view it may end in a semicolon or a comment, and its columns get distinct names.
         connection.execute(f"create temp view _exported as {statements[0].query}")
         return ExportTable(name, "A query of your own.", _columns_of(connection, "from _exported"), "from _exported")

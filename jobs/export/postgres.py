@@ -6,18 +6,11 @@ from urllib.parse import unquote
 
 from jobs.export.model import DICTIONARY, MANIFEST, Export, ExportTable
 from jobs.secrets import Secrets
-from warehouse.db.sqlfiles import identifier, literal
+from warehouse.db.sqlfiles import identifier, literal, query_file
 from warehouse.errors import TilthouseError
 
 _MARK = "Exported by Tilthouse."
 _TYPES = {"VARCHAR": "text", "DOUBLE": "double precision", "TIMESTAMP": "timestamp without time zone"}
-_THERE = """
-    select relname::text, obj_description(pg_class.oid, 'pg_class'), attname::text, format_type(atttypid, null)
-    from pg_class
-    join pg_namespace on pg_namespace.oid = relnamespace
-    join pg_attribute on attrelid = pg_class.oid and attnum > 0 and not attisdropped
-    where nspname = {}
-"""
 
 
 def is_address(destination: str) -> bool:
@@ -33,7 +26,8 @@ def write(export: Export, address: str, schema: str) -> None:
         raise TilthouseError("A schema's name has 1 to 63 characters.")
     secrets = Secrets()
     secrets.get("PGPASSWORD")
-    for typed in re.findall(r"://[^:/@]*:(.+)@|password=([^&]+)", address := secrets.fill_in(address, is_url=True)):
+    address = secrets.fill_in(address, is_url=True)
+    for typed in re.findall(r"://[^:/@]*:(.+)@|password=([^&]+)", address):
         secrets.add(*filter(None, (*typed, *map(unquote, typed))))
     # libpq would take a piece of such a password for the host or the port, and quote it in its error.
     if re.match(r"\w+://([^/]*@[^/?]*@|[^/]*/[^?]*@)", address):
@@ -45,9 +39,8 @@ def write(export: Export, address: str, schema: str) -> None:
             _fill(cursor, export, schema)
             server.commit()
     except dbapi.Error as error:
-        said = re.sub(r"^[A-Z_]+: (\[libpq\] )?", "", " ".join(secrets.hide(str(error)).split())).partition(
-            " Query was"
-        )[0]
+        reply = " ".join(secrets.hide(str(error)).split()).partition(" Query was")[0]
+        said = re.sub(r"^[A-Z_]+: (\[libpq\] )?", "", reply)
         raise TilthouseError(f"PostgreSQL was left as it was. It said: {said[:400]}") from None
 
 
@@ -57,12 +50,13 @@ def _fill(cursor: Any, export: Export, schema: str) -> None:
     # Two exports at once would each delete only the rows that they can see, and so double them.
     cursor.execute(f"select pg_advisory_xact_lock(hashtext({literal(schema)}))::text")
     cursor.fetchall()
-    cursor.execute(_THERE.format(literal(schema)))
+    cursor.execute(query_file("postgres_columns").format(schema=literal(schema)))
     there: dict[str, dict[str, str]] = {}
     foreign = set()
     for name, comment, column, kind in cursor.fetchall():
         there.setdefault(name, {})[column] = kind
-        foreign |= set() if (comment or "").endswith(_MARK) else {name}
+        if not (comment or "").endswith(_MARK):
+            foreign.add(name)
     # Asking first spares a user who owns the schema the right to create others.
     cursor.execute(f"select 1 from pg_namespace where nspname = {literal(schema)}")
     if not cursor.fetchall():
@@ -76,15 +70,14 @@ def _fill(cursor: Any, export: Export, schema: str) -> None:
             cursor.execute(statement)
         # Tables of an earlier export that this one lacks stay, and so do their entries.
         named = ", ".join(literal(one.name) for one in export.tables)
-        cursor.execute(
-            f"delete from {target}" + f" where table_name in ({named})" * (table.name in (MANIFEST, DICTIONARY))
-        )
+        own_rows = f"table_name in ({named})" if table.name in (MANIFEST, DICTIONARY) else "true"
+        cursor.execute(f"delete from {target} where {own_rows}")
         for batch in export.batches(table):
             cursor.adbc_ingest(table.name, batch, mode="append", db_schema_name=schema)
 
 
 def _shaping(table: ExportTable, target: str, there: dict[str, str] | None) -> list[str]:
-    statements = [f"create table {target} ()"] * (there is None)
+    statements = [f"create table {target} ()"] if there is None else []
     for column in table.columns:
         name, kind = identifier(column.name), _TYPES.get(column.plain_type, column.plain_type.lower())
         if column.name not in (there or {}):

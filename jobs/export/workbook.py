@@ -52,20 +52,20 @@ def _sheets(book: Any, export: Export, table: ExportTable) -> None:
     """A table that is too long for one goes on in others, numbered from 2."""
     rows, number = export.rows(table), 1
     heading = book.add_format({"bold": True, "bg_color": "#E8EEF2", "bottom": 1})
-    first = next(rows, None)
-    while first is not None or number == 1:
+    ahead = list(islice(rows, 1))  # to know whether another sheet is needed
+    while ahead or number == 1:
         sheet = book.add_worksheet(table.name if number == 1 else f"{table.name[:27]}_{number}")
         writers = [_column(book, sheet, at, column) for at, column in enumerate(table.columns)]
         for at, column in enumerate(table.columns):
             sheet.write_string(0, at, column.name, heading)
         line = 0
-        for line, row in enumerate(islice(chain([first], rows), SHEET_ROWS) if first else (), 1):
+        for line, row in enumerate(islice(chain(ahead, rows), SHEET_ROWS), 1):
             for at, (cell, writer) in enumerate(zip(row, writers, strict=True)):
                 if cell is not None:
                     writer(line, at, cell)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, line, len(writers) - 1)
-        first, number = next(rows, None), number + 1
+        ahead, number = list(islice(rows, 1)), number + 1
 
 
 def _column(book: Any, sheet: Any, at: int, column: ExportColumn) -> Callable[[int, int, Any], object]:
@@ -88,13 +88,18 @@ def _column(book: Any, sheet: Any, at: int, column: ExportColumn) -> Callable[[i
             sheet.write_string(line, place, cell)
 
     def number(line: int, place: int, cell: float) -> None:
-        is_too_long = kind == "BIGINT" and abs(cell) > _EXACT_INTEGERS
-        text(line, place, str(cell)) if is_too_long else sheet.write_number(line, place, cell, style)
+        if kind == "BIGINT" and abs(cell) > _EXACT_INTEGERS:
+            text(line, place, str(cell))
+        else:
+            sheet.write_number(line, place, cell, style)
 
     def time(line: int, place: int, cell: Any) -> None:
         if kind == "TIMESTAMP":  # Excel stops at milliseconds, and might round into the next day
             cell = cell.replace(microsecond=cell.microsecond // 1000 * 1000)
-        sheet.write_datetime(line, place, cell, style) if cell.year > 1900 else text(line, place, str(cell))
+        if cell.year > 1900:
+            sheet.write_datetime(line, place, cell, style)
+        else:
+            text(line, place, str(cell))
 
     writers: dict[str, Callable[[int, int, Any], object]] = {
         "VARCHAR": text,

@@ -1,13 +1,15 @@
 """What a page is made of. Text is escaped by the template; only `Markup` passes as it is."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, ParamSpec
 
 from markupsafe import Markup
 
-Row = dict[str, Any]
+from jobs.summary.results import Row
+
+P = ParamSpec("P")
 Show = Callable[[Any], str]
 
 
@@ -32,12 +34,17 @@ def words(value: Any) -> str:
     return str(value).replace("_", " ")
 
 
+def sentences(clauses: Iterable[str]) -> str:
+    return " ".join(f"{clause[0].upper()}{clause[1:]}." for clause in clauses)
+
+
 def authors(value: Any) -> str:
     """The id of a model or rule, which is mostly its authors' names."""
     return words(value).title()
 
 
 DEGREES, PERCENT, CHANGE = number(0, "°"), number(1, " %"), number(1, " %", "+")
+TILT, IRRADIATION = ("Tilt", "tilt_deg", DEGREES), ("Wh/m² a day", "irradiation_wh_m2_day")
 
 
 class ReportColumn(NamedTuple):
@@ -118,13 +125,13 @@ class Text:
 Block = ReportTable | Figure | Text
 Blocks = Iterator[Block | None]
 
-LOAD_LIGHT = "Load a year of GHI, UV or sunshine hours with `tilthouse ingest FILE`, or give the site a feed."
+LOAD_IRRADIANCE = "Load a year of GHI, UV or sunshine hours with `tilthouse ingest FILE`, or give the site a feed."
 
 
 @dataclass
 class PageSection:
     title: str
-    blocks: list[Block] = field(default_factory=list)
+    blocks: list[Block]
 
     @property
     def is_empty(self) -> bool:
@@ -135,17 +142,13 @@ class PageSection:
         return self.title.lower().replace(" ", "-")
 
 
-def section(title: str, blocks: Iterable[Block | None], otherwise: str = "") -> PageSection:
-    """`otherwise` says what to load to get it."""
-    return PageSection(title, [block for block in blocks if block] or [Text(otherwise, "missing")])
+def section(title: str, otherwise: str) -> Callable[[Callable[P, Blocks]], Callable[P, PageSection]]:
+    """Makes a section of the blocks that a function yields. Without any, `otherwise` says what to load to get it."""
 
+    def decorate(blocks: Callable[P, Blocks]) -> Callable[P, PageSection]:
+        def draw(*args: P.args, **kwargs: P.kwargs) -> PageSection:
+            return PageSection(title, list(filter(None, blocks(*args, **kwargs))) or [Text(otherwise, "missing")])
 
-def where(rows: Iterable[Row], **values: object) -> list[Row]:
-    return [row for row in rows if all(row[key] == value for key, value in values.items())]
+        return draw
 
-
-def grouped(rows: Iterable[Row], *keys: str) -> dict[Any, list[Row]]:
-    groups: dict[Any, list[Row]] = {}
-    for row in rows:
-        groups.setdefault(tuple(row[key] for key in keys) if keys[1:] else row[keys[0]], []).append(row)
-    return groups
+    return decorate

@@ -1,7 +1,7 @@
 """The kinds of chart. Each comes with its numbers as a table."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -11,8 +11,9 @@ from markupsafe import Markup
 from scipy.interpolate import CubicSpline
 
 from jobs.report import svg
-from jobs.report.blocks import Figure, Row, Show, number, table
+from jobs.report.blocks import Figure, Show, number, table
 from jobs.report.svg import COLOURS, DASHES, Axes, label, path, swatch, tag
+from jobs.summary.results import Row
 from tiltcore.arrays import Bools, Floats
 from tiltcore.irradiance.horizon import Horizon
 from tiltcore.orientation.optimum import NEAR_BEST
@@ -32,6 +33,11 @@ _GAP_COLOURS = {-1: ("#D55E00", "no data"), -2: ("#F5C9A6", "some missing"), -3:
 
 def _style(at: int) -> tuple[str, str]:
     return COLOURS[at % len(COLOURS)], DASHES[at % len(DASHES)]
+
+
+def _line(at: int, runs: Iterable[Iterable[Sequence[float]]]) -> Markup:
+    colour, dashes = _style(at)
+    return path(runs, stroke=colour, stroke_dasharray=dashes, class_="line")
 
 
 def by_month(rows: Sequence[Row], key: str) -> dict[float, float | None]:
@@ -55,10 +61,10 @@ def lines(
     sparse = {at: "" if at % every else text for at, text in x_labels.items()}
     axes, marks = Axes(sparse, svg.tick_labels(svg.ticks(min(0, *known), max(0, *known))), x_title, unit, 0.4), []
     for at, values in enumerate(series.values()):
-        colour, dashes = _style(at)
+        colour, _ = _style(at)
         points = [None if (y := values.get(x)) is None else (axes.x(x), axes.y(y)) for x in x_labels]
         runs = [[point for point in run if point] for is_known, run in groupby(points, bool) if is_known]
-        marks.append(path(runs, stroke=colour, stroke_dasharray=dashes, class_="line"))
+        marks.append(_line(at, runs))
         marks += [tag("circle", cx=x, cy=y, r=2.5, fill=colour) for run in runs if len(run) == 1 for x, y in run]
     rows = [{"": text} | {name: values.get(x) for name, values in series.items()} for x, text in x_labels.items()]
     numbers = table(f"{title}, {unit}", rows, (x_title or "Month", ""), *((name, name, show) for name in series))
@@ -74,28 +80,15 @@ def scatter(
     x, y = np.vstack([[point[1:] for point in points], *curves.values()]).T
     x_labels, y_labels = (svg.tick_labels(svg.ticks(values.min(), values.max(), 6)) for values in (x, y))
     axes = Axes(x_labels, y_labels, *titles)
-    marks = [
-        path(
-            [[(axes.x(x), axes.y(y)) for x, y in curve]],
-            stroke=_style(at)[0],
-            stroke_dasharray=_style(at)[1],
-            class_="line",
-        )
-        for at, curve in enumerate(curves.values())
-    ]
+    marks = [_line(at, [[(axes.x(x), axes.y(y)) for x, y in curve]]) for at, curve in enumerate(curves.values())]
     marks += [
         tag("circle", tag("title", name), cx=axes.x(x), cy=axes.y(y), r=3.5, class_="point") for name, x, y in points
     ]
     rows = [dict(zip("nxy", point, strict=True)) for point in points]
     numbers = table(title, rows, ("Point", "n"), (titles[0], "x", number(1)), (titles[1], "y", number(1)))
     legend = [(swatch(*_style(at)), name) for at, name in enumerate(curves)]
-    return Figure(
-        title,
-        axes.draw(f"{title}: {len(points)} points of {titles[1]} against {titles[0]}.", marks, True),
-        legend,
-        note,
-        numbers,
-    )
+    description = f"{title}: {len(points)} points of {titles[1]} against {titles[0]}."
+    return Figure(title, axes.draw(description, marks, True), legend, note, numbers)
 
 
 def skyline(horizon: Horizon, sun_paths: Mapping[str, Floats], middle_deg: int, note: str) -> Figure:
@@ -110,7 +103,7 @@ def skyline(horizon: Horizon, sun_paths: Mapping[str, Floats], middle_deg: int, 
         points = np.c_[(points[:, 0] - left_deg) % 360, points[:, 1]][points[:, 1] >= 0]
         runs = np.split(points, np.flatnonzero(np.abs(np.diff(points[:, 0])) > 180) + 1)
         drawn = ([(axes.x(x), axes.y(y)) for x, y in run] for run in runs if len(run))
-        marks.append(path(drawn, stroke=_style(at)[0], stroke_dasharray=_style(at)[1], class_="line"))
+        marks.append(_line(at, drawn))
     rows = [
         dict(zip("xy", point, strict=True)) for point in zip(horizon.azimuth_deg, horizon.elevation_deg, strict=True)
     ]
@@ -159,13 +152,11 @@ def site_map(title: str, points: Sequence[Point], values: Sequence[float | None]
         (swatch(colour), f"{show(low)} to {show(high)}")
         for colour, (low, high) in zip(colours, pairwise(edges), strict=True)
     ]
-    note = "White sites have no such result. " * (len(known) < len(points)) + "The table of sites has the numbers."
-    return Figure(
-        title,
-        axes.draw(f"{title}, at {len(points)} sites by longitude and latitude.", marks, True),
-        legend * bool(known),
-        note,
-    )
+    note = "The table of sites has the numbers."
+    if len(known) < len(points):
+        note = f"White sites have no such result. {note}"
+    description = f"{title}, at {len(points)} sites by longitude and latitude."
+    return Figure(title, axes.draw(description, marks, True), legend if known else [], note)
 
 
 def _names(points: Sequence[Point]) -> Iterator[Markup]:
@@ -175,9 +166,8 @@ def _names(points: Sequence[Point]) -> Iterator[Markup]:
         side = 1 if x < 220 else -1
         if all(abs(y - other_y) > 12 or abs(x + 55 * side - other_x) > 110 for other_x, other_y in taken):
             taken.append((x + 55 * side, y))
-            yield label(
-                name[:15] + "…" * (len(name) > 15), x + 9 * side, y + 4, "start" if side > 0 else "end", class_="name"
-            )
+            shown = f"{name[:15]}…" if len(name) > 15 else name
+            yield label(shown, x + 9 * side, y + 4, "start" if side > 0 else "end", class_="name")
 
 
 def polar(title: str, irradiation: Floats, best: Row) -> Figure:
@@ -220,20 +210,15 @@ def polar(title: str, irradiation: Floats, best: Row) -> Figure:
         f"Flat is in the middle and vertical at the rim. The dot is the best plane: {plane}. "
         "The line holds all within 1 % of it."
     )
-    return Figure(
-        title,
-        svg.picture(f"{title}. {note}", 380, 380, marks),
-        list(zip(map(swatch, colours), names, strict=True)),
-        note,
-        numbers,
-    )
+    legend = list(zip(map(swatch, colours), names, strict=True))
+    return Figure(title, svg.picture(f"{title}. {note}", 380, 380, marks), legend, note, numbers)
 
 
 def day_by_hour(
-    title: str, light: Floats, present: Floats, is_day: Bools, x_labels: dict[float, str], note: str
+    title: str, irradiance: Floats, present: Floats, is_day: Bools, x_labels: dict[float, str], note: str
 ) -> Figure:
     """By column of days and solar hour: the mean irradiance [W/m²], and the share of the time that has data."""
-    edges = svg.ticks(0, float(np.nanmax(light, initial=1)), 7)
+    edges = svg.ticks(0, float(np.nanmax(irradiance, initial=1)), 7)
     colours = {
         at: (svg.shade(at / (len(edges) - 2 or 1)), f"{low:,g}–{high:,g} W/m²")
         for at, (low, high) in enumerate(pairwise(edges))
@@ -241,15 +226,10 @@ def day_by_hour(
     level = np.select(
         [~is_day & (present < 0.9), present < 0.05, present < 0.9],
         [-3, -1, -2],
-        np.digitize(np.nan_to_num(light), edges[1:-1]),
+        np.digitize(np.nan_to_num(irradiance), edges[1:-1]),
     )
-    axes = Axes(
-        {0.0: "", len(light): ""} | x_labels,
-        {float(hour): str(hour) for hour in range(0, 25, 6)},
-        "",
-        "Solar hour",
-        height=210,
-    )
+    hour_labels = {float(hour): str(hour) for hour in range(0, 25, 6)}
+    axes = Axes({0.0: "", len(irradiance): ""} | x_labels, hour_labels, "", "Solar hour", height=210)
     strokes: dict[int, list[str]] = {}
     for hour, of_hour in enumerate(level.T):
         starts = np.flatnonzero(np.diff(of_hour, prepend=99))

@@ -1,6 +1,6 @@
 """Whom a dataset's numbers are owed to."""
 
-from jobs.report.blocks import Row
+from jobs.summary.results import Row
 from warehouse.literature import CHILE_DATASET, RIO_DATASET, SANTIAGO_DATASET
 
 _BY_SOURCE = {
@@ -33,4 +33,4 @@ def credit(dataset: Row) -> str:
     sources = dataset["source"].split("+")
     named = [whom for start, whom in _BY_SOURCE.items() if any(source.startswith(start) for source in sources)]
     whom = _BY_DATASET.get(dataset["dataset"]) or "; ".join(dict.fromkeys(named)) or "Your own file; credit its maker"
-    return whom + f" (borrowed from the site {dataset['borrowed_from']})" * bool(dataset["borrowed_from"])
+    return f"{whom} (borrowed from the site {dataset['borrowed_from']})" if dataset["borrowed_from"] else whom

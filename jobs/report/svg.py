@@ -53,7 +53,7 @@ def swatch(colour: str, dashes: str | None = None) -> Markup:
 def ticks(low: float, high: float, count: int = 5) -> list[float]:
     """Round values that span two others."""
     if high - low < 1e-9 * max(abs(high), 1):
-        low, high = low - (abs(low) or 1) / 10 * (low != 0), high + (abs(high) or 10) / 10
+        low, high = low - abs(low) / 10, high + (abs(high) or 10) / 10
     power = 10.0 ** math.floor(math.log10((high - low) / count))
     step = next(power * one for one in (1, 2, 5, 10) if (high - low) / (power * one) <= count)
     return [at * step for at in range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)]
@@ -80,7 +80,7 @@ class Axes:
         return left + (self.width - 18 - left) * (value - low) / (high - low)
 
     def y(self, value: float) -> float:
-        low, high, bottom = min(self.y_labels), max(self.y_labels), self.height - 24 - 16 * bool(self.x_title)
+        low, high, bottom = min(self.y_labels), max(self.y_labels), self.height - (40 if self.x_title else 24)
         return bottom - (bottom - 26) * (value - low) / (high - low)
 
     def draw(self, description: str, marks: Iterable[Markup], has_x_lines: bool = False) -> Markup:
@@ -89,9 +89,8 @@ class Axes:
         frame = [
             path([[(left, self.y(at)), (right, self.y(at))]], class_="grid" if at else "zero") for at in self.y_labels
         ]
-        frame += [
-            path(([(self.x(at), top), (self.x(at), bottom)] for at in self.x_labels), class_="grid")
-        ] * has_x_lines
+        if has_x_lines:
+            frame.append(path(([(self.x(at), top), (self.x(at), bottom)] for at in self.x_labels), class_="grid"))
         frame += [label(text, left - 6, self.y(at) + 4, "end") for at, text in self.y_labels.items()]
         frame += [label(text, self.x(at), bottom + 16) for at, text in self.x_labels.items()]
         frame += [label(self.y_title, 0, 12, "start"), label(self.x_title, (left + right) / 2, self.height - 5)]

@@ -173,10 +173,10 @@ def _hand_on(name: str, job: Job, folder: Folder, in_force: InForce, track: Trac
     if job.task == "export":
         selection = Selection(job.tables, job.series, job.grid, job.query, job.name, job.decimal, job.postgres_schema)
         usual = f"exports/{name}" + {"xlsx": ".xlsx", "sqlite": ".sqlite"}.get(job.format or "", "")
-        return Outcome(export(folder, job.destination or usual, job.format, selection, folder.root))
+        return Outcome(export(folder, job.destination or usual, job.format, selection, folder.root).message)
     place = folder.root / Path(job.destination).expanduser() if job.destination else None
     if job.task == "report":
-        return Outcome(report(folder, place or folder.reports, track=track))
+        return Outcome(report(folder, place or folder.reports, track=track).message)
     path = back_up(folder, place or folder.backups, name)
     prune_backups(path.parent, name, in_force().service.keep_backups)
     return Outcome(f"Wrote {path}")

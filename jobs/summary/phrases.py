@@ -1,10 +1,16 @@
 """Phrases that the printed answer and the report share."""
 
+import math
 import re
 from datetime import date
-from typing import Any
 
+from jobs.summary.results import Row
 from tiltcore.periods import MONTHS
+
+Line = tuple[str, str]
+"""A label and a text."""
+TextTable = list[dict[str, str]]
+"""Each row's cells by heading."""
 
 CONSTRAINTS = {
     "horizon_loss_pct": "horizon",
@@ -21,16 +27,40 @@ def compass(azimuth_deg: float) -> str:
     return _COMPASS[round(azimuth_deg / 45) % 8]
 
 
-def plane(row: dict[str, Any]) -> str:
+def number(value: float | None, decimals: int = 0, unit: str = "") -> str:
+    """For reading: thousands grouped, three digits of a small value, and nothing for a missing one."""
+    if value is None or math.isnan(value):
+        return ""
+    return (f"{value:.3g}" if 1e-4 <= abs(value) < 1 and decimals else f"{value:,.{decimals}f}") + unit
+
+
+def marked_indicative(text: str, row: Row) -> str:
+    return f"{text} (indicative)" if row["is_indicative"] else text
+
+
+def starred(text: str, row: Row) -> str:
+    return f"{text}*" if row["is_indicative"] else text
+
+
+def with_indicative_reason(text: str, row: Row) -> str:
+    return f"{text}; indicative: {row['indicative_reason']}" if row["is_indicative"] else text
+
+
+def best_tilt(row: Row) -> str | None:
+    """None for a flat plane."""
+    return f"{row['tilt_deg']}°, facing {compass(row['azimuth_deg'])}" if row["tilt_deg"] else None
+
+
+def plane(row: Row) -> str:
     return "{tilt_deg}° towards {azimuth_deg}°".format_map(row) if row["tilt_deg"] else "flat"
 
 
-def daily_irradiation(row: dict[str, Any]) -> str:
+def daily_irradiation(row: Row) -> str:
     of_band = " of UV" if row["band"] == "uv" else ""
     return f"{row['irradiation_wh_m2_day']:,.0f} Wh/m²{of_band} a day"
 
 
-def costs(row: dict[str, Any]) -> str:
+def costs(row: Row) -> str:
     """For a row of `collector_optimum`."""
     parts = [f"{words} {row[column]:.1f}" for column, words in CONSTRAINTS.items() if row[column] >= 0.05]
     lost = f"{row['total_loss_pct']:.1f} % below the best open plane"
@@ -41,14 +71,16 @@ def day_of_year(day: date) -> str:
     return f"{day.day} {MONTHS[day.month - 1].title()}"
 
 
-def coordinates(north: float, east: float) -> str:
-    return f"{abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]}"
+def coordinates(latitude_deg: float, longitude_deg: float) -> str:
+    north_south, east_west = "S" if latitude_deg < 0 else "N", "W" if longitude_deg < 0 else "E"
+    return f"{abs(latitude_deg):.2f}° {north_south}, {abs(longitude_deg):.2f}° {east_west}"
 
 
-def shortened(reasons: str) -> str:
-    """Each reason once, with its months."""
+def missing_reason(answers: list[Row]) -> str:
+    """Why the first band that says so has no yearly answer: each reason once, with its months."""
+    reasons = next((row["missing_reason"] for row in answers if row["missing_reason"]), "")
     months: dict[str, list[str]] = {}
-    for reason in reasons.split("; "):
+    for reason in filter(None, reasons.split("; ")):
         months.setdefault(re.sub(r"^\w+ (is|has) | \(.*", "", reason), []).append(reason[:3])
     return "; ".join(
         f"{reason} in {', '.join(named) if len(named) < 12 else 'every month'}" for reason, named in months.items()

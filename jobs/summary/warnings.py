@@ -1,15 +1,14 @@
 """Warnings about a dataset's quality and about what its results assume. docs/reports.md lists their codes."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from duckdb import DuckDBPyConnection
 
 from jobs.feedback import DataWarning, counted
+from jobs.summary.results import DatasetKey, Row
 from tiltcore.quality.corrections import MIN_SHIFT_S
 from warehouse.db.sqlfiles import query_file, records, site_filter_sql
 
-Row = dict[str, Any]
 Found = Iterator[tuple[str, str]]
 """Codes and messages."""
 
@@ -27,7 +26,7 @@ _NOTABLE_SPLIT_PCT = 5
 _LONG_RECORD_DAYS = 2 * 365
 
 
-def quality_warnings(connection: DuckDBPyConnection, datasets: list[tuple[str, str]]) -> list[DataWarning]:
+def quality_warnings(connection: DuckDBPyConnection, datasets: list[DatasetKey]) -> list[DataWarning]:
     """What the clock check and quality control found in datasets, each given as its site and its id."""
     wanted = set(datasets)
     query = query_file("quality_findings").format(of_the_sites=site_filter_sql({site for site, _ in wanted}))

@@ -110,9 +110,8 @@ def _treatment(connection: DuckDBPyConnection) -> Iterator[Finding]:
     rows = read_table("chile_treatment")
     batches, demand_m3 = np.array([float(row["batches"]) for row in rows]), np.array(365.0 * 100)
     mean_m3 = float(sizing.reactor_m3(demand_m3, batches).mean())
-    yield PublishedTable(PAPER, "§3.6", "reactor from its batches, m³", 0).compare(
-        "mean of four designs", "14.1", mean_m3
-    )
+    table = PublishedTable(PAPER, "§3.6", "reactor from its batches, m³", 0)
+    yield table.compare("mean of four designs", "14.1", mean_m3)
     table = PublishedTable(PAPER, "§3.6", "surplus from its batches, m³", 1.5)
     for size, reactor_m3 in _UNROUNDED_M3.items():
         for row, capacity_m3 in zip(rows, sizing.capacity_m3(batches, reactor_m3), strict=True):

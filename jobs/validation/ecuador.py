@@ -1,6 +1,6 @@
 """Serrano-Guerrero et al. 2021, Tables 4 and 5.
 
-Its weather files are not published. Each city gets an even year instead, with the yearly light of the paper's
+Its weather files are not published. Each city gets an even year instead, with the yearly irradiation of the paper's
 isotropic row; that shows what geometry alone gives.
 """
 
@@ -16,7 +16,7 @@ from warehouse.literature import read_table
 PAPER = "Serrano-Guerrero et al. 2021"
 
 _GEOMETRY = "So near the equator, geometry gives an almost flat plane; morning sun adds a tilt to the east, not north."
-_EVEN_YEAR = "The weather is not published; ours is an even year with the light of the paper's isotropic row."
+_EVEN_YEAR = "The weather is not published; ours is an even year with the irradiation of the paper's isotropic row."
 
 
 def even_years() -> str:
@@ -36,13 +36,9 @@ def findings(connection: DuckDBPyConnection) -> Iterator[Finding]:
         number = "5" if row["model"] in ("klucher", "perez") else "4"
         item = f"{row['site']} {row['model']}"
         ours = optima[row["site"], row["model"].replace("liu_jordan", "isotropic")]  # two names of one model
-        yield PublishedTable(PAPER, number, "best tilt, °", 1, _GEOMETRY).compare(
-            item, row["tilt_deg"], ours["tilt_deg"]
-        )
-        yield PublishedTable(PAPER, number, "best azimuth, °", 5, _GEOMETRY).compare(
-            item, row["azimuth_deg"], ours["azimuth_deg"]
-        )
-        if ours["sky_model"] != "isotropic":  # whose light is our input, and so no test
+        for column, quantity, tolerance in (("tilt_deg", "best tilt, °", 1), ("azimuth_deg", "best azimuth, °", 5)):
+            yield PublishedTable(PAPER, number, quantity, tolerance, _GEOMETRY).compare(item, row[column], ours[column])
+        if ours["sky_model"] != "isotropic":  # whose irradiation is our input, and so no test
             yearly = ours["irradiation_wh_m2_day"] * 0.365
             table = PublishedTable(PAPER, number, "irradiation, kWh/m²/year", 40, _EVEN_YEAR)
             yield table.compare(item, row["irradiation_kwh_m2_year"], yearly)

@@ -4,26 +4,11 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from jobs.report import charts
-from jobs.report.blocks import (
-    CHANGE,
-    DEGREES,
-    Blocks,
-    PageSection,
-    Row,
-    Show,
-    Text,
-    authors,
-    grouped,
-    number,
-    section,
-    size,
-    table,
-    where,
-    words,
-)
+from jobs.report.blocks import CHANGE, DEGREES, Blocks, Figure, Show, Text, authors, number, section, size, table, words
 from jobs.report.svg import tag
+from jobs.summary.results import Row, grouped, where
 from warehouse.catalog.sites import UNGROUPED
-from warehouse.db.sqlfiles import records
+from warehouse.db.sqlfiles import query_file, records
 
 HEADLINES: dict[str, tuple[str, Show]] = {
     "tilt_deg": ("Tilt", DEGREES),
@@ -54,155 +39,105 @@ def headlines(summaries: list[Row]) -> Headlines:
     }
 
 
-def sites(summaries: list[Row], links: dict[str, str]) -> PageSection:
-    def shown(row: Row) -> Row:
-        indicative = ["light"] * (row["light_source"] == "sunshine") + [
-            name for name, key in _INDICATIVE.items() if row[key]
-        ]
-        name = tag("a", row["name"], href=links[row["site"]]) if row["site"] in links else row["name"]
-        return row | {
-            "name": name,
-            "indicative": ", ".join(indicative) or None,
-            "stale": "stale" if row["is_stale"] else None,
-        }
-
-    def blocks() -> Blocks:
-        columns = [(name, key, show) for key, (name, show) in HEADLINES.items()]
-        caption = "Yearly results towards the equator; select a heading to sort"
-        place = (("Site", "name"), ("Latitude", "latitude_deg", number(2, "°")))
-        yield table(
-            caption,
-            list(map(shown, summaries)),
-            *place,
-            *columns,
-            ("Indicative", "indicative"),
-            ("State", "stale"),
-            is_sortable=True,
-        )
-        points = [(row["name"], row["longitude_deg"], row["latitude_deg"]) for row in summaries]
-        for title, key in (("Best tilt for sunlight", "tilt_deg"), ("Best tilt for UV", "uv_tilt_deg")):
-            yield charts.site_map(title, points, [row[key] for row in summaries], DEGREES)
-
-    return section(
-        "Sites", blocks() if summaries else (), "There are none yet. Load a weather file with `tilthouse ingest FILE`."
+@section("Sites", "There are none yet. Load a weather file with `tilthouse ingest FILE`.")
+def sites(summaries: list[Row], links: dict[str, str]) -> Blocks:
+    if not summaries:
+        return
+    yield table(
+        "Yearly results towards the equator; select a heading to sort",
+        [_site_row(row, links) for row in summaries],
+        ("Site", "name"),
+        ("Latitude", "latitude_deg", number(2, "°")),
+        *((name, key, show) for key, (name, show) in HEADLINES.items()),
+        ("Indicative", "indicative"),
+        ("State", "state"),
+        is_sortable=True,
     )
+    points = [(row["name"], row["longitude_deg"], row["latitude_deg"]) for row in summaries]
+    for title, key in (("Best tilt for sunlight", "tilt_deg"), ("Best tilt for UV", "uv_tilt_deg")):
+        yield charts.site_map(title, points, [row[key] for row in summaries], DEGREES)
 
 
-def regressions(connection: DuckDBPyConnection) -> PageSection:
-    fits = records(
-        connection,
-        "from regression_fits join periods using (period) where origin != 'published' "
-        "order by site_group, band, sort_order, form desc",
-    )
+def _site_row(row: Row, links: dict[str, str]) -> Row:
+    indicative = [name for name, key in _INDICATIVE.items() if row[key]]
+    if row["light_source"] == "sunshine":
+        indicative.insert(0, "irradiation")
+    name = tag("a", row["name"], href=links[row["site"]]) if row["site"] in links else row["name"]
+    state = "stale" if row["is_stale"] else None
+    return row | {"name": name, "indicative": ", ".join(indicative) or None, "state": state}
+
+
+@section("Regressions", "They need three sites with a year of irradiation in one group.")
+def regressions(connection: DuckDBPyConnection) -> Blocks:
+    own = "from regression_fits join periods using (period) where origin != 'published'"
+    fits = records(connection, f"{own} order by site_group, band, sort_order, form desc")
     points = grouped(records(connection, "from regression_predictions order by fit, site"), "fit")
     terms = grouped(records(connection, "from regression_coefficients order by fit, term"), "fit")
-
-    def blocks() -> Blocks:
-        for (group, band), rows in grouped(fits, "site_group", "band").items():
-            who = "Sites without a group" if group == UNGROUPED else f"Group {group}"
-            yield Text(f"{who}: {'UV' if band == 'uv' else 'sunlight'}", "heading")
-            if yearly := where(rows, period="year"):
-                is_folded = yearly[0]["latitude_input"] != "signed"
-                sites = [
-                    (
-                        row["site"],
-                        abs(row["latitude_deg"]) if is_folded else row["latitude_deg"],
-                        row["observed_tilt_deg"],
-                    )
-                    for row in points[yearly[0]["fit"]]
-                ]
-                x = np.linspace(min(site[1] for site in sites), max(site[1] for site in sites), 40)
-                curves = {
-                    _named(fit): np.c_[
-                        x, sum(term["coefficient"] * x ** term["latitude_power"] for term in terms[fit["fit"]])
-                    ]
-                    for fit in yearly
-                }
-                yield charts.scatter(
-                    "The yearly tilt", (f"Latitude{', without its sign' * is_folded}, °", "Best tilt, °"), sites, curves
-                )
-            for form, monthly in grouped([row for row in rows if row["period"] != "year"], "form").items():
-                pairs = [
-                    (f"{row['site']}, {fit['period']}", row["observed_tilt_deg"], row["predicted_tilt_deg"])
-                    for fit in monthly
-                    for row in points[fit["fit"]]
-                ]
-                ends = np.array([[extreme(pair[1] for pair in pairs)] * 2 for extreme in (min, max)])
-                reliable = sum(fit["is_reliable"] for fit in monthly)
-                note = (
-                    "These are the points it was fitted to, which flatter it. "
-                    f"At a site left out, {reliable} of the {len(monthly)} fits are reliable."
-                )
-                yield charts.scatter(
-                    f"The monthly tilts: {words(form)}" + " (not reliable)" * (not reliable),
-                    ("Best tilt, °", "Fitted tilt, °"),
-                    pairs,
-                    {"A perfect fit": ends},
-                    note,
-                )
-            errors = (("RMSE", "rmse_deg", number(1, "°")), ("At a site left out", "loo_rmse_deg", number(1, "°")))
-            yield table(
-                "The yearly fits",
-                yearly,
-                ("Form", "form", words),
-                ("Sites", "site_count"),
-                *errors,
-                ("Reliable", "is_reliable"),
-            )
-
-    return section("Regressions", blocks(), "They need three sites with a year of light in one group.")
+    for (group, band), rows in grouped(fits, "site_group", "band").items():
+        who = "Sites without a group" if group == UNGROUPED else f"Group {group}"
+        yield Text(f"{who}: {'UV' if band == 'uv' else 'sunlight'}", "heading")
+        if yearly := where(rows, period="year"):
+            yield _yearly_fits(yearly, points[yearly[0]["fit"]], terms)
+        for monthly in grouped([row for row in rows if row["period"] != "year"], "form").values():
+            yield _monthly_fits(monthly, points)
+        errors = (("RMSE", "rmse_deg", number(1, "°")), ("At a site left out", "loo_rmse_deg", number(1, "°")))
+        columns = (("Form", "form", words), ("Sites", "site_count"), *errors, ("Reliable", "is_reliable"))
+        yield table("The yearly fits", yearly, *columns)
 
 
-def _named(fit: Row) -> str:
-    return words(fit["form"]) + " (not reliable)" * (not fit["is_reliable"])
+def _yearly_fits(fits: list[Row], points: list[Row], terms: dict[str, list[Row]]) -> Figure:
+    sites, x_title = [(row["site"], row["latitude_deg"], row["observed_tilt_deg"]) for row in points], "Latitude, °"
+    if fits[0]["latitude_input"] != "signed":
+        sites, x_title = [(name, abs(x), y) for name, x, y in sites], "Latitude, without its sign, °"
+    x = np.linspace(min(site[1] for site in sites), max(site[1] for site in sites), 40)
+    curves = {}
+    for fit in fits:
+        y = sum(term["coefficient"] * x ** term["latitude_power"] for term in terms[fit["fit"]])
+        curves[_form_name(fit, fit["is_reliable"])] = np.c_[x, y]
+    return charts.scatter("The yearly tilt", (x_title, "Best tilt, °"), sites, curves)
 
 
-def sunshine(connection: DuckDBPyConnection) -> PageSection:
+def _monthly_fits(fits: list[Row], points: dict[str, list[Row]]) -> Figure:
+    pairs = [
+        (f"{row['site']}, {fit['period']}", row["observed_tilt_deg"], row["predicted_tilt_deg"])
+        for fit in fits
+        for row in points[fit["fit"]]
+    ]
+    ends = np.array([[extreme(pair[1] for pair in pairs)] * 2 for extreme in (min, max)])
+    reliable = sum(fit["is_reliable"] for fit in fits)
+    note = "These are the points it was fitted to, which flatter it."
+    note += f" At a site left out, {reliable} of the {len(fits)} fits are reliable."
+    title = f"The monthly tilts: {_form_name(fits[0], reliable > 0)}"
+    return charts.scatter(title, ("Best tilt, °", "Fitted tilt, °"), pairs, {"A perfect fit": ends}, note)
+
+
+def _form_name(fit: Row, is_reliable: bool) -> str:
+    return words(fit["form"]) if is_reliable else f"{words(fit['form'])} (not reliable)"
+
+
+@section("Sunshine models", "Load sunshine hours, and radiation at the same site or one nearby.")
+def sunshine(connection: DuckDBPyConnection) -> Blocks:
     rows = records(connection, "select *, rank = 1 as is_best from sunshine_ranking order by site_group, rank")
     errors = (("RMSE, Wh/m² a day", "rmse_wh_m2_day"), ("Bias", "mbe_wh_m2_day", number(sign="+")))
-    ranking = table(
-        "Pooled over each group; its best is marked",
-        rows,
-        ("Group", "site_group"),
-        ("Model", "model", authors),
-        ("Sites", "site_count"),
-        *errors,
-        marked="is_best",
-    )
-    return section("Sunshine models", [ranking], "Load sunshine hours, and radiation at the same site or one nearby.")
+    columns = (("Group", "site_group"), ("Model", "model", authors), ("Sites", "site_count"), *errors)
+    yield table("Pooled over each group; its best is marked", rows, *columns, marked="is_best")
 
 
-def health(connection: DuckDBPyConnection) -> PageSection:
-    last = """
-        select *, status != 'ok' as is_bad from job_runs where status != 'running'
-        qualify run_id = max(run_id) over (partition by job) order by job
-    """
+@section("Job health", "No job has run yet.")
+def health(connection: DuckDBPyConnection) -> Blocks:
+    runs = records(connection, query_file("last_job_runs"))
+    columns = (("Job", "job"), ("Outcome", "status"), ("Started, UTC", "started_utc"), ("Message", "message"))
+    yield table("Each job's last run, as of this snapshot", runs, *columns, marked="has_failed")
     stale = records(connection, "from feed_status where stale_reason is not null order by feed, site")
-    blocks = [
-        table(
-            "Each job's last run, as of this snapshot",
-            records(connection, last),
-            ("Job", "job"),
-            ("Outcome", "status"),
-            ("Started, UTC", "started_utc"),
-            ("Message", "message"),
-            marked="is_bad",
-        ),
-        table(
-            "Stale feeds",
-            stale,
-            ("Feed", "feed"),
-            ("Site", "site"),
-            ("Last success, UTC", "last_success_utc"),
-            ("Why", "stale_reason"),
-        ),
-    ]
-    return section("Job health", blocks, "No job has run yet.")
+    columns = (("Feed", "feed"), ("Site", "site"), ("Last success, UTC", "last_success_utc"), ("Why", "stale_reason"))
+    yield table("Stale feeds", stale, *columns)
 
 
-def changes(before: Headlines | None, now: Headlines) -> PageSection:
+@section("What changed", "No headline result has changed since the previous report.")
+def changes(before: Headlines | None, now: Headlines) -> Blocks:
     if before is None:
-        return section("What changed", [], "This is the first report in this folder.")
+        yield Text("This is the first report in this folder.", "missing")
+        return
     rows = [{"site": site, "what": "A new site", "was": None, "is": None} for site in now if site not in before]
     rows += [{"site": site, "what": "Removed", "was": None, "is": None} for site in before if site not in now]
     rows += [
@@ -212,13 +147,7 @@ def changes(before: Headlines | None, now: Headlines) -> PageSection:
         for name, _ in HEADLINES.values()
         if before[site].get(name) != shown.get(name)
     ]
-    listed = table(
-        "Since the previous report",
-        rows[:_MOST_CHANGES],
-        ("Site", "site"),
-        ("What", "what"),
-        ("Was", "was"),
-        ("Is", "is"),
-    )
-    more = Text(f"And {len(rows) - _MOST_CHANGES:,} more; see optimum_history.") if len(rows) > _MOST_CHANGES else None
-    return section("What changed", [listed, more], "No headline result has changed since the previous report.")
+    columns = (("Site", "site"), ("What", "what"), ("Was", "was"), ("Is", "is"))
+    yield table("Since the previous report", rows[:_MOST_CHANGES], *columns)
+    if len(rows) > _MOST_CHANGES:
+        yield Text(f"And {len(rows) - _MOST_CHANGES:,} more; see optimum_history.")

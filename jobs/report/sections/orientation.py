@@ -1,4 +1,4 @@
-"""The sections of a site's page on its light and its optima."""
+"""The sections of a site's page on its optima."""
 
 import numpy as np
 
@@ -6,103 +6,64 @@ from jobs.report import charts
 from jobs.report.blocks import (
     CHANGE,
     DEGREES,
-    LOAD_LIGHT,
+    IRRADIATION,
+    LOAD_IRRADIANCE,
     PERCENT,
+    TILT,
     Blocks,
-    PageSection,
     authors,
-    grouped,
     section,
     table,
-    where,
     words,
 )
 from jobs.report.charts import by_month
-from jobs.report.facts import BANDS, Facts
+from jobs.report.site_data import SiteData
+from jobs.summary.results import BANDS, grouped, where
 
-_COLLECTED = (("Wh/m² a day", "irradiation_wh_m2_day"), ("Over flat", "gain_pct", CHANGE))
-
-
-def orientation(facts: Facts) -> PageSection:
-    def blocks() -> Blocks:
-        for band in BANDS:
-            if row := facts.answer(band):
-                (best,) = where(facts["models"], band=band, facing="free", sky_model=row["sky_model"])
-                (grid,) = where(facts["grid"], band=band)
-                yield charts.polar(
-                    f"{facts.light_name(band)} on every plane",
-                    np.reshape(grid["irradiation"], (91, 12)),
-                    best,
-                )
-
-    return section("Tilt and azimuth", blocks(), LOAD_LIGHT)
+_COLLECTED = (IRRADIATION, ("Over flat", "gain_pct", CHANGE))
 
 
-def through_the_year(facts: Facts) -> PageSection:
-    optima = {facts.light_name(band): rows for band, rows in grouped(facts["optima"], "band").items()}
+@section("Tilt and azimuth", LOAD_IRRADIANCE)
+def orientation(site: SiteData) -> Blocks:
+    for band in BANDS:
+        if row := site.answer(band):
+            (best,) = where(site["models"], band=band, facing="free", sky_model=row["sky_model"])
+            (surface,) = where(site["surfaces"], band=band)
+            irradiation = np.reshape(surface["irradiation_wh_m2_day"], (91, 12))
+            yield charts.polar(f"{site.band_name(band)} on every plane", irradiation, best)
+
+
+@section("Through the year", LOAD_IRRADIANCE)
+def through_the_year(site: SiteData) -> Blocks:
+    optima, band_column = grouped(site["optima"], "band"), ("Band", "band", site.band_name)
+    for title, unit, key, show in (
+        ("Best tilt by month", "° towards the equator", "tilt_deg", DEGREES),
+        ("What that tilt gains", "% over a flat plane", "gain_pct", CHANGE),
+    ):
+        monthly = {site.band_name(band): by_month(rows, key) for band, rows in optima.items()}
+        yield charts.lines(title, unit, monthly, show)
     seasons = [
-        row | {"name": facts.period_name(row), "band": name}
-        for name, rows in optima.items()
-        for row in rows
-        if row["kind"] != "month"
+        row | {"name": site.period_name(row)} for rows in optima.values() for row in rows if row["kind"] != "month"
     ]
-    schedules = [
-        row | {"band": facts.light_name(band)}
-        for band in BANDS
-        if (answer := facts.answer(band))
-        for row in sorted(
-            where(facts["schedules"], band=band, sky_model=answer["sky_model"]), key=lambda row: row["gain_pct"]
-        )
-    ]
-    blocks = [
-        charts.lines(
-            "Best tilt by month",
-            "° towards the equator",
-            {name: by_month(rows, "tilt_deg") for name, rows in optima.items()},
-            DEGREES,
-        ),
-        charts.lines(
-            "What that tilt gains",
-            "% over a flat plane",
-            {name: by_month(rows, "gain_pct") for name, rows in optima.items()},
-            CHANGE,
-        ),
-        table(
-            "Best tilt by season",
-            seasons,
-            ("Light", "band"),
-            ("Period", "name"),
-            ("Tilt", "tilt_deg", DEGREES),
-            *_COLLECTED,
-        ),
-        table("Ways of setting the plane", schedules, ("Light", "band"), ("Schedule", "schedule", words), *_COLLECTED),
-    ]
-    return section("Through the year", blocks, LOAD_LIGHT)
+    yield table("Best tilt by season", seasons, band_column, ("Period", "name"), TILT, *_COLLECTED)
+    schedules = []
+    for band in BANDS:
+        if answer := site.answer(band):
+            rows = where(site["schedules"], band=band, sky_model=answer["sky_model"])
+            schedules += sorted(rows, key=lambda row: row["gain_pct"])
+    yield table("Ways of setting the plane", schedules, band_column, ("Schedule", "schedule", words), *_COLLECTED)
 
 
-def models(facts: Facts) -> PageSection:
-    def blocks() -> Blocks:
-        used = {(row["band"], row["sky_model"]) for row in facts["answers"]}
-        rows = [
-            row | {"is_used": (row["band"], row["sky_model"]) in used}
-            for row in where(facts["models"], facing="equator")
-        ]
-        light, tilt = ("Light", "band", facts.light_name), ("Tilt", "tilt_deg", DEGREES)
-        yield table(
-            "Sky models; the one in use is marked",
-            rows,
-            light,
-            ("Model", "sky_model", authors),
-            tilt,
-            *_COLLECTED,
-            marked="is_used",
-        )
-        if row := facts.main_answer:
-            rules = sorted(
-                where(facts["rules"], band=row["band"], dataset=row["dataset"], is_in_range=True),
-                key=lambda rule: rule["loss_pct"] or 0,
-            )
-            caption = f"Rules of thumb that hold here, for {'UV' if row['band'] == 'uv' else 'sunlight'}"
-            yield table(caption, rules, ("Rule", "rule", authors), tilt, ("Loses", "loss_pct", PERCENT))
-
-    return section("Models and rules of thumb", blocks(), LOAD_LIGHT)
+@section("Models and rules of thumb", LOAD_IRRADIANCE)
+def models(site: SiteData) -> Blocks:
+    used = {(row["band"], row["sky_model"]) for row in site["answers"]}
+    rows = [
+        row | {"is_used": (row["band"], row["sky_model"]) in used} for row in where(site["models"], facing="equator")
+    ]
+    columns = (("Band", "band", site.band_name), ("Model", "sky_model", authors), TILT, *_COLLECTED)
+    yield table("Sky models; the one in use is marked", rows, *columns, marked="is_used")
+    if answer := site.main_answer:
+        rules = where(site["rules"], band=answer["band"], dataset=answer["dataset"], is_in_range=True)
+        rules.sort(key=lambda rule: rule["loss_pct"] or 0)
+        caption = f"Rules of thumb that hold here, for {'UV' if answer['band'] == 'uv' else 'sunlight'}"
+        yield table(caption, rules, ("Rule", "rule", authors), TILT, ("Loses", "loss_pct", PERCENT))

@@ -3,19 +3,16 @@
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import duckdb
 import typer
-
-from jobs.cli import output
-from jobs.cli.shared import Debug, Warehouse, session
-from jobs.feedback import counted, log
-from warehouse.connection import connect, explain_query_error
-from warehouse.errors import TilthouseError
 from warehouse.text import decode
 
-Format = Annotated[Literal["table", "csv", "json"], typer.Option("--format", help="json gives one array of objects.")]
+from jobs.cli import output
+from jobs.cli.shared import Debug, Directory, Format, session
+from jobs.feedback import counted, explaining_query, log
+from warehouse.connection import connect
 
 _MOST_TABLE_ROWS = 10_000
 
@@ -28,7 +25,7 @@ def query(
         Path | None, typer.Option("--file", "-f", metavar="FILE", help="Read the query from a file.")
     ] = None,
     output_format: Format = "table",
-    warehouse: Warehouse = None,
+    warehouse: Directory = None,
     debug: Debug = False,
 ) -> None:
     """Run SQL on the warehouse, read-only, with the solar functions.
@@ -44,17 +41,13 @@ def query(
 
 
 def show_query(connection: duckdb.DuckDBPyConnection, sql: str, output_format: str) -> None:
-    try:
-        if not connection.extract_statements(sql):
-            raise TilthouseError("The query is empty.")
+    with explaining_query(connection, sql):
         result = connection.execute(sql)
         names = [column[0] for column in result.description]
         if output_format != "table":
             output.PRINTERS[output_format](names, _all_rows(result))
             return
         rows = result.fetchmany(_MOST_TABLE_ROWS + 1)
-    except duckdb.Error as error:
-        raise TilthouseError(explain_query_error(error, connection)) from error
     output.print_table(names, rows[:_MOST_TABLE_ROWS])
     if len(rows) > _MOST_TABLE_ROWS:
         log.warning("Only the first %s are shown; --format csv gives all.", counted(_MOST_TABLE_ROWS, "row"))

@@ -1,25 +1,13 @@
-"""The commands that hand results on: report and export."""
+"""The `export` command."""
 
-from pathlib import Path
+from functools import partial
 from typing import Annotated, Literal
 
 import typer
 
-from jobs.cli.shared import Debug, Warehouse, as_usage_error, printable, session, track
-
-
-def report(
-    site: Annotated[str | None, typer.Option(metavar="ID", help="Draw only this site's page, and the index.")] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Default: reports/ in the warehouse's folder.")
-    ] = None,
-    warehouse: Warehouse = None,
-    debug: Debug = False,
-) -> None:
-    """Write HTML pages that need no network: one for all sites, and one for each."""
-    from jobs.report.pages import report as draw
-
-    print(printable(draw(session.folder, out or session.folder.reports, site, track)))
+from jobs.cli.output import show_output
+from jobs.cli.shared import Debug, Directory, session
+from jobs.interface.warehouse import ExportFormat
 
 
 def export(
@@ -27,7 +15,7 @@ def export(
         str, typer.Argument(help="A folder; an .xlsx, .sqlite, .csv or .parquet file; or postgresql://...")
     ],
     file_format: Annotated[
-        Literal["parquet", "csv", "xlsx", "sqlite", "postgres"] | None,
+        ExportFormat | None,
         typer.Option("--format", help="Default: by the destination, and parquet for a folder."),
     ] = None,
     table: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this table. Repeat for more.")] = None,
@@ -39,23 +27,9 @@ def export(
         Literal["point", "comma"], typer.Option(help="For CSV: comma also parts columns by semicolons.")
     ] = "point",
     schema: Annotated[str, typer.Option(metavar="NAME", help="For PostgreSQL: the schema to fill.")] = "tilthouse",
-    warehouse: Warehouse = None,
+    warehouse: Directory = None,
     debug: Debug = False,
 ) -> None:
     """Write the results of one snapshot for a BI tool or a spreadsheet, replacing the last export whole."""
-    from jobs.export.exporting import export as write
-    from jobs.export.exporting import format_of
-    from jobs.export.model import Selection
-
-    with as_usage_error():
-        format_of(destination, file_format)
-    print(
-        printable(
-            write(
-                session.folder,
-                destination,
-                file_format,
-                Selection(table or (), series, grid, query, name, decimal, schema),
-            )
-        )
-    )
+    write = partial(session.warehouse.export, destination, format=file_format, decimal=decimal, schema=schema)
+    show_output(write(tables=table or (), series=series, grid=grid, query=query, name=name))

@@ -1,0 +1,107 @@
+"""The printed lines on the best plane, its surroundings and what it rests on."""
+
+from collections.abc import Iterator
+
+from jobs.summary.phrases import (
+    Line,
+    best_tilt,
+    compass,
+    costs,
+    daily_irradiation,
+    day_of_year,
+    plane,
+    starred,
+    with_indicative_reason,
+)
+from jobs.summary.results import Row, SiteResults, where
+from jobs.summary.warnings import assumptions_of, modelled_share
+
+_UV_SOURCES = {
+    "supplied": "supplied",
+    "scaled_uva": "scaled from UV-A",
+    "calibrated": "modelled from GHI, calibrated",
+    "modelled": "modelled from GHI",
+}
+
+
+def lines(row: Row, uv: Row | None) -> Iterator[Line]:
+    """For the main answer, and that for UV."""
+    yield "Best fixed tilt", best_tilt(row) or "0°, flat"
+    yield "Within 1 % of it", f"{row['tilt_low_deg']}° to {row['tilt_high_deg']}°"
+    yield "It collects", f"{daily_irradiation(row)}, {row['gain_pct']:.1f} % more than flat"
+    yield "Re-tilting adds", f"{row['seasonal_gain_pct']:.1f} % if seasonal, {row['monthly_gain_pct']:.1f} % if monthly"
+    yield "Any azimuth", _free_azimuth(row)
+    if row["two_axis_gain_pct"] is not None:  # an upgraded warehouse has none before its refresh
+        gains = f"{row['single_axis_gain_pct']:.1f} % on one axis, {row['two_axis_gain_pct']:.1f} % on two"
+        yield "A tracker adds", gains
+    if uv and uv is not row:
+        tilts = f"{uv['tilt_deg']}° ({uv['tilt_low_deg']}° to {uv['tilt_high_deg']}°)"
+        yield "For UV", f"{tilts}, {uv['irradiation_wh_m2_day']:,.0f} Wh/m² a day; {_uv_basis(uv)}"
+
+
+def installation_lines(results: SiteResults, dataset: str) -> Iterator[Line]:
+    dates = where(results.of_main_band("retilt"), adjustments=2, facing="equator")
+    if len(dates) == 2:
+        dates.sort(key=lambda row: row["start_date"])
+        settings = " and ".join(f"{row['tilt_deg']}° from {day_of_year(row['start_date'])}" for row in dates)
+        yield "Twice a year", f"{settings} adds {dates[0]['gain_over_fixed_pct']:.1f} %"
+    for row in where(results.of_main_band("uncertainty"), quantity="irradiation"):
+        if row["p90"] is not None:
+            years = (
+                f"P50 {row['p50']:,.0f} and P90 {row['p90']:,.0f} Wh/m² a day, from {row['year_count']} complete years"
+            )
+            yield "Year to year", with_indicative_reason(years, row)
+    for row in where(results.of_main_band("horizon_effect"), period="year", facing="equator"):
+        yield "Horizon", f"costs {row['horizon_loss_pct']:.1f} %; in the open the best tilt is {row['open_tilt_deg']}°"
+    if where(results["datasets"], dataset=dataset, includes_horizon=True) and results["horizon"]:
+        yield "Horizon", "not applied, as this dataset includes terrain shading"
+    for row in results.of_main_band("collectors"):
+        yield "Collector", f"{row['collector']}: {plane(row)}, {daily_irradiation(row)}; {costs(row)}"
+
+
+def basis(row: Row) -> str:
+    """What the answer rests on, with a few words for each assumption that a page spells out."""
+    parts = [f"dataset {row['dataset']}", f"{row['coverage_pct']:.0f} % covered", f"{row['sky_model']} sky"]
+    if row["band"] == "uv":
+        parts.append(f"UV {_uv_basis(row)}")
+    if row["light_source"] == "sunshine":
+        parts.append("indicative: irradiation estimated from sunshine hours")
+    in_short = {
+        "coarse_step": f"{row['step']} means",
+        "modelled_split": f"diffuse irradiance modelled{modelled_share(row)}",
+        "short_record": "under two years",
+        "albedo_assumed": "albedo assumed",
+    }
+    parts += [in_short[warning.code] for warning in assumptions_of(row) if warning.code in in_short]
+    return ", ".join(parts) + ("" if row["is_primary"] else " (not the site's primary dataset)")
+
+
+def table_row(row: Row, uv: Row | None) -> dict[str, str]:
+    """The dataset's line among many."""
+    return {
+        "site": row["site"],
+        "dataset": row["dataset"],
+        "band": row["band"],
+        "tilt": f"{row['tilt_deg']}°",
+        "facing": compass(row["azimuth_deg"]) if row["tilt_deg"] else "up",
+        "within 1 %": f"{row['tilt_low_deg']} to {row['tilt_high_deg']}°",
+        "Wh/m²/day": f"{row['irradiation_wh_m2_day']:,.0f}",
+        "over flat": f"{row['gain_pct']:+.1f} %",
+        "if monthly": f"{row['monthly_gain_pct']:+.1f} %",
+        "UV tilt": starred(f"{uv['tilt_deg']}°", uv) if uv else "",
+    }
+
+
+def _uv_basis(row: Row) -> str:
+    return with_indicative_reason(_UV_SOURCES[row["light_source"]], row)
+
+
+def _free_azimuth(row: Row) -> str:
+    if row["free_gain_pct"] < 0.05:
+        return "gains nothing over facing the equator"
+    text = f"{row['free_tilt_deg']}° towards {row['free_azimuth_deg']}° ({compass(row['free_azimuth_deg'])})"
+    text += f" adds {row['free_gain_pct']:.1f} %"
+    moves_deg = {"azimuth": row["azimuth_per_10_min_deg"], "tilt": row["tilt_per_10_min_deg"]}
+    if moves := [f"{move_deg}° in {angle}" for angle, move_deg in moves_deg.items() if move_deg]:
+        text += f"; a 10-minute clock error would move it {' and '.join(moves)}"
+    return text
