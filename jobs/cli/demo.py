@@ -2,7 +2,7 @@
 
 from jobs.cli.ingest import show_loaded
 from jobs.cli.output import show_output
-from jobs.cli.shared import Debug, Directory, session, track
+from jobs.cli.shared import Debug, Directory, session
 
 
 def demo(warehouse: Directory = None, debug: Debug = False) -> None:
@@ -10,7 +10,7 @@ def demo(warehouse: Directory = None, debug: Debug = False) -> None:
     from jobs.demo import load_demo
     from jobs.interface.updates import load
 
-    show_loaded(load(session.folder, load_demo, refreshes=True, workers=None, track=track), lead_in_full=True)
+    show_loaded(load(session.caller, load_demo, refreshes=True, workers=None), lead_in_full=True)
     where = f' -w "{session.directory}"' if session.directory else ""
     print(f'\nNext: tilthouse query{where} "select site, band, period, tilt_deg, gain_pct from optimum_tilt"')
     show_output(session.warehouse.report())

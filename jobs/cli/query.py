@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 import duckdb
 import typer
-from warehouse.text import decode
 
 from jobs.cli import output
 from jobs.cli.shared import Debug, Directory, Format, session
 from jobs.feedback import counted, explaining_query, log
 from warehouse.connection import connect
+from warehouse.text import decode
 
 _MOST_TABLE_ROWS = 10_000
 

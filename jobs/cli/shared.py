@@ -17,7 +17,7 @@ from rich.console import Console
 from rich.progress import track as rich_track
 
 from jobs.feedback import ArgumentError, log
-from jobs.interface.calling import Result
+from jobs.interface.calling import Caller, Result
 from jobs.interface.warehouse import Warehouse
 from warehouse import stopping
 from warehouse.folder import Folder
@@ -31,11 +31,8 @@ errors = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_w
 class _InTheTerminal(Warehouse):
     """Progress, notes and errors go to standard error as they come, and advice names flags."""
 
-    def __init__(self, folder: Folder) -> None:
-        self._folder = folder
-
-    def _track(self, items: Sequence[Any], description: str) -> Iterable[Any]:
-        return track(items, description)
+    def __init__(self, caller: Caller) -> None:
+        self._caller = caller
 
     def _run(self, job: Callable[[], Result]) -> Result:
         with usage_errors():
@@ -54,8 +51,12 @@ class _Session:
         return Folder.locate(self.directory)
 
     @property
+    def caller(self) -> Caller:
+        return Caller(self.folder, track, default_workers=None)
+
+    @property
     def warehouse(self) -> Warehouse:
-        return _InTheTerminal(self.folder)
+        return _InTheTerminal(self.caller)
 
     def reset(self) -> None:
         self.directory, self.debug = None, False

@@ -5,12 +5,12 @@ import re
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import duckdb
 
-from jobs.feedback import DataWarning, explain, log
+from jobs.feedback import DataWarning, Track, explain, log
 from jobs.interface.outcomes import OutputResult, UpdateError, UpdateResult
 from warehouse.connection import open_published
 from warehouse.errors import TilthouseError
@@ -34,6 +34,16 @@ _ADVICE = {
     r" with -w\b": "",
     r" Run again with --debug to see where\.": "",
 }
+
+
+@dataclass(frozen=True)
+class Caller:
+    """Whose warehouse a job works on, and how."""
+
+    folder: Folder
+    track: Track
+    default_workers: int | None
+    """Where neither an argument nor the settings say; None is one a core, for large jobs."""
 
 
 def _for_python(message: str) -> str:

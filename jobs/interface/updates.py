@@ -5,8 +5,9 @@ from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from jobs.feedback import Track, checking_arguments, counted, listed
+from jobs.feedback import checking_arguments, counted, listed
 from jobs.ingest.loading import Ingest
+from jobs.interface.calling import Caller
 from jobs.interface.outcomes import UpdateResult
 from jobs.parallel.cluster import Cluster
 from jobs.refresh import Refreshed, refresh
@@ -24,21 +25,20 @@ from warehouse.settings import Settings, load_settings
 _MOST_WORKERS = 256
 
 
-def _settings(folder: Folder, workers: int | None) -> Settings:
+def _settings(caller: Caller, workers: int | None = None) -> Settings:
     if workers is not None and not 1 <= workers <= _MOST_WORKERS:
         raise TilthouseError(f"--workers must be from 1 to {_MOST_WORKERS}, not {workers}.")
-    return load_settings(folder).with_workers(workers)
+    settings = load_settings(caller.folder)
+    return settings.with_workers(workers or settings.compute.workers or caller.default_workers)
 
 
-def load(
-    folder: Folder, loader: Callable[[Ingest], None], refreshes: bool, workers: int | None, track: Track
-) -> UpdateResult:
+def load(caller: Caller, loader: Callable[[Ingest], None], refreshes: bool, workers: int | None) -> UpdateResult:
     """Store what `loader` reads, then compute and publish it, all under one lock."""
     outcome, warnings = Refreshed(), []
-    with Ingest(folder, _settings(folder, workers)) as run:
+    with Ingest(caller.folder, _settings(caller, workers)) as run:
         loader(run)
         if run.datasets and refreshes:
-            outcome = refresh(run.store, run.settings, track=track, workers=run.processes)
+            outcome = refresh(run.store, run.settings, track=caller.track, workers=run.processes)
             computed = [key for key in run.datasets if key[0] not in outcome.failed]
             warnings = data_warnings(run.store.connection, computed)
     names = [f"{site}/{dataset}" for site, dataset in run.datasets]
@@ -47,17 +47,17 @@ def load(
 
 
 def recompute(
-    folder: Folder, site_id: str | None, full: bool, workers: int | None, cluster: str | None, track: Track
+    caller: Caller, site_id: str | None, full: bool, workers: int | None, cluster: str | None
 ) -> UpdateResult:
     with checking_arguments():
         if workers and cluster is not None:
             raise TilthouseError("Give --workers or --cluster, not both: a cluster has its own workers.")
         if cluster is not None and not cluster.strip():
             raise TilthouseError("--cluster takes a scheduler's address, such as tcp://scheduler:8786.")
-    require_warehouse(folder)
-    settings = _settings(folder, workers)
-    with Cluster(cluster) if cluster else nullcontext() as remote, open_store(folder) as store:
-        outcome = refresh(store, settings, site_id, full, track, workers=remote)
+    require_warehouse(caller.folder)
+    settings = _settings(caller, workers)
+    with Cluster(cluster) if cluster else nullcontext() as remote, open_store(caller.folder) as store:
+        outcome = refresh(store, settings, site_id, full, caller.track, workers=remote)
         has_worked = outcome.done or outcome.failed or outcome.fleet
         return _result(store, outcome, str(outcome) if has_worked else "Everything is up to date.")
 
@@ -109,15 +109,15 @@ def remove(store: Store, site_id: str, dataset: str | None) -> None:
 
 
 def change_sites(
-    folder: Folder, job: str, change: Callable[[Store], None], message: str, refreshes: bool, track: Track
+    caller: Caller, job: str, change: Callable[[Store], None], message: str, refreshes: bool
 ) -> UpdateResult:
     """Make a change, record it in `job_runs` as `job`, and recompute what it outdates."""
-    settings = load_settings(folder)
-    with open_store(folder) as store:
+    settings = _settings(caller)
+    with open_store(caller.folder) as store:
         change(store)
         with store.job(job) as run:
             run.message = message
-        return _result(store, refresh(store, settings, track=track) if refreshes else Refreshed(), message)
+        return _result(store, refresh(store, settings, track=caller.track) if refreshes else Refreshed(), message)
 
 
 def _result(store: Store, outcome: Refreshed, message: str) -> UpdateResult:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack
@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 from duckdb import DuckDBPyConnection
 
 from jobs.feedback import checking_arguments, counted, explaining_query, quietly
-from jobs.interface.calling import Result, python_errors, run_for_python
+from jobs.interface.calling import Caller, Result, python_errors, run_for_python
 from jobs.interface.outcomes import OutputResult, UpdateResult
 from warehouse.connection import connect, open_published, require_warehouse
 from warehouse.errors import TilthouseError
@@ -38,7 +38,8 @@ class Warehouse:
     """
 
     def __init__(self, directory: PathLike | None = None) -> None:
-        self._folder = Folder(Folder.locate(directory).root.absolute())
+        # A worker process imports the user's script again, and would run an unguarded one a second time.
+        self._caller = Caller(Folder(Folder.locate(directory).root.absolute()), quietly, default_workers=1)
 
     def __repr__(self) -> str:
         return f"Warehouse({str(self.directory)!r})"
@@ -58,7 +59,8 @@ class Warehouse:
         source : A file, folder or pattern; a pandas or polars frame; what a pvlib reader or `tilthouse.read`
             returns; or a list of these. Each is stored whole or not at all.
         refresh : False leaves the results to a later `refresh()`.
-        workers : Processes to use; by default one a core, for large jobs.
+        workers : Processes to use; by default the setting `compute.workers`, else one. With more, a script needs
+            the guard `if __name__ == "__main__":`.
         **options : As for `tilthouse.read`, such as `site`, `latitude_deg`, `longitude_deg`, `timezone` and `label`.
 
         Returns
@@ -78,7 +80,7 @@ class Warehouse:
                 checked = checked_options(**options)
             sources = source if isinstance(source, list) else [source]
             return updates.load(
-                self._folder, lambda run: run.load(sources, checked, self._track), refresh, workers, self._track
+                self._caller, lambda run: run.load(sources, checked, self._caller.track), refresh, workers
             )
 
         return self._run(job)
@@ -92,7 +94,8 @@ class Warehouse:
         ----------
         site : Only this site.
         full : Recompute even what is up to date.
-        workers : Processes to use; by default one a core, for large jobs.
+        workers : Processes to use; by default the setting `compute.workers`, else one. With more, a script needs
+            the guard `if __name__ == "__main__":`.
         cluster : The address of a Dask scheduler to compute on instead.
 
         Raises
@@ -101,7 +104,7 @@ class Warehouse:
         """
         from jobs.interface import updates
 
-        return self._run(lambda: updates.recompute(self._folder, site, full, workers, cluster, self._track))
+        return self._run(lambda: updates.recompute(self._caller, site, full, workers, cluster))
 
     def query(self, sql: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None) -> pl.DataFrame:
         """Run SQL, read-only, with the solar functions.
@@ -141,7 +144,7 @@ class Warehouse:
         from jobs.report.pages import report
 
         out = Path(destination).expanduser() if destination else self._folder.reports
-        return self._run(lambda: OutputResult(*report(self._folder, out, site, self._track)))
+        return self._run(lambda: OutputResult(*report(self._folder, out, site, self._caller.track)))
 
     def export(
         self,
@@ -271,7 +274,7 @@ class Warehouse:
             if latitude_deg is None or longitude_deg is None:
                 require_warehouse(self._folder)
             change = updates.saving(self._folder, {site: fields}, Path())
-            return updates.change_sites(self._folder, "site set", change, f"Saved site {site}.", refresh, self._track)
+            return updates.change_sites(self._caller, "site set", change, f"Saved site {site}.", refresh)
 
         return self._run(job)
 
@@ -294,7 +297,7 @@ class Warehouse:
                 updates.saving(self._folder, fields, path.parent),
                 f"Saved {counted(len(fields), 'site')}.",
             )
-            return updates.change_sites(self._folder, "site import", change, message, refresh, self._track)
+            return updates.change_sites(self._caller, "site import", change, message, refresh)
 
         return self._run(job)
 
@@ -313,14 +316,14 @@ class Warehouse:
             require_warehouse(self._folder)
             message = f"Removed dataset {dataset} of site {site}." if dataset else f"Removed site {site}."
             change = partial(updates.remove, site_id=site, dataset=dataset)
-            return updates.change_sites(self._folder, "site remove", change, message, refresh, self._track)
+            return updates.change_sites(self._caller, "site remove", change, message, refresh)
 
         return self._run(job)
 
-    # The command line replaces these two, to show progress and notes as they come.
-
-    def _track(self, items: Sequence[Any], description: str) -> Iterable[Any]:
-        return quietly(items, description)
+    @property
+    def _folder(self) -> Folder:
+        return self._caller.folder
 
     def _run(self, job: Callable[[], Result]) -> Result:
+        """The command line replaces this, to show notes and errors as they come."""
         return run_for_python(job, self._folder)
