@@ -15,7 +15,7 @@ from jobs.readers.parse.columns import ROLES
 from jobs.readers.parse.variables import VARIABLES
 from jobs.scheduler.tasks import tasks_of
 from tests.jobs.readers.test_typical_years import GREENSBORO, epw
-from tests.jobs.test_cli import commands
+from tests.support.commands import commands
 from warehouse import expressions
 from warehouse.db.dictionary import data_dictionary
 from warehouse.folder import Folder

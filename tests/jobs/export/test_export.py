@@ -2,156 +2,32 @@
 
 import csv
 import json
-import os
-import re
-import shutil
-import socket
 import sqlite3
-import subprocess
-import tempfile
 from contextlib import closing
 from datetime import date, datetime
 from pathlib import Path
 
-import duckdb
 import openpyxl
 import pyarrow.parquet as pq
 import pytest
 
-from jobs.cli import main
 from jobs.export import workbook
-from jobs.export.exporting import export
-from jobs.export.model import Selection
-from warehouse.folder import Folder
+from tests.support.exports import (
+    EVERY_TYPE,
+    EVERY_VALUE,
+    KINDS,
+    NOTES,
+    as_json,
+    assert_same,
+    contents,
+    converted,
+    parsed,
+    published,
+    rows_of,
+)
 
-NAMES = ["Concepción", "O'Higgins", "<b>x</b>", "=1+1", "../x", 'a;b,"c"\\', "<r>x</r>"]
-KINDS = {"months": "month", "seasons": "season", "year": "year"}
-NOTES = {"data_dictionary", "manifest"}
-# The types that the results lack, and a row with nothing in it.
-EVERY_TYPE = """
-    select date '2024-02-29' as day, timestamp '2024-02-29 23:59:58.25' as time_utc, true as flag, 7 as small,
-        9007199254740993 as large, -1.25e-7::double as tiny, 'two' || chr(10) || 'lines' as text, [1, 2] as list
-    union all select null, null, null, null, null, null, null, null
-    order by day
-"""
-EVERY_VALUE = [
-    (date(2024, 2, 29), datetime(2024, 2, 29, 23, 59, 58, 250000), True, 7, 2**53 + 1, -1.25e-7, "two\nlines", [1, 2]),
-    (None,) * 8,
-]
 # It fails only once rows are read, when other tables have been written.
 FAILS_LATE = ("--table", "periods", "--query", "select name::integer as n from sites")
-PASSWORD = "s3cret/P@ss"
-IN_AN_ADDRESS = "s3cret%2FP%40ss"
-
-
-@pytest.fixture(scope="module")
-def source(stations_folder, tmp_path_factory):
-    """The stations, and sites with awkward names."""
-    root = tmp_path_factory.mktemp("source") / "warehouse"
-    shutil.copytree(stations_folder, root, symlinks=True)
-    with (root.parent / "sites.csv").open("w", encoding="utf-8", newline="") as file:
-        rows = [(f"odd_{number}", name, -30 - number, -70) for number, name in enumerate(NAMES)]
-        csv.writer(file).writerows([("site", "name", "latitude", "longitude"), *rows])
-    with pytest.raises(SystemExit) as exit_:
-        main(["-w", str(root), "site", "import", file.name])
-    assert not exit_.value.code
-    return Folder(root)
-
-
-@pytest.fixture
-def run(source, tilthouse, tmp_path, monkeypatch):
-    """The command line on the shared warehouse, which it only reads, in an empty folder."""
-    monkeypatch.chdir(tmp_path)
-    tilthouse.folder = source.root
-    return tilthouse
-
-
-def published(source, sql):
-    with duckdb.connect(source.published, read_only=True) as connection:
-        return connection.sql(sql).to_arrow_table()
-
-
-@pytest.fixture(scope="module")
-def results(source):
-    """What a default export is to hold, as Arrow tables by name."""
-    left_out = """radiation weather aerosol system_measurements resource_daily treatment_daily aerosol_daily
-        tilted_irradiation warehouse_info job_runs loads feed_files feed_watermarks"""
-    whole = ("periods", "regression_fits", "sodis_feasibility", "atmosphere_monthly")
-    tables = {}
-    with duckdb.connect(source.published, read_only=True) as connection:
-        listed = "select table_name, list(column_name) from information_schema.columns where table_schema = 'main'"
-        for name, columns in connection.execute(f"{listed} group by all").fetchall():
-            if name in left_out.split():
-                continue
-            key = ", site || '/' || dataset as dataset_key" * ({"site", "dataset"} <= set(columns))
-            queries = {name: f"select *{key} from {name}"}
-            if "period" in columns and name not in whole:
-                queries = {
-                    f"{name}_{part}": f"select *{key}, '{kind}' as period_kind from {name} "
-                    f"where period in (select period from periods where kind = '{kind}')"
-                    for part, kind in KINDS.items()
-                }
-            tables |= {name: connection.sql(sql).to_arrow_table() for name, sql in queries.items()}
-    assert len(tables) > 50
-    assert tables["optimum_tilt_months"].num_rows == 3 * 2 * 12
-    assert set(NAMES) <= set(tables["sites"]["name"].to_pylist())
-    return tables
-
-
-def rows_of(table):
-    return [tuple(row.values()) for row in table.to_pylist()]
-
-
-def assert_same(found, expected):
-    """In any order, and by repr, which tells 1 from 1.0, True and '1'."""
-    assert sorted(map(repr, map(tuple, found))) == sorted(map(repr, map(tuple, expected)))
-
-
-@pytest.fixture(scope="module")
-def assert_equal(source):
-    """Stored numbers are equal to the last bit. A view adds up anew each time, in an order that may differ."""
-    views = {name for (name,) in rows_of(published(source, "select view_name from duckdb_views()"))}
-
-    def in_order(rows):
-        return sorted(rows, key=lambda row: [f"{cell:.6g}" if type(cell) is float else repr(cell) for cell in row])
-
-    def assert_equal(name, found, expected):
-        if not {name, re.sub("_(months|seasons|year)$", "", name)} & views:
-            return assert_same(found, expected)
-        for one, other in zip(in_order(found), in_order(expected), strict=True):
-            for cell, due in zip(one, other, strict=True):
-                assert type(cell) is type(due), name
-                assert cell == due or (type(due) is float and cell == pytest.approx(due, rel=1e-12)), name
-        return None
-
-    return assert_equal
-
-
-def converted(rows, convert):
-    return [tuple(None if cell is None else convert(cell) for cell in row) for row in rows]
-
-
-def as_json(cell):
-    return json.dumps(cell, separators=(",", ":")) if isinstance(cell, list) else cell
-
-
-def parsed(lines, table, decimal="."):
-    """Rows of text, read as the types of an Arrow table's columns."""
-    readers = {
-        "string": str,
-        "int32": int,
-        "int64": int,
-        "double": lambda text: float(text.translate({ord("."): "?", ord(decimal): "."})),
-        "bool": {"true": True, "false": False, "t": True, "f": False}.__getitem__,
-        "date32[day]": date.fromisoformat,
-        "timestamp[us]": datetime.fromisoformat,
-    }
-    columns = [json.loads if str(kind).startswith("list") else readers[str(kind)] for kind in table.schema.types]
-    return [tuple(read(text) if text else None for read, text in zip(columns, line, strict=True)) for line in lines]
-
-
-def contents(folder):
-    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def test_parquet_equals_the_source_and_is_a_model_that_relates(run, results, assert_equal, source):
@@ -389,131 +265,3 @@ def test_jobs_export_from_the_warehouses_folder(stations):
     stations("run", "tilts")
     assert openpyxl.load_workbook(stations.folder / "exports/excel.xlsx")["sites"].max_row == 4
     assert (stations.folder / "shared/tilts.csv").read_text("utf-8-sig") == "site;tilt_deg\ngreensboro;32,0\n"
-
-
-class Server:
-    """PostgreSQL on loopback, with psql to read it."""
-
-    def __init__(self, programs, port):
-        self.programs, self.port = programs, port
-
-    def address(self, password=IN_AN_ADDRESS):
-        return f"postgresql://analyst{f':{password}' * bool(password)}@127.0.0.1:{self.port}/postgres"
-
-    def psql(self, *statements):
-        command = [self.programs / "psql", self.address(), "-X", "-q", "--csv", "-v", "ON_ERROR_STOP=1"]
-        command += [word for statement in statements for word in ("-c", statement)]
-        done = subprocess.run(command, capture_output=True, env={"PGCLIENTENCODING": "UTF8"}, encoding="utf-8")
-        assert done.returncode == 0, done.stderr
-        return list(csv.reader(done.stdout.splitlines(keepends=True)))
-
-
-@pytest.fixture(scope="module")
-def running_server():
-    found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))
-    if not found:
-        pytest.skip("Debian's package postgresql is not installed")
-    programs = found[-1].parent
-    # The server refuses to run as root, and another user cannot reach pytest's own folders.
-    user = "postgres" if os.geteuid() == 0 else None
-    with tempfile.TemporaryDirectory() as folder, socket.socket() as probe:
-
-        def call(program, *arguments):
-            subprocess.run([programs / program, "-D", "data", *arguments], check=True, cwd=folder, user=user, env={})
-
-        Path(folder, "password").write_text(PASSWORD)
-        for path in (folder, Path(folder, "password")) * bool(user):
-            shutil.chown(path, user)
-        call("initdb", "-U", "analyst", "--pwfile=password", "--auth=scram-sha-256", "-E", "UTF8", "--no-sync")
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-        probe.close()
-        options = f"-p {port} -c listen_addresses=127.0.0.1 -c unix_socket_directories='' -c fsync=off"
-        call("pg_ctl", "start", "--wait", "-l", "log", "-o", options)
-        try:
-            yield Server(programs, port)
-        finally:
-            call("pg_ctl", "stop", "-m", "immediate")
-
-
-@pytest.fixture
-def server(running_server, monkeypatch):
-    for name in [name for name in os.environ if name.startswith("PG")]:
-        monkeypatch.delenv(name)
-    return running_server
-
-
-def test_postgres_equals_the_source(run, server, source, results, assert_equal):
-    run("export", server.address())
-    run("export", server.address(), "--query", EVERY_TYPE, "--name", "own")
-    expected = results | {"own": published(source, EVERY_TYPE)}
-    types = {"string": "text", "int32": "integer", "int64": "bigint", "double": "double precision", "bool": "boolean"}
-    types |= {"date32[day]": "date", "timestamp[us]": "timestamp without time zone"}
-    declared = server.psql(
-        "select table_name, data_type from information_schema.columns where table_schema = 'tilthouse' "
-        "order by ordinal_position"
-    )
-    lines = iter(server.psql(*(f"select * from tilthouse.{name}" for name in expected)))
-    for name, table in expected.items():
-        assert next(lines) == table.column_names
-        assert_equal(name, parsed([next(lines) for _ in range(table.num_rows)], table), rows_of(table))
-        kinds = ["text" if str(kind).startswith("list") else types[str(kind)] for kind in table.schema.types]
-        assert [kind for owner, kind in declared if owner == name] == kinds
-    assert next(lines, None) is None
-    counts = server.psql("select table_name, row_count from tilthouse.manifest")[1:]
-    assert sorted(counts) == sorted([name, str(table.num_rows)] for name, table in expected.items())
-
-
-def test_postgres_keeps_users_views_and_tables_and_survives_a_failure(run, server):
-    schema, quoted = 'O\'Higgins "BI"', '"O\'Higgins ""BI"""'
-    again = ("export", server.address(), "--schema", schema)
-    run(*again, "--query", "select 1 as a, 'x' as b")
-    server.psql(f"create view public.mine as select a, b from {quoted}.query", f"create table {quoted}.periods (n int)")
-    run(*again, "--query", "select 0.5::double as added, 'y' as b, 2 as a")
-    assert server.psql("select * from mine", f"select added from {quoted}.query") == [
-        *(["a", "b"], ["2", "y"]),
-        *(["added"], ["0.5"]),
-    ]
-    assert "not an export" in run(*again, "--table", "sites", "--table", "periods", code=1).err
-    assert "left as it was" in run(*again, "--table", "sites", "--query", "select 'z' as a", code=1).err
-    assert "convert" in run(*again, "--table", "sites", "--query", "select name::int as a from sites", code=1).err
-    assert server.psql("select * from mine")[1:] == [["2", "y"]]
-    tables = server.psql("select tablename from pg_tables where schemaname like 'O%' order by tablename")[1:]
-    assert tables == [["data_dictionary"], ["manifest"], ["periods"], ["query"]]
-
-
-def test_a_password_reaches_no_output_log_or_table(tilthouse, server, monkeypatch):
-    tilthouse("site", "set", "here", "--lat", "1", "--lon", "2")
-    monkeypatch.setenv("BI_PASSWORD", PASSWORD)
-    jobs = {
-        "good": server.address("${BI_PASSWORD}"),
-        "wrong": server.address("s3cret-not"),
-        "garbled": server.address("s3cret%zz"),
-        # Misread, the user and the password's start are a host and a port; so they are this server's.
-        "unescaped": server.address(f"{server.port}/s3cret").replace("analyst", "127.0.0.1"),
-    }
-    tilthouse.set(
-        "".join(
-            f'[jobs.{name}]\ntask = "export"\ntables = ["sites"]\npostgres_schema = "job"\ndestination = "{address}"\n'
-            for name, address in jobs.items()
-        )
-    )
-    outcomes = [tilthouse("run", name, "--debug", code=int(name != "good")) for name in jobs]
-    assert "authentication failed" in outcomes[1].err
-    assert "***" in outcomes[2].err
-    assert "%2F" in outcomes[3].err
-    monkeypatch.setenv("PGPASSWORD", PASSWORD)
-    assert "1 table" in export(Folder(tilthouse.folder), server.address(""), None, Selection(["sites"], schema="job"))
-    assert server.psql("select site from job.sites") == [["site"], ["here"]]
-
-    tilthouse("site", "set", "here", "--lat", "3")  # a change, so that the runs are published
-    outcomes += [tilthouse("status"), tilthouse("query", "from job_runs")]
-    assert "authentication failed" in outcomes[-1].out
-    assert "s3cret" not in str([outcomes, server.psql("select * from job.manifest")])
-    kept = contents(tilthouse.folder)
-    assert [path.name for path, content in kept.items() if b"s3cret" in content] == ["tilthouse.toml"]
-
-
-def test_a_table_of_several_batches_arrives_once_in_postgres(run, server):
-    run("export", server.address(), "--schema", "long", "--query", "select range as n from range(100001)")
-    assert server.psql("select count(*), count(distinct n) from long.query")[1:] == [["100001", "100001"]]

@@ -1,18 +1,11 @@
-import subprocess
-import sys
-
 import pytest
-from typer.main import get_command
 
-from jobs.cli import app, main
+from jobs.cli import main
 from jobs.demo import station_file
+from tests.support.commands import commands
 
 
-def commands(group=None, words=()):
-    for name, command in (group or get_command(app)).commands.items():
-        yield from commands(command, (*words, name)) if hasattr(command, "commands") else [((*words, name), command)]
-
-
+@pytest.mark.only_light
 def test_ingest_prints_the_answer(tilthouse):
     outcome = tilthouse("ingest", station_file("greensboro"))
     for expected in ("32°, facing south", "23° to 41°", "3.9 % if seasonal, 4.7 % if monthly", "albedo assumed"):
@@ -26,22 +19,6 @@ def test_every_command_and_flag_has_help(words, command, tilthouse):
     assert command.help.split("\n")[0][:30] in " ".join(tilthouse(*words, "--help").out.split())
 
 
-@pytest.mark.parametrize(
-    "arguments", [["--help"], ["ingest", "--help"], ["query", "from site_summary, job_runs"]], ids=str
-)
-def test_help_and_plain_queries_import_nothing_heavy(stations_folder, arguments):
-    code = """
-import atexit, sys
-atexit.register(lambda: print({"pandas", "pvlib", "polars", "scipy"} & set(sys.modules), file=sys.stderr))
-from jobs.cli import main
-main()
-"""
-    run = subprocess.run(
-        [sys.executable, "-c", code, "-w", stations_folder, *arguments], capture_output=True, text=True, check=True
-    )
-    assert run.stderr.strip() == "set()"
-
-
 def test_the_folder_comes_from_the_environment_unless_a_flag_names_it(stations_folder, tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("TILTHOUSE_DIR", str(stations_folder))
     with pytest.raises(SystemExit, match="0"):
@@ -53,20 +30,10 @@ def test_the_folder_comes_from_the_environment_unless_a_flag_names_it(stations_f
     assert not (tmp_path / "none").exists()
 
 
-def test_query_formats(stations):
-    sql = "select 'a,b' as text, 1.5 as number, null as nothing, date '2020-01-02' as day, 'nan'::double as odd"
-    assert stations.json(sql) == [{"text": "a,b", "number": 1.5, "nothing": None, "day": "2020-01-02", "odd": None}]
-    assert stations.json("select 1 where false") == []
-    assert stations("query", sql, "--format", "csv").out == 'text,number,nothing,day,odd\n"a,b",1.5,,2020-01-02,nan\n'
-    assert stations("query", "select 1234.56789::double as a, 0.000012::double as b").out.split()[-2:] == [
-        "1234.57",
-        "0.000012",
-    ]
-
-
 @pytest.mark.parametrize("name", ["O'Higgins; drop table sites", "[red]x[/red]", "=1+1", "Concepción", "a\x1b[2Jb\nc"])
+@pytest.mark.one_writer
 def test_users_text_stays_text(stations, name):
-    stations("site", "set", "miami", "--name", name)
+    stations("site", "set", "miami", "--name", name, "--no-refresh")
     sql = "select name from sites where site = 'miami'"
     assert stations.json(sql) == [{"name": name}]
     assert stations("query", sql).out.splitlines()[2] == name.replace("\x1b", "\\x1b").replace("\n", "\\n")
@@ -102,8 +69,8 @@ def test_errors_name_their_cause(stations, arguments, code, message):
     assert message in " ".join(stations(*arguments, code=code).err.split())
 
 
-def test_debug_shows_the_traceback(stations):
-    assert "Traceback" in stations("query", "from nowhere", "--debug", code=1).err
+def test_debug_shows_the_traceback(run):
+    assert "Traceback" in run("query", "from nowhere", "--debug", code=1).err
 
 
 def test_status_shows_a_failure_that_changed_nothing(stations):

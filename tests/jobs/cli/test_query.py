@@ -1,31 +1,12 @@
-"""Where a query comes from, what a mistyped name gets, and the oldest client that is promised."""
+"""Where a query comes from, and what a mistyped name gets."""
 
 import io
-import json
-import os
-import subprocess
 import sys
 
 import pytest
 
 SQL = "-- saved by an editor\nselect 'Concepción' as name, count(*) as n from sites;\n"
 ANSWER = "name,n\nConcepción,3\n"
-IN_AN_OLD_CLIENT = """
-import duckdb, json, sys
-connection = duckdb.connect(sys.argv[1], read_only=True)
-names = connection.execute("select table_schema || '.' || table_name from information_schema.tables").fetchall()
-# The hash makes it compute every column.
-query = "select count(*), max(hash(whole)) from {} as whole"
-counts = {name: connection.execute(query.format(name)).fetchone()[0] for (name,) in names}
-print(json.dumps([duckdb.__version__, counts]))
-"""
-
-
-@pytest.fixture
-def run(stations_folder, tilthouse):
-    """Queries only read, so they need no copy."""
-    tilthouse.folder = stations_folder
-    return tilthouse
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -62,17 +43,12 @@ def test_a_mistyped_name_gets_a_suggestion(run, sql, advice):
     assert advice in run("query", sql, code=1).err
 
 
-def test_every_view_can_be_selected_in_duckdb_1_4(run):
-    if not (client := os.environ.get("TILTHOUSE_OLD_DUCKDB")):
-        pytest.skip("TILTHOUSE_OLD_DUCKDB does not name a folder from `pip install --target FOLDER 'duckdb==1.4.*'`")
-    command = [sys.executable, "-c", IN_AN_OLD_CLIENT, run.folder / "warehouse.duckdb"]
-    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": client})
-    assert done.returncode == 0, done.stderr
-    version, counts = json.loads(done.stdout)
-    assert version.startswith("1.4.")
-    names = run.value(
-        "select list(table_schema || '.' || table_name) from information_schema.tables "
-        "where table_catalog = 'warehouse'"
-    )
-    assert counts == run.row("select " + ", ".join(f'(select count(*) from {name}) as "{name}"' for name in names))
-    assert counts["main.site_summary"] == 3
+def test_query_formats(run):
+    sql = "select 'a,b' as text, 1.5 as number, null as nothing, date '2020-01-02' as day, 'nan'::double as odd"
+    assert run.json(sql) == [{"text": "a,b", "number": 1.5, "nothing": None, "day": "2020-01-02", "odd": None}]
+    assert run.json("select 1 where false") == []
+    assert run("query", sql, "--format", "csv").out == 'text,number,nothing,day,odd\n"a,b",1.5,,2020-01-02,nan\n'
+    assert run("query", "select 1234.56789::double as a, 0.000012::double as b").out.split()[-2:] == [
+        "1234.57",
+        "0.000012",
+    ]

@@ -7,7 +7,7 @@ import pytest
 
 from jobs.validation import comparison
 
-PAGE = (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[3] / "docs" / "validation.md").read_text(encoding="utf-8")
 MODELS = ("isotropic", "temps_coulson", "klucher", "perez")
 
 
@@ -60,6 +60,8 @@ def test_the_pages_chilean_tilts_are_current(findings):
     ("city", "file", "latitude", "longitude"),
     [("Quito", "quito_2017_2018.csv", -0.25, -78.51), ("Cuenca", "2015_2016_dataset.csv", -2.9, -79)],
 )
+@pytest.mark.only_light
+@pytest.mark.one_writer
 def test_the_pages_ecuadorian_study_is_current(samples, tilthouse, city, file, latitude, longitude):
     optima = {}
     for shift in ("auto", -30):

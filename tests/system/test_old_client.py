@@ -1,0 +1,34 @@
+"""The oldest client that is promised."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+IN_AN_OLD_CLIENT = """
+import duckdb, json, sys
+connection = duckdb.connect(sys.argv[1], read_only=True)
+names = connection.execute("select table_schema || '.' || table_name from information_schema.tables").fetchall()
+# The hash makes it compute every column.
+query = "select count(*), max(hash(whole)) from {} as whole"
+counts = {name: connection.execute(query.format(name)).fetchone()[0] for (name,) in names}
+print(json.dumps([duckdb.__version__, counts]))
+"""
+
+
+def test_every_view_can_be_selected_in_duckdb_1_4(stations):
+    if not (client := os.environ.get("TILTHOUSE_OLD_DUCKDB")):
+        pytest.skip("TILTHOUSE_OLD_DUCKDB does not name a folder from `pip install --target FOLDER 'duckdb==1.4.*'`")
+    command = [sys.executable, "-c", IN_AN_OLD_CLIENT, stations.folder / "warehouse.duckdb"]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": client})
+    assert done.returncode == 0, done.stderr
+    version, counts = json.loads(done.stdout)
+    assert version.startswith("1.4.")
+    names = stations.value(
+        "select list(table_schema || '.' || table_name) from information_schema.tables "
+        "where table_catalog = 'warehouse'"
+    )
+    assert counts == stations.row("select " + ", ".join(f'(select count(*) from {name}) as "{name}"' for name in names))
+    assert counts["main.site_summary"] == 3
