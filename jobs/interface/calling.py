@@ -16,7 +16,7 @@ from warehouse.connection import open_published
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
 
-Result = TypeVar("Result", UpdateResult, OutputResult)
+Result = TypeVar("Result", bound=UpdateResult | OutputResult)
 
 # Advice that the options of reading do not cover, as patterns.
 _ADVICE = {
