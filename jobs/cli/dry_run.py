@@ -31,7 +31,7 @@ def _show_plan(plan: LoadPlan) -> None:
     if ignored := list(dict.fromkeys(column.header for column in plan.ignored)):
         more = f" and {len(ignored) - _MOST_IGNORED} more" if ignored[_MOST_IGNORED:] else ""
         lines.append(("Ignored", ", ".join(ignored[:_MOST_IGNORED]) + more))
-    lines += [("Note", note) for note in (*plan.notes, *plan.omissions)]
+    lines += [("Note", note.message) for note in (*plan.notes, *plan.omissions)]
     print_lines(plan.source, *(f"  {label:<12}{text}" for label, text in lines))
 
 

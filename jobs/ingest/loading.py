@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
-from jobs.feedback import Track, counted, explain, is_interrupt, log, quietly
+from jobs.feedback import DataWarning, Track, counted, explain, is_interrupt, log, quietly
 from jobs.ingest.planning import LoadPlan, plan_load
 from jobs.parallel.pool import local_workers
 from jobs.parallel.workers import Workers, WorkItem
@@ -22,7 +22,7 @@ from warehouse.db.store import Store, open_store
 from warehouse.folder import Folder
 from warehouse.settings import Settings, load_settings
 
-Paths = Sequence[str | Path]
+Paths = Sequence[str | Path | Source]
 OnError = Callable[[Source, Exception], None]
 Parsed = Callable[[], list[Contents]]
 
@@ -75,7 +75,7 @@ class Ingest(ExitStack):
         self.processes: Workers | None = None
         """Those that the reading has started, for the refresh to use too."""
         self._store: Store | None = None
-        self._omissions_told: set[str] = set()
+        self._omissions_told: set[DataWarning] = set()
         if folder.exists() and publishes:
             open_published(folder).close()  # a warehouse that cannot be opened is no fault of each file
 
@@ -87,8 +87,8 @@ class Ingest(ExitStack):
 
     def read(self, paths: Paths, options: Options, track: Track = quietly) -> Iterator[LoadPlan]:
         """Each file as it is understood. One that cannot be read is logged, and does not stop the rest."""
-        files = []
-        for path in self._expand(paths):
+        files = [[given] for given in paths if isinstance(given, Source)]
+        for path in self._expand([given for given in paths if not isinstance(given, Source)]):
             try:
                 files.append(unpack(path))
             except (FileError, OSError) as error:
@@ -127,7 +127,7 @@ class Ingest(ExitStack):
                     bool(failures),
                 )
 
-    def _expand(self, paths: Paths) -> list[Path]:
+    def _expand(self, paths: list[str | Path]) -> list[Path]:
         files: list[Path] = []
         for given in paths:
             path = Path(given).expanduser()
@@ -177,7 +177,7 @@ class Ingest(ExitStack):
         """False if the file was stored already."""
         store, name = self.store, plan.source.name
         for note in (*plan.notes, *(note for note in plan.omissions if note not in self._omissions_told)):
-            log.warning("%s: %s", name, self._hide(note))
+            log.warning("%s: %s", name, self._hide(note.message))
         self._omissions_told.update(plan.omissions)
         is_new = not all(loads.is_stored(store, planned.load) for planned in plan.planned)
         if is_new:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from duckdb import DuckDBPyConnection
 
+from jobs.feedback import DataWarning
 from jobs.ingest.siting import Target, assign
 from jobs.readers.files.sheet import clean
 from jobs.readers.files.source import FileError, NotDataError, Source
@@ -37,17 +38,18 @@ class LoadPlan:
     formats: list[str] = field(default_factory=list)
     planned: list[PlannedLoad] = field(default_factory=list)
     ignored: list[Column] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[DataWarning] = field(default_factory=list)
 
     @property
-    def omissions(self) -> list[str]:
+    def omissions(self) -> list[DataWarning]:
         """A note for each reason why columns that look useful were left out."""
         notes = []
         for reason in dict.fromkeys(column.why_ignored for column in self.ignored if column.why_ignored):
             headers = list(
                 dict.fromkeys(repr(column.header) for column in self.ignored if column.why_ignored == reason)
             )
-            notes.append(f"Left out {', '.join(headers[:4])}{' and more' * (len(headers) > 4)}: {reason}.")
+            more = " and more" if len(headers) > 4 else ""
+            notes.append(DataWarning("ignored_columns", f"Left out {', '.join(headers[:4])}{more}: {reason}."))
         return notes
 
 
@@ -104,15 +106,14 @@ def _standardise_all(
         except NotDataError:
             if len(waiting) == len(targets):
                 raise
-            contents.notes.append(
-                f"Passed over {target.site.site}{target.dataset_suffix}, which has no values to store."
-            )
+            note = f"Passed over {target.site.site}{target.dataset_suffix}, which has no values to store."
+            contents.notes.append(DataWarning("empty_station", note))
         except FileError as error:
             raise FileError(f"At {target.site.site}: {error}", error.line) from error
 
 
 def _load(target: Target, series: Series, metadata: FileMetadata, options: Options) -> Load:
-    typical = "_typical" * (series.is_typical_year and not metadata.source.startswith("tmy"))
+    typical = "_typical" if series.is_typical_year and not metadata.source.startswith("tmy") else ""
     if options.system and not set(VARIABLES["internal.measurements"]) & set(series.rows.columns):
         reasons = "".join(f" {one.header!r}: {one.why_ignored}." for one in series.ignored if one.why_ignored)
         raise FileError(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from duckdb import DuckDBPyConnection
 
+from jobs.feedback import DataWarning
 from jobs.readers.files.source import FileError
 from jobs.readers.parse.layout import Options, Place
 from jobs.readers.parse.places import overlay
@@ -37,16 +38,17 @@ def assign(contents: Contents, options: Options, stored: DuckDBPyConnection | No
                 f"Leave those out, or pick one station, as in --site {next(iter(names.values()))}."
             )
         kind = f"datasets of site {options.site}" if shares_site else "sites at the same coordinates"
-        contents.notes.append(f"Its {len(names)} stations have no coordinates of their own, so they become {kind}.")
+        note = f"Its {len(names)} stations have no coordinates of their own, so they become {kind}."
+        contents.notes.append(DataWarning("shared_coordinates", note))
 
     flags = Place(None, options.latitude_deg, options.longitude_deg, options.altitude_m)
     targets = []
     for record in records:
         place = overlay(record.place, flags)
         site = _site(options.site or names[record.place], place, contents, options, stored, is_many)
-        suffix = "".join(
-            f"_{part}" for part in (shares_site and names[record.place], record.repeat > 1 and record.repeat) if part
-        )
+        suffix = f"_{names[record.place]}" if shares_site and names[record.place] else ""
+        if record.repeat > 1:
+            suffix += f"_{record.repeat}"
         targets.append(Target(record, _moved(site, flags, contents, stored), suffix))
     return targets
 
@@ -57,9 +59,8 @@ def _moved(site: Site, flags: Place, contents: Contents, stored: DuckDBPyConnect
     others = "select count(*) from loads where site = ? and sha256 != ?"
     if moved == site or not stored or not value(stored, others, site.site, contents.metadata.file.sha256):
         return moved
-    contents.notes.append(
-        f"Site {site.site} keeps the coordinates that its other files share; `tilthouse site set` changes them."
-    )
+    note = f"Site {site.site} keeps the coordinates that its other files share; `tilthouse site set` changes them."
+    contents.notes.append(DataWarning("coordinates_kept", note))
     return site
 
 
@@ -85,7 +86,7 @@ def _coordinates_id(place: Place) -> str:
     if place.latitude_deg is None or place.longitude_deg is None:
         return ""
     north, east = place.latitude_deg, place.longitude_deg
-    return f"{abs(north):.3f}{'ns'[north < 0]}_{abs(east):.3f}{'ew'[east < 0]}"
+    return f"{abs(north):.3f}{'s' if north < 0 else 'n'}_{abs(east):.3f}{'w' if east < 0 else 'e'}"
 
 
 def _site(
@@ -97,7 +98,8 @@ def _site(
         if known:
             return known
         subject = f"Station {site_id} has no coordinates" if is_many else "It does not say where it was measured"
-        raise FileError(f"{subject}. Give --lat and --lon, or --site with a site that exists.")
+        alternative = ", or --site with a site that exists" if stored else ""
+        raise FileError(f"{subject}. Give --lat and --lon{alternative}.")
     if known is None:
         name = place.name or site_id
         return Site(site_id, name, place.latitude_deg, place.longitude_deg, place.altitude_m)
@@ -105,11 +107,13 @@ def _site(
     apart_km = distance_km(known.latitude_deg, known.longitude_deg, place.latitude_deg, place.longitude_deg)
     if apart_km <= SAME_SITE_KM or options.site:
         if apart_km > SAME_SITE_KM and options.latitude_deg is None:
-            contents.notes.append(f"It lies {apart_km:,.0f} km from site {site_id}, whose coordinates the results use.")
+            note = f"It lies {apart_km:,.0f} km from site {site_id}, whose coordinates the results use."
+            contents.notes.append(DataWarning("far_from_site", note))
         return known if known.altitude_m is not None else replace(known, altitude_m=place.altitude_m)
     if is_many and not site_id.endswith(_coordinates_id(place)):
         other_id = f"{site_id[:44]}_{_coordinates_id(place)}"
-        contents.notes.append(f"Site {site_id} is {apart_km:,.0f} km from its namesake here, which becomes {other_id}.")
+        note = f"Site {site_id} is {apart_km:,.0f} km from its namesake here, which becomes {other_id}."
+        contents.notes.append(DataWarning("site_renamed", note))
         return _site(other_id, place, contents, options, stored, is_many)
     raise FileError(
         f"It lies {apart_km:,.0f} km from the site {site_id} that it would join. Give --site with a new id, or "

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from jobs.feedback import DataWarning
 from jobs.readers.files.containers import open_sheets
 from jobs.readers.files.sheet import Sheet
 from jobs.readers.files.source import FileError, NotDataError, Source
@@ -41,8 +42,17 @@ JSON_FORMATS: list[Callable[[Sheet], Layout | None]] = [
 ]
 
 
+class MemorySource(Source):
+    """Data that are in no file, and so have no format to recognise."""
+
+    def read(self, options: Options) -> list[Contents]:
+        raise NotImplementedError
+
+
 def read(source: Source, options: Options) -> list[Contents]:
     """What each sheet of a file holds. In a workbook, sheets without a table are passed over."""
+    if isinstance(source, MemorySource):
+        return source.read(options)
     found, passed_over = [], []
     for sheet in open_sheets(source):
         try:
@@ -53,7 +63,8 @@ def read(source: Source, options: Options) -> list[Contents]:
             raise FileError(f"In sheet {sheet.title!r}: {error}", error.line) if sheet.title else error from None
     if not found:
         raise passed_over[0][1] if passed_over else NotDataError("The workbook is empty.")
-    found[0].notes += [f"Passed over sheet {title!r}, which holds no series." for title, _ in passed_over]
+    for title, _ in passed_over:
+        found[0].notes.append(DataWarning("ignored_table", f"Passed over sheet {title!r}, which holds no series."))
     return found
 
 

@@ -43,7 +43,9 @@ class FileError(TilthouseError):
         self.line = line
 
     def where(self, file: object) -> str:
-        return f"{file}, line {self.line}" if self.line else str(file)
+        if not self.line:
+            return str(file)
+        return f"{file}, {file.position(self.line)}" if isinstance(file, Source) else f"{file}, line {self.line}"
 
 
 class NotDataError(FileError):
@@ -69,6 +71,9 @@ class Source:
 
     def __str__(self) -> str:
         return f"{self.path} ({self.member})" if self.member else str(self.path)
+
+    def position(self, line: int) -> str:
+        return f"line {line}"
 
     @cached_property
     def start(self) -> bytes:

@@ -19,7 +19,7 @@ from tiltcore.periods import HOUR_S
 _WIDTH = 35
 _YEAR, _MONTH, _DAY, _HOUR, _MINUTE = range(5)
 _RAIN, _RAIN_HOURS = 33, 34
-_COLUMNS = {
+COLUMNS = {
     6: Column("dry bulb temperature", "temp_air", "C", (99.9,)),
     8: Column("relative humidity", "relative_humidity", "%", (999,)),
     9: Column("station pressure", "pressure", "Pa", (999_999,)),
@@ -29,7 +29,7 @@ _COLUMNS = {
     21: Column("wind speed", "wind_speed", "m/s", (999,)),
     _RAIN: Column("liquid precipitation depth", "precipitation", "mm", (999,)),
 }
-_TYPICAL_SOURCES = re.compile(
+TYPICAL_SOURCES = re.compile(
     r"TMY|IWEC|SWERA|CWEC|CSWD|CTZ|CTYW|RMY|TRY|ISHRAE|IGDG|SWEC|INETI|IMGW|MN\d|typical", re.IGNORECASE
 )
 
@@ -56,7 +56,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         clock = Clock(0, "instant", HOUR_S, lag_s=-HOUR_S if offset_s is None else offset_s)
 
     # TMY3's rain is unreliable.
-    columns = [column for at, column in _COLUMNS.items() if at != _RAIN or location.cell(4).upper() != "TMY3"]
+    columns = [column for at, column in COLUMNS.items() if at != _RAIN or location.cell(4).upper() != "TMY3"]
 
     def preprocess(cells: pl.DataFrame) -> pl.DataFrame:
         # Minutes count from the start of the numbered hour; hourly files write 0 or 60 there alike.
@@ -69,13 +69,13 @@ def recognise(sheet: Sheet) -> Layout | None:
 
     years = {row.cell(_YEAR) for row in sheet.below(periods)}
     is_real_year = bool(sheet.find(r"\bAMY\b|actual met")) or (
-        len(years) == 1 and not _TYPICAL_SOURCES.search(location.text)
+        len(years) == 1 and not TYPICAL_SOURCES.search(location.text)
     )
     return Layout(
         "PVGIS typical year (EPW)" if is_pvgis else "EPW",
         "pvgis" if is_pvgis else "epw",
         sheet,
-        Row(periods.line, [_COLUMNS[at].header if at in _COLUMNS else "" for at in range(_WIDTH)]),
+        Row(periods.line, [COLUMNS[at].header if at in COLUMNS else "" for at in range(_WIDTH)]),
         {"year": _YEAR, "month": _MONTH, "day": _DAY, "hour": _HOUR},
         by_name({column.header: column for column in columns}),
         place=make_place(location.line, location.cell(1), latitude, longitude, altitude),

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from jobs.feedback import DataWarning
 from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.formats import table
 from jobs.readers.formats.common import column_at, roles_at
@@ -83,5 +84,7 @@ def _aquarius(sheet: Sheet, header: Row) -> Layout:
         describe=describe,
         clock=replace(_CLOCK, zone=layout.clock.zone),
         origin="measured",
-        notes=("The export does not name its variable; a unit of light is taken to mean GHI, and --column overrides.",),
+        notes=(
+            DataWarning("assumed_variable", "Took the unnamed values to be ghi, from their unit; --column overrides."),
+        ),
     )

@@ -12,7 +12,7 @@ from jobs.readers.parse.places import make_place
 from jobs.readers.parse.units import is_unit
 from warehouse.names import slug
 
-_COLUMNS = {
+COLUMNS = {
     **{name: f"{name.lower()}:W/m2" for name in ("GHI", "DNI", "DHI")},
     **{f"Clearsky {name}": f"{name.lower()}_clear:W/m2" for name in ("GHI", "DNI", "DHI")},
     **dict.fromkeys(("GH", "Global"), "ghi:W/m2"),
@@ -63,7 +63,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         sheet,
         header,
         roles,
-        by_name(_COLUMNS, _other),
+        by_name(COLUMNS, _other),
         units,
         place=make_place(
             values.line, first("city"), first("latitude", "lat"), first("longitude", "lon"), first("elevation", "elev")

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from jobs.feedback import DataWarning
 from jobs.readers.files.containers import records_sheet
 from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.files.source import FileError
@@ -78,7 +79,8 @@ def recognise_json(sheet: Sheet) -> Layout | None:
     rows = records_sheet(sheet.source, columns)
     facts = {key: str(document.get(key, "")) for key in ("latitude", "longitude", "elevation")}
     layout = _layout(rows, rows.head[0], _place(facts, 1), str(document["utc_offset_seconds"]))
-    return replace(layout, notes=tuple(f"Passed over its {other} table." for other in tables if other != name))
+    notes = (DataWarning("ignored_table", f"Passed over its {other} table.") for other in tables if other != name)
+    return replace(layout, notes=tuple(notes))
 
 
 def _place(facts: dict[str, str], line: int) -> Place:

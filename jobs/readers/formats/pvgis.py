@@ -6,6 +6,7 @@ A series holds light on the plane that was asked for, which is horizontal only a
 import re
 from dataclasses import replace
 
+from jobs.feedback import DataWarning
 from jobs.readers.files.containers import records_sheet
 from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.formats.common import by_name, roles_at
@@ -15,7 +16,7 @@ from jobs.readers.parse.places import make_place, place_above
 from jobs.readers.parse.vocabulary import IN_PLANE
 from tiltcore.periods import HOUR_S
 
-_COLUMNS = {
+COLUMNS = {
     "G(h)": "ghi:W/m2",
     "Gb(n)": "dni:W/m2",
     "Gd(h)": "dhi:W/m2",
@@ -24,7 +25,7 @@ _COLUMNS = {
     "WS10m": "wind_speed:m/s",
     "SP": "pressure:Pa",
 }
-_ON_THE_PLANE = {"G(i)": "ghi:W/m2", "Gb(i)": "bhi:W/m2", "Gd(i)": "dhi:W/m2"}
+ON_THE_PLANE = {"G(i)": "ghi:W/m2", "Gb(i)": "bhi:W/m2", "Gd(i)": "dhi:W/m2"}
 
 
 def recognise(sheet: Sheet) -> Layout | None:
@@ -78,7 +79,7 @@ def _seconds(hours: str) -> int:
 def _layout(sheet: Sheet, header: Row, place: Place, is_flat: bool, lag_s: int, has_horizon: bool) -> Layout:
     is_typical_year = "(h)" in header.text.lower()
     poa_components: dict[str, str | Column] = (
-        dict(_ON_THE_PLANE) if is_flat else dict.fromkeys(_ON_THE_PLANE, ignored("", IN_PLANE))
+        dict(ON_THE_PLANE) if is_flat else dict.fromkeys(ON_THE_PLANE, ignored("", IN_PLANE))
     )
     layout = Layout(
         "PVGIS typical year" if is_typical_year else "PVGIS hourly series",
@@ -86,7 +87,7 @@ def _layout(sheet: Sheet, header: Row, place: Place, is_flat: bool, lag_s: int, 
         sheet,
         header,
         roles_at(header, date=r"time.*"),
-        by_name({**_COLUMNS, **poa_components}),
+        by_name({**COLUMNS, **poa_components}),
         place=place,
         clock=Clock(0, "instant", HOUR_S, lag_s),
         origin="modelled",
@@ -95,6 +96,5 @@ def _layout(sheet: Sheet, header: Row, place: Place, is_flat: bool, lag_s: int, 
     )
     if is_typical_year or is_flat:
         return layout
-    return replace(
-        layout, notes=("For an optimum, download the series with a slope of 0 and its radiation components.",)
-    )
+    note = "For an optimum, download the series with a slope of 0 and its radiation components."
+    return replace(layout, notes=(DataWarning("tilted_irradiance", note),))

@@ -7,6 +7,7 @@ No real export was at hand. This follows SoDa's description of its unified forma
 import re
 from dataclasses import replace
 
+from jobs.feedback import DataWarning
 from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.formats import table
 from jobs.readers.parse import vocabulary
@@ -57,6 +58,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         return replace(column, unit=column.unit or _UNITS.get(quantity))
 
     zone = _zone(sheet)
+    note = "The SoDa reader follows SoDa's documentation and has not met a real export; check it with --dry-run."
     return replace(
         table.table_layout(sheet, header, Options()),
         format="SoDa",
@@ -65,7 +67,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         clock=Clock(zone, "end", day_zone="solar" if zone == TRUE_SOLAR else zone or 0),
         origin="modelled",
         includes_horizon=bool(sheet.find(r"^#.*horizon\b.*\b(yes|true|1)$")),
-        notes=("The SoDa reader follows SoDa's documentation and has not met a real export; check it with --dry-run.",),
+        notes=(DataWarning("untested_format", note),),
     )
 
 

@@ -10,7 +10,7 @@ from jobs.readers.parse.layout import Clock, Column, Layout, ignored
 from jobs.readers.parse.places import make_place
 
 _WIDTH = 48
-_COLUMNS = {
+COLUMNS = {
     8: Column("dw_solar", "ghi", "W/m2"),
     12: Column("direct_n", "dni", "W/m2"),
     14: Column("diffuse", "dhi", "W/m2"),
@@ -20,7 +20,7 @@ _COLUMNS = {
     42: Column("windspd", "wind_speed", "m/s"),
     46: Column("pressure", "pressure", "hPa"),
 }
-_BAD = 1
+BAD_FLAG = 1
 
 
 def recognise(sheet: Sheet) -> Layout | None:
@@ -29,19 +29,19 @@ def recognise(sheet: Sheet) -> Layout | None:
     name, position = sheet.head[:2]
 
     def preprocess(cells: pl.DataFrame) -> pl.DataFrame:
-        return cells.with_columns(replaced(at, number(at + 1) == _BAD) for at in _COLUMNS)
+        return cells.with_columns(replaced(at, number(at + 1) == BAD_FLAG) for at in COLUMNS)
 
     return Layout(
         "SURFRAD",
         "surfrad",
         sheet,
-        Row(position.line, [_COLUMNS[at].header if at in _COLUMNS else "" for at in range(_WIDTH)]),
+        Row(position.line, [COLUMNS[at].header if at in COLUMNS else "" for at in range(_WIDTH)]),
         {"year": 0, "month": 2, "day": 3, "hour": 4, "minute": 5},
-        by_name({column.header: column for column in _COLUMNS.values()}),
+        by_name({column.header: column for column in COLUMNS.values()}),
         # Every station lies west of Greenwich, though older files write the longitude without its sign.
         place=make_place(position.line, name.text, match[1], f"-{match[2]}", match[3]),
         clock=Clock(0, "end"),
         origin="measured",
         preprocess=preprocess,
-        preprocess_columns=tuple(at + flag for at in _COLUMNS for flag in (0, 1)),
+        preprocess_columns=tuple(at + flag for at in COLUMNS for flag in (0, 1)),
     )

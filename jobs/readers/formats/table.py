@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from jobs.feedback import DataWarning
 from jobs.readers.files.sheet import Row, Sheet, text_sheet
 from jobs.readers.files.source import MAX_LINE_CHARACTERS, FileError, NotDataError, unpack
 from jobs.readers.parse import vocabulary
@@ -52,7 +53,7 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
     above = sheet.above(header)
     time_words = " ".join(f"{header.cell(at)} {units.get(at, '')}" for role, at in roles.items() if role in TIME_ROLES)
     describe: Describe = vocabulary.describe
-    notes: tuple[str, ...] = ()
+    notes: tuple[DataWarning, ...] = ()
     if any(vocabulary.is_about_a_tilted_plane(row.text) for row in above):
         describe = _under_a_tilted_title
     if (months or "value" in roles) and "variable" not in roles:
@@ -240,7 +241,7 @@ def _units(header: Row, below: list[Row], roles: dict[str, int]) -> dict[int, st
 
 def _from_titles(
     sheet: Sheet, header: Row, above: list[Row], places: list[int], options: Options
-) -> tuple[Describe, tuple[str, ...]]:
+) -> tuple[Describe, tuple[DataWarning, ...]]:
     """A table of one unnamed variable takes it from its title, its sheet's name or its file's."""
     titles = [*(row.text for row in reversed(above)), sheet.title, Path(sheet.source.name).stem]
     over_values = re.search(r"[(\[](.*)[)\]]", header.cell(places[0]))
@@ -255,7 +256,8 @@ def _from_titles(
     if title is None or options.columns:
         return describe, ()
     name = describe("", None).variable
-    return describe, (f'Took the values to be {name}, from the name {title!r}; --column "value=VARIABLE" overrides.',)
+    note = f'Took the values to be {name}, from the name {title!r}; --column "value=VARIABLE" overrides.'
+    return describe, (DataWarning("assumed_variable", note),)
 
 
 def _stated_zone(time_words: str, above: list[Row]) -> Zone | None:

@@ -28,7 +28,7 @@ _FIELDS = {
     "pressure": (83, 4),
     "wind speed": (94, 3),
 }
-_COLUMNS: dict[str, str | Column] = {
+COLUMNS: dict[str, str | Column] = {
     "global horizontal": "ghi:W/m2",
     "direct normal": "dni:W/m2",
     "diffuse horizontal": "dhi:W/m2",
@@ -53,7 +53,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         text_sheet(sheet.source, _split),
         Row(station.line, list(_FIELDS)),
         {role: at for at, role in enumerate(("year", "month", "day", "hour"))},
-        by_name(_COLUMNS),
+        by_name(COLUMNS),
         place=make_place(station.line, name, latitude, longitude, altitude),
         clock=Clock(zone_from_hours(zone, station.line), "end", HOUR_S),
         origin="modelled",

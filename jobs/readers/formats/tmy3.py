@@ -13,7 +13,7 @@ from jobs.readers.parse.layout import Clock, Layout
 from jobs.readers.parse.places import make_place
 from tiltcore.periods import HOUR_S
 
-_COLUMNS = {
+COLUMNS = {
     "GHI (W/m^2)": "ghi:W/m2",
     "DNI (W/m^2)": "dni:W/m2",
     "DHI (W/m^2)": "dhi:W/m2",
@@ -39,7 +39,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         sheet,
         header,
         roles_at(header, date=r"Date .*", time=r"Time .*"),
-        by_name(_COLUMNS),
+        by_name(COLUMNS),
         place=make_place(station.line, name, latitude, longitude, station.cell(6)),
         clock=Clock(zone_from_hours(zone, station.line), "end", HOUR_S),
         # A spreadsheet may have saved the dates in its own order; then they show it themselves.

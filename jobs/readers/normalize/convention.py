@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from jobs.feedback import DataWarning
 from jobs.readers.files.source import FileError
 from jobs.readers.normalize.timeline import LABEL_POSITION, Timeline
 from jobs.readers.normalize.zones import band_offset_s, to_utc, zone_name
@@ -43,7 +44,7 @@ class Intervals:
     start_s: Floats
     duration_s: Floats
     convention: str
-    note: str | None = None
+    note: DataWarning | None = None
 
 
 def place_in_utc(
@@ -176,13 +177,15 @@ def _check_longitude_sign(shift_s: float, clock: Clock, zone: Zone, longitude_de
         )
 
 
-def _assumption(clock: Clock, zone: Zone, label: Label, has_evidence: bool) -> str | None:
-    open_points = {"time zone": clock.zone is None, "label position": clock.label is None}
-    unstated = [name for name, is_open in open_points.items() if is_open]
-    if not unstated:
+def _assumption(clock: Clock, zone: Zone, label: Label, has_evidence: bool) -> DataWarning | None:
+    if clock.zone is None and clock.label is None:
+        unstated, flags = "time zone or label position", "--timezone and --label"
+    elif clock.zone is None:
+        unstated, flags = "time zone", "--timezone"
+    elif clock.label is None:
+        unstated, flags = "label position", "--label"
+    else:
         return None
-    flags = " and ".join("--timezone" if name == "time zone" else "--label" for name in unstated)
-    basis = "from the sunlight in it" if has_evidence else "with no sunrise or sunset to check against"
-    return (
-        f"The file states no {' or '.join(unstated)}. Assumed {_in_words(zone, label)}, {basis}; override with {flags}."
-    )
+    basis = "from its irradiance" if has_evidence else "with no sunrise or sunset to check against"
+    note = f"It states no {unstated}. Assumed {_in_words(zone, label)}, {basis}; override with {flags}."
+    return DataWarning("assumed_clock", note)

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from jobs.readers.files.source import FileError, NoValuesError
+from jobs.feedback import DataWarning
+from jobs.readers.files.source import FileError, NoValuesError, Source
 from jobs.readers.normalize import values as converting
 from jobs.readers.normalize.convention import place_in_utc
 from jobs.readers.normalize.magnitudes import SolarContext
@@ -33,7 +34,9 @@ class Series:
     """The starts of the rows that repeated an earlier one."""
     used: list[Column]
     ignored: list[Column]
-    notes: list[str]
+    notes: list[DataWarning]
+    lines: pl.Series
+    """The line that each row came from."""
 
 
 def standardise(
@@ -77,7 +80,7 @@ def standardise(
         on_march_first = pl.Series(is_leap_day(label_s - (clock.label == "end" and timeline.step == "subdaily")))
         rows = rows.filter(~(on_march_first & rows["start_utc"].is_duplicated()))
     notes = [*filter(None, [placed.note]), *values.notes]
-    rows, duplicates = _each_interval_once(rows, notes)
+    rows, duplicates = _each_interval_once(rows, metadata.file, notes)
     return Series(
         _apart(rows).drop("line"),
         timeline.step,
@@ -87,6 +90,7 @@ def standardise(
         values.used,
         values.ignored,
         notes,
+        rows["line"],
     )
 
 
@@ -100,7 +104,7 @@ def _with_flags(clock: Clock, options: Options) -> Clock:
     return clock
 
 
-def _each_interval_once(rows: pl.DataFrame, notes: list[str]) -> tuple[pl.DataFrame, pl.Series]:
+def _each_interval_once(rows: pl.DataFrame, source: Source, notes: list[DataWarning]) -> tuple[pl.DataFrame, pl.Series]:
     """Sort the rows, and of those with the same start keep each variable's first value."""
     if not rows["start_utc"].is_sorted():
         rows = rows.sort("start_utc", maintain_order=True)
@@ -117,15 +121,15 @@ def _each_interval_once(rows: pl.DataFrame, notes: list[str]) -> tuple[pl.DataFr
         first, second = conflicts["line"][0][:2]
         if conflicts.height > max(_MAX_CONFLICT_SHARE * (rows.height - len(duplicates)), 1):
             raise FileError(
-                f"This row has the time of line {first} but other values, as do {conflicts.height - 1:,} more. If the "
-                'file holds several stations, name their column with --column "HEADER=station".',
+                f"This row has the time of {source.position(first)} but other values, as do {conflicts.height - 1:,} "
+                'more. If it holds several stations, name their column with --column "HEADER=station".',
                 second,
             )
         note += (
-            f", {conflicts.height:,} with other values (first lines {first} and {second}; if the clocks went back, "
-            "give --timezone)"
+            f", {conflicts.height:,} with other values (first {source.position(first)} and {source.position(second)}; "
+            "if the clocks went back, give --timezone)"
         )
-    notes.append(f"{note}. Kept the first of each.")
+    notes.append(DataWarning("repeated_rows", f"{note}. Kept the first of each."))
     merged = groups.agg(pl.all().drop_nulls().first()).select(rows.columns)
     return pl.concat([rows.filter(~is_shared), merged]).sort("start_utc"), duplicates
 

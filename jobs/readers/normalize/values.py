@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from jobs.feedback import DataWarning
 from jobs.readers.files.source import FileError
 from jobs.readers.normalize import magnitudes
 from jobs.readers.normalize.magnitudes import SolarContext
@@ -48,7 +49,7 @@ class Values:
     arrays: dict[str, Floats] = field(default_factory=dict)
     used: list[Column] = field(default_factory=list)
     ignored: list[Column] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[DataWarning] = field(default_factory=list)
 
 
 def without_fills(record: Record, fills: tuple[float, ...]) -> Record:
@@ -142,7 +143,8 @@ def _note_assumed_units(record: Record, result: Values) -> None:
         if column.unit != "1" and (not stated[column.header] or _was_widened(str(stated[column.header]), column))
     ]
     if assumed:
-        result.notes.append(f"Took {', '.join(assumed)}, going by the values; --column overrides.")
+        note = f"Took {', '.join(assumed)}, going by the values; --column overrides."
+        result.notes.append(DataWarning("assumed_unit", note))
 
 
 def _was_widened(stated: str, column: Column) -> bool:
@@ -179,7 +181,5 @@ def _complete_aerosol(result: Values, scene: SolarContext, default_exponent: flo
         aod500 = np.where(is_open & np.isnan(aod500), moved, aod500)
     arrays["aod500"] = aod500
     if (is_open & ~np.isnan(aod500) & np.isnan(exponent)).any():
-        result.notes.append(
-            f"Where the file has no Ångström exponent, aod500 is indicative: it assumes {default_exponent:g} "
-            "(the setting aerosol.angstrom_exponent)."
-        )
+        note = f"Without an Ångström exponent, aod500 assumes {default_exponent:g} (aerosol.angstrom_exponent)."
+        result.notes.append(DataWarning("assumed_angstrom_exponent", note))

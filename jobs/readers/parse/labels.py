@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
+from jobs.feedback import DataWarning
 from jobs.readers.files.source import FileError
 from jobs.readers.parse import dates
 from jobs.readers.parse.numbers import as_number
@@ -41,7 +42,7 @@ def read_labels(cells: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def settle_order(rows: pl.DataFrame, order: DateOrder | None, example: str, notes: list[str]) -> pl.DataFrame:
+def settle_order(rows: pl.DataFrame, order: DateOrder | None, example: str, notes: list[DataWarning]) -> pl.DataFrame:
     """Replace the two readings of each date by `label_s`, taking the order that the file allows."""
     day_first, month_first = (rows[name] for name in _READINGS)
     if order is None and (day_first.null_count() or month_first.null_count()):
@@ -56,7 +57,8 @@ def settle_order(rows: pl.DataFrame, order: DateOrder | None, example: str, note
             )
         order = "dmy" if unbroken[0] else "mdy"
         first = "day" if order == "dmy" else "month"
-        notes.append(f"Took the {first} to come first in dates, as only that leaves no gaps; --date-order overrides.")
+        note = f"Took the {first} to come first in dates, as only that leaves no gaps; --date-order overrides."
+        notes.append(DataWarning("assumed_date_order", note))
     label_s = month_first if order == "mdy" else day_first
     if label_s.null_count():
         raise FileError(

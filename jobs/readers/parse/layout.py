@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 import polars as pl
 
+from jobs.feedback import DataWarning
 from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.files.source import Source
 from jobs.readers.parse.labels import DateOrder
@@ -148,7 +149,7 @@ class Layout:
     preprocess_columns: tuple[int, ...] = ()
     stops_at: str | None = None
     """A pattern for the row where another table begins."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[DataWarning, ...] = ()
 
     @property
     def metadata(self) -> FileMetadata:

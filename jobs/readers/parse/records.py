@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from jobs.feedback import DataWarning
 from jobs.readers.files.sheet import clean
 from jobs.readers.files.source import FileError
 from jobs.readers.parse import columns as headers
@@ -42,7 +43,7 @@ class Contents:
     metadata: FileMetadata
     records: list[Record] = field(default_factory=list)
     ignored: list[Column] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[DataWarning] = field(default_factory=list)
 
 
 def read_records(layout: Layout, options: Options) -> Contents:
@@ -50,9 +51,12 @@ def read_records(layout: Layout, options: Options) -> Contents:
     rows = reader.read()
     contents = Contents(layout.metadata, notes=list(layout.notes))
     if reader.body.stopped_at:
-        contents.notes.append(f"Passed over the second table, from line {reader.body.stopped_at}.")
+        note = f"Passed over the second table, from line {reader.body.stopped_at}."
+        contents.notes.append(DataWarning("ignored_table", note))
     has_time, names_month = bool(rows["has_time"].any()), bool(rows["names_month"].all())
-    rows = rows.drop("has_time", "names_month", *(["offset_s"] * (not rows["offset_s"].count())))
+    rows = rows.drop("has_time", "names_month")
+    if not rows["offset_s"].count():
+        rows = rows.drop("offset_s")
     rows = settle_order(rows, options.date_order or layout.date_order, reader.body.example_date, contents.notes)
 
     for place, of_station in _by_station(rows, layout):
@@ -149,7 +153,7 @@ class _Reader:
         matched = {headers.flag_for(name, self.options) for name in names}
         if unmatched := [key for key in self.options.columns if key not in matched]:
             known = ", ".join(repr(name) for name in dict.fromkeys(names[:-1]) if name)
-            raise FileError(f"--column names {unmatched[0]!r}, but the file has only {known[:400]}.")
+            raise FileError(f"--column names {unmatched[0]!r}, but it has only {known[:400]}.")
 
 
 def _by_station(rows: pl.DataFrame, layout: Layout) -> Iterator[tuple[Place, pl.DataFrame]]:

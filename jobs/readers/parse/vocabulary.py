@@ -89,7 +89,10 @@ _NOT_LIGHT = (
         IN_PLANE,
     ),
     (
-        _word(r"toa etrn? extra.?terr\w* top.of topo tope terrestrial potent?[ci]ial teoric[ao] theoretical"),
+        _word(
+            r"toa etrn? (ghi|dni).extra extra.?terr\w* top.of topo tope terrestrial "
+            r"potent?[ci]ial teoric[ao] theoretical"
+        ),
         "light above the atmosphere is not GHI",
     ),
     (

@@ -124,7 +124,7 @@ def test_saved_as_a_workbook_with_a_cover_sheet(rows, tmp_path):
 )
 def test_zone_and_label_are_read_from_the_sun_and_told(read, later, assumed):
     plan = read(with_times(time=TIMES + pd.Timedelta(later)), at=AT)
-    assert assumed in plan.notes[0]
+    assert assumed in plan.notes[0].message
     assert_is_the_clean_table(plan.planned[0].series.rows)
 
 
@@ -251,7 +251,7 @@ def test_angstrom_beta_becomes_aod500(rows):
             {"zone": 3600},
         ),
         ("date,GHI (MJ/m2)\n2021-01-01,20\n2021-01-08,21", {}, "7 days apart", {"step_min": 1440}),
-        (csv(), {"columns": {"RS": "ghi"}}, "--column names 'RS', but the file has only 'time'", {"columns": {}}),
+        (csv(), {"columns": {"RS": "ghi"}}, "--column names 'RS', but it has only 'time'", {"columns": {}}),
     ],
     ids=range(13),
 )
