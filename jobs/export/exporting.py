@@ -52,6 +52,8 @@ def export(
         raise TilthouseError("A schema is for PostgreSQL alone.")
     if selection.name != Selection.name and selection.query is None:
         raise TilthouseError("A name is for a query of your own alone.")
+    if selection.decimal not in ("point", "comma"):
+        raise TilthouseError(f"The decimal mark is point or comma, not {selection.decimal!r}.")
     if selection.decimal == "comma" and file_format != "csv":
         raise TilthouseError("A decimal comma is for CSV alone.")
     with connect(folder.root) as connection:

@@ -177,7 +177,7 @@ class Ingest(ExitStack):
         """False if the file was stored already."""
         store, name = self.store, plan.source.name
         for note in (*plan.notes, *(note for note in plan.omissions if note not in self._omissions_told)):
-            log.warning("%s: %s", name, self._hide(note.message))
+            log.warning("%s: %s", name, self._hide(note.message), extra={"code": note.code})
         self._omissions_told.update(plan.omissions)
         is_new = not all(loads.is_stored(store, planned.load) for planned in plan.planned)
         if is_new:

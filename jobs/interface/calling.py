@@ -29,8 +29,8 @@ _ADVICE = {
     r"tilthouse site set (\S+) --aerosol-from (\S+)": r'set_site("\1", aerosol_from="\2")',
     r"--aerosol-from none": 'aerosol_from="none"',
     r"--from-snapshot": "from_snapshot=True",
-    r"--table\b": "name in tables",
-    r"--(name|workers|cluster|query|format|schema)\b": r"\1",
+    r"--table\b": "name in tables=",
+    r"--(name|workers|cluster|query|format|schema)\b": r"\1=",
     r" with -w\b": "",
     r" Run again with --debug to see where\.": "",
 }
@@ -77,7 +77,7 @@ class _Notes(logging.Handler):
         if record.levelno >= logging.ERROR:
             self.errors.append(_for_python(record.getMessage()))
         else:
-            self.warnings.append(DataWarning("note", record.getMessage()))
+            self.warnings.append(DataWarning(getattr(record, "code", "note"), record.getMessage()))
 
 
 def run_for_python(job: Callable[[], Result], folder: Folder) -> Result:

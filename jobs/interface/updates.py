@@ -1,14 +1,16 @@
 """The changes that `Warehouse` makes: loading, recomputing, and setting or removing sites."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
 from jobs.feedback import checking_arguments, counted, listed
 from jobs.ingest.loading import Ingest
+from jobs.ingest.options import ReadOptions, checked_options
 from jobs.interface.calling import Caller
 from jobs.interface.outcomes import UpdateResult
+from jobs.interface.weather import as_sources
 from jobs.parallel.cluster import Cluster
 from jobs.refresh import Refreshed, refresh
 from jobs.sites.facts import SiteFields, parse_albedo, parse_feeds, parse_group, set_facts, with_horizons
@@ -30,6 +32,20 @@ def _settings(caller: Caller, workers: int | None = None) -> Settings:
         raise TilthouseError(f"--workers must be from 1 to {_MOST_WORKERS}, not {workers}.")
     settings = load_settings(caller.folder)
     return settings.with_workers(workers or settings.compute.workers or caller.default_workers)
+
+
+def ingest(caller: Caller, source: object, options: ReadOptions, refreshes: bool, workers: int | None) -> UpdateResult:
+    with checking_arguments():
+        checked_options(**options)  # here, so that the command line gets its errors in the words of its flags
+    groups = as_sources(source, **options)
+    if not groups:
+        raise TilthouseError("Give a file or a frame to load.")
+
+    def loader(run: Ingest) -> None:
+        for sources, checked in groups:
+            run.load(sources, checked, caller.track)
+
+    return load(caller, loader, refreshes, workers)
 
 
 def load(caller: Caller, loader: Callable[[Ingest], None], refreshes: bool, workers: int | None) -> UpdateResult:
@@ -78,14 +94,10 @@ def site_fields(site_id: str, given: SiteFields) -> SiteFields:
     if fields.get("aerosol_from", "").lower() == "none":
         fields["aerosol_from"] = None
     if "feeds" in fields:
-        fields["feeds"] = parse_feeds(as_list(fields["feeds"]))
+        fields["feeds"] = parse_feeds([fields["feeds"]] if isinstance(fields["feeds"], str) else list(fields["feeds"]))
     columns = {name: value for name, value in fields.items() if name != "horizon"}
     replace(sites.Site(site_id, "", 0, 0), **columns)  # checks the ranges before a warehouse is made
     return fields
-
-
-def as_list(texts: str | Sequence[str]) -> list[str]:
-    return [texts] if isinstance(texts, str) else list(texts)
 
 
 def saving(folder: Folder, fields_by_site: dict[str, SiteFields], base: Path) -> Callable[[Store], None]:

@@ -72,18 +72,9 @@ class Warehouse:
         TilthouseError : If a source cannot be loaded or a site computed. The others are stored first, and the
             error's `result` names them.
         """
-        from jobs.ingest.options import checked_options
         from jobs.interface import updates
 
-        def job() -> UpdateResult:
-            with checking_arguments():
-                checked = checked_options(**options)
-            sources = source if isinstance(source, list) else [source]
-            return updates.load(
-                self._caller, lambda run: run.load(sources, checked, self._caller.track), refresh, workers
-            )
-
-        return self._run(job)
+        return self._run(lambda: updates.ingest(self._caller, source, options, refresh, workers))
 
     def refresh(
         self, site: str | None = None, *, full: bool = False, workers: int | None = None, cluster: str | None = None
@@ -119,7 +110,8 @@ class Warehouse:
         import polars as pl
 
         with self.connect() as connection, python_errors(), explaining_query(connection, sql):
-            return pl.DataFrame(connection.execute(sql, parameters).to_arrow_table())
+            relation = connection.sql(sql, params=parameters)
+            return pl.DataFrame(None if relation is None else relation.pl())  # a statement such as SET has no rows
 
     def connect(self) -> DuckDBPyConnection:
         """Open a read-only DuckDB connection with the solar functions.
