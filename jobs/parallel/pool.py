@@ -1,21 +1,21 @@
 """A worker process for each further core. It imports little, as each of them starts here.
 
 Each has a pipe and a thread of its own. With the standard library's pool, which shares one pipe, a killed worker fails
-the others' work too, and one that is killed in mid-reply leaves the pool waiting for ever.
+the others' work too, and one that is killed in mid-reply leaves the pool waiting for ever. Nor does
+multiprocessing start them: it would run the caller's script again in each, with that script's folder on the path.
 """
 
-import multiprocessing
 import os
+import pickle
 import signal
+import subprocess
 import sys
 import threading
 import traceback
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from multiprocessing import resource_tracker
-from multiprocessing.connection import Connection
-from multiprocessing.process import BaseProcess
-from typing import Any
+from pathlib import Path
+from typing import IO, Any
 
 from jobs.parallel.process import tune_for_many_arrays
 from jobs.parallel.workers import RemoteExecutor, Workers, WorkItem
@@ -30,14 +30,14 @@ class Processes(RemoteExecutor):
     def __init__(self, count: int) -> None:
         self.count = count
         self._threads = ThreadPoolExecutor(count - 1)
-        self._by_thread: dict[int, tuple[BaseProcess, Any]] = {}
+        self._by_thread: dict[int, subprocess.Popen[bytes]] = {}
         self._lock, self._is_closed = threading.Lock(), False
 
     def __exit__(self, *_: object) -> None:
         # They hold nothing, and one that is busy or still starting is not worth waiting for.
         with self._lock:
             self._is_closed = True
-            for process, _pipe in self._by_thread.values():
+            for process in self._by_thread.values():
                 process.kill()
         self._threads.shutdown(cancel_futures=True)
         for thread in list(self._by_thread):
@@ -47,11 +47,13 @@ class Processes(RemoteExecutor):
         return self._threads.submit(self._call, order)
 
     def _call(self, order: WorkItem) -> Any:
-        pipe = self._own_pipe()
+        process = self._own_process()
+        assert process.stdin
+        assert process.stdout
         try:
-            pipe.send(order)
-            result, error = pipe.recv()
-        except (EOFError, OSError):
+            _send(process.stdin, order)
+            result, error = pickle.load(process.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
             self._retire(threading.get_ident())  # the next order starts another
             advice = "Run the command again, with --workers 1."
             raise TilthouseError(f"Its worker process was killed, perhaps for want of memory. {advice}") from None
@@ -59,25 +61,20 @@ class Processes(RemoteExecutor):
             raise error
         return result
 
-    def _own_pipe(self) -> Any:
+    def _own_process(self) -> subprocess.Popen[bytes]:
         with self._lock:
             if self._is_closed:
                 raise TilthouseError("The workers have been stopped.")
-            if (thread := threading.get_ident()) not in self._by_thread:
-                ours, theirs = multiprocessing.Pipe()
-                process = multiprocessing.get_context("spawn").Process(target=_serve, args=(theirs,), daemon=True)
-                _hold_back_interrupts()
-                process.start()
-                theirs.close()
-                self._by_thread[thread] = process, ours
-            return self._by_thread[thread][1]
+            thread = threading.get_ident()
+            if thread not in self._by_thread:
+                self._by_thread[thread] = _start()
+            return self._by_thread[thread]
 
     def _retire(self, thread: int) -> None:
         with self._lock:
-            process, pipe = self._by_thread.pop(thread)
-        pipe.close()
-        process.kill()
-        process.join()
+            process = self._by_thread.pop(thread)
+        with suppress(OSError), process:  # which closes its pipes and waits for it
+            process.kill()
 
 
 def cores() -> int:
@@ -90,21 +87,30 @@ def local_workers(wanted: int | None, order_count: int, is_worth_it: bool) -> Wo
     return Processes(count) if count > 1 else Workers()
 
 
-def _hold_back_interrupts() -> None:
-    """From this thread and the process that it starts, which cannot ignore them until it has imported this module."""
+def _start() -> subprocess.Popen[bytes]:
     if sys.platform != "win32":
-        resource_tracker.ensure_running()  # whose start would let them through again
+        # The process inherits this from the thread, and cannot ignore Ctrl-C until it has imported this module.
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    # This copy of Tilthouse comes first on its path, and -P keeps the working folder off it.
+    path = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
+    environment = os.environ | {"PYTHONPATH": path, "POLARS_MAX_THREADS": "1"}
+    command = [sys.executable, "-P", "-m", __name__]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 
 
-def _serve(pipe: Connection) -> None:
+def _send(pipe: IO[bytes], message: object) -> None:
+    pipe.write(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+    pipe.flush()
+
+
+def _serve() -> None:
     """Until the pipe closes, as it does however the coordinator ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the coordinator decides when to stop
-    os.environ["POLARS_MAX_THREADS"] = "1"
     tune_for_many_arrays()
-    with suppress(EOFError, OSError):
+    with suppress(EOFError, OSError, pickle.UnpicklingError), os.fdopen(os.dup(1), "wb") as replies:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or a library's print would corrupt a reply
         while True:
-            pipe.send(_outcome(pipe.recv()))
+            _send(replies, _outcome(pickle.load(sys.stdin.buffer)))
 
 
 def _outcome(order: WorkItem) -> tuple[Any, Exception | None]:
@@ -113,3 +119,7 @@ def _outcome(order: WorkItem) -> tuple[Any, Exception | None]:
     except Exception as error:
         error.add_note(traceback.format_exc())  # for --debug
         return None, error
+
+
+if __name__ == "__main__":
+    _serve()

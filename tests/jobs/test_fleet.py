@@ -69,7 +69,7 @@ def loaded(fleet_folder, tilthouse):
 
 
 def workers_of(process_id):
-    return [one for one in psutil.Process(process_id).children() if "spawn_main" in " ".join(one.cmdline())]
+    return [one for one in psutil.Process(process_id).children() if "jobs.parallel.pool" in " ".join(one.cmdline())]
 
 
 def test_processes_and_small_batches_give_what_one_process_does(fleet_folder, tilthouse, monkeypatch, tmp_path):
