@@ -11,9 +11,10 @@ from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
 from functools import cache
 from importlib.metadata import version
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import httpx
+import tenacity
 
 from jobs.feedback import log
 from jobs.feeds.limits import Limiter
@@ -21,15 +22,16 @@ from jobs.secrets import Secrets
 from warehouse import stopping
 from warehouse.errors import TilthouseError
 from warehouse.settings.service import Http
+from warehouse.text import NotTextError, decode
 
-_MOST_REDIRECTS = 5
-_MOST_SAID = 300
+_MAX_REDIRECTS = 5
+_MAX_QUOTED_CHARACTERS = 300
 
 
 class UnavailableError(TilthouseError):
-    """A fault that may pass."""
+    """A failure that may pass, so that the request is worth repeating."""
 
-    def __init__(self, cause: str, retry_after_s: float | None = None) -> None:
+    def __init__(self, cause: str, retry_after_s: float = 0) -> None:
         super().__init__(cause)
         self.retry_after_s = retry_after_s
 
@@ -60,21 +62,31 @@ class Client:
     secrets: Secrets
 
     def get(self, request: Request) -> bytes:
-        attempt = 0
-        while True:
-            self.limiter.take(request.calls)
-            try:
-                return self._checked(self._in_time(request), request)
-            except UnavailableError as error:
-                attempt += 1
-                if error.retry_after_s is not None:
-                    self.limiter.hold_off(error.retry_after_s)
-                if attempt == self.settings.attempts or (error.retry_after_s or 0) > self.settings.longest_wait_s:
-                    raise
-                backoff_s = self.settings.first_wait_s * 2 ** (attempt - 1) * random.uniform(1, 1.25)
-                wait_s = max(min(backoff_s, self.settings.longest_wait_s), error.retry_after_s or 0)
-                log.warning("%s: %s Trying again in %.0f s.", self.name, error, wait_s)
-            stopping.sleep(wait_s)
+        retrying = tenacity.Retrying(
+            retry=tenacity.retry_if_exception(self._is_worth_retrying),
+            stop=tenacity.stop_after_attempt(self.settings.attempts),
+            wait=self._wait_s,
+            before_sleep=self._log_retry,
+            sleep=stopping.sleep,
+            reraise=True,
+        )
+        return retrying(self._attempt, request)
+
+    def _attempt(self, request: Request) -> bytes:
+        self.limiter.take(request.calls)
+        return self._checked(self._in_time(request), request)
+
+    def _is_worth_retrying(self, error: BaseException) -> bool:
+        return isinstance(error, UnavailableError) and error.retry_after_s <= self.settings.longest_wait_s
+
+    def _wait_s(self, state: tenacity.RetryCallState) -> float:
+        """Exponential backoff with jitter, but no less than the server asks for."""
+        first_s = self.settings.first_wait_s * random.uniform(1, 1.25)
+        backoff = tenacity.wait_exponential(first_s, self.settings.longest_wait_s)
+        return max(backoff(state), _error_of(state).retry_after_s)
+
+    def _log_retry(self, state: tenacity.RetryCallState) -> None:
+        log.warning("%s: %s Trying again in %.0f s.", self.name, _error_of(state), state.upcoming_sleep)
 
     def _in_time(self, request: Request) -> _Reply:
         """In a thread, as a socket's timeout starts again with every byte and hears no request to stop."""
@@ -107,14 +119,14 @@ class Client:
         url, headers = httpx.URL(request.url), request.headers
         agent = {"User-Agent": f"tilthouse/{version('tilthouse')}"}
         with httpx.Client(timeout=self.settings.timeout_s, headers=agent, verify=_trusted()) as client:
-            for _ in range(_MOST_REDIRECTS + 1):
+            for _ in range(_MAX_REDIRECTS + 1):
                 with client.stream("GET", url, headers=headers) as response:
                     if response.next_request is None:
                         return _Reply(response.status_code, response.headers, self._body(response, is_abandoned))
                     moved = response.next_request.url
                 # Headers may hold a key, which is for that server alone.
                 url, headers = moved, headers if (moved.scheme, moved.netloc) == (url.scheme, url.netloc) else {}
-        raise TilthouseError(f"It redirects more than {_MOST_REDIRECTS} times.")
+        raise TilthouseError(f"It redirects more than {_MAX_REDIRECTS} times.")
 
     def _body(self, response: httpx.Response, is_abandoned: threading.Event) -> bytes:
         body, stated = bytearray(), response.headers.get("content-length", "")
@@ -128,16 +140,19 @@ class Client:
 
     def _checked(self, reply: _Reply, request: Request) -> bytes:
         if reply.status != 200:
-            said = self._said(reply.body)
+            said = self._error_text(reply.body)
             cause = f"The server answered {reply.status}" + (f": {said.rstrip('.')}." if said else ".")
             if reply.status in (408, 429) or reply.status >= 500:
-                raise UnavailableError(cause, _retry_after_s(reply.headers.get("retry-after", "")))
+                retry_after_s = _retry_after_s(reply.headers.get("retry-after", ""))
+                if retry_after_s:
+                    self.limiter.hold_off(retry_after_s)
+                raise UnavailableError(cause, retry_after_s)
             raise TilthouseError(cause)
         opening = reply.body[:500].lstrip(b"\xef\xbb\xbf \t\r\n").lower()
         if not opening:
             raise UnavailableError("The reply is empty.")
         if opening.startswith((b"<!doctype", b"<html", b"<?xml", b"<head", b"<body")):
-            raise UnavailableError(f"The reply is a web page, not data: {self._said(reply.body)}")
+            raise UnavailableError(f"The reply is a web page, not data: {self._error_text(reply.body)}")
         if opening.startswith(b"{"):
             try:
                 json.loads(reply.body)
@@ -150,9 +165,12 @@ class Client:
                 return reply.body[: reply.body.rfind(b"\n") + 1] or reply.body
         return reply.body
 
-    def _said(self, body: bytes) -> str:
+    def _error_text(self, body: bytes) -> str:
         """An error's own words, from JSON, XML, HTML or text."""
-        text = self.secrets.hide(body[:20_000].decode("utf-8", "replace"))
+        try:
+            text = self.secrets.hide(decode(body)[:20_000])
+        except NotTextError:
+            return ""
         try:
             document = json.loads(text)
             text = str(
@@ -160,7 +178,7 @@ class Client:
             )
         except (ValueError, AttributeError, StopIteration, RecursionError):
             text = re.sub(r"(?s)<(style|script).*?</\1>|<[^>]*>", " ", text)
-        return " ".join(self.secrets.hide(text).split())[:_MOST_SAID]
+        return " ".join(self.secrets.hide(text).split())[:_MAX_QUOTED_CHARACTERS]
 
 
 @cache
@@ -169,8 +187,13 @@ def _trusted() -> ssl.SSLContext:
     return httpx.create_ssl_context()
 
 
-def _retry_after_s(text: str) -> float | None:
+def _error_of(state: tenacity.RetryCallState) -> UnavailableError:
+    assert state.outcome
+    return cast(UnavailableError, state.outcome.exception())
+
+
+def _retry_after_s(text: str) -> float:
     try:
         return max(float(text) if text.isdigit() else parsedate_to_datetime(text).timestamp() - time.time(), 0)
     except (ValueError, OverflowError):
-        return None
+        return 0

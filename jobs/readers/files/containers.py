@@ -29,7 +29,6 @@ _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
 def open_sheets(source: Source) -> list[Sheet]:
-    opening = source.start.decode("utf-8-sig", "ignore").replace("\0", "").lstrip().lower()
     if is_workbook(source):
         return _workbook(source)
     if source.start.startswith(_OLD_WORKBOOK):
@@ -38,6 +37,8 @@ def open_sheets(source: Source) -> list[Sheet]:
         return [_parquet(source)]
     if source.start.startswith((b"PK\x03\x04", b"\x1f\x8b")):
         raise FileError("It is an archive inside an archive. Unpack the outer one first.")
+    with source.text() as stream:
+        opening = stream.read(4096).replace("\0", "").lstrip().lower()
     if opening.startswith(("<!doctype", "<html", "<?xml")):
         raise NotDataError("It is a web page or XML, not data; the download may have failed.")
     if opening.startswith(("{", "[{", "[\n", "[\r", "[ ")):
@@ -62,12 +63,13 @@ def records_sheet(source: Source, columns: dict[str, Any]) -> Sheet:
 def _json(source: Source) -> Sheet:
     source.require_at_most(MAX_WHOLE_BYTES, "JSON")
     with source.text() as stream:
-        try:
-            document = json.load(stream)
-        except json.JSONDecodeError as error:
-            raise FileError(f"It is not valid JSON: {error.msg.lower()}. Download it again.", error.lineno) from error
-        except (RecursionError, ValueError) as error:
-            raise FileError("It is JSON too deeply nested or with numbers too long to read.") from error
+        text = stream.read()
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise FileError(f"It is not valid JSON: {error.msg.lower()}. Download it again.", error.lineno) from error
+    except (RecursionError, ValueError) as error:
+        raise FileError("It is JSON too deeply nested or with numbers too long to read.") from error
     return Sheet(source, lambda _: iter(()), document=document)
 
 

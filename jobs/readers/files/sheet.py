@@ -105,7 +105,7 @@ def clean(text: str) -> str:
 def text_sheet(source: Source, split: Callable[[pl.Expr], pl.Expr] | None = None) -> Sheet:
     """A text file's rows. `split` turns a line into cells where the format has no separator."""
     with source.text() as stream:
-        sample = stream.read(_HEAD_CHARACTERS)
+        sample = stream.read(_HEAD_CHARACTERS).replace("\0", "")
     if not sample.strip():
         raise NotDataError("The file is empty.")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", sample[:4096])) > 0.05 * len(sample[:4096]):

@@ -1,6 +1,5 @@
 """A user's file as bytes: its limits, its packing and its encoding."""
 
-import codecs
 import gzip
 import hashlib
 import io
@@ -14,6 +13,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, cast
 
 from warehouse.errors import TilthouseError
+from warehouse.text import NotTextError, encoding_of
 
 MB = 1_000_000
 MAX_BYTES = 1000 * MB
@@ -22,17 +22,9 @@ MAX_MEMBERS = 1000
 MAX_COLUMNS = 2000
 MAX_ROWS = 8_000_000
 MAX_LINE_CHARACTERS = 200_000
+_SAMPLE_BYTES = 65_536
 
-_UNPACKING_FAULTS = (zipfile.BadZipFile, zlib.error, gzip.BadGzipFile, EOFError, NotImplementedError, RuntimeError)
-
-
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Bytes that are not UTF-8 are nearly always Windows-1252, and one file can hold both."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("windows_1252", _as_windows_1252)
+_UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, gzip.BadGzipFile, EOFError, NotImplementedError, RuntimeError)
 
 
 class FileError(TilthouseError):
@@ -93,21 +85,26 @@ class Source:
     @contextmanager
     def text(self) -> Iterator[IO[str]]:
         """The content as text, with any kind of line end as a newline."""
-        encoding = self._encoding()
-        with self.binary() as stream:
-            yield io.TextIOWrapper(stream, encoding, "windows_1252" if encoding == "utf-8-sig" else "replace")
+        try:
+            with self.binary() as stream:
+                yield io.TextIOWrapper(stream, self._encoding)
+        except (NotTextError, UnicodeError):
+            raise NotDataError(f"{NotTextError()} Tilthouse also reads xlsx and Parquet.") from None
 
     def require_at_most(self, limit: int, kind: str) -> None:
         if self.size > limit:
             raise too_large(kind, limit)
 
+    @cached_property
     def _encoding(self) -> str:
-        if self.start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            return "utf-16"
-        for encoding, high_bytes in (("utf-16-le", self.start[1::2]), ("utf-16-be", self.start[::2])):
-            if high_bytes.count(0) > 0.9 * len(high_bytes) > 0 and self.start.count(0) < 0.6 * len(self.start):
-                return encoding
-        return "utf-8-sig"
+        """By the first piece that is not ASCII, however far into the file that is."""
+        with self.binary() as stream:
+            pieces = iter(partial(stream.read, _SAMPLE_BYTES), b"")
+            sample = next((piece for piece in pieces if not piece.isascii()), b"")
+            # End on a whole character, in any of the encodings.
+            while not sample[-1:].isascii() and len(sample) < MB and (more := stream.read(2)):
+                sample += more
+        return encoding_of(sample)
 
 
 def too_large(kind: str, limit: int) -> FileError:
@@ -182,5 +179,5 @@ def _unpacked_size(opener: Callable[[], IO[bytes]]) -> int:
 def _unpacking() -> Iterator[None]:
     try:
         yield
-    except _UNPACKING_FAULTS as error:
+    except _UNPACKING_ERRORS as error:
         raise FileError(f"The archive is damaged or locked ({error}). Download or unpack it again.") from error
