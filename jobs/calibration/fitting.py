@@ -12,6 +12,7 @@ from tiltcore.arrays import Floats
 from tiltcore.stats.scores import Scores, score
 from tiltcore.water import pilot
 from tiltcore.water.photo_fenton import Batch
+from warehouse.db.publish import atomic_write
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
 from warehouse.settings.treatment import Parameters
@@ -19,21 +20,23 @@ from warehouse.settings.treatment import Parameters
 TEMPLATE = Path(__file__).with_name("pilot_template.csv")
 
 # Beyond these, a set stays indicative.
-_MOST_ERROR = 0.1  # of the initial TOC
-_MOST_SCALE_ERROR = 0.25
-_MOST_ENERGY_ERROR_KJ_MOL = 15
-_LEAST_REMOVED = 0.1
+_MAX_ERROR = 0.1  # of the initial TOC
+_MAX_SCALE_ERROR = 0.25
+_MAX_ENERGY_ERROR_KJ_MOL = 15
+_MIN_REMOVED = 0.1
 
 
 @dataclass(frozen=True)
 class Calibration:
+    """The photo-Fenton kinetics fitted to pilot runs, from the parameters `start`, and how well they fit."""
+
     runs: dict[str, pilot.Run]
     start: Parameters
     mineralisation_pct: float
 
     def __post_init__(self) -> None:
-        if all(run.most_removed < _LEAST_REMOVED for run in self.runs.values()):
-            raise TilthouseError(f"No run loses {_LEAST_REMOVED:.0%} of its TOC, so there is no rate to fit.")
+        if all(run.most_removed < _MIN_REMOVED for run in self.runs.values()):
+            raise TilthouseError(f"No run loses {_MIN_REMOVED:.0%} of its TOC, so there is no rate to fit.")
         for name, run in self.runs.items():
             if run.mean_temp_c > self.start.max_temp_c:
                 raise TilthouseError(
@@ -69,20 +72,21 @@ class Calibration:
         return {name: energy for name, energy in found.items() if energy > 0}
 
     @property
-    def doubts(self) -> list[str]:
+    def indicative_reasons(self) -> list[str]:
         """Why the set stays indicative."""
         fit = self.fit
         mean_toc = np.mean([run.batch.toc_mg_l for run in self.runs.values()])
         is_at_limit = np.isclose(fit.kinetics.rate_scale, pilot.SCALE_LIMITS, rtol=0.01).any()
-        doubts = {
-            "it holds the template's simulated runs": any(name.startswith("example_") for name in self.runs),
-            f"the model misses the TOC by over {_MOST_ERROR:.0%} of its initial value": (
-                self.scores().rmse > _MOST_ERROR * mean_toc
-            ),
-            "the runs do not settle the rate scale": is_at_limit or fit.scale_error > _MOST_SCALE_ERROR,
-            "the runs do not settle the activation energy": (fit.energy_error_kj_mol or 0) > _MOST_ENERGY_ERROR_KJ_MOL,
-        }
-        return [doubt for doubt, is_so in doubts.items() if is_so]
+        reasons = []
+        if any(name.startswith("example_") for name in self.runs):
+            reasons.append("it holds the template's simulated runs")
+        if self.scores().rmse > _MAX_ERROR * mean_toc:
+            reasons.append(f"the model misses the TOC by over {_MAX_ERROR:.0%} of its initial value")
+        if is_at_limit or fit.scale_error > _MAX_SCALE_ERROR:
+            reasons.append("the runs do not settle the rate scale")
+        if (fit.energy_error_kj_mol or 0) > _MAX_ENERGY_ERROR_KJ_MOL:
+            reasons.append("the runs do not settle the activation energy")
+        return reasons
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -100,7 +104,7 @@ class Calibration:
         }
         return self.start.model_dump(exclude_none=True, exclude={"pilot"}) | {
             **{name: _rounded(value) for name, value in fitted.items()},
-            "is_indicative": bool(self.doubts),
+            "is_indicative": bool(self.indicative_reasons),
             **{f"pilot.{name}": [_rounded(min(values)), _rounded(max(values))] for name, values in conditions.items()},
         }
 
@@ -113,14 +117,12 @@ def save(calibration: Calibration, folder: Folder, name: str, replace: bool) -> 
     path = folder.parameters / f"{name}.toml"
     lines = [
         "# A parameter set from `tilthouse calibrate`: the rate scale, activation energy and UV energy are fitted.",
-        *(f"# Indicative, as {doubt}." for doubt in calibration.doubts),
+        *(f"# Indicative, as {reason}." for reason in calibration.indicative_reasons),
         *(f"{key} = {json.dumps(value)}" for key, value in calibration.parameters.items()),
     ]
     text = "\n".join(lines) + "\n"
-    if path.exists() and not replace and path.read_bytes() != text.encode():
+    if path.exists() and not replace and path.read_text(encoding="utf-8", errors="replace") != text:
         raise TilthouseError(f"{path} holds another set already. Choose a name with --name, or give --replace.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}")
-    draft.write_bytes(text.encode())
-    draft.replace(path)
+    atomic_write(path, text)
     return path

@@ -65,7 +65,7 @@ def read_runs(path: Path, decimal: Decimal | None = None) -> dict[str, Run]:
             raise FileError(f"It has no header with time, TOC, UV and temperature. {_TEMPLATE}")
         runs = {}
         for sheet, header in tables:
-            prefix = f"{sheet.title or sheet.source.name} " * (len(tables) > 1)
+            prefix = f"{sheet.title or sheet.source.name} " if len(tables) > 1 else ""
             for (name,), rows in _samples(sheet, header, decimal).group_by("run", maintain_order=True):
                 runs[f"{prefix}{name}"] = _run(str(name), rows)
         if len(runs) > MAX_RUNS:
@@ -77,7 +77,9 @@ def read_runs(path: Path, decimal: Decimal | None = None) -> dict[str, Run]:
 
 def _meaning(header: str) -> tuple[str, float] | None:
     """The column that a header names, and what its unit is in the standard one."""
-    plain = re.sub(r"(^|_)(l|m|cm)_?(1|2)$", lambda match: match[1] + match[2] + "2" * (match[3] == "2"), slug(header))
+    plain = re.sub(
+        r"(^|_)(l|m|cm)_?(1|2)$", lambda match: match[1] + match[2] + match[3].replace("1", ""), slug(header)
+    )
     for name, column in _COLUMNS.items():
         match = re.fullmatch(rf"(?:{column.names})(?:_?({'|'.join(filter(None, column.units))}))?", plain)
         if match and (match[1] or "") in column.units and plain != "t":
@@ -105,7 +107,8 @@ def _samples(sheet: Sheet, header: Row, decimal: Decimal | None) -> pl.DataFrame
     numbers = NumberReader(decimal).read(cells, lines, {name: header.cell(at) for name, (at, _) in found.items()})
     numbers = numbers.with_columns(pl.col(name) * scale for name, (_, scale) in found.items())
     for name, (_, units, low, high) in _COLUMNS.items():
-        if len(beyond := (~numbers[name].is_between(low, high)).arg_true()):
+        beyond = (~numbers[name].is_between(low, high)).arg_true()
+        if len(beyond):
             raise FileError(
                 f"{cells[name][beyond[0]]} in column {header.cell(found[name][0])!r} is outside the limits of {low:g} "
                 f"to {high:g} for {name}_{next(iter(units))}. Check the unit.",
@@ -144,7 +147,8 @@ def _run(name: str, rows: pl.DataFrame) -> Run:
         raise refuse("has a sample without a time", untimed)
     fixed = {}
     for column in ("lit_area", "volume", "peroxide", "iron"):
-        if len(values := rows[column].drop_nulls().unique()) != 1:
+        values = rows[column].drop_nulls().unique()
+        if len(values) != 1:
             raise refuse(f"needs one value of {column}, as it was at the start, and has {len(values)}")
         fixed[column] = values[0]
     rows = rows.drop_nulls("time").unique(list(_COLUMNS), maintain_order=True).sort("time", maintain_order=True)

@@ -98,5 +98,5 @@ def _show(calibration: "Calibration") -> None:
             "The UV energy differs widely between runs, or some never reach the target, so its mean may be too low. "
             "For the process uv_energy, take the figure of the run that is most like the plant in winter."
         )
-    for reason in calibration.doubts:
+    for reason in calibration.indicative_reasons:
         log.warning("The set stays indicative, as %s.", reason)

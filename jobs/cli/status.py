@@ -79,7 +79,7 @@ def _show_feeds(health: "Health", tasks: dict[str, "Task"]) -> bool:
     """True if one is stale. Of many, the stale ones are shown first."""
     never = {"site": None, "last_attempt_utc": None, "last_success_utc": None, "newest_utc": None}
     rows = [
-        [name, row["site"], _when(row["last_success_utc"]), _when(row["newest_utc"]), health.trouble(task, row)]
+        [name, row["site"], _when(row["last_success_utc"]), _when(row["newest_utc"]), health.stale_reason(task, row)]
         for name, task in tasks.items()
         if task.is_feed and task.section.enabled
         for row in [row for row in health.feeds if row["feed"] == name] or [never]

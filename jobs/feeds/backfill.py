@@ -64,7 +64,7 @@ def days_to_fetch(
         first, last = max(date(year, 1, 1), earliest), min(date(year, 12, 31), last_day)
         open_from = progress.open_from(year, first)
         is_short = open_from < last or year not in progress.marks or last == today
-        # From a day that has had values, so that a reply without any is known to be a fault.
+        # From a day that has had values, so that a reply without any is known to be an error.
         start = min(
             open_from - timedelta(days=1) if is_short and not progress.is_resting(year, now) else date.max,
             progress.gap_due(year, now),

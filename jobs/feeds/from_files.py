@@ -36,7 +36,7 @@ Row = dict[str, Any]
 
 @dataclass
 class _Refusals:
-    """The faults of one file. A bad member of an archive is named, and does not stop the rest."""
+    """The errors of one file. A bad member of an archive is named, and does not stop the rest."""
 
     feed_run: FeedRun
     errors: list[str] = field(default_factory=list)
@@ -48,7 +48,8 @@ class _Refusals:
 
     def __str__(self) -> str:
         more = len(self.errors) - _MOST_MEMBERS_NAMED
-        return " ".join(self.errors[:_MOST_MEMBERS_NAMED]) + f" And {more} more." * (more > 0)
+        named = " ".join(self.errors[:_MOST_MEMBERS_NAMED])
+        return f"{named} And {more} more." if more > 0 else named
 
 
 def run(feed_run: FeedRun, feed: Feed, options: Options) -> None:
@@ -130,13 +131,13 @@ def _load(feed_run: FeedRun, path: Path, options: Options, hashes: list[str]) ->
             return None
         with feed_run.writing() as ingest:
             # A file that is written over speaks anew, even if it goes back to what it said once.
-            news = [
+            unloaded = [
                 one
                 for one in found
                 if (hashes and one.source.sha256 not in hashes)
                 or not _was_loaded(ingest.store.connection, one.source.sha256, options)
             ]
-            feed_run.keep(ingest, news, refusals.add)
+            feed_run.keep(ingest, unloaded, refusals.add)
         hashes = [one.source.sha256 for one in found] or hashes
     except (TilthouseError, PermissionError) as error:
         if _stamp(path) != stamp:
@@ -156,7 +157,7 @@ def _note_unsettled(feed_run: FeedRun, name: str, before: Row, settle_s: float) 
 
 
 def _note(feed_run: FeedRun, name: str, before: Row, row: Row) -> None:
-    """A fault is reported once."""
+    """An error is reported once."""
     if row["fault"] and row["fault"] != before.get("fault"):
         log.error("%s: %s: %s", feed_run.name, name, row["fault"])
         feed_run.errors.append(f"{name}: {row['fault']}")
@@ -180,7 +181,8 @@ def _settled(names: list[str], files: dict[str, Path], settle_s: float) -> Itera
         changed_ns = max((one for one in times_ns if one <= time.time_ns()), default=0)
         return changed_ns / 1e9 + settle_s - time.time()
 
-    if 0 < (wait_s := max(map(unsettled_s, names), default=0)) <= _LONGEST_SETTLING_WAIT_S:
+    wait_s = max(map(unsettled_s, names), default=0)
+    if 0 < wait_s <= _LONGEST_SETTLING_WAIT_S:
         stopping.sleep(wait_s)
     for name in sorted(names, key=lambda name: (_stamp(files[name]) or (0, 0))[1]):
         stopping.check()

@@ -48,9 +48,12 @@ class Limiter:
         }
         moments_s = [made[-1][0] + self.provider.min_interval_s]
         for window_s, limit in limits.items():
+            if not limit:
+                continue
             total = float(calls)
-            for at_s, count in reversed(made) if limit else ():
-                if (total := total + count) > (limit or 0):
+            for at_s, count in reversed(made):
+                total += count
+                if total > limit:
                     moments_s.append(at_s + window_s)
                     break
         return moments_s

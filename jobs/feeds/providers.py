@@ -40,7 +40,7 @@ class Product:
     dataset: str | None = None
     """Where the reader's own choice would mix it with another product."""
     is_sparse: bool = False
-    """True where a year without values is no fault."""
+    """True where a year without values is no error."""
     calls: Callable[[Query], int] = lambda _: 1
     lag_days: int = 0
     """How long before today the last day is that may be asked for."""

@@ -25,7 +25,7 @@ from warehouse.folder import Folder
 from warehouse.settings import Settings
 
 _END = pl.col("start_utc") + pl.duration(seconds="duration_s")
-_LIGHT = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "uva_w_m2", "uvb_w_m2", "uv_w_m2", "sunshine_h", "poa_w_m2")
+_IRRADIANCE = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "uva_w_m2", "uvb_w_m2", "uv_w_m2", "sunshine_h", "poa_w_m2")
 
 
 @dataclass
@@ -77,7 +77,7 @@ class FeedRun:
                 on_error(plan.source, error)
                 continue
             for one in plan.planned:
-                newest = max(Newest(name in _LIGHT, end) for name, end in ends_by_variable(one.load.rows).items())
+                newest = max(Newest(name in _IRRADIANCE, end) for name, end in ends_by_variable(one.load.rows).items())
                 self.newest[one.site.site] = max(newest, self.newest.get(one.site.site, newest))
         self.changed |= ingest.datasets
 

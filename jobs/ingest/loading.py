@@ -34,17 +34,8 @@ _BYTES_IN_FLIGHT = 20_000_000
 
 def files_in(directory: Path, folder: Folder) -> list[Path]:
     """All files at any depth, but for hidden ones, spreadsheets' lock files and the warehouse's own."""
-    own = [
-        path.absolute()
-        for path in (
-            folder.published,
-            folder.settings,
-            folder.parameters,
-            folder.log.parent,
-            folder.backups,
-            folder.reports,
-        )
-    ]
+    paths = (folder.published, folder.settings, folder.parameters, folder.log.parent, folder.backups, folder.reports)
+    own = [path.absolute() for path in paths]
     return [
         file
         for file in sorted(directory.rglob("*"))
@@ -75,9 +66,9 @@ class Ingest(ExitStack):
         self.processes: Workers | None = None
         """Those that the reading has started, for the refresh to use too."""
         self._store: Store | None = None
-        self._omissions_told: set[DataWarning] = set()
+        self._logged_omissions: set[DataWarning] = set()
         if folder.exists() and publishes:
-            open_published(folder).close()  # a warehouse that cannot be opened is no fault of each file
+            open_published(folder).close()  # a warehouse that cannot be opened is not an error of each file
 
     @property
     def store(self) -> Store:
@@ -122,10 +113,8 @@ class Ingest(ExitStack):
             failures = self.failures[earlier_failures:]
             if run or self.folder.exists():
                 run = run or stack.enter_context(self.store.job("ingest"))
-                run.message, run.has_failed = (
-                    " ".join([f"Loaded {counted(loaded, 'file')}.", *failures[:5]]),
-                    bool(failures),
-                )
+                run.message = " ".join([f"Loaded {counted(loaded, 'file')}.", *failures[:5]])
+                run.has_failed = bool(failures)
 
     def _expand(self, paths: list[str | Path]) -> list[Path]:
         files: list[Path] = []
@@ -176,12 +165,12 @@ class Ingest(ExitStack):
     def store_file(self, plan: LoadPlan) -> bool:
         """False if the file was stored already."""
         store, name = self.store, plan.source.name
-        for note in (*plan.notes, *(note for note in plan.omissions if note not in self._omissions_told)):
+        for note in (*plan.notes, *(note for note in plan.omissions if note not in self._logged_omissions)):
             log.warning("%s: %s", name, self._hide(note.message), extra={"code": note.code})
-        self._omissions_told.update(plan.omissions)
+        self._logged_omissions.update(plan.omissions)
         is_new = not all(loads.is_stored(store, planned.load) for planned in plan.planned)
         if is_new:
-            self._tell_of_copies(plan)
+            self._warn_of_copies(plan)
             with store.change():
                 for planned in plan.planned:
                     loads.withdraw(store, planned.load)
@@ -193,7 +182,7 @@ class Ingest(ExitStack):
         self.datasets |= dict.fromkeys((planned.site.site, planned.load.dataset.dataset) for planned in plan.planned)
         return is_new
 
-    def _tell_of_copies(self, plan: LoadPlan) -> None:
+    def _warn_of_copies(self, plan: LoadPlan) -> None:
         query = "select list(distinct site order by site) from loads where sha256 = ? and not list_contains(?, site)"
         here = [planned.site.site for planned in plan.planned]
         if len(here) == 1 and (others := value(self.store.connection, query, plan.source.sha256, here)):

@@ -56,7 +56,7 @@ class LoadPlan:
 def plan_load(
     sheets: list[Contents], options: Options, settings: Settings, known: DuckDBPyConnection | None
 ) -> LoadPlan:
-    """From what `readers.read` found in a file. `known` is the warehouse so far, if there is one."""
+    """From what `reading.read` found in a file. `known` is the warehouse so far, if there is one."""
     plan = LoadPlan(sheets[0].metadata.file)
     for contents in sheets:
         targets = assign(contents, options, known)
@@ -117,7 +117,7 @@ def _load(target: Target, series: Series, metadata: FileMetadata, options: Optio
     if options.system and not set(VARIABLES["internal.measurements"]) & set(series.rows.columns):
         reasons = "".join(f" {one.header!r}: {one.why_ignored}." for one in series.ignored if one.why_ignored)
         raise FileError(
-            f"It has no measured in-plane light or AC power for the system {options.system}.{reasons} Name the "
+            f"It has no plane-of-array irradiance or AC power for the system {options.system}.{reasons} Name the "
             'column, as in --column "HEADER=poa:W/m2" or --column "HEADER=power:kW".'
         )
     of_system = f"_{options.system}" if options.system else ""

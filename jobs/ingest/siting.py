@@ -83,9 +83,9 @@ def _station_ids(contents: Contents) -> dict[Place, str]:
 
 
 def _coordinates_id(place: Place) -> str:
-    if place.latitude_deg is None or place.longitude_deg is None:
+    if place.coordinates is None:
         return ""
-    north, east = place.latitude_deg, place.longitude_deg
+    north, east = place.coordinates
     return f"{abs(north):.3f}{'s' if north < 0 else 'n'}_{abs(east):.3f}{'w' if east < 0 else 'e'}"
 
 
@@ -94,17 +94,16 @@ def _site(
 ) -> Site:
     site_id = site_id or _coordinates_id(place)
     known = find_site(stored, site_id) if stored else None
-    if place.latitude_deg is None or place.longitude_deg is None:
+    if place.coordinates is None:
         if known:
             return known
         subject = f"Station {site_id} has no coordinates" if is_many else "It does not say where it was measured"
         alternative = ", or --site with a site that exists" if stored else ""
         raise FileError(f"{subject}. Give --lat and --lon{alternative}.")
     if known is None:
-        name = place.name or site_id
-        return Site(site_id, name, place.latitude_deg, place.longitude_deg, place.altitude_m)
+        return Site(site_id, place.name or site_id, *place.coordinates, place.altitude_m)
 
-    apart_km = distance_km(known.latitude_deg, known.longitude_deg, place.latitude_deg, place.longitude_deg)
+    apart_km = distance_km(known.latitude_deg, known.longitude_deg, *place.coordinates)
     if apart_km <= SAME_SITE_KM or options.site:
         if apart_km > SAME_SITE_KM and options.latitude_deg is None:
             note = f"It lies {apart_km:,.0f} km from site {site_id}, whose coordinates the results use."

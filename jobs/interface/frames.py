@@ -84,7 +84,7 @@ class FrameSource(MemorySource):
             roles = {role: at for role, at in layout.roles.items() if role not in TIME_ROLES and at != 0}
             clock = layout.clock if layout.roles.get("date") == 0 and not self.index_clock.label else self.index_clock
             layout = replace(layout, roles=roles | {"date": 0}, clock=clock, date_order=None)
-        if not layout.months and not {"date", "interval", "month", "day_of_year"} & set(layout.roles):
+        if not layout.has_dates:
             raise FileError('It has no DatetimeIndex or time column. Name the column with --column "HEADER=date".')
         if "date" in layout.roles and self.columns[layout.roles["date"]].utc is not None:
             layout = replace(layout, clock=_aware_clock(layout.clock, self.columns[layout.roles["date"]], options.zone))

@@ -27,20 +27,20 @@ class Health:
 
     @classmethod
     def of(cls, folder: Folder) -> "Health":
-        news = read_status_file(folder)
-        runs = {run["job"]: run for run in news["runs"]}
+        status = read_status_file(folder)
+        runs = {run["job"]: run for run in status["runs"]}
         for run in runs.values():
             if run["status"] == "running" and not is_held(folder.job_lock(run["job"])):
                 run["status"] = "interrupted"
         refused: dict[str, list[Row]] = {}
-        for row in news["refused"]:
+        for row in status["refused"]:
             refused.setdefault(row["feed"], []).append(row)
         # A writer that was killed, or ran out of disk, leaves its log or a newer revision behind.
-        is_ahead = folder.store_log.exists() or any(row["revision"] > last_published(folder) for row in news["store"])
+        is_ahead = folder.store_log.exists() or any(row["revision"] > last_published(folder) for row in status["store"])
         is_left = (is_ahead or folder.pending_marker.exists()) and all(
             run["status"] != "running" for run in runs.values()
         )
-        return cls(runs, news["feeds"], refused, is_left and not is_held(folder.lock))
+        return cls(runs, status["feeds"], refused, is_left and not is_held(folder.lock))
 
     def is_in_use(self, task: Task) -> bool:
         """A provider that no site takes has nothing to do."""
@@ -65,7 +65,7 @@ class Health:
             return None
         return task.schedule.next_after(last["started_utc"])
 
-    def trouble(self, task: Task, row: Row) -> str | None:
+    def stale_reason(self, task: Task, row: Row) -> str | None:
         """Why one row of `feed_status` is stale, if it is."""
         if row["last_attempt_utc"] is None:
             return "It has not run yet."

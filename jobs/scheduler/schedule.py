@@ -69,7 +69,8 @@ def schedule_of(section: Scheduled, usual_every: str, usual_timezone: str) -> Sc
 
 def _cron(text: str, zone: ZoneInfo) -> BaseTrigger:
     """As cron reads it. APScheduler itself counts weekdays from Monday, and wants both day and weekday to match."""
-    if len(fields := text.lower().split()) != 5:
+    fields = text.lower().split()
+    if len(fields) != 5:
         raise ValueError(f"it has {len(fields)} fields")
     minute, hour, day, month, weekday = fields
     days = [{"day": day, "day_of_week": _weekdays(weekday)}]

@@ -21,7 +21,7 @@ from warehouse.settings import Settings, load_settings
 SERVICE_LOCK = ".service"
 """No job can have this name."""
 
-_LOOK_EVERY_S = 0.5
+_POLL_S = 0.5
 _THREADS = 16  # they mostly wait, for a server or for the writer's lock
 
 
@@ -60,9 +60,10 @@ class _Service:
         self.scheduler.start()
         log.info("Serving %s.", self.folder.root)
         try:
-            while not stopping.requested.wait(_LOOK_EVERY_S):
+            while not stopping.requested.wait(_POLL_S):
                 # Only what has stood still since the last look is read: an editor may have written half of it.
-                if (now := self._stamp()) == seen != in_force:
+                now = self._stamp()
+                if now == seen and now != in_force:
                     in_force = now
                     self._reload()
                 seen = now

@@ -28,7 +28,7 @@ from warehouse.folder import Folder
 from warehouse.settings import Settings, load_settings
 from warehouse.settings.service import Feed, Job, Scheduled
 
-_MOST_FAULTS_KEPT = 5
+_MAX_ERRORS_KEPT = 5
 _last_failure: dict[Folder, tuple[int, Settings]] = {}
 
 InForce = Callable[[], Settings]
@@ -104,7 +104,7 @@ def tasks_of(settings: Settings) -> dict[str, Task]:
         if isinstance(section, Scheduled):
             name = heading.partition(".")[2]
             try:
-                kind, usual_every, work = _what_it_does(name, section, settings)
+                kind, usual_every, work = _work_of(name, section, settings)
                 tasks[name] = Task(
                     name, kind, section, schedule_of(section, usual_every, settings.service.timezone), work
                 )
@@ -113,7 +113,7 @@ def tasks_of(settings: Settings) -> dict[str, Task]:
     return tasks
 
 
-def _what_it_does(
+def _work_of(
     name: str, section: Scheduled, settings: Settings
 ) -> tuple[str, str, Callable[[Folder, InForce, Track], Outcome]]:
     if isinstance(section, Job):
@@ -122,7 +122,7 @@ def _what_it_does(
         return (
             ("refresh", "1h", _refresh)
             if section.task == "refresh"
-            else (section.task, "1d", partial(_hand_on, name, section))
+            else (section.task, "1d", partial(_write_output, name, section))
         )
     if isinstance(section, Feed):
         work = partial(_feed, name, partial(from_files.run, feed=section, options=_options(section)))
@@ -144,14 +144,18 @@ def _options(feed: Feed) -> Options:
 
 
 def _feed(name: str, fetch: Callable[[FeedRun], None], folder: Folder, in_force: InForce, track: Track) -> Outcome:
-    fetch(feed_run := FeedRun(name, folder, in_force()))
+    feed_run = FeedRun(name, folder, in_force())
+    fetch(feed_run)
     refreshed, errors = _refresh(folder, in_force, track, retries=False), feed_run.errors
     brought = f"New values for {counted(len(feed_run.changed), 'dataset')}." if feed_run.changed else "Nothing new."
-    more = [f"And {counted(len(errors) - _MOST_FAULTS_KEPT, 'more fault')}."] * (len(errors) > _MOST_FAULTS_KEPT)
-    told = [brought, *errors[:_MOST_FAULTS_KEPT], *more, *[refreshed.message] * (not refreshed.is_idle)]
+    sentences = [brought, *errors[:_MAX_ERRORS_KEPT]]
+    if len(errors) > _MAX_ERRORS_KEPT:
+        sentences.append(f"And {counted(len(errors) - _MAX_ERRORS_KEPT, 'more error')}.")
+    if not refreshed.is_idle:
+        sentences.append(refreshed.message)
     is_idle = refreshed.is_idle and not (errors or feed_run.changed)
     return Outcome(
-        " ".join(told), bool(errors) or refreshed.has_failed, changed=list(feed_run.changed), is_idle=is_idle
+        " ".join(sentences), bool(errors) or refreshed.has_failed, changed=list(feed_run.changed), is_idle=is_idle
     )
 
 
@@ -167,7 +171,7 @@ def _refresh(folder: Folder, in_force: InForce, track: Track, retries: bool = Tr
     return Outcome(str(refreshed), bool(refreshed.failed))
 
 
-def _hand_on(name: str, job: Job, folder: Folder, in_force: InForce, track: Track) -> Outcome:
+def _write_output(name: str, job: Job, folder: Folder, in_force: InForce, track: Track) -> Outcome:
     """A report, an export or a backup, of results that are up to date."""
     _refresh(folder, in_force, track, retries=False, publishes=True)
     if job.task == "export":

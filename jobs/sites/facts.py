@@ -120,8 +120,10 @@ def _check_lender(store: Store, site: sites.Site, lender: sites.Site) -> None:
         log.warning("Site %s has no aerosol of its own yet, so there is nothing to borrow.", lender.site)
     higher_m = site.height_to(lender)
     if site.km_to(lender) > NEIGHBOUR_KM or abs(higher_m) > NEIGHBOUR_HEIGHT_M:
-        height = f" and {abs(higher_m):,.0f} m {'higher' if higher_m > 0 else 'lower'}" * bool(higher_m)
-        log.warning("Site %s is %s km away%s; its air may differ.", lender.site, f"{site.km_to(lender):,.0f}", height)
+        height = f" and {abs(higher_m):,.0f} m {'higher' if higher_m > 0 else 'lower'}" if higher_m else ""
+        log.warning(
+            "Site %s is %s km away%s; its aerosol may differ.", lender.site, f"{site.km_to(lender):,.0f}", height
+        )
 
 
 def read_sites(path: Path) -> dict[str, SiteFields]:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from jobs.readers.files.containers import open_sheets
 from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.files.source import MB, FileError, Source
+from jobs.readers.formats.pvgis import json_place
 from jobs.readers.parse.layout import Place
 from jobs.readers.parse.numbers import parse_number
-from jobs.readers.parse.places import make_place, place_above
+from jobs.readers.parse.places import place_above
 from tiltcore.irradiance.horizon import Horizon
 from warehouse.names import slug
 
@@ -52,10 +53,7 @@ def _pvgis_json(sheet: Sheet) -> tuple[list[Point], Place] | None:
         points = [
             _point(str(one["A"]), str(one["H_hor"]), True) for one in sheet.document["outputs"]["horizon_profile"]
         ]
-        location = sheet.document.get("inputs", {}).get("location", {})
-        return points, make_place(
-            1, "", *(str(location.get(key, "")) for key in ("latitude", "longitude", "elevation"))
-        )
+        return points, json_place(sheet.document.get("inputs", {}).get("location", {}))
     except (KeyError, TypeError, AttributeError):
         return None
 
@@ -106,9 +104,10 @@ def _point(azimuth: str, elevation: str, is_from_south: bool, line: int | None =
     azimuth_deg, elevation_deg = (parse_number(text.removesuffix("°")) for text in (azimuth, elevation))
     if azimuth_deg is None or elevation_deg is None:
         raise FileError(f"A point needs two numbers, not {azimuth!r} and {elevation!r}.", line)
-    if not 0 <= (bearing_deg := azimuth_deg + 180 * is_from_south) <= 360:
+    bearing_deg = azimuth_deg + 180 if is_from_south else azimuth_deg
+    if not 0 <= bearing_deg <= 360:
         limits = "−180 to 180, as PVGIS writes it" if is_from_south else "0 to 360, clockwise from north"
-        advice = " If south is 0 in this file, add 180 to each." * (azimuth_deg < 0 and not is_from_south)
+        advice = " If south is 0 in this file, add 180 to each." if azimuth_deg < 0 and not is_from_south else ""
         raise FileError(f"An azimuth runs from {limits}, so it cannot be {azimuth_deg:g}.{advice}", line)
     if not -90 < elevation_deg < 90:
         raise FileError(f"An elevation is an angle under 90°, so it cannot be {elevation_deg:g}.", line)

@@ -71,11 +71,13 @@ class NewHorizon:
     def save(self, store: Store, site: Site) -> None:
         """Inside the caller's transaction."""
         save_horizon(store, site.site, self.horizon, self.source)
-        if self.place and self.place.latitude_deg is not None and self.place.longitude_deg is not None:
-            there = self.place.latitude_deg, self.place.longitude_deg
-            if (apart_km := distance_km(site.latitude_deg, site.longitude_deg, *there)) > _SAME_VIEW_KM:
+        if self.place and self.place.coordinates:
+            apart_km = distance_km(site.latitude_deg, site.longitude_deg, *self.place.coordinates)
+            if apart_km > _SAME_VIEW_KM:
                 log.warning("The horizon is that of a place %s km from site %s.", f"{apart_km:,.1f}", site.site)
-        for dataset in datasets_of(store.connection, site.site) if self.horizon else ():
+        if not self.horizon:
+            return
+        for dataset in datasets_of(store.connection, site.site):
             if dataset.includes_horizon:
                 log.warning(
                     "Dataset %s includes terrain shading, so the horizon is not applied to it.", dataset.dataset

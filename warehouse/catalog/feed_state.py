@@ -33,7 +33,7 @@ Gaps = dict[int, tuple[date, int, datetime]]
 class Newest(NamedTuple):
     """Light outranks any later value of another kind: the results rest on it."""
 
-    is_light: bool
+    is_irradiance: bool
     end: datetime
 
 

@@ -1,4 +1,4 @@
-"""CAMS Radiation and McClear: each row states its interval, and light is in Wh/m² over that interval."""
+"""CAMS Radiation and McClear: each row states its interval, and irradiation is in Wh/m² over that interval."""
 
 import re
 from dataclasses import replace
@@ -10,7 +10,7 @@ from jobs.readers.formats.common import by_name, number, roles_at
 from jobs.readers.parse.layout import TRUE_SOLAR, Clock, Layout, Zone
 from jobs.readers.parse.places import place_above
 
-_LIGHT = {"GHI": "ghi", "BNI": "dni", "DHI": "dhi"}
+_IRRADIANCE = {"GHI": "ghi", "BNI": "dni", "DHI": "dhi"}
 _ALL_AEROSOL = "AOD, all species"
 
 
@@ -23,8 +23,8 @@ def recognise(sheet: Sheet) -> Layout | None:
     stated = sheet.find(r'uom: ?"?W')
     unit = "W/m2" if stated and re.search(r'uom: ?"?W[ /]?m', stated.text) else "Wh/m2"
     columns = {
-        **{name: f"{variable}:{unit}" for name, variable in _LIGHT.items()},
-        **{f"Clear sky {name}": f"{variable}_clear:{unit}" for name, variable in _LIGHT.items()},
+        **{name: f"{variable}:{unit}" for name, variable in _IRRADIANCE.items()},
+        **{f"Clear sky {name}": f"{variable}_clear:{unit}" for name, variable in _IRRADIANCE.items()},
         "tco3": "ozone:DU",
         "tcwv": "precipitable_water:kg/m2",
         "alpha": "angstrom_exponent",

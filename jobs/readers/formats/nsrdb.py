@@ -33,15 +33,10 @@ COLUMNS = {
 
 
 def recognise(sheet: Sheet) -> Layout | None:
-    keys = next(
-        (
-            row
-            for row in sheet.head[:5]
-            if len(roles_at(row, a="latitude|lat", b="time ?zone|tz", c="source|location.*")) == 3
-        ),
-        None,
-    )
-    if not keys or len(below := sheet.below(keys)) < 2 or column_at(below[1], "year") is None:
+    wanted = {"latitude": "latitude|lat", "zone": "time ?zone|tz", "source": "source|location.*"}
+    keys = next((row for row in sheet.head[:5] if len(roles_at(row, **wanted)) == len(wanted)), None)
+    below = sheet.below(keys) if keys else []
+    if not keys or len(below) < 2 or column_at(below[1], "year") is None:
         return None
     values, header = below[:2]
     meta = {slug(key): values.cell(at) for at, key in enumerate(keys.cells)}
@@ -56,7 +51,8 @@ def recognise(sheet: Sheet) -> Layout | None:
     label: Label = (
         "instant" if is_nsrdb else "center" if provider == "expsolar" else "start" if is_on_the_hour else "instant"
     )
-    units = {at: unit for at, cell in enumerate(header.cells) if is_unit(unit := first(f"{slug(cell)}_units"))}
+    stated_units = (first(f"{slug(cell)}_units") for cell in header.cells)
+    units = {at: unit for at, unit in enumerate(stated_units) if is_unit(unit)}
     return Layout(
         "NSRDB" if is_nsrdb else "SAM CSV",
         "nsrdb" if is_nsrdb else "sam",

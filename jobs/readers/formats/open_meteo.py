@@ -1,4 +1,4 @@
-"""Open-Meteo, as CSV, xlsx or JSON: light and rain are for the hour before the label, at one fixed offset."""
+"""Open-Meteo, as CSV, xlsx or JSON: irradiance and rain are for the hour before the label, at one fixed offset."""
 
 import re
 from dataclasses import replace
@@ -15,14 +15,14 @@ from jobs.readers.parse.vocabulary import IN_PLANE
 from warehouse.names import slug
 
 _MODEL_SUFFIX = r"_(era5|ecmwf|cerra|best_match|icon|gfs|satellite|eumetsat)\w*$"
-_LIGHT = {
+_IRRADIANCE = {
     "shortwave_radiation": "ghi",
     "direct_normal_irradiance": "dni",
     "diffuse_radiation": "dhi",
     "direct_radiation": "bhi",
 }
 _COLUMNS: dict[str, str | Column] = {
-    **_LIGHT,
+    **_IRRADIANCE,
     "shortwave_radiation_sum": "ghi",
     "shortwave_radiation_clear_sky": "ghi_clear",
     "global_tilted_irradiance": ignored("", IN_PLANE),
@@ -48,7 +48,7 @@ def recognise(sheet: Sheet) -> Layout | None:
     headers = [row for row in below if column_at(row, "time") is not None]
     if not headers:
         raise FileError("This Open-Meteo file has no table with a column of times.", keys.line)
-    # Of several tables, the first with light; never that of current conditions, which is one row long.
+    # Of several tables, the first with irradiance; never that of current conditions, which is one row long.
     tables = [row for row in headers if not any(other in headers for other in sheet.below(row)[:2])] or headers
     header = next((row for row in tables if "radiation" in row.text.lower()), tables[0])
     facts = [dict(zip(map(slug, keys.cells), row.cells, strict=False)) for row in below if row.line < headers[0].line]
@@ -92,8 +92,8 @@ def _layout(sheet: Sheet, header: Row, place: Place, offset: str) -> Layout:
     if offset_s is None or abs(offset_s) > 14 * 3600 or offset_s % 900:
         raise FileError(f"{offset[:20]!r} is not an offset from UTC in seconds.")
     names = {re.sub(_MODEL_SUFFIX, "", slug(cell.partition("(")[0])) for cell in header.cells}
-    is_instant = not names & set(_LIGHT) and bool(
-        names & {f"{name}_instant" for name in _LIGHT} or not names & {"precipitation", "sunshine_duration"}
+    is_instant = not names & set(_IRRADIANCE) and bool(
+        names & {f"{name}_instant" for name in _IRRADIANCE} or not names & {"precipitation", "sunshine_duration"}
     )
     known = by_name(_COLUMNS)
 

@@ -1,6 +1,6 @@
 """PVGIS typical years and hourly series, as CSV or JSON: UTC, instantaneous at the label plus any stated offset.
 
-A series holds light on the plane that was asked for, which is horizontal only at a slope of 0.
+A series holds irradiance on the plane that was asked for, which is horizontal only at a slope of 0.
 """
 
 import re
@@ -59,12 +59,16 @@ def recognise_json(sheet: Sheet) -> Layout | None:
         return None
     location = inputs["location"]
     table = records_sheet(sheet.source, {name: [row.get(name) for row in rows] for name in rows[0]})
-    place = make_place(1, "", *(str(location.get(key, "")) for key in ("latitude", "longitude", "elevation")))
+    place = json_place(location)
     is_flat = inputs.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value") == 0
     lag_s = _seconds(str(location.get("irradiance_time_offset") or 0))
     return _layout(
         table, table.head[0], place, is_flat, lag_s, bool(inputs.get("meteo_data", {}).get("use_horizon", True))
     )
+
+
+def json_place(location: dict[str, object]) -> Place:
+    return make_place(1, "", *(str(location.get(key, "")) for key in ("latitude", "longitude", "elevation")))
 
 
 def time_offset_s(sheet: Sheet) -> int | None:
@@ -78,7 +82,7 @@ def _seconds(hours: str) -> int:
 
 def _layout(sheet: Sheet, header: Row, place: Place, is_flat: bool, lag_s: int, has_horizon: bool) -> Layout:
     is_typical_year = "(h)" in header.text.lower()
-    poa_components: dict[str, str | Column] = (
+    on_the_plane: dict[str, str | Column] = (
         dict(ON_THE_PLANE) if is_flat else dict.fromkeys(ON_THE_PLANE, ignored("", IN_PLANE))
     )
     layout = Layout(
@@ -87,7 +91,7 @@ def _layout(sheet: Sheet, header: Row, place: Place, is_flat: bool, lag_s: int, 
         sheet,
         header,
         roles_at(header, date=r"time.*"),
-        by_name({**COLUMNS, **poa_components}),
+        by_name({**COLUMNS, **on_the_plane}),
         place=place,
         clock=Clock(0, "instant", HOUR_S, lag_s),
         origin="modelled",

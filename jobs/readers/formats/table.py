@@ -11,7 +11,7 @@ from jobs.readers.parse import vocabulary
 from jobs.readers.parse.columns import ROLES, flag_for
 from jobs.readers.parse.dates import MONTH_NUMBERS, parse_date, parse_offset
 from jobs.readers.parse.labels import TIME_ROLES, DateOrder
-from jobs.readers.parse.layout import Clock, Column, Describe, Label, Layout, Options, Zone, ignored
+from jobs.readers.parse.layout import Clock, Column, Describe, Label, Layout, Options, Zone, gives_a_date, ignored
 from jobs.readers.parse.numbers import parse_number
 from jobs.readers.parse.places import place_above
 from jobs.readers.parse.units import is_unit
@@ -58,7 +58,8 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
         describe = _under_a_tilted_title
     if (months or "value" in roles) and "variable" not in roles:
         describe, notes = _from_titles(sheet, header, above, months or [roles["value"]], options)
-    if len(earlier := [row for row in above if _is_data(row) and _looks_like_date(row.cells[0])]) > 2:
+    earlier = [row for row in above if _is_data(row) and _looks_like_date(row.cells[0])]
+    if len(earlier) > 2:
         raise FileError(
             f"A second table begins here, below the one at line {earlier[0].line}. Save each in a file of its own.",
             header.line,
@@ -82,7 +83,7 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
 
 
 def _under_a_tilted_title(header: str, unit_text: str | None) -> Column:
-    """Light that does not call itself horizontal is taken to be on the plane that the title speaks of."""
+    """Irradiance that does not call itself horizontal is taken to be on the plane that the title speaks of."""
     column = vocabulary.describe(header, unit_text)
     return ignored(header, "the title speaks of a tilted plane") if column.variable == "ghi" and column.rank else column
 
@@ -137,15 +138,11 @@ def _is_data(row: Row) -> bool:
 
 def _score(row: Row, data: list[Row], options: Options) -> int:
     roles = _roles(row, data, options)
-    if not _month_columns(row) and not _gives_a_date(roles):
+    if not _month_columns(row) and not gives_a_date(roles):
         return 0
     named = [cell for cell in row.cells[:300] if flag_for(cell, options) or vocabulary.describe(cell).variable]
     stated = [at for at in roles.values() if vocabulary.role_of(row.cell(at))]
     return 1 + len(stated) + len(named) + len(_month_columns(row))
-
-
-def _gives_a_date(roles: dict[str, int]) -> bool:
-    return bool({"date", "interval", "month", "day_of_year"} & set(roles))
 
 
 def _month_columns(header: Row) -> list[int]:
@@ -189,10 +186,11 @@ def _with_one_time(roles: dict[str, int], header: Row, data: list[Row], flagged:
             if role in roles and holds_dates(roles[role], also_compact=True):
                 roles["date"] = roles.pop(role)
                 break
-    if not _gives_a_date(roles):
+    if not gives_a_date(roles):
         free = [at for at in range(min(len(header.cells), 30)) if at not in roles.values() and at not in flagged]
-        if (at := next((at for at in free if holds_dates(at)), None)) is not None:
-            roles["date"] = at
+        dated = next(filter(holds_dates, free), None)
+        if dated is not None:
+            roles["date"] = dated
     roles = {role: at for role, at in roles.items() if not _is_false_friend(role, roles, header, data)}
     if "date" in roles:
         if "time" in roles and holds_dates(roles["time"]):
@@ -202,10 +200,11 @@ def _with_one_time(roles: dict[str, int], header: Row, data: list[Row], flagged:
             at for at, cell in enumerate(header.cells) if at not in flagged and vocabulary.role_of(cell) == "date"
         ]
         stamp = next((at for at in (roles["date"], *stamps) if _has_times_of_day(at, data)), None)
-        unused = ("year", "month", "day", "day_of_year", *("time", "hour", "minute", "second") * (stamp is not None))
-        return {role: at for role, at in roles.items() if role not in unused} | (
-            {} if stamp is None else {"date": stamp}
-        )
+        unused = ["year", "month", "day", "day_of_year"]
+        if stamp is not None:
+            roles["date"] = stamp
+            unused += ["time", "hour", "minute", "second"]
+        return {role: at for role, at in roles.items() if role not in unused}
     if "month" in roles and "day" in roles:
         roles.pop("day_of_year", None)
     elif "day_of_year" in roles:
@@ -286,7 +285,7 @@ def _stated_order(time_words: str) -> DateOrder | None:
 
 
 def require_time(layout: Layout) -> None:
-    if not layout.months and not _gives_a_date(layout.roles):
+    if not layout.has_dates:
         raise FileError(
             f'The header of this {layout.format} file names no date. Name its column with --column "HEADER=date".',
             layout.header.line,

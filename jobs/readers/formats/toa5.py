@@ -16,7 +16,8 @@ def recognise(sheet: Sheet) -> Layout | None:
     station = next((row for row in sheet.head[:4] if row.cell(0).upper() == "TOA5"), None)
     if not station:
         return None
-    if len(below := sheet.below(station)) < 3:
+    below = sheet.below(station)
+    if len(below) < 3:
         raise FileError("The four header rows of a TOA5 file are not all there.", station.line)
     names, units, processing = below[:3]
     if processing.cell(0)[:1].isdigit():  # no column is processed, so that row is empty
@@ -27,7 +28,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         if kinds[name] not in _MEANS:
             return ignored(name)
         column = vocabulary.describe(name, unit_text)
-        # A mean irradiance is preferred to a total or a sample of the same light.
+        # A mean irradiance is preferred to a total or a sample of the same irradiance.
         return replace(column, rank=2 * column.rank + (kinds[name] != "avg"))
 
     return Layout(

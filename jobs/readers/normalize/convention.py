@@ -34,7 +34,7 @@ _ODD_ZONES = {
     6.5: (92, 102),
     9.5: (129, 142),
 }
-_HABIT_LEEWAY_S = 1200
+_FAMILIAR_LEEWAY_S = 1200
 _SAMPLE_S = 400 * DAY_S
 _SHORTEST_TELLING_STEP_S = 900  # the sun cannot show which end of a shorter step is labelled
 
@@ -108,17 +108,19 @@ def _shift_to_sun(record: Record, timeline: Timeline, clock: Clock, location: Lo
     if timeline.step != "subdaily":
         return None
     start_s = _starts(timeline, clock.zone or 0, clock.label or "center", location.longitude_deg)
-    light = next((name for name in CLOCK_WITNESSES if name in record.rows.columns and record.rows[name].count()), None)
-    if light is None:
+    witness = next(
+        (name for name in CLOCK_WITNESSES if name in record.rows.columns and record.rows[name].count()), None
+    )
+    if witness is None:
         return None
-    values = floats(record.rows, light)
+    values = floats(record.rows, witness)
     first_s = np.nanmin(np.where(np.isnan(values), np.nan, start_s), initial=np.inf)
     sample = np.flatnonzero((start_s >= first_s) & (start_s < first_s + _SAMPLE_S))
     sample = sample[np.unique(start_s[sample], return_index=True)[1]]
     rows = record.rows[sample]
     # The closure needs the three components in one unit, which is not yet known.
     units = {column.unit for column in record.columns if column.variable in ("ghi", "dni", "dhi")}
-    dni, dhi = (floats(rows, name if light == "ghi" and len(units) == 1 else "") for name in ("dni", "dhi"))
+    dni, dhi = (floats(rows, name if witness == "ghi" and len(units) == 1 else "") for name in ("dni", "dhi"))
     offsets = sun_clock.daily_offsets(start_s[sample], timeline.duration_s[sample], values[sample], dni, dhi, location)
     return sun_clock.prevailing_s(offsets)
 
@@ -143,7 +145,7 @@ def _settle(
         zone_s = zone if clock.zone is None and isinstance(zone, int) else 0
         moved_s = -zone_s + (0 if clock.label else (0.5 - LABEL_POSITION[label]) * step_s)
         # A cloudy week can mislead by minutes; it should not make one file of a station differ from the next.
-        leeway_s = _HABIT_LEEWAY_S * (candidate in familiar)
+        leeway_s = _FAMILIAR_LEEWAY_S * (candidate in familiar)
         distance_s = abs(zone_s - solar_offset_s(longitude_deg)) if zone_s else 0
         return float(abs(sun_clock.wrap_s(shift_s - moved_s))) - leeway_s, distance_s
 

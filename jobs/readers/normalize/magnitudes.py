@@ -18,9 +18,9 @@ from tiltcore.solarposition import sun_position
 from warehouse.catalog.series import Step
 
 _SAMPLE_ROWS = 200_000
-_DULLEST = 0.05
-_UV_SHARE = 0.06  # roughly, of broadband light; it serves only to tell units apart
-_LIGHT_UNITS = {
+_MIN_CLEARNESS = 0.05
+_UV_SHARE = 0.06  # roughly, of broadband irradiance; it serves only to tell units apart
+_IRRADIANCE_UNITS = {
     "subdaily": ("W/m2", "kW/m2", "kJ/m2", "MJ/m2"),
     "daily": ("kWh/m2/day", "Wh/m2/day", "MJ/m2/day", "kJ/m2/day", "J/cm2/day", "W/m2"),
     "monthly": ("kWh/m2/day", "Wh/m2/day", "MJ/m2/day", "kJ/m2/day", "W/m2", "kWh/m2/month", "MJ/m2/month"),
@@ -68,7 +68,7 @@ class SolarContext:
         return sun_position(noon_s, 0, self.location).ghi_extra[place]
 
     def clearness(self, values: Floats, candidate: Unit, name: str) -> float | None:
-        """The record's light over the ceiling: of the peaks, or for days and months of the sums."""
+        """The record's irradiance over the ceiling: of the peaks, or for days and months of the sums."""
         converted = candidate.convert(values[self.sample], self.duration_s[self.sample])
         known = ~np.isnan(converted)
         if not known.any() or self.ceiling[known].max() < 100 or not (converted > 0).any():
@@ -87,101 +87,102 @@ class SolarContext:
 
     @property
     def possible(self) -> tuple[float, float]:
-        low = 0.0 if self.days < 10 else _DULLEST if self.days < 300 else 0.3 if self.step == "subdaily" else 0.2
+        low = 0.0 if self.days < 10 else _MIN_CLEARNESS if self.days < 300 else 0.3 if self.step == "subdaily" else 0.2
         return low, 2.1 if self.step == "subdaily" else 1.1
 
 
-def global_unit(column: Column, values: Floats, scene: SolarContext, ghi_unit: Unit | None) -> Unit:
-    """The unit of a column of global light, broadband or UV. An unstated one is that of the file's GHI, if it fits."""
+def global_unit(column: Column, values: Floats, context: SolarContext, ghi_unit: Unit | None) -> Unit:
+    """The unit of global irradiance, broadband or UV. An unstated one is that of the file's GHI, if it fits."""
     name = str(column.variable)
-    everything = [named_unit(text, "irradiance") for text in _LIGHT_UNITS.get(scene.step, ())]
-    if name.startswith("uv") and scene.step == "subdaily":
+    everything = [named_unit(text, "irradiance") for text in _IRRADIANCE_UNITS.get(context.step, ())]
+    if name.startswith("uv") and context.step == "subdaily":
         everything += [named_unit("mW/cm2", "irradiance"), named_unit("uW/cm2", "irradiance")]
-    candidates = _readings(column, scene) or everything
-    clearness = {candidate: scene.clearness(values, candidate, name) for candidate in (*candidates, *everything)}
+    candidates = _readings(column, context) or everything
+    clearness = {candidate: context.clearness(values, candidate, name) for candidate in (*candidates, *everything)}
 
     def within(units: list[Unit], limits: tuple[float, float]) -> list[Unit]:
-        return [one for one in units if (found := clearness[one]) is None or limits[0] <= found <= limits[1]]
+        return [one for one in units if clearness[one] is None or limits[0] <= (clearness[one] or 0) <= limits[1]]
 
-    usual = within(everything, scene.usual)
+    usual = within(everything, context.usual)
     if not column.unit and name == "uv" and np.nanmax(values) < 20:
         usual = []  # a bare "UV" this small is usually the index, whatever unit would fit
     elif not column.unit and ghi_unit:
-        clearness[ghi_unit] = scene.clearness(values, ghi_unit, name)
-        if within([ghi_unit], scene.usual):
+        clearness[ghi_unit] = context.clearness(values, ghi_unit, name)
+        if within([ghi_unit], context.usual):
             return ghi_unit
     if column.unit:
-        low, high = scene.possible
+        low, high = context.possible
         if column.is_named_by_user:
-            low = min(low, _DULLEST)
+            low = min(low, _MIN_CLEARNESS)
         fitting = within(candidates, (low / 2, high * 1.5) if name.startswith("uv") else (low, high))
         if fitting:
-            return (within(fitting, scene.usual) or fitting)[0]
-        error = "bright" if (clearness[candidates[0]] or 0) > 1 else "dim"
+            return (within(fitting, context.usual) or fitting)[0]
+        excess = "bright" if (clearness[candidates[0]] or 0) > 1 else "dim"
         raise FileError(
-            f"In {column.unit}, {column.header!r} is far too {error} "
-            f"for sunlight at latitude {scene.location.latitude_deg:g}. Check the coordinates, or give the true unit, "
+            f"In {column.unit}, {column.header!r} is far too {excess} "
+            f"for the sun at latitude {context.location.latitude_deg:g}. Check the coordinates, or give the true unit, "
             f"as in {_flag(column, usual or everything)}."
         )
-    if len(usual) == 1 or (scene.step == "subdaily" and everything[0] in usual):
+    if len(usual) == 1 or (context.step == "subdaily" and everything[0] in usual):
         return usual[0]
     options = f"; its values would fit {' or '.join(one.name for one in usual[:3])}" if usual else ""
     raise FileError(f"{column.header!r} has no unit{options}. Name it, as in {_flag(column, usual or everything)}.")
 
 
-def plane_unit(column: Column, values: Floats, scene: SolarContext, ghi_unit: Unit | None) -> Unit | None:
-    """The unit of in-plane light, which in winter can be several times the flat's; None if it is not plausible."""
-    stated = _readings(column, scene)
-    candidates = stated or ([ghi_unit] if ghi_unit else [named_unit("W/m2", "irradiance")] * (scene.step == "subdaily"))
-    low, high = (0 if stated else 20, 2000) if scene.step == "subdaily" else (10, 600)
+def plane_unit(column: Column, values: Floats, context: SolarContext, ghi_unit: Unit | None) -> Unit | None:
+    """The unit of plane-of-array irradiance, which in winter can be several times GHI; None if none is plausible."""
+    stated = _readings(column, context)
+    candidates = stated or ([ghi_unit] if ghi_unit else [])
+    if not candidates and context.step == "subdaily":
+        candidates = [named_unit("W/m2", "irradiance")]
+    low, high = (0 if stated else 20, 2000) if context.step == "subdaily" else (10, 600)
     return next(
-        (unit for unit in candidates if low <= np.nanquantile(unit.convert(values, scene.duration_s), 0.99) <= high),
+        (unit for unit in candidates if low <= np.nanquantile(unit.convert(values, context.duration_s), 0.99) <= high),
         None,
     )
 
 
-def companion_unit(column: Column, scene: SolarContext, leader: Unit | None) -> Unit | None:
-    """The unit of beam, diffuse or UV-B light, whose size says little: as stated, else that of its global column."""
-    readings = _readings(column, scene)
+def companion_unit(column: Column, context: SolarContext, leader: Unit | None) -> Unit | None:
+    """The unit of beam, diffuse or UV-B irradiance, whose size says little: as stated, else the global one."""
+    readings = _readings(column, context)
     if len(readings) > 1 and leader:
-        return readings[leader.time_power == 0]
-    return readings[0] if len(readings) == 1 else None if readings else leader
+        return readings[1] if leader.time_power == 0 else readings[0]
+    if not readings:
+        return leader
+    return readings[0] if len(readings) == 1 else None
 
 
-def other_unit(column: Column, values: Floats, scene: SolarContext) -> Unit | None:
+def other_unit(column: Column, values: Floats, context: SolarContext) -> Unit | None:
     """The unit of weather, sunshine or aerosol; None if the values fit none that it could have."""
     limits = variable(str(column.variable))
-    candidates = _readings(column, scene) or [
+    candidates = _readings(column, context) or [
         named_unit(text, limits.quantity) for text in _OTHER_UNITS[limits.quantity]
     ]
-    duration_s = scene.duration_s[scene.sample]
+    duration_s = context.duration_s[context.sample]
     high = np.minimum(limits.high, duration_s / 3600 * 1.05) if limits.quantity == "duration" else limits.high
-    if limits.quantity == "duration" and scene.step == "monthly":
+    if limits.quantity == "duration" and context.step == "monthly":
         if not column.unit:
             candidates.append(candidates[0].per("day", DAY_S))
         candidates.reverse()  # hours that a day can hold are a day's
     for candidate in candidates:
-        converted = candidate.convert(values[scene.sample], duration_s)
+        converted = candidate.convert(values[context.sample], duration_s)
         is_outside = (converted < limits.low) | (converted > high)
-        is_total = limits.quantity == "depth" and scene.step == "monthly"
-        if (
-            is_total
-            or is_outside.sum()
-            <= (0.5 if column.unit and len(candidates) == 1 else 0.02) * (~np.isnan(converted)).sum()
-        ):
+        is_total = limits.quantity == "depth" and context.step == "monthly"
+        tolerated = 0.5 if column.unit and len(candidates) == 1 else 0.02
+        if is_total or is_outside.sum() <= tolerated * (~np.isnan(converted)).sum():
             is_fraction = limits.quantity == "share" and not column.unit and np.nanmax(values) <= 1.05
             return named_unit("fraction", "share") if is_fraction else candidate
     return None
 
 
-def _readings(column: Column, scene: SolarContext) -> list[Unit]:
+def _readings(column: Column, context: SolarContext) -> list[Unit]:
     """The stated unit. In a table of months, a total such as kWh/m² may be the month's or its mean day's."""
     if not column.unit:
         return []
     quantity = variable(str(column.variable)).quantity
     stated = named_unit(column.unit, quantity)
     is_total = stated.time_power == (-1 if quantity == "irradiance" else 0) and quantity in ("irradiance", "duration")
-    if scene.step == "monthly" and is_total and not stated.name.endswith("/month"):
+    if context.step == "monthly" and is_total and not stated.name.endswith("/month"):
         return [stated, stated.per("day", DAY_S)]
     return [stated]
 

@@ -53,15 +53,12 @@ def standardise(
     timeline = make_timeline(record, clock, metadata.is_typical_year, metadata.has_year)
     placed = place_in_utc(record, timeline, clock, location, hints, trust_clock=options.clock_shift_min is not None)
     start_s = wrap_typical_year(placed.start_s) if timeline.is_typical_year else placed.start_s
-    scene = SolarContext(timeline.step, start_s, placed.duration_s, location)
-    values = converting.convert(record, scene, hints, settings.aerosol.angstrom_exponent)
+    context = SolarContext(timeline.step, start_s, placed.duration_s, location)
+    values = converting.convert(record, context, hints, settings.aerosol.angstrom_exponent)
     if not values.arrays:
         error = headers.nothing_to_load(values.ignored)
-        raise (
-            error
-            if any(record.rows[str(column.variable)].count() for column in record.columns)
-            else NoValuesError(str(error))
-        )
+        has_values = any(record.rows[str(column.variable)].count() for column in record.columns)
+        raise error if has_values else NoValuesError(str(error))
 
     hints.conventions.add(placed.convention)
     hints.units |= {column.header: column.unit for column in values.used if column.unit}

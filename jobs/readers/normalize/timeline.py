@@ -83,12 +83,8 @@ def _kind_of_step(record: Record, label_s: Floats, clock: Clock) -> Step:
         return "daily"
     if np.median(gaps_s) < 23 * HOUR_S:
         is_only_aerosol = all(str(column.variable).startswith(("aod", "angstrom")) for column in record.columns[:1])
-        if (
-            np.mean(np.diff(np.unique(_without_jitter(label_s))) % _usual(np.round(gaps_s)) == 0) < 0.3
-            and is_only_aerosol
-        ):
-            return "irregular"
-        return "subdaily"
+        regular_share = np.mean(np.diff(np.unique(_without_jitter(label_s))) % _usual(np.round(gaps_s)) == 0)
+        return "irregular" if is_only_aerosol and regular_share < 0.3 else "subdaily"
     months = periods.month_of((np.unique(label_s) // DAY_S).astype(np.int64))
     if len(months) >= 6 and (np.diff(months) == 1).all():  # each month by any one of its days
         return "monthly"

@@ -17,7 +17,7 @@ from tiltcore.arrays import Floats
 from tiltcore.periods import DAY_S
 from warehouse.frames import floats
 
-# No weather is −99 of anything, and no light is exactly 9999. Lesser runs of nines are codes only where impossible.
+# No weather is −99 of anything, and no irradiance exactly 9999. Shorter runs of nines are codes only where impossible.
 _NEGATIVE_CODES = (
     -99,
     -99.9,
@@ -36,10 +36,10 @@ _NEGATIVE_CODES = (
     -999999,
 )
 _LARGE_CODES = (9999, 9999.9, 9999.99, 99999, 999999)
-_DOUBTFUL_CODES = (99, 99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, -9, -9.9, -9.99, -9.999)
+_AMBIGUOUS_CODES = (99, 99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, -9, -9.9, -9.99, -9.999)
 _GLOBALS = ("ghi", "ghi_clear", "uv", "uva")
 _LEADERS = {"dni_clear": "ghi_clear", "dhi_clear": "ghi_clear", "uvb": "uva"}
-_TRUE_UVB_SHARE = (0.008, 0.06)  # of UV-A; erythemally weighted light is about 0.003
+_TRUE_UVB_SHARE = (0.008, 0.06)  # of UV-A; erythemally weighted irradiance is about 0.003
 
 
 @dataclass
@@ -56,21 +56,19 @@ def without_fills(record: Record, fills: tuple[float, ...]) -> Record:
     """The record with NULL for the codes that are never values."""
     rows = record.rows
     for column in record.columns:
-        codes = {
-            *fills,
-            *column.fills,
-            *_NEGATIVE_CODES,
-            *(() if column.variable in ("pressure", "power") else _LARGE_CODES),
-        }
+        codes = {*fills, *column.fills, *_NEGATIVE_CODES}
+        if column.variable not in ("pressure", "power"):
+            codes.update(_LARGE_CODES)
         if column.unit == "0.1C":
             codes.remove(-99)  # −9.9 °C
         values = rows[str(column.variable)]
-        if (is_fill := values.is_in([float(code) for code in codes]).fill_null(False)).any():
+        is_fill = values.is_in([float(code) for code in codes]).fill_null(False)
+        if is_fill.any():
             rows = rows.with_columns(values.set(is_fill, None))
     return replace(record, rows=rows)
 
 
-def convert(record: Record, scene: SolarContext, hints: InferenceHints, angstrom_exponent: float) -> Values:
+def convert(record: Record, context: SolarContext, hints: InferenceHints, angstrom_exponent: float) -> Values:
     """`angstrom_exponent` moves optical depth to 500 nm where the file has none of its own."""
     result = Values()
     units: dict[str, Unit] = {}
@@ -82,34 +80,34 @@ def convert(record: Record, scene: SolarContext, hints: InferenceHints, angstrom
         if np.isnan(values).all():
             result.ignored.append(replace(column, why_ignored="it has no values"))
             continue
-        habit = hints.units.get(column.header)
-        unit = named_unit(habit, variable(name).quantity) if habit else _unit(column, record, scene, units)
+        hinted = hints.units.get(column.header)
+        unit = named_unit(hinted, variable(name).quantity) if hinted else _unit(column, record, context, units)
         if unit is None:
             result.ignored.append(replace(column, why_ignored=_no_unit(column)))
             continue
         units[name], limits = unit, variable(name)
-        converted = unit.convert(values, scene.duration_s)
+        converted = unit.convert(values, context.duration_s)
         is_impossible = (converted < limits.low) | (converted > limits.high)
         if is_impossible.any():
-            converted = np.where(is_impossible & np.isin(values, (*_DOUBTFUL_CODES, *_LARGE_CODES)), np.nan, converted)
+            converted = np.where(is_impossible & np.isin(values, (*_AMBIGUOUS_CODES, *_LARGE_CODES)), np.nan, converted)
         result.arrays[limits.column] = converted
         result.used.append(replace(column, unit=unit.name))
     _note_assumed_units(record, result)
-    _complete_light(result.arrays)
-    _complete_aerosol(result, scene, angstrom_exponent)
+    _complete_irradiance(result.arrays)
+    _complete_aerosol(result, context, angstrom_exponent)
     return result
 
 
-def _unit(column: Column, record: Record, scene: SolarContext, known: dict[str, Unit]) -> Unit | None:
+def _unit(column: Column, record: Record, context: SolarContext, known: dict[str, Unit]) -> Unit | None:
     name = str(column.variable)
     values = floats(record.rows, name)
     if variable(name).quantity != "irradiance":
-        return magnitudes.other_unit(column, np.where(np.isin(values, _DOUBTFUL_CODES[2:]), np.nan, values), scene)
+        return magnitudes.other_unit(column, np.where(np.isin(values, _AMBIGUOUS_CODES[2:]), np.nan, values), context)
     if name == "poa":
-        return magnitudes.plane_unit(column, values, scene, known.get("ghi"))
+        return magnitudes.plane_unit(column, values, context, known.get("ghi"))
     if name in _GLOBALS:
         try:
-            return magnitudes.global_unit(column, values, scene, known.get("ghi"))
+            return magnitudes.global_unit(column, values, context, known.get("ghi"))
         except FileError:
             if name.startswith("uv") and not column.unit and not column.is_named_by_user and len(record.columns) > 1:
                 return None  # as likely as not, the UV index
@@ -119,10 +117,10 @@ def _unit(column: Column, record: Record, scene: SolarContext, known: dict[str, 
         uva = floats(record.rows, "uva")
         share = np.nansum(values + 0 * uva) / max(np.nansum(uva + 0 * values), 1e-9)
         return leader if _TRUE_UVB_SHARE[0] <= share <= _TRUE_UVB_SHARE[1] else None
-    if leader is None and not column.unit and scene.step == "subdaily" and 20 < np.nanmax(values) < 1500:
+    if leader is None and not column.unit and context.step == "subdaily" and 20 < np.nanmax(values) < 1500:
         column = replace(column, unit="W/m2")
-    unit = magnitudes.companion_unit(column, scene, leader)
-    if unit and np.nanquantile(unit.convert(values, scene.duration_s), 0.9) > variable(name).high:
+    unit = magnitudes.companion_unit(column, context, leader)
+    if unit and np.nanquantile(unit.convert(values, context.duration_s), 0.9) > variable(name).high:
         return None
     return unit
 
@@ -152,7 +150,7 @@ def _was_widened(stated: str, column: Column) -> bool:
     return named_unit(stated, quantity).name != column.unit
 
 
-def _complete_light(arrays: dict[str, Floats]) -> None:
+def _complete_irradiance(arrays: dict[str, Floats]) -> None:
     if (beam := arrays.pop("bhi_w_m2", None)) is None:
         return
     if "ghi_w_m2" in arrays and "dhi_w_m2" not in arrays:
@@ -161,7 +159,7 @@ def _complete_light(arrays: dict[str, Floats]) -> None:
         arrays["ghi_w_m2"] = arrays["dhi_w_m2"] + beam
 
 
-def _complete_aerosol(result: Values, scene: SolarContext, default_exponent: float) -> None:
+def _complete_aerosol(result: Values, context: SolarContext, default_exponent: float) -> None:
     """Optical depth at 500 nm by Ångström's law, from the nearest wavelength, on days when the file has none.
 
     A lone sample without 500 nm stays empty: its channel was screened out, not absent.
@@ -170,9 +168,9 @@ def _complete_aerosol(result: Values, scene: SolarContext, default_exponent: flo
     others = [int(name[3:]) for name in arrays if re.fullmatch(r"aod\d+", name) and name not in VARIABLES]
     if not others:
         return
-    aod500 = arrays.get("aod500", np.full(len(scene.start_s), np.nan))
+    aod500 = arrays.get("aod500", np.full(len(context.start_s), np.nan))
     exponent = arrays.get("angstrom_exponent", np.full(len(aod500), np.nan))
-    day = scene.start_s // DAY_S
+    day = context.start_s // DAY_S
     is_open = ~np.isin(day, day[~np.isnan(aod500)])
     for wavelength_nm in sorted(others, key=lambda nm: abs(nm - 500)):
         moved = arrays.pop(f"aod{wavelength_nm}") * (wavelength_nm / 500) ** np.nan_to_num(

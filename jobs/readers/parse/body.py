@@ -1,4 +1,4 @@
-"""The rows under a header, as labels and numbers, with every fault traced to its line."""
+"""The rows under a header, as labels and numbers, with every error traced to its line."""
 
 import re
 from collections import Counter
@@ -58,8 +58,8 @@ class Body:
                 raise too_many_rows()
             if is_data.any():
                 if not self.example_date and "date" in cells.columns:
-                    is_doubtful = labels["day_first_s"] != labels["month_first_s"]
-                    self.example_date = cells["date"].filter(is_doubtful).first() or ""  # type: ignore[assignment]
+                    is_ambiguous = labels["day_first_s"] != labels["month_first_s"]
+                    self.example_date = cells["date"].filter(is_ambiguous).first() or ""  # type: ignore[assignment]
                 yield labels.with_columns(cells["line"]).filter(is_data), cells.filter(is_data)
         if not self._row_count:
             raise self._stray or FileError("There are no rows of data below the header.", self.layout.header.line)
@@ -159,12 +159,11 @@ class Body:
         count = pl.col("cells").list.len()
         surplus = pl.col("cells").list.slice(width).list.join("").str.contains(r"\S")
         if (wide := block.filter(count > width).filter(surplus)).height:
-            hint = " If commas mark decimals as well as columns, the columns cannot be told apart:" * (
-                layout.sheet.separator == ","
-            )
+            hint = "Correct it, or"
+            if layout.sheet.separator == ",":
+                hint = "If commas mark decimals as well as columns, the columns cannot be told apart:"
             raise FileError(
-                f"The row has more cells than the {width} that the header names.{hint or ' Correct it, or'} "
-                "export the file again.",
+                f"The row has more cells than the {width} that the header names. {hint} export the file again.",
                 wide["line"][0],
             )
         usual = Counter(block.select(count).to_series().head(1000)).most_common()

@@ -69,11 +69,10 @@ def choose(columns: dict[str, Column]) -> dict[str, Column]:
         best_rank = min(column.rank for column in rivals.values())
         best = sorted(column.header for column in rivals.values() if column.rank == best_rank)
         if len(best) > 1 and (variable(name).quantity in ("irradiance", "power") or best_rank < 0):
-            parts = " If they are parts of one system, add a column of their sum and choose that." * (name == "power")
-            raise FileError(
-                f'Both {best[0]!r} and {best[1]!r} look like {name}. Choose one with --column "{best[0]}={name}".'
-                + parts
-            )
+            advice = f'Choose one with --column "{best[0]}={name}".'
+            if name == "power":
+                advice += " If they are parts of one system, add a column of their sum and choose that."
+            raise FileError(f"Both {best[0]!r} and {best[1]!r} look like {name}. {advice}")
         for key, column in rivals.items():
             if len(best) > 1:
                 chosen[key] = replace(column, variable=None, why_ignored=f"several columns look like {name}")
@@ -85,8 +84,10 @@ def choose(columns: dict[str, Column]) -> dict[str, Column]:
 def nothing_to_load(columns: list[Column]) -> NotDataError:
     explained = sorted(columns, key=lambda column: not column.why_ignored)
     listed = ", ".join(f"{c.header!r} ({c.why_ignored})" if c.why_ignored else repr(c.header) for c in explained[:6])
+    if len(columns) > 6:
+        listed += " and more"
     return NotDataError(
         f"No column holds a variable that Tilthouse stores. It has {listed or 'none besides the time'}"
-        f'{" and more" * (len(columns) > 6)}. If one does, name it with --column "HEADER=VARIABLE[:UNIT]", as in '
+        '. If one does, name it with --column "HEADER=VARIABLE[:UNIT]", as in '
         '--column "RS=ghi:W/m2".'
     )

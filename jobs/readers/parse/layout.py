@@ -61,11 +61,19 @@ class InferenceHints:
 
 @dataclass(frozen=True)
 class Place:
+    """Where a file says that a station is; north and east are positive."""
+
     name: str | None = None
     latitude_deg: float | None = None
     longitude_deg: float | None = None
     altitude_m: float | None = None
     code: str | None = None
+
+    @property
+    def coordinates(self) -> tuple[float, float] | None:
+        if self.latitude_deg is None or self.longitude_deg is None:
+            return None
+        return self.latitude_deg, self.longitude_deg
 
 
 @dataclass(frozen=True)
@@ -95,6 +103,10 @@ class Column:
     rank: int = 0
     """Among columns of the same variable the lowest is taken."""
     is_named_by_user: bool = False
+
+
+def gives_a_date(roles: dict[str, int]) -> bool:
+    return bool({"date", "interval", "month", "day_of_year"} & set(roles))
 
 
 def ignored(header: str, why: str = "") -> Column:
@@ -150,6 +162,10 @@ class Layout:
     stops_at: str | None = None
     """A pattern for the row where another table begins."""
     notes: tuple[DataWarning, ...] = ()
+
+    @property
+    def has_dates(self) -> bool:
+        return bool(self.months) or gives_a_date(self.roles)
 
     @property
     def metadata(self) -> FileMetadata:

@@ -38,7 +38,7 @@ class NumberReader:
             if name not in self._marks and (mark := self.decimal or _evident_mark(texts[name])):
                 self._marks[name] = mark
         for name in texts.columns:
-            mark = self._marks.get(name) or self._doubtful_mark(texts[name], lines, headers[name])
+            mark = self._marks.get(name) or self._ambiguous_mark(texts[name], lines, headers[name])
             if name in odd or mark == "comma":
                 numbers = _parse(texts[name], mark)
                 is_bad = numbers.is_null() & ~texts[name].str.contains(_MISSING)
@@ -52,15 +52,16 @@ class NumberReader:
                 plain = plain.with_columns(numbers)
         return plain.select(pl.when(pl.all().abs() < _NO_MEASUREMENT).then(pl.all() + 0.0))  # adding 0 turns −0 into 0
 
-    def _doubtful_mark(self, texts: pl.Series, lines: pl.Series, header: str) -> str:
+    def _ambiguous_mark(self, texts: pl.Series, lines: pl.Series, header: str) -> str:
         """The mark of a column that does not show its own: that of the other columns, if they agree."""
-        if len(others := set(self._marks.values())) == 1:
+        others = set(self._marks.values())
+        if len(others) == 1:
             return others.pop()
-        is_doubtful = texts.str.contains(",", literal=True) & texts.str.contains(r"^[+-]?\d+,\d{3}$")
+        is_ambiguous = texts.str.contains(",", literal=True) & texts.str.contains(r"^[+-]?\d+,\d{3}$")
         if texts.str.contains(r"^\d{3}$").any():  # 987 beside 1.023
-            is_doubtful |= texts.str.contains(r"^\d\.\d{3}$")
-        if is_doubtful.any():
-            at = is_doubtful.arg_true()[0]
+            is_ambiguous |= texts.str.contains(r"^\d\.\d{3}$")
+        if is_ambiguous.any():
+            at = is_ambiguous.arg_true()[0]
             raise FileError(
                 f"In {texts[at]!r} in column {header!r}, the mark could set off decimals or thousands. Name the "
                 "decimal mark with --decimal point or --decimal comma.",

@@ -141,10 +141,8 @@ class _Reader:
         value_places = layout.months or [layout.roles["value"]]
         # A flag may also name the series by the header over its values.
         over_values = ("value", *(layout.header.cell(at) for at in value_places))
-        flags = (
-            headers.flag_for(header, self.options)
-            for header in (name, *over_values * (not name or bool(layout.months)))
-        )
+        spellings = (name, *over_values) if layout.months or not name else (name,)
+        flags = (headers.flag_for(header, self.options) for header in spellings)
         flag = next((flag for flag in flags if flag and self.options.columns[flag] not in headers.ROLES), None)
         return headers.describe(layout, self.options, name, unit_text or layout.units.get(value_places[0]), flag)
 
@@ -191,14 +189,9 @@ def _by_station(rows: pl.DataFrame, layout: Layout) -> Iterator[tuple[Place, pl.
 
 
 def _is_near(one: Place, other: Place) -> bool:
-    if (
-        one.latitude_deg is None
-        or one.longitude_deg is None
-        or other.latitude_deg is None
-        or other.longitude_deg is None
-    ):
+    if one.coordinates is None or other.coordinates is None:
         return True
-    return distance_km(one.latitude_deg, one.longitude_deg, other.latitude_deg, other.longitude_deg) <= SAME_SITE_KM
+    return distance_km(*one.coordinates, *other.coordinates) <= SAME_SITE_KM
 
 
 def _tables(rows: pl.DataFrame, used: dict[str, Column], layout: Layout) -> Iterator[tuple[int, pl.DataFrame]]:
@@ -216,7 +209,7 @@ def _tables(rows: pl.DataFrame, used: dict[str, Column], layout: Layout) -> Iter
         else pl.col("label_s").unique().sort().diff().min().clip(0, 28 * 86_400).over("series"),
     )
     is_repeated_station = bool(layout.months) and ("station" in layout.roles or "station_code" in layout.roles)
-    for table in rows.partition_by("step_s", *["repeat"] * is_repeated_station):
+    for table in rows.partition_by(["step_s", "repeat"] if is_repeated_station else "step_s"):
         values = {key: pl.col("value").filter(pl.col("series") == key).first() for key in table["series"].unique()}
         wide = table.group_by(*keys, "repeat", maintain_order=True).agg(pl.col("line").min(), **values)
         yield table["repeat"][0] if is_repeated_station else 1, wide.drop("repeat")

@@ -14,14 +14,14 @@ class Variable(NamedTuple):
     """Beyond these, in the column's unit, a run of nines is a fill code and not a value."""
 
 
-def _light(name: str, high: float = 2500) -> tuple[str, Variable]:
+def _irradiance(name: str, high: float = 2500) -> tuple[str, Variable]:
     return name, Variable(f"{name}_w_m2", "irradiance", -50, high)
 
 
 VARIABLES = dict(
     [
-        *map(_light, ("ghi", "dni", "dhi", "ghi_clear", "dni_clear", "dhi_clear")),
-        *(_light(name, 200) for name in ("uva", "uvb", "uv")),
+        *map(_irradiance, ("ghi", "dni", "dhi", "ghi_clear", "dni_clear", "dhi_clear")),
+        *(_irradiance(name, 200) for name in ("uva", "uvb", "uv")),
         ("sunshine", Variable("sunshine_h", "duration", 0, 744)),
         ("temp_air", Variable("temp_air_c", "temperature", -90, 65)),
         ("wind_speed", Variable("wind_speed_m_s", "speed", 0, 90)),
@@ -37,10 +37,10 @@ VARIABLES = dict(
         ("pm2_5", Variable("pm2_5_ug_m3", "mass", 0, 5000)),
         ("pm10", Variable("pm10_ug_m3", "mass", 0, 9000)),
         # These are loaded only for a system.
-        _light("poa"),
+        _irradiance("poa"),
         ("power", Variable("power_w", "power", -1e7, 1e10)),
         # These are not stored: they complete the ones above.
-        _light("bhi"),
+        _irradiance("bhi"),
         ("angstrom_beta", Variable("aod1000", "number", -0.1, 9)),
     ]
 )

@@ -4,11 +4,11 @@ import re
 from dataclasses import replace
 
 from jobs.readers.parse.layout import Column, ignored
-from jobs.readers.parse.units import find_unit, is_unit
+from jobs.readers.parse.units import Quantity, find_unit, is_unit
 from jobs.readers.parse.variables import OF_A_SYSTEM, VARIABLES, find_variable, variable
 from warehouse.names import slug
 
-IN_PLANE = "light on a tilted plane is not GHI (--system loads it)"
+IN_PLANE = "irradiance on a tilted plane is not GHI (--system loads it)"
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
@@ -78,7 +78,7 @@ _NOT_VALUES = (
     (_word("high low hi lo raj bearing run interior indoor inside"), ""),
     (_word(r"cumul\w* running"), "a running total is not an interval's"),
 )
-_NOT_LIGHT = (
+_NOT_IRRADIANCE = (
     (
         _word(r"temp\w* zenith azimuth angle angulo elevation height time albedo kt clearness fraction ratio volt\w*"),
         "",
@@ -93,7 +93,7 @@ _NOT_LIGHT = (
             r"toa etrn? (ghi|dni).extra extra.?terr\w* top.of topo tope terrestrial "
             r"potent?[ci]ial teoric[ao] theoretical"
         ),
-        "light above the atmosphere is not GHI",
+        "extraterrestrial irradiance is not GHI",
     ),
     (
         _word(
@@ -107,13 +107,13 @@ _NOT_LIGHT = (
 _CLEAR = r"clear|cloudless|despejado|claro|limpo|" + _word("clrsky cs")
 _BEAM, _HORIZONTAL = _word("direct[ao]? diret[ao] beam dir"), r"\bhoriz"
 _SOIL = "soil|suelo|solo"
-_NOT_AIR = (
+_NOT_AIR_TEMPERATURE = (
     rf"{_SOIL}|dew|orvalho|rocio|wet|humed|umido|water|agua|modul|cell|panel|sensor|logger|batt|chill|apparent|surface"
     r"|ground|sky|inv|case|body|cr\d|\bcmp?\d|\bchp|uvs"
 )
 
 # (variable, pattern, rank). The first match names a header; among headers of one variable the lowest rank is taken.
-_LIGHT_NAMES = (
+_IRRADIANCE_NAMES = (
     ("uv", r"\buv ?a ?(uv ?)?b\b", 0),
     ("uva", r"\buv ?a\b", 0),
     ("uvb", r"\buv ?b\b", 0),
@@ -148,13 +148,15 @@ _OTHER_NAMES = (
     ("wind_speed", _unless(r"\bdir|chill", r"viento|vento|ws1ha|" + _word("wind windspeed wspd ws ws10m vel vv")), 0),
     ("wind_speed", r"^ws2m$", 1),
     ("pressure", _unless(_word("sea msl mar vapou?r"), r"pres+(ure|ion|ao)|paavg|" + _word(r"pres+ baro\w* bp ps")), 0),
-    ("temp_air", _unless(_NOT_AIR, _both(_word(r"air ambient\w* aire ar 2.?m"), r"\btemp")), 0),
+    ("temp_air", _unless(_NOT_AIR_TEMPERATURE, _both(_word(r"air ambient\w* aire ar 2.?m"), r"\btemp")), 0),
     (
         "temp_air",
-        _unless(_NOT_AIR, r"dry ?bulb|bulbo seco|taavg|" + _word(r"t2m tdry tamb tair air.?tc? airtemp\w*")),
+        _unless(
+            _NOT_AIR_TEMPERATURE, r"dry ?bulb|bulbo seco|taavg|" + _word(r"t2m tdry tamb tair air.?tc? airtemp\w*")
+        ),
         0,
     ),
-    ("temp_air", _unless(_NOT_AIR, r"^((mean|avg|average) )?(temp|tmp|tmean|tavg|tmed|t$)"), 1),
+    ("temp_air", _unless(_NOT_AIR_TEMPERATURE, r"^((mean|avg|average) )?(temp|tmp|tmean|tavg|tmed|t$)"), 1),
 )
 _NOT_OF_A_SYSTEM = _word(
     r"temp\w* dc pdc volt\w* current reactive apparent factor rear back angle azimuth expected forecast consum\w* "
@@ -193,14 +195,10 @@ def describe(header: str, unit_text: str | None = None) -> Column:
     if not name:
         return ignored(header, why_not)
     quantity = variable(name).quantity
-    if (
-        name == "ghi"
-        and "insolation" in words
-        and any(find_unit(text, "duration") for text in _units_in(header, unit_text))
-    ):
+    if name == "ghi" and "insolation" in words and _stated_unit(header, unit_text, "duration"):
         return Column(header, "sunshine", "h")
-    unit = next((text for text in _units_in(header, unit_text) if find_unit(text, quantity)), None)
-    if name == "sunshine" and not unit and any(find_unit(text, "irradiance") for text in _units_in(header, unit_text)):
+    unit = _stated_unit(header, unit_text, quantity)
+    if name == "sunshine" and not unit and _stated_unit(header, unit_text, "irradiance"):
         return describe_as(header, "ghi", unit_text)  # "insolación" is used for both
     if unit is None and quantity != "number":
         for text in (unit_text or "", *_BRACKETS.findall(header)):
@@ -211,14 +209,11 @@ def describe(header: str, unit_text: str | None = None) -> Column:
 
 def describe_as(header: str, name: str, unit_text: str | None = None) -> Column:
     """A column whose variable is known, with the unit that its header states."""
-    quantity = variable(name).quantity
-    return Column(
-        header, name, next((text for text in _units_in(header, unit_text) if find_unit(text, quantity)), None)
-    )
+    return Column(header, name, _stated_unit(header, unit_text, variable(name).quantity))
 
 
 def describe_for_system(header: str, unit_text: str | None) -> Column | None:
-    """In-plane light or AC output, if the header names either."""
+    """Plane-of-array irradiance or AC output, if the header names either."""
     words = _words(header)
     if any(re.search(pattern, words) for pattern, _ in _NOT_VALUES) or re.search(_NOT_OF_A_SYSTEM, words):
         return None
@@ -237,10 +232,11 @@ def _words(text: str) -> str:
     )
 
 
-def _units_in(header: str, unit_text: str | None) -> list[str]:
-    """What could be the unit: the file's own statement, anything in brackets, and the header's endings."""
+def _stated_unit(header: str, unit_text: str | None, quantity: Quantity) -> str | None:
+    """The first unit of that quantity in the file's own statement, in brackets, or at the header's end."""
     endings = [header[gap.end() :] for gap in re.finditer(r"[ _,:-]+", header[:200])]
-    return [text.strip() for text in (unit_text or "", *reversed(_BRACKETS.findall(header)), *endings) if text.strip()]
+    texts = (text.strip() for text in (unit_text or "", *reversed(_BRACKETS.findall(header)), *endings))
+    return next((text for text in texts if text and find_unit(text, quantity)), None)
 
 
 def _variable_of(words: str) -> tuple[str | None, int, str]:
@@ -249,27 +245,25 @@ def _variable_of(words: str) -> tuple[str | None, int, str]:
         if exact in (name, known.column) and name not in OF_A_SYSTEM:
             return name, 0, ""
     other = next(((name, rank) for name, pattern, rank in _OTHER_NAMES if re.search(pattern, words)), None)
-    light = next(((name, rank) for name, pattern, rank in _LIGHT_NAMES if re.search(pattern, words)), None)
+    irradiance = next(((name, rank) for name, pattern, rank in _IRRADIANCE_NAMES if re.search(pattern, words)), None)
     if other and other[0] == "sunshine":
         if re.search(r"relativ|possible|posible|teoric|theoret|fraction|fraccion|percent|astronom|potential", words):
             return None, 0, "that is not measured hours of sunshine"
-        light = None
-    is_light = bool(light or (not other and re.search(_word("poa gti uve uvi"), words)))
+        irradiance = None
+    is_irradiance = bool(irradiance or (not other and re.search(_word("poa gti uve uvi"), words)))
     is_aerosol = bool(re.search(r"\b(aod|aot)|optical (depth|thick)|espes+[ou]ra? optic", words))
-    for pattern, why in (*_NOT_VALUES, *(_NOT_LIGHT if is_light else ())):
+    exclusions = (*_NOT_VALUES, *_NOT_IRRADIANCE) if is_irradiance else _NOT_VALUES
+    for pattern, why in exclusions:
         if re.search(pattern, words):
-            return None, 0, why if is_light else ""
+            return None, 0, why if is_irradiance else ""
     if is_aerosol and not (other and other[0] == "angstrom_exponent"):
         return _optical_depth(words)
-    if light and not light[0]:
+    if irradiance and not irradiance[0]:
         return None, 0, "it could be normal to the sun (dni) or horizontal (bhi)"
-    if light and re.search(_CLEAR, words):
-        return (
-            (f"{light[0]}_clear", light[1], "")
-            if f"{light[0]}_clear" in VARIABLES
-            else (None, 0, "it is for a clear sky")
-        )
-    found = light or other
+    if irradiance and re.search(_CLEAR, words):
+        name = f"{irradiance[0]}_clear"
+        return (name, irradiance[1], "") if name in VARIABLES else (None, 0, "it is for a clear sky")
+    found = irradiance or other
     return (found[0], found[1], "") if found else (None, 0, "")
 
 
@@ -279,6 +273,6 @@ def _optical_depth(words: str) -> tuple[str | None, int, str]:
     ):
         return None, 0, "it is not the optical depth of all aerosol"
     wavelength = re.search(r"(?<!\d)(\d{3,4})(?!\d)", words)
-    if not wavelength or not find_variable(name := f"aod{wavelength[1]}"):
+    if not wavelength or not find_variable(f"aod{wavelength[1]}"):
         return None, 0, "its wavelength is not stated; name it as aod500, aod550 or the like"
-    return name, 0, ""
+    return f"aod{wavelength[1]}", 0, ""
