@@ -4,6 +4,7 @@ import json
 import threading
 import time
 from datetime import date
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -21,6 +22,11 @@ SECRETS = {
     "TILTHOUSE_OPEN_METEO_API_KEY": "meteo-key-9Z",
 }
 FAULTS = ("429", "503", "timeout", "cut off", "html", "nothing", "all fill")
+
+
+@cache
+def _year_of_sky(year):
+    return made_up(*PLACE, first=f"{year - 1}-12-31", days=368, seed=year)
 
 
 class StandIn(ThreadingHTTPServer):
@@ -60,7 +66,7 @@ class StandIn(ThreadingHTTPServer):
 
     def hours(self, first, last, is_fill):
         first, last = pd.Timestamp(first), pd.Timestamp(last)
-        sky = made_up(*PLACE, first=f"{first.year - 1}-12-31", days=368, seed=first.year)
+        sky = _year_of_sky(first.year)
         rows = pd.DataFrame({"ghi": sky.ghi, "dni": sky.dni, "dhi": sky.dhi}, pd.to_datetime(sky.start_s, unit="s"))
         rows = rows.assign(
             uva=0.055 * sky.ghi, temp=10 + sky.ghi / 100 + (self.warming_c or 0), aod=0.1 + sky.dhi / 1e3

@@ -12,7 +12,7 @@ from scipy import stats
 from jobs.cli import main
 from jobs.demo import station_file
 from tests.conftest import built_once
-from tests.jobs.readers.test_horizon import PVGIS_JSON
+from tests.jobs.sites.test_horizon_file import PVGIS_JSON
 from tests.support.installations import EAST_RIDGE, horizon_csv, shaded_poa, tracked_planes
 from tests.support.stations import made_up, pvlib_poa, station
 
