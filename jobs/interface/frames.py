@@ -5,6 +5,7 @@ import io
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from jobs.readers.parse.labels import TIME_ROLES
 from jobs.readers.parse.layout import Clock, Layout, Options, Zone
 from jobs.readers.parse.records import Contents, read_records
 from jobs.readers.reading import MemorySource
+from tiltcore.periods import HOUR_S
 from warehouse.errors import TilthouseError
 from warehouse.frames import seconds
 
@@ -124,12 +126,26 @@ def frame_source(given: Any) -> FrameSource:
         columns, index_clock = _pandas_columns(frame)
     if not columns or not len(frame):
         raise TilthouseError("The frame is empty.")
+    headers = [column.header for column in columns]
+    for header in headers:
+        if header != _INDEX and headers[1 if index_clock else 0 :].count(header) > 1:
+            raise TilthouseError(f"The frame has two columns named {header!r}. Rename or drop one.")
+    if {"start_utc", "duration_s"} <= set(headers):
+        at = headers.index("start_utc")
+        columns[at] = _as_dates(columns[at], columns[headers.index("duration_s")].values)
     digest = hashlib.sha256(repr((index_clock, metadata)).encode())
     for column in columns:
         digest.update(column.header.encode())
         digest.update(column.cells().to_frame().write_csv(include_header=False).encode())
     opener = partial(io.BytesIO, digest.digest())
     return FrameSource(Path("frame"), opener, 0, columns=columns, index_clock=index_clock, metadata=metadata)
+
+
+def _as_dates(starts: _Column, duration_s: pl.Series) -> _Column:
+    """The warehouse's days and months begin at local midnight, which east of Greenwich is on the UTC day before."""
+    if starts.values.dtype != pl.Datetime or not duration_s.dtype.is_numeric() or (duration_s < 23 * HOUR_S).any():
+        return starts
+    return _Column(starts.header, (starts.values + timedelta(hours=12)).dt.date())
 
 
 def _is_plain(kind: pl.DataType) -> bool:

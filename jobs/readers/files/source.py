@@ -89,7 +89,9 @@ class Source:
             with self.binary() as stream:
                 yield io.TextIOWrapper(stream, self._encoding)
         except (NotTextError, UnicodeError):
-            raise NotDataError(f"{NotTextError()} Tilthouse also reads xlsx and Parquet.") from None
+            raise NotDataError(
+                "It is neither text nor a format that Tilthouse reads, or it mixes encodings. Save it as UTF-8 CSV."
+            ) from None
 
     def require_at_most(self, limit: int, kind: str) -> None:
         if self.size > limit:

@@ -116,6 +116,13 @@ def test_each_row_is_traced_to_the_frames(march):
     assert "repeated_rows" in [warning.code for warning in weather.warnings]
 
 
+@pytest.mark.parametrize("longitude_deg", [-80, 30])
+def test_its_own_days_are_read_back_unchanged(march, longitude_deg):
+    place = AT | {"longitude_deg": longitude_deg}
+    days = read(march[["ghi"]].tz_localize(None).resample("D").mean(), **place, columns={"ghi": "ghi:W/m2"}).data
+    assert_frame_equal(read(days, **place).data, days)
+
+
 def test_an_error_names_the_row(march):
     frame = march.astype(object)
     frame.iloc[7, 0] = "broken"
@@ -132,6 +139,7 @@ def test_an_error_names_the_row(march):
         (lambda frame: frame, {"lat": 3}, "no argument lat="),
         (lambda frame: frame, AT | {"latitude_deg": "36"}, "takes a number"),
         (lambda frame: frame.reset_index(drop=True), AT, 'columns={"HEADER": "date"}'),
+        (lambda frame: frame[["ghi", "ghi"]], AT, "two columns named 'ghi'"),
         (lambda frame: frame.iloc[:0], AT, "empty"),
         (lambda frame: frame["ghi"], AT, "not a Series"),
         (lambda frame: frame[["ghi"]].set_axis(["Ch1"], axis=1), AT, 'columns={"RS": "ghi:W/m2"}'),

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from tests.jobs.readers.test_table import CLEAN, SAVED
 from tests.jobs.readers.test_typical_years import TMY2_LINES, TMY3_LINES, epw
 from tests.support.examples import EXAMPLES
+from tests.support.processes import IS_SOAK
 from warehouse import TilthouseError
 
 
@@ -71,7 +72,7 @@ JUNK = [
 
 @pytest.mark.parametrize("name", TEXTS)
 def test_mutated_text(read, name):
-    @settings(max_examples=20)
+    @settings(max_examples=100 if IS_SOAK else 8)
     @given(st.randoms(use_true_random=False), st.integers(1, 3))
     def survives(random, changes):
         pieces = re.split(r'([,;\n\t "])', TEXTS[name])
@@ -87,7 +88,7 @@ def test_mutated_text(read, name):
 
 @pytest.mark.parametrize("name", BINARIES)
 def test_mutated_bytes(read, name):
-    @settings(max_examples=60)
+    @settings(max_examples=300 if IS_SOAK else 25)
     @given(st.integers(0, len(BINARIES[name]) - 1), st.binary(max_size=3), st.booleans())
     def survives(at, junk, is_cut):
         with suppress(TilthouseError):
