@@ -32,7 +32,7 @@ bench: $(READY)
 	$(BIN)/python -m tests.benchmarks.fleet $(FLEET)
 
 soak: $(READY)
-	TILTHOUSE_SOAK=1 $(BIN)/pytest -n 2 -s tests/system/test_endurance.py
+	TILTHOUSE_SOAK=1 $(BIN)/pytest -n 2 -s tests/system/test_endurance.py tests/jobs/readers/test_damage.py
 
 dictionary: $(READY)
 	$(BIN)/python -m warehouse.db.dictionary > docs/data-dictionary.md
