@@ -21,7 +21,7 @@ from warehouse.errors import TilthouseError
 from warehouse.settings.service import Provider
 
 # After so many sites in a row the provider is taken to be down, and is not asked for the rest.
-_MOST_OUTAGES = 5
+_MAX_OUTAGES = 5
 _FARTHEST_KM = 50
 
 
@@ -37,12 +37,9 @@ def run(feed_run: FeedRun, provider: Provider) -> None:
     # Those that have waited longest go first, or a daily limit would starve the same sites every day.
     for site in sorted(sites, key=lambda site: succeeded.get(site.site) or datetime.min):
         errors = [halt] if halt else feed.fetch_site(site)
-        if not halt and errors:
-            outages = (outages + 1) * any(isinstance(error, UnavailableError) for error in errors)
-            has_to_stop = (error for error in errors if isinstance(error, LimitError) or outages >= _MOST_OUTAGES)
-            halt = next(has_to_stop, None)
-        elif not halt:
-            outages = 0
+        if not halt:
+            outages = outages + 1 if any(isinstance(error, UnavailableError) for error in errors) else 0
+            halt = next((error for error in errors if isinstance(error, LimitError) or outages >= _MAX_OUTAGES), None)
         feed.note(site, " ".join(dict.fromkeys(map(feed_run.explain, errors))) or None)
 
 
@@ -117,10 +114,11 @@ class _Feed:
         except NoValuesError:
             return []
         for place in (planned.place for plan in found for planned in plan.planned):
-            if place.latitude_deg is not None and place.longitude_deg is not None:
-                apart_km = distance_km(site.latitude_deg, site.longitude_deg, place.latitude_deg, place.longitude_deg)
-                if apart_km > _FARTHEST_KM:
-                    raise TilthouseError(f"The reply is for a place {apart_km:,.0f} km from the site.")
+            apart_km = (
+                distance_km(site.latitude_deg, site.longitude_deg, *place.coordinates) if place.coordinates else 0
+            )
+            if apart_km > _FARTHEST_KM:
+                raise TilthouseError(f"The reply is for a place {apart_km:,.0f} km from the site.")
         return found
 
 
