@@ -84,7 +84,7 @@ def set_site(
     warehouse: Directory = None,
     debug: Debug = False,
 ) -> None:
-    """Create a site, or change its facts and recompute it."""
+    """Create a site, or change it and recompute it."""
     result = session.warehouse.set_site(
         site_id,
         name=name,

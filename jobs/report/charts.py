@@ -62,7 +62,8 @@ def lines(
     axes, marks = Axes(sparse, svg.tick_labels(svg.ticks(min(0, *known), max(0, *known))), x_title, unit, 0.4), []
     for at, values in enumerate(series.values()):
         colour, _ = _style(at)
-        points = [None if (y := values.get(x)) is None else (axes.x(x), axes.y(y)) for x in x_labels]
+        pairs = ((x, values.get(x)) for x in x_labels)
+        points = [None if y is None else (axes.x(x), axes.y(y)) for x, y in pairs]
         runs = [[point for point in run if point] for is_known, run in groupby(points, bool) if is_known]
         marks.append(_line(at, runs))
         marks += [tag("circle", cx=x, cy=y, r=2.5, fill=colour) for run in runs if len(run) == 1 for x, y in run]

@@ -100,13 +100,13 @@ def _draw_sites(
             due.append(row)
     for first in track(range(0, len(due), _SITES_AT_ONCE), "Drawing"):
         stopping.check()
-        for site in read_sites(connection, due[first : first + _SITES_AT_ONCE], freshness):
-            drawn += _save(out / _page_of(site.site_id), _site_page(site))
+        for site in read_sites(connection, due[first : first + _SITES_AT_ONCE]):
+            drawn += _save(out / _page_of(site.site_id), _site_page(site, freshness))
             memory.stamps[site.site_id] = stamps[site.site_id]
     return drawn
 
 
-def _site_page(site: SiteData) -> str:
+def _site_page(site: SiteData, freshness: Freshness) -> str:
     (place,) = site["sites"]
     height = "" if place["altitude_m"] is None else f", {place['altitude_m']:,.0f} m"
     return _template().render(
@@ -114,6 +114,7 @@ def _site_page(site: SiteData) -> str:
         subtitle=f"{coordinates(place['latitude_deg'], place['longitude_deg'])}{height} · site {site.site_id}",
         is_site=True,
         cards=list(decision.cards(site)),
+        freshness=freshness.site_warnings(site.summary),
         warnings=site.warnings(),
         sections=sorted((draw(site) for draw in _SECTIONS), key=lambda section: section.is_empty),
     )
@@ -138,7 +139,7 @@ def _draw_index(
         subtitle=f"{counted(len(summaries), 'site')} · {snapshot}",
         is_site=False,
         cards=[],
-        warnings=[warning.message for warning in freshness.warnings()],
+        freshness=freshness.warnings(),
         sections=sections,
     )
     memory.index_stamp, memory.headlines = stamp, now

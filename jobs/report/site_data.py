@@ -8,7 +8,6 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from jobs.feedback import DataWarning
-from jobs.summary.freshness import Freshness
 from jobs.summary.phrases import marked_indicative
 from jobs.summary.results import BANDS, ResultTables, Row, SiteResults, where
 from jobs.summary.sunshine import impossible_sunshine
@@ -36,15 +35,15 @@ class Coverage(NamedTuple):
 @dataclass(frozen=True)
 class SiteData(SiteResults):
     summary: Row
-    freshness: Freshness
     findings: list[DataWarning]
     """What the checks found in any of its datasets."""
 
     def warnings(self) -> list[str]:
-        general = self.freshness.site_warnings(self.summary)
-        if answer := self.main_answer:  # whose card says that it is indicative
-            general = general + [one for one in assumptions_of(answer) if one.code != "indicative_result"]
-        return [*map(str, general), *(f"Dataset {one.dataset}: {one}" for one in self.findings)]
+        """Without `indicative_result`, which the answer's own card says."""
+        answer = self.main_answer
+        assumptions = assumptions_of(answer) if answer else []
+        messages = [one.message for one in assumptions if one.code != "indicative_result"]
+        return messages + [f"Dataset {one.dataset}: {one}" for one in self.findings]
 
     def band_name(self, band: str) -> str:
         answers = where(self["answers"], band=band)
@@ -55,7 +54,7 @@ class SiteData(SiteResults):
         return f"{name} ({row['period'].upper()})" if row["kind"] == "season" else name
 
 
-def read_sites(connection: DuckDBPyConnection, summaries: list[Row], freshness: Freshness) -> Iterator[SiteData]:
+def read_sites(connection: DuckDBPyConnection, summaries: list[Row]) -> Iterator[SiteData]:
     """For rows of `site_summary`."""
     tables = ResultTables(connection, [row["site"] for row in summaries])
     datasets = [(site_id, row["dataset"]) for site_id in tables.site_ids for row in tables.rows("datasets", site_id)]
@@ -64,7 +63,7 @@ def read_sites(connection: DuckDBPyConnection, summaries: list[Row], freshness: 
         site_id, primaries = summary["site"], {"broadband": summary["dataset"], "uv": summary["uv_dataset"]}
         own = [one for one in findings if one.site == site_id]
         own += [one for pair in tables.rows("sunshine_pairs", site_id) for one in impossible_sunshine(pair)]
-        yield SiteData(tables, site_id, primaries, summary, freshness, own)
+        yield SiteData(tables, site_id, primaries, summary, own)
 
 
 def coverage_of(site: SiteData, dataset: Row) -> Coverage | None:

@@ -30,14 +30,14 @@ def test_the_folder_comes_from_the_environment_unless_a_flag_names_it(stations_f
     assert not (tmp_path / "none").exists()
 
 
-@pytest.mark.parametrize("name", ["O'Higgins; drop table sites", "[red]x[/red]", "=1+1", "Concepción", "a\x1b[2Jb\nc"])
 @pytest.mark.one_writer
-def test_users_text_stays_text(stations, name):
-    stations("site", "set", "miami", "--name", name, "--no-refresh")
-    sql = "select name from sites where site = 'miami'"
-    assert stations.json(sql) == [{"name": name}]
-    assert stations("query", sql).out.splitlines()[2] == name.replace("\x1b", "\\x1b").replace("\n", "\\n")
-    assert not stations("query", sql, "--format", "csv").out.splitlines()[1].startswith("=")
+def test_users_text_stays_text(tilthouse):
+    for name in ("O'Higgins; drop table sites", "[red]x[/red]", "=1+1", "Concepción", "a\x1b[2Jb\nc"):
+        tilthouse("site", "set", "here", "--lat", 0, "--lon", 0, "--name", name, "--no-refresh")
+        sql = "select name from sites"
+        assert tilthouse.json(sql) == [{"name": name}]
+        assert tilthouse("query", sql).out.splitlines()[2] == name.replace("\x1b", "\\x1b").replace("\n", "\\n")
+        assert not tilthouse("query", sql, "--format", "csv").out.splitlines()[1].startswith("=")
 
 
 @pytest.mark.parametrize(

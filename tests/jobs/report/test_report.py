@@ -1,15 +1,18 @@
 """The report's files and numbers. tests/system/test_pages.py opens the pages in a browser."""
 
 import re
+import shutil
 
 import pandas as pd
 import pytest
 
+from jobs.report import pages
 from jobs.report.blocks import CHANGE, size
 from jobs.report.svg import ticks
 from tests.jobs.readers.test_typical_years import GREENSBORO
 
 
+@pytest.mark.only_light
 def test_the_coverage_picture_counts_missing_days_but_not_blank_nights(tilthouse):
     ends = pd.date_range("2021-01-01 01:00", periods=240, freq="h", tz="Etc/GMT+5")
     frame = pd.DataFrame({"time": ends - pd.Timedelta("1h"), "ghi": GREENSBORO.ghi[:240]})
@@ -19,6 +22,15 @@ def test_the_coverage_picture_counts_missing_days_but_not_blank_nights(tilthouse
     html = (tilthouse.folder / "reports" / "sites" / "here.html").read_text(encoding="utf-8")
     assert int(re.search(r"(\d+) % of its daylight hours have a value", html)[1]) == pytest.approx(80, abs=1)
     assert "No yearly answer" in html
+
+
+def test_a_change_to_the_summary_outdates_the_pages(tmp_path, monkeypatch):
+    for package in ("report", "summary"):
+        shutil.copytree(pages._HERE.parent / package, tmp_path / package)
+    monkeypatch.setattr(pages, "_HERE", tmp_path / "report")
+    before = pages._own_version.__wrapped__()
+    (tmp_path / "summary" / "warnings.py").write_text("")
+    assert pages._own_version.__wrapped__() != before
 
 
 def test_anothers_page_and_an_unknown_site_are_refused(stations, tmp_path):
