@@ -4,6 +4,8 @@ import numpy as np
 
 from tiltcore.arrays import Bools, Floats, Ints, safe_divide
 
+GROUP_S = 600
+
 
 def cut(start_s: Floats, end_s: Floats, width_s: float, origin_s: Floats | float) -> tuple[Floats, Floats, Ints]:
     """Cut intervals at every `width_s` counted from `origin_s`: the pieces' starts, durations and parent intervals."""
@@ -63,3 +65,23 @@ def mean_near(time_s: Floats, values: Floats, other_time_s: Floats, window_s: fl
     )
     running = np.r_[0, np.cumsum(values)]
     return safe_divide(running[after] - running[first], (after - first).astype(float), otherwise=np.nan)
+
+
+def ten_minute_groups(start_s: Floats, day: Ints | None = None) -> Ints:
+    """The first row of each ten minutes of the clock, for rows in order. With `day`, no group spans two days."""
+    is_first = np.diff(start_s // GROUP_S, prepend=np.nan) != 0
+    if day is not None:
+        is_first[1:] |= day[1:] != day[:-1]
+    return np.flatnonzero(is_first)
+
+
+def group_sums(values: Floats | Ints | Bools, first: Ints) -> Floats:
+    """The sum of the rows from each of `first` to the next, NaN left out; NaN where a group has nothing else."""
+    is_known = ~np.isnan(values)
+    sums = np.add.reduceat(np.where(is_known, values, 0), first, dtype=float)
+    return np.where(np.logical_or.reduceat(is_known, first), sums, np.nan)
+
+
+def group_means(values: Floats, first: Ints) -> Floats:
+    """As `group_sums`, the mean."""
+    return safe_divide(group_sums(values, first), group_sums(~np.isnan(values), first), otherwise=np.nan)

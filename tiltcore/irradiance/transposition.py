@@ -13,7 +13,7 @@ from tiltcore.irradiance.sky import Term, sky_terms
 
 
 class PoaComponents(NamedTuple):
-    """Irradiance by where it comes from [W/m²]. Circumsolar light counts as the sky's."""
+    """Irradiance by where it comes from [W/m²]. Circumsolar irradiance counts as the sky's."""
 
     beam: Floats
     sky: Floats
@@ -28,8 +28,8 @@ class PoaComponents(NamedTuple):
 class PlaneGeometry:
     """How planes stand to the sun, the sky and the ground; it is the same under every sky model.
 
-    The horizon and the next row hide circumsolar light as they hide the beam, and all other skylight as they would an
-    evenly bright sky's. Both shade the ground too. Hills reflect nothing.
+    The horizon and the next row hide circumsolar irradiance as they hide the beam, and other sky diffuse as they would
+    an isotropic sky's. Both shade the ground too. Hills reflect nothing.
     """
 
     def __init__(
@@ -57,16 +57,17 @@ class PlaneGeometry:
         self._taken: dict[tuple[object, int], Floats] = {}
 
     def sky(self, terms: list[Term]) -> Floats:
-        """Before the floor at zero."""
+        """Calculate sky diffuse irradiance from a sky model's terms, before the floor at zero. [W/m²]"""
         for term in terms:
             if (term.view, term.power) not in self._taken:
-                seen = (
-                    self._direct * self._facing if term.power == 2 else self._direct if term.power else self._sky_share
-                )
+                seen = self._direct if term.power else self._sky_share
+                if term.power == 2:
+                    seen = seen * self._facing
                 self._taken[term.view, term.power] = term.view(np.radians(self._tilt_deg)) * seen
         return np.asarray(sum(term.irradiance * self._taken[term.view, term.power] for term in terms))
 
     def under(self, terms: list[Term], albedo: Floats | float) -> PoaComponents:
+        """Calculate the three components under a sky model's terms. [W/m²]"""
         irradiance, ground = self._light, self._from_ground * albedo
         return PoaComponents(irradiance.dni * self._direct, np.maximum(self.sky(terms), 0), ground, self._facing)
 
@@ -80,7 +81,20 @@ def poa_components(
     horizon: Horizon | None = None,
     mounting: Mounting = UNSHADED,
 ) -> PoaComponents:
-    """NaN where the light is missing."""
+    """Calculate beam, sky diffuse and ground-reflected irradiance on a plane.
+
+    Parameters
+    ----------
+    irradiance : GHI, DNI and DHI with the sun's position, for steps of up to an hour, shape (n,). [W/m²]
+    tilt_deg, azimuth_deg : From horizontal; clockwise from north. They broadcast against (n,).
+    sky_model : A name in `sky.SKY_MODELS`, where each model's source is given.
+    albedo : The ground's reflectance, 0 to 1. The ground is level and evenly bright.
+    horizon, mounting : What shades the plane; see `PlaneGeometry`.
+
+    Returns
+    -------
+    The three components, NaN where irradiance is missing. [W/m²]
+    """
     return PlaneGeometry(irradiance, tilt_deg, azimuth_deg, horizon, mounting).under(
         sky_terms(sky_model, irradiance), albedo
     )

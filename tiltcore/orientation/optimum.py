@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiltcore.arrays import Bools, Floats, Ints, Rows
+from tiltcore.arrays import Bools, Floats, Ints, Rows, safe_divide
 from tiltcore.location import Location
 from tiltcore.periods import PERIODS, SEASON_OF_MONTH, YEAR, period_weights
 
@@ -29,9 +29,22 @@ class Optima(Rows):
     azimuth_low_deg: Ints
     azimuth_high_deg: Ints
 
+    @property
+    def gain_pct(self) -> Floats:
+        """The gain over a flat plane; NaN where that gets nothing."""
+        return gain_pct(self.irradiation, self.horizontal)
+
+
+def gain_pct(irradiation: Floats, horizontal: Floats) -> Floats:
+    """Calculate the gain over a flat plane, as a percentage of the size of the flat plane's total, or NaN."""
+    return 100 * safe_divide(irradiation - horizontal, np.abs(horizontal), otherwise=np.nan)
+
 
 def period_planes(monthly: Floats, days: Floats) -> Floats:
-    """Mean daily irradiation by period, tilt and azimuth, from that by month."""
+    """Average the months' mean daily irradiation, shape (12, 91, 360), into that of the 17 periods.
+
+    `days` is the length of each month. [Wh/m² a day]
+    """
     planes = np.empty((len(PERIODS), *monthly.shape[1:]), monthly.dtype)
     planes[:12] = monthly
     np.matmul(period_weights(days)[12:].astype(monthly.dtype), monthly.reshape(12, -1), out=planes[12:].reshape(5, -1))
@@ -39,7 +52,18 @@ def period_planes(monthly: Floats, days: Floats) -> Floats:
 
 
 def find_optima(planes: Floats, location: Location, facing: str) -> Optima:
-    """The best of `planes` (period, tilt, azimuth). Ties go to the lower tilt, then towards the equator."""
+    """Find the plane with the most irradiation in each period, and the planes within 1 % of it.
+
+    Parameters
+    ----------
+    planes : Irradiation by period, tilt and azimuth, shape (periods, 91, 360). It may be weighted, and negative.
+    location : Its latitude says where the equator lies.
+    facing : `equator` searches the tilt alone, and `free` the azimuth too.
+
+    Returns
+    -------
+    Whole degrees, and irradiation in the unit of `planes`. Ties go to the lower tilt, then towards the equator.
+    """
     period = np.arange(len(planes))
     equator = location.equator_azimuth_deg
     by_tilt = planes[:, :, equator] if facing == "equator" else _over_azimuth(planes)
@@ -52,10 +76,9 @@ def find_optima(planes: Floats, location: Location, facing: str) -> Optima:
         azimuth = np.where(_is_best(ring), turn, 360).argmin(axis=1)
 
     best = ring[period, azimuth]
-    floor = NEAR_BEST * best[:, None]
-    near_tilts = np.hstack(
-        [planes[period, :, azimuth] >= floor, np.zeros_like(floor, bool)]
-    )  # tilt does not wrap round
+    floor = _just_below(best[:, None], NEAR_BEST)
+    # A last, false column keeps the tilts from wrapping round.
+    near_tilts = np.hstack([planes[period, :, azimuth] >= floor, np.zeros_like(floor, bool)])
     flatter, steeper = _reach(near_tilts, tilt)
     left, right = _reach(ring >= floor, azimuth)
     is_any = (ring >= floor).all(axis=1)
@@ -75,11 +98,14 @@ def best_allowed(planes: Floats, location: Location, tilts_deg: Ints, azimuths_d
     """As `find_optima`, among some tilts and azimuths. The ranges stop at those too."""
     is_allowed = np.zeros(planes.shape[1:], bool)
     is_allowed[np.ix_(tilts_deg, azimuths_deg)] = True
-    return find_optima(np.where(is_allowed, planes, -1), location, "free")
+    return find_optima(np.where(is_allowed, planes, -np.inf), location, "free")
 
 
 def schedule_irradiation(monthly: Floats, days: Floats, optima: Optima, location: Location) -> dict[str, float]:
-    """The year's mean daily irradiation under each way of setting the plane."""
+    """Calculate the year's mean daily irradiation when the plane is flat, at the latitude, or follows `optima`.
+
+    `monthly` and `days` are as for `period_planes`; `optima` has the 17 periods. [Wh/m² a day]
+    """
     month = np.arange(12)
     equator = location.equator_azimuth_deg
     followed = {"annual": np.full(12, YEAR), "seasonal": 12 + SEASON_OF_MONTH, "monthly": month}
@@ -97,7 +123,12 @@ def _over_azimuth(planes: Floats) -> Floats:
 
 
 def _is_best(values: Floats) -> Bools:
-    return np.asarray(values >= _TIE * values.max(axis=1, keepdims=True))
+    return np.asarray(values >= _just_below(values.max(axis=1, keepdims=True), _TIE))
+
+
+def _just_below(best: Floats, share: float) -> Floats:
+    """A share of the best; as far below it, where weights have made it negative."""
+    return np.where(best < 0, (2 - share) * best, share * best)
 
 
 def _reach(is_near: Bools, origin: Ints) -> tuple[Ints, Ints]:

@@ -22,7 +22,7 @@ from tiltcore.irradiance.transposition import PlaneGeometry
 _TILTS = np.radians(TILTS_DEG)
 # The squared cosine has no kink, so its harmonics fade fast: the rest hold under 0.02 % of that term.
 _HARMONICS = {1: planes.ALL_HARMONICS, 2: 48}
-# A group's negative skies are mended when they could move a plane by more than this share of its GHI.
+# A group's negative skies are corrected when they could move a plane by more than this share of its GHI.
 _NEGLIGIBLE_SHARE = 2e-4
 _GROUND_BEAM, _GROUND_DIFFUSE = "ground beam", "ground diffuse"
 
@@ -43,7 +43,15 @@ class _NegativeSky(NamedTuple):
 
 
 class SkyMap:
-    """Collects light, in as many pieces as memory asks for, and gives each group's irradiation on every plane."""
+    """Accumulates irradiance, in as many pieces as memory asks for, and gives each group's irradiation on every plane.
+
+    Parameters
+    ----------
+    sky_models : The names of the models that results will be asked for.
+    horizon : The site's, if it is to be applied.
+    group_count : How many separate totals to keep, such as twelve months.
+    has_rows : Whether to keep the further map that a mounting in rows needs.
+    """
 
     def __init__(
         self,
@@ -52,7 +60,6 @@ class SkyMap:
         group_count: int = 12,
         has_rows: bool = False,
     ) -> None:
-        """`has_rows` keeps the further map that a mounting in rows needs."""
         self._horizon, self._group_count, self._has_rows = horizon, group_count, has_rows
         self._parts: dict[str, list[_Part]] = {model: [] for model in sky_models}
         self._negative: dict[str, list[_NegativeSky]] = {model: [] for model in self._parts}
@@ -61,9 +68,19 @@ class SkyMap:
         self._skies: dict[str, Spectrum] = {}
         self._beam: dict[tuple[str, Mounting], Spectrum] = {}
         self._least_zenith_deg = 89
+        self._has_negative_hours = False
 
     def add(self, irradiance: Irradiance, group: Ints, hours: Floats, albedo: Floats | float) -> None:
-        """Add steps, each counting for `hours` in its `group`, from 0. Missing light must have been left out."""
+        """Add steps to the totals.
+
+        Parameters
+        ----------
+        irradiance : Without missing values, shape (n,). [W/m²]
+        group : Each step's group, from 0.
+        hours : Each step's weight: its length, times any factor such as a price. It may be negative. [h]
+        albedo : The ground's reflectance, 0 to 1.
+        """
+        self._has_negative_hours |= bool((hours < 0).any())
         # Each step is masked before it is spread: masking the map would be far off where the sun skims a ridge.
         in_sight = self._horizon.shows(irradiance.sun) if self._horizon else 1
         on_ground = {_GROUND_BEAM: (irradiance.ghi - irradiance.dhi) * in_sight, _GROUND_DIFFUSE: irradiance.dhi}
@@ -85,14 +102,19 @@ class SkyMap:
             np.add.at(self._maps[name].ravel(), corners, (shares * energy).ravel().astype(np.float32))
         for name, term in terms.items():
             if not term.power:
-                self._sums[name] = self._sums.get(name, 0) + sum_by_group(
-                    group, term.irradiance * hours, self._group_count
-                )
+                totals = sum_by_group(group, term.irradiance * hours, self._group_count)
+                self._sums[name] = self._sums.get(name, 0) + totals
         self._least_zenith_deg = int(irradiance.sun.zenith_deg.min(initial=self._least_zenith_deg))
         self._skies, self._beam = {}, {}
 
     def irradiation(self, sky_model: str, mounting: Mounting = UNSHADED) -> Floats:
-        """Wh/m² by group, tilt (0° to 90°) and azimuth (0° to 359°), within 0.1 % of the group's best plane."""
+        """Calculate the weighted irradiation on every plane.
+
+        Returns
+        -------
+        By group, tilt (0° to 90°) and azimuth (0° to 359°), shape (groups, 91, 360). It is within 0.1 % of what the
+        group's best plane would get with every weight taken as positive. [Wh/m²]
+        """
         spectrum = self._directional(sky_model, mounting)
         on_ground = np.outer(self._sums[_GROUND_DIFFUSE], skylit_ground(TILTS_DEG, self._horizon, mounting))
         if mounting.ground_coverage_ratio:
@@ -111,17 +133,16 @@ class SkyMap:
         if self._horizon:
             found += np.asarray(background, np.float32)[:, :, None] * sky_shares(self._horizon, mounting).astype("f4")
         for step in self._negative[sky_model]:
-            geometry = PlaneGeometry(
-                step.irradiance, TILTS_DEG[step.tilts, None], AZIMUTHS_DEG, self._horizon, mounting
-            )
-            found[step.group, step.tilts] -= step.hours * np.minimum(
-                geometry.sky(sky_terms(sky_model, step.irradiance)), 0
-            )
+            tilts_deg, terms = TILTS_DEG[step.tilts, None], sky_terms(sky_model, step.irradiance)
+            geometry = PlaneGeometry(step.irradiance, tilts_deg, AZIMUTHS_DEG, self._horizon, mounting)
+            found[step.group, step.tilts] -= step.hours * np.minimum(geometry.sky(terms), 0)
         found[:, 0] = found[:, 0, :1]  # a flat plane has no azimuth, whatever the rounding
-        return np.maximum(found, 0, out=found)
+        if not self._has_negative_hours:
+            np.maximum(found, 0, out=found)  # only rounding can have gone below
+        return found
 
     def _directional(self, sky_model: str, mounting: Mounting) -> Spectrum:
-        """The beam and circumsolar light. The last beam is kept, as the next model often has the same."""
+        """The beam and circumsolar irradiance. The last beam is kept, as the next model often has the same."""
         beam, *others = (part for part in self._parts[sky_model] if part.power)
         if (beam.name, mounting) not in self._beam:
             self._beam = {(beam.name, mounting): planes.convolve(sun_kernel(mounting), self._sky(beam.name))}
@@ -139,7 +160,7 @@ class SkyMap:
         return self._skies[name]
 
     def _note_negative(self, model: str, sky: list[Term], irradiance: Irradiance, group: Ints, hours: Floats) -> None:
-        """A sum of terms loses light where a step's sky comes out negative, as Perez's can at low sun.
+        """A sum of terms loses irradiation where a step's sky comes out negative, as Perez's can at low sun.
 
         The floor at zero is not linear, so the few steps that reach it are evaluated on every plane.
         """
@@ -148,10 +169,9 @@ class SkyMap:
             return
         views = np.array([term.view(_TILTS) for term in background]).T
         irradiances = np.array([term.irradiance for term in background])
-        at_stake = np.maximum(-(views[::10] @ irradiances).min(axis=0), 0) * hours
-        at_stake_by_group, ghi = (
-            sum_by_group(group, part, self._group_count) for part in (at_stake, irradiance.ghi * hours)
-        )
+        at_stake = np.maximum(-(views[::10] @ irradiances).min(axis=0), 0) * np.abs(hours)
+        at_stake_by_group = sum_by_group(group, at_stake, self._group_count)
+        ghi = sum_by_group(group, irradiance.ghi * np.abs(hours), self._group_count)
         for step in np.flatnonzero((at_stake > 0) & (at_stake_by_group > _NEGLIGIBLE_SHARE * ghi)[group]):
             tilts = np.flatnonzero(views @ irradiances[:, step] < 0)
             self._negative[model].append(_NegativeSky(irradiance[np.array([step])], group[step], hours[step], tilts))

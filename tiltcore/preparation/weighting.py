@@ -1,0 +1,134 @@
+"""What both bands do with their steps: weight them against gaps, and average the years month by month."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from tiltcore import periods
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
+from tiltcore.irradiance.components import Irradiance
+from tiltcore.location import Location
+from tiltcore.quality import coverage
+from tiltcore.series import STEP_FIELDS, IrradianceSeries, Months, Years, cached_sun_position
+from tiltcore.solarposition import Sun
+
+_COMPLETE_YEAR = 0.9
+
+
+def middles_s(start_s: Floats, duration_s: Floats, location: Location, is_typical_year: bool) -> Floats:
+    """The middles of intervals; those of a typical year within its solar year."""
+    middle_s = start_s + duration_s / 2
+    if not is_typical_year:
+        return middle_s
+    return periods.wrap_typical_year(middle_s, periods.solar_offset_s(location.longitude_deg))
+
+
+def solar_years(
+    start_s: Floats, duration_s: Floats, location: Location, is_typical_year: bool
+) -> Iterator[tuple[int, Ints, Floats]]:
+    """Split a record into solar years, which bounds the memory that it takes.
+
+    Yields each year, the places of its rows in order of time, and their starts. Those of a typical year are moved
+    into one solar year.
+    """
+    if is_typical_year:
+        start_s = middles_s(start_s, duration_s, location, True) - duration_s / 2
+    year = periods.month_of(periods.solar_day(start_s + duration_s / 2, location.longitude_deg)) // 12
+    for number in np.unique(year).tolist():
+        rows = np.flatnonzero(year == number)
+        rows = rows[np.argsort(start_s[rows], kind="stable")]
+        yield 1970 + number, rows, start_s[rows]
+
+
+def day_and_sun(start_s: Floats, duration_s: Floats, location: Location) -> tuple[Ints, Sun]:
+    """The solar day of each step's middle, and its sun."""
+    day = periods.solar_day(start_s + duration_s / 2, location.longitude_deg)
+    return day, cached_sun_position(start_s, duration_s, location)
+
+
+class SeriesBuilder:
+    """Takes one band's checked steps a solar year at a time, and makes their `IrradianceSeries`."""
+
+    def __init__(self, location: Location, is_typical_year: bool) -> None:
+        self._location, self._is_typical_year = location, is_typical_year
+        self._steps: dict[str, list[Any]] = defaultdict(list)
+        self._by_month: dict[str, list[Floats]] = defaultdict(list)
+        self._totals: dict[str, float] = defaultdict(float)
+        self.years: list[int] = []
+
+    def add_year(
+        self,
+        year: int,
+        start_s: Floats,
+        duration_s: Floats,
+        irradiance: Irradiance,
+        is_split_modelled: Bools,
+        **parts: Floats,
+    ) -> Floats:
+        """Weight a year's steps, which are in order, and return their `day_share`.
+
+        `parts` are further irradiances for each step, which `mean` and `share` summarize by name. [W/m²]
+        """
+        known = ~np.isnan(irradiance.ghi)
+        weights = coverage.weigh_year(start_s[known], duration_s[known], irradiance.sun[known], year, self._location)
+        hours, day_share = np.zeros((2, len(known)))
+        hours[known], day_share[known] = weights.hours, weights.day_share
+        day = periods.solar_day(start_s + duration_s / 2, self._location.longitude_deg)
+        month = periods.month_of(day) % 12
+
+        self.years.append(year)
+        for name in ("coverage", "days", "is_usable"):
+            self._by_month[name].append(getattr(weights, name))
+        for name, values in {"ghi": irradiance.ghi, **parts}.items():
+            self._by_month[name].append(sum_by_group(month, np.where(hours > 0, values * hours, 0), 12))
+            self._totals[name] += float(np.nansum(values * duration_s))
+
+        if self._is_typical_year:
+            start_s = periods.wrap_typical_year(start_s)
+        columns = (
+            np.round(start_s * 1e6).astype("datetime64[us]"),
+            np.rint(duration_s).astype(np.int32),
+            day.astype(np.int32),
+            *(values.astype(np.float32) for values in (irradiance.ghi, irradiance.dni, irradiance.dhi)),
+            is_split_modelled,
+            hours.astype(np.float32),
+            day_share.astype(np.float32),
+        )
+        for name, column in zip(STEP_FIELDS, columns, strict=True):
+            self._steps[name].append(column)
+        return day_share
+
+    def by_year(self, name: str) -> Floats:
+        """`coverage`, `days`, `is_usable` or a part's mean day, shape (years, 12)."""
+        return np.array(self._by_month[name], float)
+
+    def mean(self, name: str, otherwise: Floats | float = np.nan) -> Floats:
+        """The same, averaged over the years in which each month is usable; `otherwise` where there is none."""
+        usable = self.by_year("is_usable")
+        mean = safe_divide((usable * self.by_year(name)).sum(axis=0), usable.sum(axis=0))
+        return np.where(usable.any(axis=0), mean, otherwise)
+
+    def share(self, name: str) -> float:
+        """A part's irradiation over the whole record's."""
+        return self._totals[name] / self._totals["ghi"] if self._totals["ghi"] else 0.0
+
+    def build(
+        self, resolution: str, sky_model: str, albedo: Sequence[float], band_share: float = 1
+    ) -> IrradianceSeries:
+        """The series of the years added. `albedo` has one value for each month."""
+        covered, days, is_usable = map(self.by_year, ("coverage", "days", "is_usable"))
+        months = Months(
+            days=self.mean("days", otherwise=days[0]),
+            year_count=is_usable.sum(axis=0),
+            coverage_pct=100 * self.mean("coverage", otherwise=covered.max(axis=0)),
+            horizontal_wh_m2_day=self.mean("ghi"),
+            albedo=np.array(albedo, float),
+        )
+        of_year = np.average(covered, axis=1, weights=days)
+        is_complete = is_usable.all(axis=1) & (of_year >= _COMPLETE_YEAR) & (not self._is_typical_year)
+        years = Years(np.array(self.years), (100 * of_year).round(6), is_complete)
+        steps: dict[str, Any] = {name: np.concatenate(self._steps.pop(name)) for name in STEP_FIELDS}
+        about = {"resolution": resolution, "sky_model": sky_model, "band_share": band_share}
+        return IrradianceSeries(**steps | about, location=self._location, months=months, years=years)

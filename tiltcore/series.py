@@ -1,0 +1,269 @@
+"""A site's irradiance in one band, as every analysis takes it. `tiltcore.preparation` makes it from raw arrays."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltcore import intervals, periods
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
+from tiltcore.irradiance.components import Irradiance, complete_irradiance
+from tiltcore.irradiance.horizon import Horizon
+from tiltcore.irradiance.mounting import UNSHADED, Mounting
+from tiltcore.irradiance.transposition import poa_components
+from tiltcore.location import Location
+from tiltcore.periods import HOUR_S
+from tiltcore.quality.coverage import WHOLE_DAY
+from tiltcore.solarposition import Sun, sun_position
+
+COMPONENTS = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
+STEP_FIELDS = ("start_utc", "duration_s", "day", *COMPONENTS, "is_split_modelled", "weight_h", "day_share")
+STEPS_AT_ONCE = 200_000
+"""A longer record is worked on in pieces, which bounds the memory."""
+
+_MOST_STEPS_CACHED = 100_000
+
+
+class Accumulator(Protocol):
+    """What sums irradiance by group, as `SkyMap` and `Trackers` do."""
+
+    def add(self, irradiance: Irradiance, group: Ints, hours: Floats, albedo: Floats | float) -> None: ...
+
+
+class Months(NamedTuple):
+    """The twelve calendar months, each averaged over the years in which it is covered well enough to use."""
+
+    days: Floats
+    year_count: Floats
+    coverage_pct: Floats
+    horizontal_wh_m2_day: Floats
+    albedo: Floats
+
+
+class Years(NamedTuple):
+    """The solar years that a record touches. A complete one is real, has every month, and is 90 % covered."""
+
+    year: Ints
+    coverage_pct: Floats
+    is_complete: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class IrradianceSeries:
+    """Checked GHI, DNI and DHI in steps of up to an hour, on the corrected clock, weighted against gaps.
+
+    The first nine attributes have one value for each step, in order of time. They are single precision, as in a
+    warehouse, so a series gives the same results whether or not it has been stored.
+
+    Attributes
+    ----------
+    start_utc, duration_s : The step.
+    day : The site's solar day, in days since 1970.
+    ghi_w_m2, dni_w_m2, dhi_w_m2 : Means over the step; NaN where it is missing or was rejected.
+    is_split_modelled : True where beam and diffuse come from GHI alone.
+    weight_h : Hours that the step counts for in the mean day of its month, in its own year.
+    day_share : The step's share, 0 to 1, of its day's extraterrestrial irradiation; 0 without data.
+    resolution : That of the input: `subdaily`, `daily` or `monthly`.
+    sky_model : The default one for transposition.
+    band_share : The band's share of extraterrestrial irradiance; 1 for broadband.
+    horizon : The horizon to apply, unless its shade is in the values already.
+    observed_days : In a part of a series, the whole one's first day and each day's coverage.
+    """
+
+    start_utc: NDArray[np.datetime64]
+    duration_s: Ints
+    day: Ints
+    ghi_w_m2: Floats
+    dni_w_m2: Floats
+    dhi_w_m2: Floats
+    is_split_modelled: Bools
+    weight_h: Floats
+    day_share: Floats
+    location: Location
+    months: Months
+    years: Years
+    resolution: str
+    sky_model: str
+    band_share: float = 1.0
+    horizon: Horizon | None = None
+    observed_days: tuple[int, Floats] | None = None
+
+    def __len__(self) -> int:
+        return len(self.day)
+
+    def __getitem__(self, steps: Bools | Ints | slice) -> Self:
+        selected: dict[str, Any] = {name: getattr(self, name)[steps] for name in STEP_FIELDS}
+        return replace(self, **selected, observed_days=self._days)
+
+    @cached_property
+    def daytime(self) -> Self:
+        """The steps with irradiance or with the sun up, averaged to at least ten minutes.
+
+        Reactors and panels need no finer. The methods that give or take a value for each step are meant for this.
+        """
+        known = self._known()
+        first = intervals.ten_minute_groups(known.start_s, known.day)
+        if len(first) == len(known):
+            return known._lit()
+        means: dict[str, Any] = {name: intervals.group_means(getattr(known, name), first) for name in COMPONENTS}
+        for name in ("duration_s", "weight_h", "day_share"):
+            means[name] = intervals.group_sums(getattr(known, name), first)
+        return replace(known[first], **means)._lit()
+
+    def pieces(self) -> Iterator[Self]:
+        """The steps of `daytime` before they are averaged, in pieces of at most `STEPS_AT_ONCE`."""
+        if (self.duration_s >= intervals.GROUP_S).all():
+            yield self.daytime
+            return
+        for first in range(0, len(self), STEPS_AT_ONCE):
+            yield self[first : first + STEPS_AT_ONCE]._known()._lit()
+
+    def _known(self) -> Self:
+        is_known = ~np.isnan(self.ghi_w_m2)
+        return self if is_known.all() else self[is_known]
+
+    def _lit(self) -> Self:
+        is_lit = self.sun.is_up | (self.ghi_w_m2 > 0)
+        lit = self[is_lit]
+        vars(lit)["sun"] = self.sun[is_lit]  # which fills its cache
+        return lit
+
+    @property
+    def start_s(self) -> Floats:
+        return np.asarray(self.start_utc.view(np.int64) / 1e6)
+
+    @cached_property
+    def middle_s(self) -> Floats:
+        return self.start_s + self.duration_s / 2
+
+    @cached_property
+    def month(self) -> Ints:
+        """From 0 for January."""
+        return periods.month_of(self.day) % 12
+
+    @cached_property
+    def solar_hour(self) -> Floats:
+        """Of the step's middle, in mean solar time."""
+        return periods.solar_hour(self.middle_s, self.location.longitude_deg)
+
+    @cached_property
+    def sun(self) -> Sun:
+        return cached_sun_position(self.start_s, self.duration_s.astype(float), self.location)
+
+    @cached_property
+    def irradiance(self) -> Irradiance:
+        """Scaled to the whole spectrum, as sky models compare the beam with extraterrestrial irradiance. [W/m²]"""
+        ghi, dni, dhi = (getattr(self, name).astype(float) / self.band_share for name in COMPONENTS)
+        return Irradiance(ghi, dni, dhi, self.sun)
+
+    @cached_property
+    def albedo(self) -> Floats:
+        return self.months.albedo[self.month]
+
+    @cached_property
+    def mean_day_h(self) -> Floats:
+        """Hours that each step counts for in its calendar month's mean day, over all years."""
+        return safe_divide(self.weight_h.astype(float), self.months.year_count[self.month])
+
+    @property
+    def is_usable(self) -> Bools:
+        """For each calendar month, whether it has a result."""
+        return self.months.year_count > 0
+
+    @property
+    def complete_years(self) -> Ints:
+        return self.years.year[self.years.is_complete].astype(np.int64)
+
+    @cached_property
+    def _days(self) -> tuple[int, Floats]:
+        if self.observed_days:
+            return self.observed_days
+        is_known = ~np.isnan(self.ghi_w_m2)
+        day = self.day[is_known]
+        coverage = sum_by_group(day - day.min(), self.day_share[is_known], 0)
+        # A monthly mean says nothing about any one of its days.
+        return int(day.min()), np.zeros_like(coverage) if self.resolution == "monthly" else coverage
+
+    @property
+    def first_day(self) -> int:
+        """The first with data, in days since 1970."""
+        return self._days[0]
+
+    @cached_property
+    def to_whole_day(self) -> Floats:
+        """For each day from the first, the factor that makes up for its gaps; NaN where they are too large."""
+        coverage = self._days[1]
+        return np.where(coverage >= WHOLE_DAY, 1 / coverage.round(5).clip(WHOLE_DAY, 1), np.nan)
+
+    def accumulate(self, *accumulators: Accumulator, clock_error_s: float = 0) -> None:
+        """Add the steps at their own length, grouped by calendar month and weighted for its mean day.
+
+        `clock_error_s` moves the sun as a wrong clock would. That also misleads a modelled split, which is where most
+        of its harm comes from.
+        """
+        for piece in self.pieces():
+            irradiance = piece._with_clock_error(clock_error_s) if clock_error_s else piece.irradiance
+            for accumulator in accumulators:
+                accumulator.add(irradiance, piece.month, self.band_share * piece.mean_day_h, piece.albedo)
+
+    def _with_clock_error(self, error_s: float) -> Irradiance:
+        sun = cached_sun_position(self.start_s + error_s, self.duration_s.astype(float), self.location)
+        dni, dhi = np.where(self.is_split_modelled, np.nan, [self.irradiance.dni, self.irradiance.dhi])
+        return complete_irradiance(self.irradiance.ghi, dni, dhi, sun)
+
+    def poa(self, tilt_deg: Floats | float, azimuth_deg: float, mounting: Mounting = UNSHADED) -> Floats:
+        """Calculate each step's irradiance on a plane. `tilt_deg` broadcasts against the steps. [W/m²]"""
+        plane = tilt_deg, azimuth_deg
+        components = poa_components(self.irradiance, *plane, self.sky_model, self.albedo, self.horizon, mounting)
+        return self.band_share * components.total
+
+    def mean_day(self, per_hour: Floats) -> Floats:
+        """Calculate each calendar month's total per day, shape (12,), from a rate for each step."""
+        return sum_by_group(self.month, per_hour * self.mean_day_h, 12)
+
+    def by_day(self, per_hour: Floats) -> Floats:
+        """Calculate each day's total from `first_day` on, made up for small gaps; NaN for a day with larger ones."""
+        per_step = per_hour * self.duration_s / HOUR_S
+        return sum_by_group(self.day - self.first_day, per_step, len(self.to_whole_day)) * self.to_whole_day
+
+    @cached_property
+    def in_complete_years(self) -> tuple[Ints, Floats]:
+        """Each step's place in `complete_years`, and the hours that it counts for there: none in other years."""
+        years, month = self.complete_years, periods.month_of(self.day)
+        year, month_days = 1970 + month // 12, periods.first_day(month + 1) - periods.first_day(month)
+        hours = self.mean_day_h * self.months.year_count[self.month] * month_days
+        return np.searchsorted(years, year).clip(0, len(years) - 1), np.where(np.isin(year, years), hours, 0)
+
+    def by_month_and_year(self, per_hour: Floats) -> Floats:
+        """Calculate each month's total in each complete year, made up for its gaps, shape (12, years)."""
+        if not (count := len(self.complete_years)):
+            return np.zeros((12, 0))
+        place, hours = self.in_complete_years
+        return sum_by_group(self.month * count + place, per_hour * hours, 12 * count).reshape(12, count)
+
+    def lit_share(self, hours: list[float]) -> Floats:
+        """Calculate the share of each step with the sun up and between two hours of mean solar time."""
+        length_h = self.duration_s / HOUR_S
+        lit_h = length_h * self.sun.lit_fraction
+        start_h = self.solar_hour - length_h / 2 + np.where(self.solar_hour < 12, length_h - lit_h, 0)
+        overlaps_h = (
+            (np.minimum(start_h + lit_h, hours[1] + day_h) - np.maximum(start_h, hours[0] + day_h)).clip(0)
+            for day_h in (-24, 0, 24)
+        )
+        return np.asarray(sum(overlaps_h) / length_h)
+
+
+def cached_sun_position(start_s: Floats, duration_s: Floats, location: Location) -> Sun:
+    """`sun_position`, cached: both bands and most analyses ask for the same steps. None may change it."""
+    if len(start_s) > _MOST_STEPS_CACHED:
+        return sun_position(start_s, duration_s, location)
+    return _cached_sun(np.array([start_s, duration_s], float).tobytes(), location)
+
+
+@lru_cache(maxsize=8)
+def _cached_sun(steps: bytes, location: Location) -> Sun:
+    start_s, duration_s = np.frombuffer(steps).reshape(2, -1)
+    return sun_position(start_s, duration_s, location)
