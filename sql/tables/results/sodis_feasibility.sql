@@ -1,0 +1,27 @@
+-- One row per dataset, exposure rule, plane and month with UV: whether sunlight gives clear containers the rule's dose.
+-- It says whether a rule is met, never that water is safe to drink.
+create table sodis_feasibility (
+    site varchar not null,
+    dataset varchar not null,
+    parameters varchar not null, -- The rule's name in tilthouse.toml.
+    plane varchar not null, -- horizontal, or optimum: the month's best tilt for UV.
+    period varchar not null,
+    tilt_deg integer not null,
+    waveband varchar not null, -- The wavelengths that both doses are in.
+    dose_wh_m2_day double not null, -- The mean day's dose on the plane, within the exposure hours.
+    required_dose_wh_m2 double not null, -- The dose that the rule asks for in cool water.
+    temp_water_c double, -- The warmest hour of the water on the mean day.
+    log_reduction double not null, -- The mean day's inactivation in log₁₀, first order in dose, with the thermal term.
+    hours_to_dose_h double, -- Hours in the sun from the start of exposure, on up to two mean days; NULL if that is not enough.
+    observed_days integer not null, -- Whole days behind the shares and runs; 0 for monthly means, where these are NULL.
+    one_day_pct double, -- Days with enough exposure, as a percentage of the days observed.
+    two_day_pct double, -- Days with enough on that day or with the next, as a percentage of the days observed.
+    failing_run_days integer, -- The longest run of days in the month without enough in one day, in any year. A gap ends a run.
+    whole_failing_run_days integer, -- The same, with the run followed into the months around.
+    days_needed integer, -- 1 or 2, where that is enough on the required share of days, or for monthly means on the mean day; else NULL.
+    verdict varchar not null, -- The same in words.
+    is_indicative boolean not null, -- True when the rule's constants are unverified.
+    temperature_source varchar not null, -- The datasets that the air temperature is from, joined by +; or assumed; or unused, by the process uv_energy.
+    uv_source varchar not null, -- Where the UV came from: supplied, scaled_uva, calibrated or modelled.
+    is_uv_indicative boolean not null -- True when the UV itself is indicative; see result_inputs.
+);

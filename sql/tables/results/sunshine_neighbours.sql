@@ -1,0 +1,6 @@
+-- One row per site with sunshine hours and site with GHI from files, itself included.
+create table internal.sunshine_neighbours (
+    site varchar,
+    reference_site varchar, -- The site of that dataset.
+    distance_km double -- How far apart the two sites are.
+);

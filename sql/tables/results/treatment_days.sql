@@ -1,0 +1,10 @@
+-- One row per dataset, plant and design: the run of days that its buffers are worked out on.
+create table internal.treatment_days (
+    site varchar not null,
+    dataset varchar not null,
+    plant varchar not null,
+    design varchar not null, -- How the collector is tilted: horizontal, latitude, annual, winter, worst_month, seasonal, monthly or smallest_reactor.
+    first_date date not null, -- The day that the lists start on.
+    batches double[] not null,
+    is_observed boolean[] not null -- False for a day without data, which takes its month's mean.
+);

@@ -1,0 +1,22 @@
+-- One row per dataset and yearly quantity: how it varies from one complete year to another. This is the weather alone,
+-- without the errors of sensors and models. With fewer than five complete years the figures are NULL.
+create table uncertainty (
+    site varchar not null,
+    dataset varchar not null,
+    band varchar not null,
+    quantity varchar not null, -- best_tilt (towards the equator), irradiation (on the whole record's best such plane), horizontal, pv_yield or treatment_capacity (of the recommended design).
+    name varchar, -- The PV system or the plant.
+    unit varchar not null, -- Of the figures: deg, wh_m2_day, or for a year kwh or m3.
+    year_count integer not null, -- Complete years behind the figures.
+    first_year integer, -- The first of them.
+    last_year integer, -- The last of them.
+    p50 double, -- Exceeded in half of all years: the mean.
+    p90 double, -- Exceeded in nine years of ten: the mean less 1.28 standard deviations. NULL for a tilt.
+    p90_cautious double, -- The same, allowing for how few years the mean and deviation rest on (Student's prediction bound).
+    standard_deviation double, -- Between the years.
+    lowest double, -- The lowest year's.
+    highest double, -- The highest year's.
+    is_indicative boolean not null, -- True when the quantity itself is indicative, a sensor may have changed between the years, or their mean is over 3 % from the whole record's.
+    indicative_reason varchar,
+    missing_reason varchar -- Why there is no result.
+);

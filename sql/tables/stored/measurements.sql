@@ -1,0 +1,9 @@
+-- One row per dataset of a system and interval.
+create table internal.measurements (
+    site varchar not null,
+    dataset varchar not null,
+    start_utc timestamp not null,
+    duration_s integer not null,
+    poa_w_m2 double, -- Global irradiance on the system's plane, mean over the interval.
+    power_w double -- AC power, mean over the interval.
+);
