@@ -22,13 +22,10 @@ from jobs.readers.files.source import unpack
 from jobs.readers.parse.layout import Options
 from jobs.refresh import refresh
 from tests.support.providers import SECRETS, StandIn
-from warehouse.analyses.registry import ANALYSES
 from warehouse.db import store
 from warehouse.db.sqlfiles import records
 from warehouse.folder import Folder
 from warehouse.settings import Settings
-
-USES_OF_LIGHT = {"retilt", "treatment", "sodis", "aerosol", "measured aerosol", "pv", "soiling", "uncertainty"}
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -44,16 +41,6 @@ tune_for_many_arrays()
 
 def pytest_collection_finish():
     gc.freeze()  # or every full collection walks all that was imported
-
-
-@pytest.fixture(autouse=True)
-def chosen_analyses(request):
-    """A test marked `only_light` saves time by skipping the uses of light, but for those that the mark names."""
-    mark, every = request.node.get_closest_marker("only_light"), ANALYSES[:]
-    skipped = USES_OF_LIGHT - set(mark.args) if mark else ()
-    ANALYSES[:] = [analysis for analysis in every if analysis.name not in skipped]
-    yield
-    ANALYSES[:] = every
 
 
 def built_once(tmp_path_factory, name, build):
@@ -81,10 +68,14 @@ class Tilthouse:
 
     folder: Path
     capsys: pytest.CaptureFixture
+    topics: tuple | None = None
+    """From the mark `topics`: the only ones that the test's settings ask for."""
     readers: dict = field(default_factory=dict)
     """A connection to each snapshot that was read, as making one takes longer than most queries."""
 
     def __call__(self, *arguments, code=0):
+        if self.topics is not None and not (self.folder / "tilthouse.toml").exists():
+            self.set("")
         with pytest.raises(SystemExit) as exit_:
             main(["-w", str(self.folder), *map(str, arguments)])
         outcome = Outcome(int(exit_.value.code or 0), *self.capsys.readouterr())
@@ -101,6 +92,8 @@ class Tilthouse:
     def set(self, text):
         """Write the settings."""
         self.folder.mkdir(exist_ok=True)
+        if self.topics is not None:
+            text += f"\n[compute]\ntopics = {json.dumps(self.topics)}\n"
         (self.folder / "tilthouse.toml").write_text(text, encoding="utf-8")
 
     def rows(self, sql, *parameters):
@@ -158,7 +151,8 @@ def tilthouse(tmp_path, capsys, monkeypatch, empty_store, request):
         return connect(folder)
 
     monkeypatch.setattr(store, "_connect", from_a_copy)
-    yield (command_line := Tilthouse(tmp_path / "warehouse", capsys))
+    topics = request.node.get_closest_marker("topics")
+    yield (command_line := Tilthouse(tmp_path / "warehouse", capsys, topics and topics.args))
     for connection in (command_line, *held.values()):
         connection.close()
 

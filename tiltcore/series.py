@@ -22,7 +22,6 @@ from tiltcore.solarposition import Sun, sun_position
 COMPONENTS = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
 STEP_FIELDS = ("start_utc", "duration_s", "day", *COMPONENTS, "is_split_modelled", "weight_h", "day_share")
 STEPS_AT_ONCE = 200_000
-"""A longer record is worked on in pieces, which bounds the memory."""
 
 _MOST_STEPS_CACHED = 100_000
 
@@ -104,7 +103,7 @@ class IrradianceSeries:
 
         Reactors and panels need no finer. The methods that give or take a value for each step are meant for this.
         """
-        known = self._known()
+        known = self.known()
         first = intervals.ten_minute_groups(known.start_s, known.day)
         if len(first) == len(known):
             return known._lit()
@@ -113,15 +112,22 @@ class IrradianceSeries:
             means[name] = intervals.group_sums(getattr(known, name), first)
         return replace(known[first], **means)._lit()
 
+    @property
+    def piece_length(self) -> int:
+        """How many steps to work on at once. Only a record of minutes is cut, to bound the memory."""
+        return len(self) if (self.duration_s >= intervals.GROUP_S).all() else STEPS_AT_ONCE
+
     def pieces(self) -> Iterator[Self]:
-        """The steps of `daytime` before they are averaged, in pieces of at most `STEPS_AT_ONCE`."""
+        """The steps of `daytime` before they are averaged, `piece_length` at a time."""
         if (self.duration_s >= intervals.GROUP_S).all():
             yield self.daytime
             return
-        for first in range(0, len(self), STEPS_AT_ONCE):
-            yield self[first : first + STEPS_AT_ONCE]._known()._lit()
+        known = self.known()
+        for first in range(0, len(known), STEPS_AT_ONCE):
+            yield known[first : first + STEPS_AT_ONCE]._lit()
 
-    def _known(self) -> Self:
+    def known(self) -> Self:
+        """Without the steps whose irradiance is missing."""
         is_known = ~np.isnan(self.ghi_w_m2)
         return self if is_known.all() else self[is_known]
 
@@ -155,9 +161,8 @@ class IrradianceSeries:
 
     @cached_property
     def irradiance(self) -> Irradiance:
-        """Scaled to the whole spectrum, as sky models compare the beam with extraterrestrial irradiance. [W/m²]"""
-        ghi, dni, dhi = (getattr(self, name).astype(float) / self.band_share for name in COMPONENTS)
-        return Irradiance(ghi, dni, dhi, self.sun)
+        """As `whole_spectrum` gives it."""
+        return whole_spectrum(self.ghi_w_m2, self.dni_w_m2, self.dhi_w_m2, self.sun, self.band_share)
 
     @cached_property
     def albedo(self) -> Floats:
@@ -166,7 +171,7 @@ class IrradianceSeries:
     @cached_property
     def mean_day_h(self) -> Floats:
         """Hours that each step counts for in its calendar month's mean day, over all years."""
-        return safe_divide(self.weight_h.astype(float), self.months.year_count[self.month])
+        return mean_day_h(self.weight_h, self.months.year_count[self.month])
 
     @property
     def is_usable(self) -> Bools:
@@ -194,9 +199,8 @@ class IrradianceSeries:
 
     @cached_property
     def to_whole_day(self) -> Floats:
-        """For each day from the first, the factor that makes up for its gaps; NaN where they are too large."""
-        coverage = self._days[1]
-        return np.where(coverage >= WHOLE_DAY, 1 / coverage.round(5).clip(WHOLE_DAY, 1), np.nan)
+        """`to_whole_day` for each day from the first."""
+        return to_whole_day(self._days[1])
 
     def accumulate(self, *accumulators: Accumulator, clock_error_s: float = 0) -> None:
         """Add the steps at their own length, grouped by calendar month and weighted for its mean day.
@@ -254,6 +258,25 @@ class IrradianceSeries:
             for day_h in (-24, 0, 24)
         )
         return np.asarray(sum(overlaps_h) / length_h)
+
+
+def whole_spectrum(ghi: Floats, dni: Floats, dhi: Floats, sun: Sun, band_share: Floats | float) -> Irradiance:
+    """Scale a band's components up to the whole spectrum. [W/m²]
+
+    Sky models compare the beam with extraterrestrial irradiance. Their result, times `band_share`, is the band's.
+    """
+    ghi, dni, dhi = (np.divide(values, band_share, dtype=float) for values in (ghi, dni, dhi))
+    return Irradiance(ghi, dni, dhi, sun)
+
+
+def mean_day_h(weight_h: Floats, year_count: Floats) -> Floats:
+    """Share a step's weight among the years that its calendar month is averaged over; 0 if there are none. [h]"""
+    return safe_divide(weight_h.astype(float), year_count)
+
+
+def to_whole_day(coverage: Floats) -> Floats:
+    """The factor that makes up for a day's gaps, from its coverage, 0 to 1; NaN where they are too large."""
+    return np.where(coverage >= WHOLE_DAY, 1 / coverage.round(5).clip(WHOLE_DAY, 1), np.nan)
 
 
 def cached_sun_position(start_s: Floats, duration_s: Floats, location: Location) -> Sun:

@@ -33,6 +33,11 @@ def floats(frame: pl.DataFrame, column: str) -> Floats:
     return frame[column].cast(pl.Float64).to_numpy()
 
 
+def components(frame: pl.DataFrame) -> tuple[Floats, Floats, Floats]:
+    """GHI, DNI and DHI, as `floats` gives them."""
+    return floats(frame, "ghi_w_m2"), floats(frame, "dni_w_m2"), floats(frame, "dhi_w_m2")
+
+
 def nullable(values: Floats) -> pl.Series:
     return pl.Series(values, nan_to_null=True)
 

@@ -1,6 +1,6 @@
 """The polars expressions of `warehouse.expressions` as SQL functions.
 
-Each is registered under its name with a leading underscore. A macro in sql/session gives it its public name, named
+Each is registered under its name with a leading underscore. A macro in sql/udf gives it its public name, named
 arguments and defaults, which DuckDB's Python functions cannot have.
 """
 
@@ -12,7 +12,8 @@ from typing import Any
 import duckdb
 from duckdb.func import FunctionNullHandling, PythonUDFType
 
-from warehouse.db.sqlfiles import SQL_ROOT, scripts, value
+from warehouse.db.definitions import definitions
+from warehouse.db.sqlfiles import value
 
 # name: (argument types, result type)
 FUNCTIONS = {
@@ -20,8 +21,22 @@ FUNCTIONS = {
         ("timestamp", *["double"] * 4),
         "struct(zenith_deg double, apparent_zenith_deg double, azimuth_deg double)",
     ),
-    "shaded_irradiance": (("timestamp", *["double"] * 8, "varchar", "double", "double", "varchar"), "double"),
+    "shaded_irradiance": (("timestamp", *["double"] * 8, "varchar", "double", "double", "varchar", "double"), "double"),
     "uv_from_ghi": (("double", "double"), "struct(uva double, uvb double)"),
+    "best_orientation": (
+        (
+            "struct(start_utc timestamp, duration_s double, latitude_deg double, longitude_deg double, "
+            "ghi_w_m2 double, dni_w_m2 double, dhi_w_m2 double, weight double, facing varchar, sky_model varchar, "
+            "albedo double)[]",
+        ),
+        "struct(tilt_deg integer, azimuth_deg integer, irradiation_wh_m2 double)",
+    ),
+    "scores": (
+        ("double[]", "double[]"),
+        "struct(reference_mean double, bias double, rmse double, mean_absolute double, r double)",
+    ),
+    "mean_day_h": (("double", "double"), "double"),
+    "to_whole_day": (("double",), "double"),
 }
 
 
@@ -29,6 +44,12 @@ def add_functions(connection: duckdb.DuckDBPyConnection) -> None:
     """Give a connection the UDFs, and the temporary macros and views built on them, unless it has them."""
     if value(connection, "select count(*) from duckdb_views() where temporary and view_name = 'optimum_series'"):
         return
+    register_udfs(connection)
+    for definition in definitions("udf"):
+        connection.execute(definition.sql)
+
+
+def register_udfs(connection: duckdb.DuckDBPyConnection) -> None:
     for name, (arguments, result) in FUNCTIONS.items():
         connection.create_function(
             f"_{name}",
@@ -38,8 +59,6 @@ def add_functions(connection: duckdb.DuckDBPyConnection) -> None:
             type=PythonUDFType.ARROW,
             null_handling=FunctionNullHandling.SPECIAL,
         )
-    for script in scripts(SQL_ROOT / "session"):
-        connection.execute(script)
 
 
 @cache  # also keeps the function alive: DuckDB crashes if it calls one that was collected
@@ -48,10 +67,10 @@ def _on_arrow(name: str) -> Callable[..., Any]:
         # Imported at the first call, so that a query without solar functions starts quickly.
         import polars as pl
 
-        from warehouse import expressions
+        from warehouse.expressions import for_sql
 
         frame = pl.DataFrame({f"argument_{place}": array for place, array in enumerate(arrays)})
-        return frame.select(getattr(expressions, name)(*map(pl.col, frame.columns))).to_series().to_arrow()
+        return frame.select(getattr(for_sql, name)(*map(pl.col, frame.columns))).to_series().to_arrow()
 
     # DuckDB counts the parameters.
     places = range(len(FUNCTIONS[name][0]))

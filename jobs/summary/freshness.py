@@ -50,4 +50,4 @@ def check_freshness(connection: DuckDBPyConnection, folder: Folder) -> Freshness
         marking = query_file("mark_stale_sites")
         connection.execute(marking.format(is_out_of_date=site_filter_sql(site_ids), reason=literal(_REASON)))
         return Freshness(site_ids, [])
-    return Freshness(["the regressions and sunshine scores"] if is_fleet_stale(connection) else [], [])
+    return Freshness(["the regressions and sunshine scores"] if is_fleet_stale(connection, settings) else [], [])

@@ -10,5 +10,5 @@ coalesce(
         )
         where _site = site_id and _band = band_id and coalesce(_dataset = dataset_id, _is_primary)
     ),
-    error(concat('Site ', site_id, ' has no ', band_id, ' light', ' in dataset ' || dataset_id, '; see the table result_inputs.'))
+    error(concat('Site ', site_id, ' has no ', band_id, ' irradiance', ' in dataset ' || dataset_id, '; see the table result_inputs.'))
 );

@@ -8,8 +8,7 @@ select columns('(.*)') as '_\1'
 from (
     select
         steps.*,
-        steps.weight_h / nullif(year_count, 0) as mean_day_h,
-        months.month, months.albedo, band_share, latitude_deg, longitude_deg, altitude_m, default_sky_model, profile
+        months.month, months.albedo, year_count, band_share, latitude_deg, longitude_deg, altitude_m, default_sky_model, profile
     from internal.steps
     join internal.months using (site, dataset, band)
     join result_inputs using (site, dataset, band)

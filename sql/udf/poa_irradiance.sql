@@ -5,5 +5,5 @@ create temp macro poa_irradiance(
 _shaded_irradiance(
     _utc(start_utc), duration_s::double, latitude_deg::double, longitude_deg::double, tilt_deg::double,
     azimuth_deg::double, ghi_w_m2::double, dni_w_m2::double, dhi_w_m2::double, sky_model::varchar, albedo::double,
-    altitude_m::double, null::varchar
+    altitude_m::double, null::varchar, 1::double
 );

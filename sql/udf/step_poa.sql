@@ -5,10 +5,9 @@ case
         then error('The sky models for UV are isotropic and hay_davies.')
     when tilt is null or azimuth is null then null
     when step._ghi_w_m2 = 0 and step._dni_w_m2 = 0 then 0
-    -- Sky models compare the beam with extraterrestrial irradiation, so a band is scaled up to the whole spectrum for them.
-    else step._band_share * _shaded_irradiance(
+    else _shaded_irradiance(
         step._start_utc, step._duration_s, step._latitude_deg, step._longitude_deg, tilt::double, azimuth::double,
-        step._ghi_w_m2 / step._band_share, step._dni_w_m2 / step._band_share, step._dhi_w_m2 / step._band_share,
-        coalesce(model, step._default_sky_model), step._albedo, step._altitude_m, step._profile
+        step._ghi_w_m2, step._dni_w_m2, step._dhi_w_m2, coalesce(model, step._default_sky_model), step._albedo,
+        step._altitude_m, step._profile, step._band_share
     )
 end;

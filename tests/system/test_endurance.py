@@ -131,7 +131,7 @@ def test_a_full_disk_leaves_the_last_snapshot_intact(stations, tmp_path, room):
     assert stations.value("select count(*) from radiation") == 3 * 8760 + 300 * 24
 
 
-@pytest.mark.only_light
+@pytest.mark.topics
 def test_eight_readers_and_two_writers(tilthouse, tmp_path):
     tilthouse("ingest", *day_file(tmp_path, 0))
     command = [sys.executable, "-c", READER, tilthouse.folder / "warehouse.duckdb", tmp_path / "done"]

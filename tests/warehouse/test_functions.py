@@ -96,7 +96,7 @@ def test_missing_input_gives_null_in_its_own_row_only(stations):
         ("from plane_series('miami', 120, 180)", "tilt_deg must be between 0 and 90, not 120"),
         ("from plane_series('miami', 20, -90)", "azimuth_deg must be between 0 and 360"),
         ("from plane_series('miami', 20, 180, 'haydavies')", "no sky model 'haydavies'; choose from isotropic"),
-        ("from plane_irradiation('maimi', 20, 180)", "Site maimi has no broadband light"),
+        ("from plane_irradiation('maimi', 20, 180)", "Site maimi has no broadband irradiance"),
         ("from plane_series('miami', 20, 180, dataset_id := 'x')", "in dataset x"),
         ("select poa_irradiance('2020-01-01', 86400, 0, 0, 0, 0, 200)", "duration_s must be between 0 and 3600"),
     ],

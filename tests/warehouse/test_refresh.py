@@ -65,7 +65,7 @@ def test_a_new_version_recomputes_the_analysis_and_those_that_need_it(stations, 
 
 
 @pytest.mark.one_writer
-@pytest.mark.only_light
+@pytest.mark.topics
 def test_settings_change_results(stations):
     stations.load(station("miami").frame().iloc[:, :2], "--site", "miami", "--dataset", "ghi")
     query = "from broadband(dataset_summary) join result_inputs using (site, dataset, band) where dataset = 'ghi'"

@@ -130,5 +130,5 @@ class SeriesBuilder:
         is_complete = is_usable.all(axis=1) & (of_year >= _COMPLETE_YEAR) & (not self._is_typical_year)
         years = Years(np.array(self.years), (100 * of_year).round(6), is_complete)
         steps: dict[str, Any] = {name: np.concatenate(self._steps.pop(name)) for name in STEP_FIELDS}
-        about = {"resolution": resolution, "sky_model": sky_model, "band_share": band_share}
-        return IrradianceSeries(**steps | about, location=self._location, months=months, years=years)
+        about: dict[str, Any] = {"resolution": resolution, "sky_model": sky_model, "band_share": band_share}
+        return IrradianceSeries(**steps, **about, location=self._location, months=months, years=years)

@@ -1,33 +1,25 @@
-"""The analyses, each after those that it needs."""
+"""Every analysis: those in the modules of this package's folders, and the SQL models in sql/materialized."""
 
-from warehouse.analyses.aerosol import measured, modelled
-from warehouse.analyses.orientation import collectors, optima, regressions, retilt, rules, uncertainty, years
-from warehouse.analyses.pv import soiling, yields
-from warehouse.analyses.resource import atmosphere, broadband, clock, daily, uv
-from warehouse.analyses.sunshine import estimates
-from warehouse.analyses.water import sodis, treatment
-from warehouse.engine.analysis import Analysis
+import pkgutil
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
 
-ANALYSES = [
-    clock.ANALYSIS,
-    broadband.ANALYSIS,
-    optima.BROADBAND,
-    atmosphere.ANALYSIS,
-    uv.ANALYSIS,
-    optima.UV,
-    collectors.ANALYSIS,
-    retilt.ANALYSIS,
-    years.ANALYSIS,
-    rules.ANALYSIS,
-    treatment.ANALYSIS,
-    sodis.ANALYSIS,
-    estimates.ANALYSIS,
-    modelled.ANALYSIS,
-    measured.ANALYSIS,
-    yields.ANALYSIS,
-    soiling.ANALYSIS,
-    uncertainty.ANALYSIS,
-    daily.ANALYSIS,
-    Analysis("quality", version=1, outputs=("data_quality",), depends_on=("light",)),
-]
-FLEET_ANALYSES = [regressions.ANALYSIS]
+from warehouse import analyses
+from warehouse.db.sqlfiles import SQL_ROOT
+from warehouse.engine.analysis import Analysis, FleetAnalysis, sql_model
+from warehouse.engine.graph import AnalysisGraph
+
+
+def _declared(kind: type[Analysis | FleetAnalysis]) -> list[Any]:
+    found = []
+    for module in pkgutil.walk_packages(analyses.__path__, f"{analyses.__name__}."):
+        if module.name != __name__:
+            folder, names = module.name.split(".")[2], vars(import_module(module.name))
+            found += [replace(one, topics=one.topics or (folder,)) for one in names.values() if isinstance(one, kind)]
+    return found
+
+
+GRAPH = AnalysisGraph(
+    [*_declared(Analysis), *map(sql_model, (SQL_ROOT / "materialized").glob("*/*.sql"))], _declared(FleetAnalysis)
+)

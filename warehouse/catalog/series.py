@@ -16,7 +16,7 @@ CLOCK_WITNESSES = ("ghi", "uv", "uva", "ghi_clear", "uvb", "dhi")
 """The variables that can show where the sun is, best first."""
 BANDS = ("broadband", "uv")
 TABLES_BY_BAND = (
-    *("internal.steps", "internal.months", "internal.years", "internal.tilt_curves"),
+    *("internal.steps", "internal.months", "internal.period_months", "internal.years", "internal.tilt_curves"),
     *("result_inputs", "optimum_orientation", "adjustment_gain"),
 )
 """Those that a different analysis fills for each band."""
@@ -46,11 +46,11 @@ class Dataset:
     is_typical_year: bool
     includes_horizon: bool
     derived_from: str | None = None
-    """The dataset whose sunshine hours its light is estimated from."""
+    """The dataset whose sunshine hours its irradiation is estimated from."""
     borrowed_from: str | None = None
     """The site whose aerosol it is a copy of."""
     system: str | None = None
-    """The PV system that its in-plane light and power were measured on."""
+    """The PV system that its in-plane irradiance and power were measured on."""
 
 
 def datasets_of(connection: DuckDBPyConnection, site_id: str) -> list[Dataset]:

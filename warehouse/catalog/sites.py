@@ -1,10 +1,12 @@
 """Sites: their facts and their removal."""
 
-import math
 from dataclasses import asdict, dataclass, replace
+from typing import TypeVar, cast
 
+import numpy as np
 from duckdb import DuckDBPyConnection
 
+from tiltcore.arrays import Floats
 from tiltcore.location import Location
 from warehouse.catalog.series import VARIABLES
 from warehouse.db.sqlfiles import records, value
@@ -19,6 +21,7 @@ FLEET = ""
 """Stands for all sites where the state of analyses is kept."""
 
 _EARTH_RADIUS_KM = 6371
+_Many = TypeVar("_Many", float, Floats)
 
 
 @dataclass(frozen=True)
@@ -52,10 +55,9 @@ class Site:
     def location(self) -> Location:
         return Location(self.latitude_deg, self.longitude_deg, self.altitude_m or 0)
 
-    @property
-    def physical_facts(self) -> tuple[object, ...]:
-        """The facts that results depend on."""
-        return self.latitude_deg, self.longitude_deg, self.altitude_m, self.albedo, self.aerosol_from
+    def without_labels(self) -> "Site":
+        """All that analyses see of it. A change to any of that makes its results stale."""
+        return replace(self, name="", site_group=None, feeds=None)
 
     def station_at(self, provider: str) -> str | None:
         """What a provider calls the site: its name, unless the feed says otherwise. None without that feed."""
@@ -82,13 +84,12 @@ class Site:
         return distance_km(self.latitude_deg, self.longitude_deg, other.latitude_deg, other.longitude_deg)
 
 
-def distance_km(
-    latitude_deg: float, longitude_deg: float, other_latitude_deg: float, other_longitude_deg: float
-) -> float:
-    here, there = math.radians(latitude_deg), math.radians(other_latitude_deg)
-    across = math.radians(other_longitude_deg - longitude_deg)
-    haversine = math.sin((there - here) / 2) ** 2 + math.cos(here) * math.cos(there) * math.sin(across / 2) ** 2
-    return 2 * _EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(haversine)))
+def distance_km(latitude_deg: float, longitude_deg: float, to_latitude_deg: _Many, to_longitude_deg: _Many) -> _Many:
+    """The great-circle distance to one place, or to each of many."""
+    here, there = np.radians(latitude_deg), np.radians(to_latitude_deg)
+    across = np.radians(np.subtract(to_longitude_deg, longitude_deg))
+    haversine = np.sin((there - here) / 2) ** 2 + np.cos(here) * np.cos(there) * np.sin(across / 2) ** 2
+    return cast(_Many, 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(1, np.sqrt(haversine))))
 
 
 def check_place(latitude_deg: float | None, longitude_deg: float | None, altitude_m: float | None) -> None:
@@ -132,9 +133,9 @@ def save_site(store: Store, site: Site) -> None:
         site = _leave_old_place(store, before, site)
     store.connection.execute("delete from sites where site = ?", [site.site])
     store.insert("sites", **asdict(site))
-    if before and before.physical_facts != site.physical_facts:
+    if before and before.without_labels() != site.without_labels():
         mark_stale(store, site.site)
-    elif before and (before.site_group, before.preferred_dataset) != (site.site_group, site.preferred_dataset):
+    elif before and before.site_group != site.site_group:
         mark_stale(store, FLEET)
 
 
@@ -241,4 +242,5 @@ def remove(store: Store, site_id: str, dataset: str | None = None) -> None:
     scored_here = "reference_site = $1 and coalesce(reference_dataset = $2, true)"
     store.connection.execute(f"delete from sunshine_scores where {scored_here}", [site_id, dataset])
     if dataset is None:
+        store.connection.execute("delete from internal.sunshine_neighbours where reference_site = ?", [site_id])
         store.connection.execute("update sites set aerosol_from = null where aerosol_from = ?", [site_id])

@@ -1,29 +1,23 @@
-"""Migrations and views.
+"""Bringing a warehouse's tables and views up to date.
 
-Tables change only through the numbered folders of sql/migrations. Views hold no data, so they are made anew whenever
-their files change. In both, the comment that opens a file describes its object, and a comment that ends a line
-describes that line's column. A column without one takes the description that its name first had.
+What users stored changes only through the numbered folders of sql/migrations. A result table follows its file in
+sql/tables/results, and keeps its rows. Views hold no data, so they are made anew.
 """
 
 import hashlib
-import re
+import tomllib
+from functools import cache
+from typing import Any
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.db.sqlfiles import SQL_ROOT, literal, records, scripts, value
+from warehouse.db.definitions import Definition, definitions, referred_to
+from warehouse.db.sqlfiles import SQL_ROOT, literal, query_file, records, scripts, value
 from warehouse.errors import TilthouseError
 
 MIGRATIONS = sorted((SQL_ROOT / "migrations").glob("[0-9]*"))
 
-_CREATION = re.compile(r"\A((?:--.*\n)+)create (table|view) ([\w.]+)")
-_COLUMN_NOTES = {
-    "table": re.compile(r"^ +(\w+) .*? -- (.+)$", re.MULTILINE),
-    "view": re.compile(r"(\w+),? -- (.+)$", re.MULTILINE),
-}
-_DESCRIBED_COLUMNS = """
-    select column_name, comment from duckdb_columns()
-    where database_name = current_database() and comment is not null order by table_oid desc
-"""
+_GLOSSARY = SQL_ROOT / "glossary.toml"
 
 
 def format_version(connection: DuckDBPyConnection) -> int:
@@ -49,31 +43,59 @@ def is_current(connection: DuckDBPyConnection) -> bool:
 
 
 def upgrade(connection: DuckDBPyConnection) -> None:
-    """Apply the missing migrations and remake the views, inside the caller's transaction."""
-    pending = MIGRATIONS[format_version(connection) :]
-    views = "select schema_name, view_name from duckdb_views() where not internal and not temporary"
-    for view in records(connection, views):
-        connection.execute(f'drop view "{view["schema_name"]}"."{view["view_name"]}"')
-    glossary = dict(connection.execute(_DESCRIBED_COLUMNS).fetchall())
-    for folder in (*pending, SQL_ROOT / "views"):
-        for script in scripts(folder):
-            connection.execute(script)
-            _describe(connection, script, glossary)
+    """Apply the missing migrations and the present definitions, inside the caller's transaction."""
+    for folder in MIGRATIONS[format_version(connection) :]:
+        connection.execute("".join(scripts(folder)))
+    present = {row["name"]: row for row in records(connection, query_file("objects"))}
+    # A view that has become a table gives its rows before the tables under it change.
+    for table in sorted(definitions("tables/results"), key=lambda one: one.name not in _views(present)):
+        _follow(connection, table, present.pop(table.name, None))
+    for name in _views(present):
+        connection.execute(f"drop view {name}")
+    for view in definitions("views"):
+        connection.execute(view.sql)
+    _describe(connection)
     connection.execute("update warehouse_info set format_version = ?, views_hash = ?", [len(MIGRATIONS), _views_hash()])
 
 
+def _views(present: dict[str, dict[str, Any]]) -> list[str]:
+    return [name for name, row in present.items() if row["kind"] == "view"]
+
+
+def _follow(connection: DuckDBPyConnection, table: Definition, present: dict[str, Any] | None) -> None:
+    """Make a result table as its file says. Its rows keep the columns that remain, and are NULL in new ones."""
+    if present is None:
+        connection.execute(table.sql)
+    elif (present["kind"], present["columns"]) != ("table", table.declarations):
+        kept = ", ".join(name for name, _ in table.columns if name in connection.sql(f"from {table.name}").columns)
+        connection.execute(
+            f"create table internal.kept_rows as select {kept} from {table.name}; drop {present['kind']} {table.name};"
+            f"{table.sql} insert into {table.name} by name from internal.kept_rows; drop table internal.kept_rows"
+        )
+
+
+@cache
 def _views_hash() -> str:
-    return hashlib.sha256("".join(scripts(SQL_ROOT / "views")).encode()).hexdigest()[:16]
+    texts = [one.sql for one in (*definitions("tables"), *definitions("views"))]
+    return hashlib.sha256("".join([*texts, _GLOSSARY.read_text(encoding="utf-8")]).encode()).hexdigest()[:16]
 
 
-def _describe(connection: DuckDBPyConnection, script: str, glossary: dict[str, str]) -> None:
-    if not (creation := _CREATION.match(script)):
-        return
-    heading, kind, name = creation.groups()
-    notes = dict(_COLUMN_NOTES[kind].findall(script))
-    statements = [f"comment on {kind} {name} is {literal(' '.join(heading.replace('--', '').split()))}"]
-    for column in connection.sql(f"from {name}").columns:
-        if note := notes.get(column) or glossary.get(column):
-            glossary.setdefault(column, note)
-            statements.append(f'comment on column {name}."{column}" is {literal(note)}')
+def _describe(connection: DuckDBPyConnection) -> None:
+    """A column without a comment takes that of the glossary, or in a view that of the column that it comes from."""
+    glossary = tomllib.loads(_GLOSSARY.read_text(encoding="utf-8"))
+    described: dict[str, dict[str, str]] = {}
+    statements = []
+    for one in (*definitions("tables"), *definitions("views")):
+        if one.kind == "macro":
+            continue
+        known: dict[str, str] = {}
+        for source in reversed(referred_to(one.sql)):
+            known |= described[source.name]
+        known |= glossary | one.column_descriptions
+        described[one.name] = {
+            name: known[name] for name in connection.sql(f"from {one.name}").columns if name in known
+        }
+        statements.append(f"comment on {one.kind} {one.name} is {literal(one.description)}")
+        for name, description in described[one.name].items():
+            statements.append(f'comment on column {one.name}."{name}" is {literal(description)}')
     connection.execute(";".join(statements))

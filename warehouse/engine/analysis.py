@@ -1,52 +1,23 @@
-"""What an analysis is: one site's inputs in, columns out, no side effects."""
+"""What an analysis is: the tables and settings that it declares in, rows out, and no side effects."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar, cast
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
-import polars as pl
-
-from tiltcore.irradiance.horizon import Horizon
-from tiltcore.location import Location
-from warehouse.catalog.series import TABLES_BY_BAND, TABLES_BY_BASIS, Dataset
-from warehouse.catalog.sites import Site
+from warehouse.catalog.series import BANDS, TABLES_BY_BAND, TABLES_BY_BASIS
+from warehouse.db.definitions import definitions, needed_by
+from warehouse.db.store import Store
 from warehouse.engine.results import Columns
 from warehouse.settings import Settings
 
-Key = tuple[str, ...]
-"""A table and a dataset; and a band, for `TABLES_BY_BAND`."""
-_Made = TypeVar("_Made")
+if TYPE_CHECKING:
+    from warehouse.engine.inputs import Inputs
 
-
-@dataclass(frozen=True)
-class Inputs:
-    site: Site
-    settings: Settings
-    """With only the collectors, plants, rules and systems that the site has."""
-    datasets: list[Dataset]
-    frames: Mapping[Key, pl.DataFrame]
-    """The tables that the analyses read. A series has only its variables with values."""
-    horizon: Horizon | None = None
-    _made: dict[Hashable, Any] = field(default_factory=dict)
-
-    def once(self, key: Hashable, make: Callable[[], _Made]) -> _Made:
-        """For what several analyses need."""
-        if key not in self._made:
-            self._made[key] = make()
-        return cast(_Made, self._made[key])
-
-    def horizon_over(self, dataset: Dataset) -> Horizon | None:
-        """The site's, unless its shade is in the dataset already."""
-        return None if dataset.includes_horizon else self.horizon
-
-    @property
-    def location(self) -> Location:
-        return self.site.location
-
-    @property
-    def albedo(self) -> list[float]:
-        """From January to December."""
-        return self.site.albedo or [self.settings.radiation.albedo] * 12
+RESOURCE = "resource"
+"""The topic that always runs, as all others rest on it."""
+SITE_TABLES = ("sites", "internal.datasets", "horizons", "periods")
+"""Those that every analysis has, without declaring them. A change to them makes the whole site stale."""
 
 
 class Result(NamedTuple):
@@ -59,20 +30,36 @@ class Result(NamedTuple):
 
 @dataclass(frozen=True)
 class Analysis:
+    """A step that is run for each site. What it reads settles when it runs, and when its results are stale.
+
+    Attributes
+    ----------
+    version : Raise it when results change: every site is then recomputed at its next refresh.
+    outputs : The tables that it fills.
+    run : A function of one site's inputs; or a SELECT over many sites' rows, which fills its one table.
+    reads : The only tables that it is given. The analyses that fill them are run first.
+    optional_reads : Those of them that may stay empty, where their topic is switched off.
+    bands : The only bands that it is given, in the tables of `TABLES_BY_BAND`.
+    settings : The only sections of the settings that it is given.
+    band, basis : Whose rows it fills, in tables that bands or bases share.
+    topics : It runs if `compute.topics` has one of them. By default, the name of its folder.
+    """
+
     name: str
-    version: int
-    """Raise it when results change: every site is then recomputed at its next refresh."""
+    version: int | str
     outputs: tuple[str, ...]
-    run: Callable[[Inputs], Iterator[Result]] | None = None
-    """Without it, each table is filled by the query of its name in sql/analyses."""
+    run: "Callable[[Inputs], Iterator[Result]] | str"
     reads: tuple[str, ...] = ()
-    depends_on: tuple[str, ...] = ()
+    optional_reads: tuple[str, ...] = ()
+    bands: tuple[str, ...] = BANDS
     settings: tuple[str, ...] = ()
-    """The sections of the settings that results depend on."""
     band: str | None = None
-    """The band whose rows it fills, in tables that the bands share."""
     basis: str | None = None
-    """The basis whose rows it fills, in tables that the bases share."""
+    topics: tuple[str, ...] = ()
+
+    @property
+    def is_sql(self) -> bool:
+        return isinstance(self.run, str)
 
     def keys_in(self, table: str) -> dict[str, str]:
         """What marks its own rows in a table."""
@@ -80,14 +67,36 @@ class Analysis:
             return {"band": self.band}
         return {"basis": self.basis} if self.basis and table in TABLES_BY_BASIS else {}
 
+    def reads_from(self, other: "Analysis") -> set[str]:
+        """The tables in which it reads rows that the other fills."""
+        shared = set(self.reads) & set(other.outputs)
+        return {table for table in shared if table not in TABLES_BY_BAND or other.band in self.bands}
+
+
+def sql_model(path: Path) -> Analysis:
+    """The analysis of a file in sql/materialized. Its text is its version, and says what it reads."""
+    sql = path.read_text(encoding="utf-8")
+    needed = needed_by([sql])
+    (output,) = (one.name for one in definitions("tables/results") if one.name.rpartition(".")[2] == path.stem)
+    reads = tuple(one.name for one in needed if one.kind == "table" and one.name not in SITE_TABLES)
+    version = "".join([sql, *(one.sql for one in needed if one.kind != "table")])
+    return Analysis(path.stem, version, (output,), sql, reads, topics=(path.parent.name,))
+
 
 @dataclass(frozen=True)
 class FleetAnalysis:
-    """An analysis over all sites. It runs after theirs, whenever any site has changed."""
+    """A step over all sites, which works on the store. It runs after theirs, whenever any site has changed.
+
+    Attributes
+    ----------
+    run : It returns the sites whose series it has changed. Those are computed again, and then it runs once more.
+    outputs : The tables that are emptied before it runs.
+    changes_series : True for those that go before the others.
+    """
 
     name: str
     version: int
-    outputs: tuple[str, ...]
-    query: str
-    run: Callable[[pl.DataFrame], Iterator[tuple[str, pl.DataFrame]]]
-    """From the query's rows to each table's."""
+    run: Callable[[Store, Settings], list[str]]
+    outputs: tuple[str, ...] = ()
+    changes_series: bool = False
+    topics: tuple[str, ...] = ()

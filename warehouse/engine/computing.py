@@ -1,21 +1,17 @@
-"""Running a site's analyses in memory. It needs no store, so any process on any machine can do it."""
+"""Running sites' analyses in memory. It needs no store, so any process on any machine can do it."""
 
+import traceback
 from collections import defaultdict
-from dataclasses import dataclass
+from contextlib import closing
+from itertools import groupby
 from typing import Any
 
-import polars as pl
+import duckdb
 import pyarrow as pa
 
-from tiltcore.irradiance.horizon import Horizon
-from warehouse.analyses.registry import ANALYSES
-from warehouse.catalog.series import Dataset, in_order
-from warehouse.catalog.sites import Site
-from warehouse.engine.analysis import Analysis, Inputs, Key
-from warehouse.engine.results import ColumnTypes, as_table, with_keys
-from warehouse.settings import Settings
-
-_MOST_ROWS_JOINED = 100_000
+from warehouse.engine.analysis import Analysis
+from warehouse.engine.inputs import Inputs, SitePayload, SiteTables
+from warehouse.engine.models import ModelRunner
 
 
 class Tables(dict[str, pa.Table]):
@@ -35,52 +31,55 @@ def _from_streams(streams: dict[str, pa.Buffer]) -> Tables:
     return Tables({table: pa.ipc.open_stream(stream).read_all() for table, stream in streams.items()})
 
 
-@dataclass(frozen=True)
-class SitePayload:
-    site: Site
-    settings: Settings
-    datasets: list[Dataset]
-    horizon: Horizon | None
-    analyses: tuple[str, ...]
-    stored: dict[Key, pl.DataFrame]
-    """What they read and do not fill themselves."""
-    layouts: dict[str, ColumnTypes]
-    """Of the tables that they read or fill, without the columns of a `Key`."""
+def compute(analyses: list[Analysis], payloads: list[SitePayload]) -> dict[str, Tables | Exception]:
+    """Run analyses, which are in order, and give each site's new rows or its error.
+
+    Python analyses take a site at a time. SQL models take all at once, as planning a query costs more than running it.
+    """
+    sites, errors = run_analyses(analyses, payloads)
+    return {**{one.payload.site.site: _new_rows(one) for one in sites}, **errors}
 
 
-class _Frames(dict[Key, pl.DataFrame]):
-    """Stored rows, and the results so far as if they had been stored. An analysis runs after those that it reads."""
+def run_analyses(
+    analyses: list[Analysis], payloads: list[SitePayload]
+) -> tuple[list[SiteTables], dict[str, Exception]]:
+    """The tables of the sites that were computed, and the errors of the others."""
+    sites = {payload.site.site: SiteTables(payload) for payload in payloads}
+    errors: dict[str, Exception] = {}
 
-    def __init__(self, work: SitePayload) -> None:
-        super().__init__({key: in_order(rows) for key, rows in work.stored.items()})
-        self._layouts = work.layouts
-        self.results: dict[Key, list[pa.Table]] = defaultdict(list)
+    def run(stage: list[Analysis], site_id: str) -> None:
+        try:
+            for analysis in stage:
+                _run_one(analysis, sites[site_id], models)
+        except Exception as error:
+            error.add_note(traceback.format_exc())  # for --debug, as a traceback does not leave its process
+            errors[site_id] = error.with_traceback(None)
+            del sites[site_id]
 
-    def __missing__(self, key: Key) -> pl.DataFrame:
-        rows = pa.concat_tables(self.results[key]) if key in self.results else as_table({}, self._layouts[key[0]])
-        self[key] = in_order(pl.DataFrame(pl.from_arrow(rows, rechunk=False)))
-        return self[key]
-
-
-def compute(work: SitePayload) -> Tables:
-    frames = _Frames(work)
-    inputs = Inputs(work.site, work.settings, work.datasets, frames, work.horizon)
-    for analysis in ANALYSES:
-        if analysis.run and analysis.name in work.analyses:
-            for table, dataset, columns in analysis.run(inputs):
-                key, shared = _place(analysis, table, dataset)
-                if len(rows := as_table({**shared, **columns} if columns else {}, work.layouts[table])):
-                    frames.results[key].append(rows)
-    tables: dict[str, list[pa.Table]] = defaultdict(list)
-    for (table, *keys), pieces in frames.results.items():
-        named = dict(zip(("site", "dataset", "band"), (work.site.site, *keys), strict=False))
-        if sum(map(len, pieces)) <= _MOST_ROWS_JOINED:
-            pieces = [pa.concat_tables(pieces).combine_chunks()]
-        tables[table] += [with_keys(rows, named) for rows in pieces]
-    return Tables({table: pa.concat_tables(pieces) for table, pieces in tables.items()})
+    with closing(ModelRunner()) as models:
+        for is_sql, stage in groupby(analyses, lambda analysis: analysis.is_sql):
+            left = list(stage)
+            try:
+                while is_sql and left and len(sites) > 1:
+                    models.run(left[0], list(sites.values()))
+                    del left[0]
+            except duckdb.Error:
+                pass  # site by site shows whose error it is
+            for site_id in list(sites):
+                run(left, site_id)
+    return list(sites.values()), errors
 
 
-def _place(analysis: Analysis, table: str, dataset: str) -> tuple[Key, dict[str, str]]:
-    """Where its rows go, and the columns that it gives them all."""
-    keys = analysis.keys_in(table)
-    return ((table, dataset, keys.pop("band")) if "band" in keys else (table, dataset)), keys
+def _run_one(analysis: Analysis, site: SiteTables, models: ModelRunner) -> None:
+    if isinstance(analysis.run, str):
+        models.run(analysis, [site])
+        return
+    for table, dataset, columns in analysis.run(Inputs(site, analysis)):
+        site.add(analysis, table, dataset, columns)
+
+
+def _new_rows(site: SiteTables) -> Tables:
+    pieces: dict[str, list[pa.Table]] = defaultdict(list)
+    for table, rows in site.results():
+        pieces[table].append(rows)
+    return Tables({table: pa.concat_tables(rows) for table, rows in pieces.items()})

@@ -12,21 +12,22 @@ import polars as pl
 import pyarrow as pa
 
 from tiltcore.arrays import Bools
+from warehouse.catalog.series import INTERVAL, TABLES_BY_BAND, VARIABLES
+from warehouse.db.definitions import by_name
 
 Columns = Mapping[str, Any]
 """By name: an array, a series or a list, or one value for every row. NaN stands for NULL."""
-ColumnTypes = tuple[tuple[str, str], ...]
-"""A table's columns, with their types as DuckDB names them."""
+KEYS = ("site", "dataset", "band")
 
 _TYPES = {
-    "BOOLEAN": pa.bool_(),
-    "INTEGER": pa.int32(),
-    "BIGINT": pa.int64(),
-    "FLOAT": pa.float32(),
-    "DOUBLE": pa.float64(),
-    "VARCHAR": pa.string(),
-    "DATE": pa.date32(),
-    "TIMESTAMP": pa.timestamp("us"),
+    "boolean": pa.bool_(),
+    "integer": pa.int32(),
+    "bigint": pa.int64(),
+    "float": pa.float32(),
+    "double": pa.float64(),
+    "varchar": pa.string(),
+    "date": pa.date32(),
+    "timestamp": pa.timestamp("us"),
 }
 _MANY = (np.ndarray, pl.Series, list, tuple)
 _NUMBERS = {pa.from_numpy_dtype(kind).id: kind for kind in map(np.dtype, ("int32", "int64", "float32", "float64"))}
@@ -36,6 +37,11 @@ def by_column(rows: Iterable[Mapping[str, Any]]) -> dict[str, list[Any]]:
     """From rows that all have the same keys."""
     listed = list(rows)
     return {name: [row[name] for row in listed] for name in (listed[0] if listed else ())}
+
+
+def flattened(columns: Columns) -> Columns:
+    """From arrays that broadcast against one another, a row for each cell."""
+    return dict(zip(columns, map(np.ravel, np.broadcast_arrays(*columns.values())), strict=True))
 
 
 def where(is_kept: Bools, columns: Columns) -> Columns:
@@ -51,19 +57,43 @@ def _take(values: Any, places: Any) -> Any:
     return values[places] if isinstance(values, _MANY) else values
 
 
-def as_table(columns: Columns, layout: ColumnTypes) -> pa.Table:
+def as_table(columns: Columns, table: str) -> pa.Table:
     """A column that is not given is NULL."""
-    schema, kinds = _typed(layout)
+    kinds = _types(table)
     if unknown := columns.keys() - kinds.keys():
-        raise KeyError(f"The table has no column {unknown.pop()}")
+        raise KeyError(f"The table {table} has no column {unknown.pop()}")
     count = next((len(values) for values in columns.values() if isinstance(values, _MANY)), int(bool(columns)))
-    return pa.Table.from_arrays([_array(columns.get(name), kind, count) for name, kind in kinds.items()], schema=schema)
+    arrays = [_array(columns.get(name), kind, count) for name, kind in kinds.items()]
+    return pa.Table.from_arrays(arrays, schema=schema_of(table))
 
 
 @cache
-def _typed(layout: ColumnTypes) -> tuple[pa.Schema, dict[str, pa.DataType]]:
-    kinds = {name: pa.list_(_TYPES[kind[:-2]]) if kind.endswith("[]") else _TYPES[kind] for name, kind in layout}
-    return pa.schema(kinds), kinds
+def _types(table: str) -> dict[str, pa.DataType]:
+    keys = keys_of(table)
+    return {
+        name: pa.list_(_TYPES[kind[:-2]]) if kind.endswith("[]") else _TYPES[kind]
+        for name, kind in by_name()[table].columns
+        if name not in keys
+    }
+
+
+def keys_of(table: str) -> tuple[str, ...]:
+    """The columns by which a table's rows are held apart while sites are computed."""
+    names = dict(by_name()[table].columns)
+    return tuple(key for key in KEYS if key in names and (key != "band" or table in TABLES_BY_BAND))
+
+
+@cache
+def schema_of(table: str) -> pa.Schema:
+    """Without its keys."""
+    return pa.schema(_types(table))
+
+
+@cache
+def empty_frame(table: str) -> pl.DataFrame:
+    """Without any rows, a series has no variables either."""
+    frame = pl.DataFrame(pl.from_arrow(schema_of(table).empty_table()))
+    return frame.select(INTERVAL) if table in VARIABLES else frame
 
 
 def _array(values: Any, kind: pa.DataType, count: int) -> pa.Array:

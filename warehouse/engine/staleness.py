@@ -1,38 +1,32 @@
-"""Which results are out of date with their data, the settings or the analyses' versions; and the fleet's own."""
+"""The fingerprints of analyses, and so which are out of date with the settings or with this version."""
 
 from collections.abc import Iterable
 
 from duckdb import DuckDBPyConnection
 
-from warehouse.analyses.registry import ANALYSES, FLEET_ANALYSES
-from warehouse.catalog.sites import FLEET, Site
-from warehouse.db.runs import utc_now
-from warehouse.db.sqlfiles import SQL_ROOT
-from warehouse.db.store import Store
+from warehouse.catalog.sites import FLEET
+from warehouse.db.definitions import by_name
 from warehouse.engine.analysis import Analysis, FleetAnalysis
-from warehouse.engine.state import fingerprint, record_state
+from warehouse.engine.graph import AnalysisGraph
+from warehouse.engine.state import Fingerprints, changed, fingerprint
 from warehouse.settings import Settings
 
-
-def outdated(connection: DuckDBPyConnection, sites: list[Site], settings: Settings) -> dict[str, list[Analysis]]:
-    """The analyses to run again, by site. A change to a site's data or facts has already cleared its state."""
-    done = set(connection.execute("select site, analysis, fingerprint from internal.analysis_state").fetchall())
-    current = fingerprints_of(settings, [site.site for site in sites])
-    due = {
-        site.site: [
-            analysis
-            for analysis in ANALYSES
-            if (site.site, analysis.name, current[site.site][analysis.name]) not in done
-        ]
-        for site in sites
-    }
-    return {site: analyses for site, analyses in due.items() if analyses}
+_SWITCHED_OFF = "off"
 
 
-def outdated_fleet(connection: DuckDBPyConnection) -> list[FleetAnalysis]:
-    query = "select analysis, fingerprint from internal.analysis_state where site = ?"
-    done = set(connection.execute(query, [FLEET]).fetchall())
-    return [analysis for analysis in FLEET_ANALYSES if (analysis.name, str(analysis.version)) not in done]
+def stale_analyses(
+    connection: DuckDBPyConnection, graph: AnalysisGraph, settings: Settings, site_ids: Iterable[str]
+) -> dict[str, list[Analysis]]:
+    """By site, in order. One that has been switched off is stale until its rows are deleted."""
+    stale = changed(connection, site_fingerprints(graph, settings, site_ids))
+    return {site_id: [one for one in graph.analyses if one.name in names] for site_id, names in stale.items()}
+
+
+def stale_fleet_analyses(
+    connection: DuckDBPyConnection, graph: AnalysisGraph, settings: Settings
+) -> list[FleetAnalysis]:
+    names = changed(connection, {FLEET: fleet_fingerprints(graph, settings)}).get(FLEET, [])
+    return [one for one in graph.fleet if one.name in names]
 
 
 def result_stamps(connection: DuckDBPyConnection) -> dict[str, str]:
@@ -41,47 +35,36 @@ def result_stamps(connection: DuckDBPyConnection) -> dict[str, str]:
     return dict(connection.execute(query).fetchall())
 
 
-def note_history(store: Store) -> None:
-    """Add a row to `optimum_history` for each site whose headline results have changed."""
-    query = (SQL_ROOT / "analyses" / "optimum_history.sql").read_text(encoding="utf-8")
-    with store.transaction():  # the fleet's analyses, which follow, make the revision
-        store.connection.execute(f"insert into optimum_history by name {query}", {"now": utc_now()})
+def fleet_fingerprints(graph: AnalysisGraph, settings: Settings) -> dict[str, str]:
+    enabled = graph.enabled(settings)
+    return {one.name: _own(one) if one.name in enabled else _SWITCHED_OFF for one in graph.fleet}
 
 
-def refresh_fleet(store: Store) -> list[str]:
-    """Run the analyses over all sites that are out of date, and name them."""
-    due = outdated_fleet(store.connection)
-    for analysis in due:
-        with store.change():
-            for table in analysis.outputs:
-                store.connection.execute(f"delete from {table}")
-            for table, rows in analysis.run(store.connection.sql(analysis.query).pl()):
-                store.append(table, rows)
-            record_state(store, {FLEET: {analysis.name: str(analysis.version)}})
-    return [analysis.name for analysis in due]
-
-
-def fingerprints_of(settings: Settings, site_ids: Iterable[str]) -> dict[str, dict[str, str]]:
-    """By site and analysis. A collector, plant or system at some sites does not outdate the others."""
+def site_fingerprints(graph: AnalysisGraph, settings: Settings, site_ids: Iterable[str]) -> Fingerprints:
+    """A collector, plant or system at some sites does not outdate the others."""
     named, found = {site_id for _, site_id in settings.sites_named()}, {}
     alike: dict[tuple[str, ...] | None, dict[str, str]] = {}
     for site_id in site_ids:
         here = settings.headings_at(site_id) if site_id in named else None
         if here not in alike:
-            alike[here] = _fingerprints(settings.at(site_id))
+            alike[here] = _fingerprints(graph, settings.at(site_id))
         found[site_id] = alike[here]
     return found
 
 
-def _fingerprints(settings: Settings) -> dict[str, str]:
-    """What each analysis depends on besides the site: its version, its settings, and the same of those it needs."""
-    fingerprints: dict[str, str] = {}
-    # It matters whether a PV system gives a key, even at its default: its own cover comes before its collector's.
-    keys_given = {name: sorted(system.model_fields_set) for name, system in settings.systems.items()}
-    for analysis in ANALYSES:
-        own = settings.model_dump_json(include=set(analysis.settings))
-        given = keys_given if "systems" in analysis.settings else None
-        fingerprints[analysis.name] = fingerprint(
-            analysis.version, own, given, [fingerprints[name] for name in analysis.depends_on]
-        )
+def _fingerprints(graph: AnalysisGraph, settings: Settings) -> dict[str, str]:
+    """All that each analysis depends on besides the site: itself, its settings, and the same of its dependencies."""
+    enabled, fingerprints = graph.enabled(settings), {}
+    # It can matter whether a key is given, even at its default: a PV system's own cover comes before its collector's.
+    sections = {heading: (one.model_dump_json(), sorted(one.model_fields_set)) for heading, one in settings.sections()}
+    for analysis in graph.analyses:
+        fingerprints[analysis.name] = _SWITCHED_OFF
+        if analysis.name in enabled:
+            own = {heading: one for heading, one in sections.items() if heading.partition(".")[0] in analysis.settings}
+            earlier = [fingerprints[other.name] for other in graph.dependencies[analysis.name]]
+            fingerprints[analysis.name] = fingerprint(_own(analysis), own, earlier)
     return fingerprints
+
+
+def _own(analysis: Analysis | FleetAnalysis) -> str:
+    return fingerprint(analysis.version, [by_name()[table].columns for table in analysis.outputs])

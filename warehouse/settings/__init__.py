@@ -4,7 +4,8 @@ import json
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, Self, get_args
+from types import SimpleNamespace
+from typing import Annotated, Any, Self, cast, get_args
 
 from pydantic import BeforeValidator, ValidationError, model_validator
 from pydantic_core import ErrorDetails
@@ -95,7 +96,13 @@ class Settings(Section):
 
     def with_workers(self, count: int | None) -> Self:
         """For the flag that overrides the setting."""
-        return self.model_copy(update={"compute": Compute(workers=count)}) if count else self
+        if count is None:
+            return self
+        return self.model_copy(update={"compute": Compute(topics=self.compute.topics, workers=count)})
+
+    def only(self, kinds: tuple[str, ...]) -> Self:
+        """With only some sections: asking for another is an error."""
+        return cast(Self, SimpleNamespace(**{kind: getattr(self, kind) for kind in kinds}))
 
     def for_analyses(self) -> Self:
         """Without addresses and headers, which a worker on another machine has no need to see."""
@@ -172,7 +179,8 @@ def template() -> str:
         lines += ["", f"[{heading}]"]
         for key, field in type(section).model_fields.items():
             shown = field.examples[0] if field.examples and getattr(section, key) is None else getattr(section, key)
-            lines += [f"# {field.description}"] * ((type(section), key) not in described)
+            if (type(section), key) not in described:
+                lines.append(f"# {field.description}")
             lines += [f"# {key} = {json.dumps(shown)}"]
             described.add((type(section), key))
     lines += [

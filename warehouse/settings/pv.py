@@ -79,9 +79,9 @@ class System(OnCollector):
         return self.technology == "cpv"
 
     @property
-    def doubt(self) -> str | None:
-        unverified = {"temp_coefficient_pct_c", "cpv_heating_c_w_m2", "cpv_cooling_c_m_s"} - self.model_fields_set
-        return "the concentrator's thermal constants are unverified" if self.is_cpv and unverified else None
+    def has_unverified_constants(self) -> bool:
+        thermal = {"temp_coefficient_pct_c", "cpv_heating_c_w_m2", "cpv_cooling_c_m_s"}
+        return self.is_cpv and not thermal <= self.model_fields_set
 
     @property
     def module(self) -> power.Module | power.Concentrator:

@@ -1,7 +1,7 @@
 """Feeds, providers and jobs, and when they run."""
 
 import re
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -32,7 +32,13 @@ Duration = Annotated[str, AfterValidator(_is_duration)]
 Url = Annotated[str, AfterValidator(_is_web_address)]
 
 
+Topic = Literal["orientation", "water", "disinfection", "pv", "aerosol", "sunshine"]
+
+
 class Compute(Section):
+    topics: list[Topic] = Field(
+        default=list(get_args(Topic)), description="The analyses to run. water includes disinfection."
+    )
     workers: int | None = Field(
         default=None, ge=1, le=256, examples=[2], description="Processes for ingest and refresh. Unset, one a core."
     )

@@ -1,20 +1,20 @@
 with stored as (
     select site, dataset, start_utc, duration_s, 'radiation' as kind, coalesce(*columns('_w_m2$|_h$')) as any_number
-    from radiation where {of_the_sites}
+    from radiation
     union all
     select site, dataset, start_utc, duration_s, 'weather', coalesce(*columns(* exclude (site, dataset, start_utc, duration_s)))
-    from weather where {of_the_sites}
+    from weather
     union all
     select site, dataset, start_utc, duration_s, 'aerosol', coalesce(*columns(* exclude (site, dataset, start_utc, duration_s)))
-    from aerosol where {of_the_sites}
+    from aerosol
     union all
     select site, dataset, start_utc, 0, 'duplicate', null
-    from internal.duplicates where {of_the_sites}
+    from internal.duplicates
 ),
 dated as (
     select
         site, dataset, kind, duration_s, any_number is not null as has_value,
-        date_trunc('month', start_utc + to_seconds(duration_s / 2 + longitude_deg * 240)) as month_start
+        date_trunc('month', start_utc + to_seconds(duration_s / 2 + solar_offset_s)) as month_start
     from stored
     join sites using (site)
 ),

@@ -1,4 +1,4 @@
--- One row per dataset with a year of irradiation and plane towards the equator: its year with soiling on it. The rates
+-- One row per dataset with a year of irradiation and plane towards the equator: its year with soiling. The rates
 -- of soiling are indicative settings.
 create table soiling_optimum (
     site varchar not null,
@@ -6,7 +6,7 @@ create table soiling_optimum (
     plane varchar not null, -- optimum (best net of soiling), clean_optimum, roof, or gomes (the rule of Gomes et al. 2023, where it gives at most 90°).
     tilt_deg integer not null,
     irradiation_wh_m2_day double not null, -- Mean daily irradiation on the clean plane.
-    net_irradiation_wh_m2_day double not null, -- What gets through the soiling.
+    net_irradiation_wh_m2_day double not null, -- The irradiation less the soiling loss.
     soiling_loss_pct double not null, -- Irradiation that soiling takes, as a percentage of the same plane's when clean.
     shortfall_pct double not null, -- Net irradiation lost by not taking the optimum, as a percentage of the optimum's.
     method varchar not null, -- hsu (from particulates) or daily_rate.

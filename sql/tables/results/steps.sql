@@ -5,7 +5,7 @@ create table internal.steps (
     band varchar not null,
     start_utc timestamp not null,
     duration_s integer not null,
-    date date not null, -- The site's solar day.
+    date date not null,
     ghi_w_m2 float, -- Global horizontal irradiance, mean over the interval.
     dni_w_m2 float, -- Direct normal irradiance, mean over the interval.
     dhi_w_m2 float, -- Diffuse horizontal irradiance, mean over the interval.

@@ -1,4 +1,4 @@
--- One row per site with sunshine hours and site with GHI from files, itself included.
+-- One row per site with sunshine hours and near site with GHI from files, itself included. The nearest is always here.
 create table internal.sunshine_neighbours (
     site varchar,
     reference_site varchar, -- The site of that dataset.

@@ -14,14 +14,14 @@ with means as (
 )
 select
     site, dataset, basis, quantity, period,
-    100 * change / nullif(clean, 0) as change_vs_clean_pct, -- Actual less clean, as a percentage of the clean sky's.
-    100 * change / nullif(actual, 0) as change_vs_actual_pct, -- Actual less clean, as a percentage of the actual sky's.
+    100 * change / nullif(clean, 0) as change_vs_clean_pct,
+    100 * change / nullif(actual, 0) as change_vs_actual_pct,
     sampled_days,
     interpolated_month_count,
     measured_hours_pct,
     aod500, -- Mean optical depth at 500 nm over the period's hours.
-    actual as actual_mean, -- Mean under the actual atmosphere: in W/m², or for a PV system in W/kWp.
-    clean as clean_mean, -- Mean under the clean atmosphere, in the same unit.
+    actual as actual_mean,
+    clean as clean_mean,
     case when quantity = 'ghi' then absorbed end as forcing_w_m2,
     quality_level,
     assumed_inputs is not null or interpolated_month_count > 0 or quantity = 'cpv' as is_indicative, -- True when an input is assumed (see aerosol_inputs), a month is interpolated, or it is for the concentrator, whose thermal constants are unverified.

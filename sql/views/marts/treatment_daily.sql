@@ -6,4 +6,5 @@ select
     first_date + unnest(range(len(batches)))::integer as date,
     unnest(batches) as batches,
     unnest(is_observed) as is_observed
-from internal.treatment_days;
+from internal.treatment_days
+where list_contains(treatment_days.is_observed, true);

@@ -5,7 +5,7 @@ from jobs.demo import station_file
 from tests.support.commands import commands
 
 
-@pytest.mark.only_light
+@pytest.mark.topics
 def test_ingest_prints_the_answer(tilthouse):
     outcome = tilthouse("ingest", station_file("greensboro"))
     for expected in ("32°, facing south", "23° to 41°", "3.9 % if seasonal, 4.7 % if monthly", "albedo assumed"):
@@ -79,7 +79,7 @@ def test_status_shows_a_failure_that_changed_nothing(stations):
 
 
 @pytest.mark.one_writer
-@pytest.mark.only_light
+@pytest.mark.topics
 def test_sites_are_imported_listed_and_removed(stations, tmp_path):
     table = tmp_path / "sites.csv"
     table.write_bytes(

@@ -10,7 +10,7 @@ import pytest
 from jobs.demo import station_file
 from tests.support.stations import made_up
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.only_light]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics()]
 DAYS = made_up(10, 20, first="2021-03-01", days=4)
 TIME, GHI, DNI = DAYS.frame().columns[:3]
 

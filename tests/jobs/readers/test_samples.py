@@ -12,7 +12,7 @@ from jobs.readers.files.source import FileError
 from tiltcore.quality import clock
 from warehouse.frames import floats, seconds
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.only_light]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics()]
 
 
 def manifest():

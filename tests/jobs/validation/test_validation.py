@@ -60,7 +60,7 @@ def test_the_pages_chilean_tilts_are_current(findings):
     ("city", "file", "latitude", "longitude"),
     [("Quito", "quito_2017_2018.csv", -0.25, -78.51), ("Cuenca", "2015_2016_dataset.csv", -2.9, -79)],
 )
-@pytest.mark.only_light
+@pytest.mark.topics("orientation")
 @pytest.mark.one_writer
 def test_the_pages_ecuadorian_study_is_current(samples, tilthouse, city, file, latitude, longitude):
     optima = {}

@@ -9,7 +9,7 @@ import pytest
 from tests.support import clear_sky
 from tests.support.clear_sky import SANTIAGO
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.only_light("aerosol", "measured aerosol")]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics("aerosol")]
 PLACE = (-33.45, -70.66, 550)
 HERE = ("--site", "here", "--lat", PLACE[0], "--lon", PLACE[1], "--altitude", PLACE[2])
 BESIDE = ("--site", "photometer", "--lat", -33.5, "--lon", -70.61, "--altitude", 550)

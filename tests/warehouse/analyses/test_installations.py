@@ -99,7 +99,7 @@ def test_a_horizon_reaches_every_result(ridge):
         assert (unshaded["shading_loss_pct"], shaded["shading_loss_pct"] > 3) == (0, True)
 
 
-@pytest.mark.only_light
+@pytest.mark.topics("orientation")
 def test_a_horizon_is_not_applied_twice_and_can_be_taken_away(ridge):
     def light(site, dataset):
         query = "select irradiation_wh_m2_day from broadband(dataset_summary) where site = ? and dataset = ?"
@@ -114,7 +114,7 @@ def test_a_horizon_is_not_applied_twice_and_can_be_taken_away(ridge):
     assert not ridge.rows("select site from horizons union select site from horizon_effect")
 
 
-@pytest.mark.only_light
+@pytest.mark.topics("orientation")
 def test_files_can_be_declared_shaded_afterwards(tilthouse, tmp_path):
     sky = made_up(10, 20, days=6)
     for at in range(3):

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.stations import made_up, pvlib_poa, station
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.only_light]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics("orientation")]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from PySAM import Pvwattsv8
 from jobs.demo import station_file
 from tests.support.stations import made_up, station
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.only_light("pv", "soiling")]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics("pv")]
 ROOF = "[systems.roof]\nrated_kwp = 5\ntilt_deg = 25\nazimuth_deg = 200\n"
 OPEN_RACK = {"a": -3.47, "b": -0.0594, "deltaT": 3}
 

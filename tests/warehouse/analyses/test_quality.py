@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.stations import made_up, station
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.only_light]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics()]
 GREENSBORO = station("greensboro")
 FLAG_COUNTS = "select sum(columns('_count$')) from (select * exclude (row_count) from data_quality)"
 

@@ -12,7 +12,7 @@ from tiltcore.stats import regression
 from warehouse.analyses.orientation import regressions
 from warehouse.literature import chile, read_table
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.only_light]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics("orientation")]
 
 
 def test_fits_are_numpys_and_their_errors_those_of_leaving_each_site_out(demo):

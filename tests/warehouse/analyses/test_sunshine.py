@@ -7,7 +7,7 @@ import pytest
 from tiltcore import sunshine
 from warehouse.analyses.registry import ANALYSES
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.only_light("treatment", "sodis")]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics("water", "sunshine")]
 MJ = 1e6 / 3600
 
 

@@ -8,7 +8,7 @@ import pytest
 from tests.support import reactor
 from tests.support.stations import made_up, station
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.only_light("treatment", "sodis")]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics("water", "sunshine")]
 FIXED_PLANES = "design not in ('seasonal', 'monthly')"
 ENERGY = '[plants.pilot]\ndemand_m3_day = 20\nprocess = "uv_energy"\nuv_energy_kj_l = 9\nlit_area_m2_m3 = 50\n'
 

@@ -12,7 +12,7 @@ from tiltcore import uv
 from tiltcore.clearsky.tabulated import Atmosphere, clear_sky
 from tiltcore.location import Location
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.only_light]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics("orientation")]
 CITIES = ("arica", "antofagasta", "santiago", "concepcion", "temuco", "puerto_montt")
 REFERENCE_TILTS = [10, 14, 18, 21, 22, 25]
 GREENSBORO = station("greensboro")

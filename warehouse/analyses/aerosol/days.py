@@ -9,7 +9,7 @@ from tiltcore.arrays import Bools, Floats, Ints, sum_by_group
 from tiltcore.clearsky.spectrl2 import AtmosphericState
 from tiltcore.periods import DAY_S, HOUR_S
 from tiltcore.solarposition import hours_above, sun_position
-from warehouse.analyses.aerosol.effects import MAX_ZENITH_DEG, Scene
+from warehouse.analyses.aerosol.effects import MAX_ZENITH_DEG, ClearSkySteps
 from warehouse.analyses.resource.aerosol_samples import Samples
 from warehouse.analyses.resource.atmosphere import FULL_WEIGHT_DAYS, VARIABLES
 from warehouse.catalog.series import Dataset
@@ -22,11 +22,11 @@ class Days(NamedTuple):
     """The days to model."""
 
     sun_day: Ints
-    air_day: Ints
+    sample_day: Ints
     weight: Floats
     """What each counts for in its calendar month; they add up to 1."""
     is_usual: Bools
-    """True where the air is the month's usual one, and not `air_day`'s."""
+    """True where the atmosphere is the month's usual one, and not `sample_day`'s."""
 
 
 def days_to_model(sampled: Ints, is_sampled: Bools, interpolates: bool = True) -> Days:
@@ -45,12 +45,12 @@ def days_to_model(sampled: Ints, is_sampled: Bools, interpolates: bool = True) -
     missing = np.repeat(np.flatnonzero(~is_sampled) if is_sampled.any() and interpolates else np.arange(0), _STAND_INS)
     in_typical_year = missing + 12 * (periods.TYPICAL_YEAR - 1970)
     stand_ins = _evenly(in_typical_year, np.arange(len(missing)) % _STAND_INS, np.full(len(missing), _STAND_INS))
-    air_day = np.r_[sampled, sampled[is_moved], stand_ins]
+    sample_day = np.r_[sampled, sampled[is_moved], stand_ins]
     return Days(
         np.r_[sampled, spread[is_moved], stand_ins],
-        air_day,
+        sample_day,
         np.r_[weight * ~is_moved, weight[is_moved], np.full(len(missing), 1 / _STAND_INS)],
-        np.arange(len(air_day)) >= len(air_day) - len(missing),
+        np.arange(len(sample_day)) >= len(sample_day) - len(missing),
     )
 
 
@@ -60,15 +60,18 @@ def _evenly(month: Ints, place: Ints, count: Ints) -> Ints:
     return np.asarray(first + (2 * place + 1) * (after - first) // (2 * count))
 
 
-def hours_of(days: Days, samples: Samples, dataset: Dataset) -> tuple[Scene, Floats, Ints]:
+def hours_of(days: Days, samples: Samples, dataset: Dataset) -> tuple[ClearSkySteps, Floats, Ints]:
     """The days' solar hours while the sun is above 10°, with their lengths [h] and which day each is of."""
     location = samples.inputs.location
     time_s, duration_s, which = hours_above(days.sun_day, location, 90 - MAX_ZENITH_DEG)
-    air = samples.air(time_s + (days.air_day - days.sun_day)[which] * DAY_S, days.air_day[which])
+    atmosphere = samples.atmosphere(time_s + (days.sample_day - days.sun_day)[which] * DAY_S, days.sample_day[which])
     if (is_usual := days.is_usual[which]).any():
         month = periods.month_of(days.sun_day[which]) % 12
-        air = AtmosphericState(
-            **{name: np.where(is_usual, floats(samples.usual, name)[month], getattr(air, name)) for name in VARIABLES}
+        atmosphere = AtmosphericState(
+            **{
+                name: np.where(is_usual, floats(samples.usual, name)[month], getattr(atmosphere, name))
+                for name in VARIABLES
+            }
         )
-    scene = Scene(dataset, samples.inputs, time_s, sun_position(time_s, 0, location), air)
-    return scene, duration_s / HOUR_S, which
+    clear_steps = ClearSkySteps(dataset, samples.inputs, time_s, sun_position(time_s, 0, location), atmosphere)
+    return clear_steps, duration_s / HOUR_S, which

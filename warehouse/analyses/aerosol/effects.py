@@ -18,11 +18,12 @@ from warehouse.analyses.pv.arrays import Planes, conditions, installed
 from warehouse.analyses.resource import aerosol_samples, weather
 from warehouse.analyses.resource.aerosol_samples import Samples
 from warehouse.catalog.series import Dataset
-from warehouse.engine.analysis import Inputs, Result
+from warehouse.engine.analysis import Result
+from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns
 
 READS = (*aerosol_samples.READS, *weather.READS, *arrays.READS)
-SETTINGS = ("aerosol", "weather", "systems")
+SETTINGS = ("aerosol", "radiation", *arrays.SETTINGS)
 MAX_ZENITH_DEG = 80
 SKY_MODEL = "klucher"
 """The paper's, for `poa`."""
@@ -30,18 +31,18 @@ SKY_MODEL = "klucher"
 _MONTH_DAYS = np.diff(periods.month_edges(periods.TYPICAL_YEAR))
 
 Pairs = dict[str, tuple[Floats, Floats]]
-"""By quantity, each step's value under the actual air and under the clean."""
+"""By quantity, each step's value under the actual atmosphere and under the clean."""
 
 
 @dataclass(frozen=True)
-class Scene:
+class ClearSkySteps:
     """Steps with the sun above 10°."""
 
     dataset: Dataset
     inputs: Inputs
     time_s: Floats
     sun: Sun
-    air: AtmosphericState
+    atmosphere: AtmosphericState
 
     @cached_property
     def month(self) -> Ints:
@@ -53,26 +54,26 @@ class Scene:
 
     def skies(self) -> list[ClearSkyIrradiance]:
         """The actual and the clean."""
-        depths: list[Floats | float] = [self.air.aod500, self.inputs.settings.aerosol.clean_aod500]
-        return clear_skies(self.sun, self.air, self.albedo, self.inputs.location.altitude_m, depths)
+        depths: list[Floats | float] = [self.atmosphere.aod500, self.inputs.settings.aerosol.clean_aod500]
+        return clear_skies(self.sun, self.atmosphere, self.albedo, self.inputs.location.altitude_m, depths)
 
     @cached_property
     def weather(self) -> tuple[Conditions, weather.Matched, weather.Matched]:
-        return conditions(self.time_s, self.sun, self.air, self.dataset, self.inputs)
+        return conditions(self.time_s, self.sun, self.atmosphere, self.dataset, self.inputs)
 
     def on_panels(self, actual: ClearSkyIrradiance, clean: ClearSkyIrradiance) -> Pairs:
-        """Light on the site's plane [W/m²], and each system's power [W/kWp]."""
+        """Irradiance on the site's plane [W/m²], and each system's power [W/kWp]."""
         polluted = self.weather[0]
         unpolluted = polluted._replace(aod500=np.full(len(self.time_s), self.inputs.settings.aerosol.clean_aod500))
-        tilt_deg, _ = arrays.best_tilt(self.dataset, self.inputs)
+        tilt_deg, _ = arrays.default_tilt(self.dataset, self.inputs)
         values: dict[str, list[Floats]] = {}
-        for sky, air in ((actual, polluted), (clean, unpolluted)):
+        for sky, atmosphere in ((actual, polluted), (clean, unpolluted)):
             planes = Planes(Irradiance(sky.ghi, sky.dni, sky.dhi, self.sun), self.albedo)
             plane = planes.at(tilt_deg, self.inputs.location.equator_azimuth_deg, SKY_MODEL)
             values.setdefault("poa", []).append(plane.total)
             for array in installed(self.dataset, self.inputs, self.inputs.settings.radiation.sky_model):
                 quantity = array.name if array.name == "cpv" else f"pv_{array.name}"
-                values.setdefault(quantity, []).append(STC_W_M2 * array.output(planes, air)[-1])
+                values.setdefault(quantity, []).append(STC_W_M2 * array.output(planes, atmosphere)[-1])
         return {quantity: (one, other) for quantity, (one, other) in values.items()}
 
 
@@ -110,16 +111,16 @@ def month_rows(sampled_days: Floats, is_interpolated: Bools, inputs: Inputs) -> 
     }
 
 
-def provenance(scene: Scene, source: Samples) -> Result:
+def provenance(clear_steps: ClearSkySteps, source: Samples) -> Result:
     levels = re.findall(r"aeronet_\w+?_lev(\d)(\d)", source.dataset.source)
-    weathers = dict(zip(("temp_air_c", "wind_speed_m_s"), scene.weather[1:], strict=True))
+    weathers = dict(zip(("temp_air_c", "wind_speed_m_s"), clear_steps.weather[1:], strict=True))
     assumed = [*source.assumed(), *(name for name, matched in weathers.items() if matched.is_mostly_assumed)]
     row = {
         "aerosol_dataset": source.dataset.dataset,
         "quality_level": ".".join(min(levels)) if levels else None,
-        "clean_aod500": scene.inputs.settings.aerosol.clean_aod500,
-        "match_within_min": scene.inputs.settings.aerosol.match_within_min,
-        "tilt_deg": arrays.best_tilt(scene.dataset, scene.inputs)[0],
+        "clean_aod500": clear_steps.inputs.settings.aerosol.clean_aod500,
+        "match_within_min": clear_steps.inputs.settings.aerosol.match_within_min,
+        "tilt_deg": arrays.default_tilt(clear_steps.dataset, clear_steps.inputs)[0],
         "assumed_inputs": ", ".join(assumed) or None,
     }
-    return Result("aerosol_inputs", scene.dataset.dataset, row)
+    return Result("aerosol_inputs", clear_steps.dataset.dataset, row)

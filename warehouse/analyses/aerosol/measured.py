@@ -10,17 +10,18 @@ from tiltcore import periods
 from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
 from tiltcore.clearsky import clear_periods
 from tiltcore.clearsky.spectrl2 import AtmosphericState, ClearSkyIrradiance, clear_skies
+from tiltcore.series import COMPONENTS
 from tiltcore.solarposition import sun_position
 from tiltcore.stats.scores import score
 from warehouse.analyses.aerosol import effects
 from warehouse.analyses.aerosol.days import days_to_model, hours_of
-from warehouse.analyses.aerosol.effects import MAX_ZENITH_DEG, Scene
+from warehouse.analyses.aerosol.effects import MAX_ZENITH_DEG, ClearSkySteps
 from warehouse.analyses.resource.aerosol_samples import Samples, with_optical_depth
 from warehouse.analyses.resource.atmosphere import MIN_SAMPLED_DAYS, VARIABLES
-from warehouse.analyses.resource.steps import on_corrected_clock
-from warehouse.analyses.resource.weighting import COMPONENTS
+from warehouse.analyses.resource.clock import corrected_starts_s
 from warehouse.catalog.series import Dataset
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import by_column, where
 from warehouse.frames import floats, seconds
 
@@ -36,13 +37,13 @@ _LEAST_MEASURED = 0.5  # of a month's hours with the sun above 10°
 _MOST_STEPS = 200_000
 
 
-class _Steps(NamedTuple):
+class _Observed(NamedTuple):
     time_s: Floats
-    light: Floats
+    irradiance: Floats
     """GHI, DNI and DHI (rows); NaN where they were not supplied."""
 
-    def where(self, is_kept: Bools | slice) -> "_Steps":
-        return _Steps(self.time_s[is_kept], self.light[:, is_kept])
+    def where(self, is_kept: Bools | slice) -> "_Observed":
+        return _Observed(self.time_s[is_kept], self.irradiance[:, is_kept])
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
@@ -61,40 +62,40 @@ def run(inputs: Inputs) -> Iterator[Result]:
 
 
 def _against_the_provider(dataset: Dataset, sources: list[Samples], inputs: Inputs) -> Iterator[Result]:
-    if not set(_PROVIDERS) & set(inputs.frames["radiation", dataset.dataset].columns):
+    rows = inputs.rows("radiation", dataset)
+    if not set(_PROVIDERS) & set(rows.columns):
         return
-    rows = on_corrected_clock(dataset, inputs, _PROVIDERS)
-    time_s = floats(rows, "start_s") + floats(rows, "duration_s") / 2
+    time_s = corrected_starts_s(rows, dataset, inputs) + floats(rows, "duration_s") / 2
     source = _best(sources, time_s, dataset)
-    steps = _Steps(time_s, np.array([floats(rows, name) for name in _PROVIDERS])).where(_is_matched(source, time_s))
-    scene, steps = _scene(steps, source, dataset)
-    yield from _scores("provider", None, np.array(scene.skies()[0][:3]), steps, source, dataset)
+    steps = _Observed(time_s, np.array([floats(rows, name) for name in _PROVIDERS])).where(_is_matched(source, time_s))
+    clear_steps, steps = _clear_steps(steps, source, dataset)
+    yield from _scores("provider", None, np.array(clear_steps.skies()[0][:3]), steps, source, dataset)
 
 
 def _against_measurements(dataset: Dataset, sources: list[Samples], inputs: Inputs) -> Iterator[Result]:
-    rows = inputs.frames["internal.steps", dataset.dataset, "broadband"].filter(pl.col("ghi_w_m2") > 0)
+    rows = inputs.rows("internal.steps", dataset, "broadband").filter(pl.col("ghi_w_m2") > 0)
     if not rows.height:
         return
     step_s = float(rows["duration_s"].mode().min())  # type: ignore[arg-type]
     steps = _unflagged(rows.filter(duration_s=step_s), dataset, inputs)
     source = _best(sources, steps.time_s, dataset)
     steps = steps.where(np.isin(periods.solar_day(steps.time_s, inputs.site.longitude_deg), source.by_day("aod500")[0]))
-    scene, steps = _scene(
+    clear_steps, steps = _clear_steps(
         steps.where(_is_clear(steps, step_s, source) & _is_matched(source, steps.time_s)), source, dataset
     )
-    model = np.array(scene.skies()[0][:3])
+    model = np.array(clear_steps.skies()[0][:3])
     # The test of variability lets the odd steady cloud pass.
-    share = steps.light[0] / model[0]
+    share = steps.irradiance[0] / model[0]
     is_near = np.abs(share / (np.median(share) if len(share) else 1) - 1) <= _MOST_DEPARTURE
     model, steps = model[:, is_near], steps.where(is_near)
     yield from _scores(BASIS, clear_periods.method_for(step_s), model, steps, source, dataset)
 
     # Every quantity is taken on the same steps: those with all three parts, unless most have GHI alone.
-    has_parts = ~np.isnan(steps.light.sum(axis=0))
+    has_parts = ~np.isnan(steps.irradiance.sum(axis=0))
     if has_parts.sum() > len(has_parts) / 2:
-        yield from _impact((model - steps.light)[:, has_parts], steps.time_s[has_parts], source, dataset)
+        yield from _impact((model - steps.irradiance)[:, has_parts], steps.time_s[has_parts], source, dataset)
     elif len(has_parts):
-        yield from _impact((model - steps.light)[:1], steps.time_s, source, dataset)
+        yield from _impact((model - steps.irradiance)[:1], steps.time_s, source, dataset)
 
 
 def _impact(errors: Floats, time_s: Floats, source: Samples, dataset: Dataset) -> Iterator[Result]:
@@ -106,29 +107,33 @@ def _impact(errors: Floats, time_s: Floats, source: Samples, dataset: Dataset) -
     day = periods.solar_day(time_s, inputs.site.longitude_deg)
     day_count = np.bincount(periods.month_of(clear_days := np.unique(day)) % 12, minlength=12)
     days = days_to_model(clear_days, day_count >= MIN_SAMPLED_DAYS, interpolates=False)
-    scene, length_h, which = hours_of(days, source, dataset)
-    cell, weight_h = effects.cell_of(scene.time_s, inputs), days.weight[which] * length_h
+    clear_steps, length_h, which = hours_of(days, source, dataset)
+    cell, weight_h = effects.cell_of(clear_steps.time_s, inputs), days.weight[which] * length_h
     by_hour = _by_hour(errors, day, effects.cell_of(time_s, inputs))[:, cell]
     is_measured = ~np.isnan(by_hour[0])
     measured_share = safe_divide(
-        sum_by_group(scene.month, weight_h * is_measured, 12), sum_by_group(scene.month, weight_h, 12)
+        sum_by_group(clear_steps.month, weight_h * is_measured, 12), sum_by_group(clear_steps.month, weight_h, 12)
     )
     if not (has_result := measured_share >= _LEAST_MEASURED).any():
         return
-    bias, (actual, clean) = errors.mean(axis=1, keepdims=True), scene.skies()
+    bias, (actual, clean) = errors.mean(axis=1, keepdims=True), clear_steps.skies()
     observed = (np.array(actual[: len(errors)]) - np.where(is_measured, by_hour, bias)).clip(0)
     corrected = (np.array(clean[: len(errors)]) - bias).clip(0)
     pairs = {part: (one, other) for part, one, other in zip(_PARTS, observed, corrected, strict=False)}
     if len(errors) == len(_PARTS):
-        pairs |= scene.on_panels(
+        pairs |= clear_steps.on_panels(
             *(ClearSkyIrradiance(ghi, dni, dhi, clean.uv) for ghi, dni, dhi in (observed, corrected))
         )
     months = effects.month_rows(day_count.astype(float), np.zeros(12, bool), inputs)
-    yield effects.provenance(scene, source)
+    yield effects.provenance(clear_steps, source)
     yield Result(
         "internal.aerosol_months", dataset.dataset, where(has_result, {**months, "measured_share": measured_share})
     )
-    yield Result("internal.aerosol_hours", dataset.dataset, effects.hour_rows(cell, weight_h, scene.air.aod500, pairs))
+    yield Result(
+        "internal.aerosol_hours",
+        dataset.dataset,
+        effects.hour_rows(cell, weight_h, clear_steps.atmosphere.aod500, pairs),
+    )
 
 
 def _by_hour(errors: Floats, day: Ints, cell: Ints) -> Floats:
@@ -139,15 +144,15 @@ def _by_hour(errors: Floats, day: Ints, cell: Ints) -> Floats:
     return safe_divide(np.array(sums), day_count * (day_count >= MIN_SAMPLED_DAYS), otherwise=np.nan)
 
 
-def _unflagged(rows: pl.DataFrame, dataset: Dataset, inputs: Inputs) -> _Steps:
+def _unflagged(rows: pl.DataFrame, dataset: Dataset, inputs: Inputs) -> _Observed:
     """Quality control has emptied a bad GHI, and has modelled the split anew where it found the supplied one bad."""
-    stored = on_corrected_clock(dataset, inputs, ("dni_w_m2", "dhi_w_m2"))
+    stored = inputs.rows("radiation", dataset)
     has_split = ~(np.isnan(floats(stored, "dni_w_m2")) & np.isnan(floats(stored, "dhi_w_m2")))
     start_s, is_modelled = seconds(rows["start_utc"]), rows["is_split_modelled"].to_numpy()
-    light = np.array([rows[name].to_numpy() for name in COMPONENTS])
-    light[1:, is_modelled] = np.nan
-    is_flagged = is_modelled & np.isin(start_s, floats(stored, "start_s")[has_split])
-    return _Steps(start_s + floats(rows, "duration_s") / 2, light).where(~is_flagged)
+    irradiance = np.array([rows[name].to_numpy() for name in COMPONENTS])
+    irradiance[1:, is_modelled] = np.nan
+    is_flagged = is_modelled & np.isin(start_s, corrected_starts_s(stored, dataset, inputs)[has_split])
+    return _Observed(start_s + floats(rows, "duration_s") / 2, irradiance).where(~is_flagged)
 
 
 def _is_matched(source: Samples, time_s: Floats) -> Bools:
@@ -166,40 +171,40 @@ def _best(sources: list[Samples], time_s: Floats, dataset: Dataset) -> Samples:
     return max(sources, key=merit) if len(sources) > 1 else sources[0]
 
 
-def _is_clear(steps: _Steps, step_s: float, source: Samples) -> Bools:
-    """The model has each day's mean air: it must be smooth, and dim on a polluted day, or that looks like cloud."""
+def _is_clear(steps: _Observed, step_s: float, source: Samples) -> Bools:
+    """The model takes each day's mean: it must be smooth, and dim on a polluted day, or that looks like cloud."""
     location, is_clear = source.inputs.location, np.zeros(len(steps.time_s), bool)
     day = periods.solar_day(steps.time_s, location.longitude_deg)
     days, place = np.unique(day, return_inverse=True)
-    air = AtmosphericState(**{name: source.on(name, days) for name in VARIABLES})
+    atmosphere = AtmosphericState(**{name: source.on(name, days) for name in VARIABLES})
     albedo = np.array(source.inputs.albedo)[periods.month_of(days) % 12]
     for rows in np.split(np.arange(len(day)), np.searchsorted(place, np.arange(0, len(days), _DAYS_AT_ONCE)[1:])):
         sun = sun_position(steps.time_s[rows], 0, location)
         sun, rows = sun[sun.zenith_deg < 85], rows[sun.zenith_deg < 85]
         if len(rows):
-            of_steps = air[place[rows]]
+            of_steps = atmosphere[place[rows]]
             (model,) = clear_skies(sun, of_steps, albedo[place[rows]], location.altitude_m, [of_steps.aod500])
-            is_clear[rows] = clear_periods.is_clear(steps.time_s[rows], step_s, steps.light[0, rows], model.ghi)
+            is_clear[rows] = clear_periods.is_clear(steps.time_s[rows], step_s, steps.irradiance[0, rows], model.ghi)
     return is_clear
 
 
-def _scene(steps: _Steps, source: Samples, dataset: Dataset) -> tuple[Scene, _Steps]:
+def _clear_steps(steps: _Observed, source: Samples, dataset: Dataset) -> tuple[ClearSkySteps, _Observed]:
     steps, inputs = steps.where(slice(None, None, len(steps.time_s) // _MOST_STEPS + 1)), source.inputs
     sun = sun_position(steps.time_s, 0, inputs.location)
     is_high = sun.zenith_deg < MAX_ZENITH_DEG
     steps = steps.where(is_high)
-    air = source.air(steps.time_s, periods.solar_day(steps.time_s, inputs.site.longitude_deg))
-    return Scene(dataset, inputs, steps.time_s, sun[is_high], air), steps
+    atmosphere = source.atmosphere(steps.time_s, periods.solar_day(steps.time_s, inputs.site.longitude_deg))
+    return ClearSkySteps(dataset, inputs, steps.time_s, sun[is_high], atmosphere), steps
 
 
 def _scores(
-    reference: str, clear_test: str | None, model: Floats, steps: _Steps, source: Samples, dataset: Dataset
+    reference: str, clear_test: str | None, model: Floats, steps: _Observed, source: Samples, dataset: Dataset
 ) -> Iterator[Result]:
     keys = {"reference": reference, "clear_test": clear_test, "aerosol_dataset": source.dataset.dataset}
     rows = [
         {**keys, "quantity": part, "sample_count": int(is_known.sum())}
         | score(ours[is_known], theirs[is_known]).relative()
-        for part, ours, theirs in zip(_PARTS, model, steps.light.astype(float), strict=True)
+        for part, ours, theirs in zip(_PARTS, model, steps.irradiance.astype(float), strict=True)
         if (is_known := theirs > 0).sum() >= _MIN_SAMPLES
     ]
     yield Result("clear_sky_scores", dataset.dataset, by_column(rows))
@@ -210,8 +215,8 @@ ANALYSIS = Analysis(
     version=1,
     outputs=("aerosol_inputs", "clear_sky_scores", "internal.aerosol_months", "internal.aerosol_hours"),
     run=run,
-    reads=(*effects.READS, "radiation"),
-    depends_on=("atmosphere", "broadband orientation", "collectors"),
+    reads=(*effects.READS, "radiation", "internal.steps"),
+    bands=("broadband",),
     settings=effects.SETTINGS,
     basis=BASIS,
 )

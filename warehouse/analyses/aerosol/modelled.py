@@ -1,4 +1,4 @@
-"""The clear sky as each dataset's air makes it, against the same sky with clean air."""
+"""The clear sky as each dataset's atmosphere makes it, against the same sky with little aerosol."""
 
 from collections.abc import Iterator
 
@@ -8,10 +8,11 @@ from tiltcore import periods
 from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from warehouse.analyses.aerosol import effects
 from warehouse.analyses.aerosol.days import Days, days_to_model, hours_of
-from warehouse.analyses.aerosol.effects import Pairs, Scene
+from warehouse.analyses.aerosol.effects import ClearSkySteps, Pairs
 from warehouse.analyses.resource.aerosol_samples import Samples, with_optical_depth
 from warehouse.analyses.resource.atmosphere import MIN_SAMPLED_DAYS
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns
 
 BASIS = "modelled"
@@ -30,28 +31,31 @@ def _results(samples: Samples, sampled: Ints, inputs: Inputs) -> Iterator[Result
     day_count = np.bincount(periods.month_of(sampled) % 12, minlength=12)
     is_sampled = day_count >= MIN_SAMPLED_DAYS
     days = days_to_model(sampled, is_sampled)
-    scene, length_h, which = hours_of(days, samples, dataset)
+    clear_steps, length_h, which = hours_of(days, samples, dataset)
     if not len(which):
         return
-    actual, clean = scene.skies()
+    actual, clean = clear_steps.skies()
     pairs: Pairs = dict(zip(actual._fields, zip(actual, clean, strict=True), strict=True))
-    pairs |= scene.on_panels(actual, clean)
+    pairs |= clear_steps.on_panels(actual, clean)
 
-    yield effects.provenance(scene, samples)
+    yield effects.provenance(clear_steps, samples)
     if dataset.step != "monthly":
-        yield Result("aerosol_daily", dataset.dataset, _daily(days, length_h, which, scene, pairs))
+        yield Result("aerosol_daily", dataset.dataset, _daily(days, length_h, which, clear_steps, pairs))
     if is_sampled.any():
         months = effects.month_rows(day_count * float(dataset.step != "monthly"), ~is_sampled, inputs)
         hours = effects.hour_rows(
-            effects.cell_of(scene.time_s, inputs), days.weight[which] * length_h, scene.air.aod500, pairs
+            effects.cell_of(clear_steps.time_s, inputs),
+            days.weight[which] * length_h,
+            clear_steps.atmosphere.aod500,
+            pairs,
         )
         yield Result("internal.aerosol_months", dataset.dataset, months)
         yield Result("internal.aerosol_hours", dataset.dataset, hours)
 
 
-def _daily(days: Days, length_h: Floats, which: Ints, scene: Scene, pairs: Pairs) -> Columns:
+def _daily(days: Days, length_h: Floats, which: Ints, clear_steps: ClearSkySteps, pairs: Pairs) -> Columns:
     hours = sum_by_group(which, length_h, len(days.sun_day))
-    is_own = (days.sun_day == days.air_day) & ~days.is_usual & (hours > 0)
+    is_own = (days.sun_day == days.sample_day) & ~days.is_usual & (hours > 0)
 
     def mean(values: Floats) -> Floats:
         return np.asarray(sum_by_group(which, values * length_h, len(hours))[is_own] / hours[is_own])
@@ -59,10 +63,10 @@ def _daily(days: Days, length_h: Floats, which: Ints, scene: Scene, pairs: Pairs
     changes = {name: pairs[name][0] - pairs[name][1] for name in _DAILY}
     return {
         "date": days.sun_day[is_own].astype("datetime64[D]"),
-        "aod500": mean(scene.air.aod500),
-        "angstrom_exponent": mean(scene.air.angstrom_exponent),
+        "aod500": mean(clear_steps.atmosphere.aod500),
+        "angstrom_exponent": mean(clear_steps.atmosphere.angstrom_exponent),
         **{f"{name}_change_pct": 100 * safe_divide(mean(changes[name]), mean(pairs[name][1])) for name in _DAILY},
-        "forcing_w_m2": mean((1 - scene.albedo) * changes["ghi"]),
+        "forcing_w_m2": mean((1 - clear_steps.albedo) * changes["ghi"]),
     }
 
 
@@ -72,7 +76,6 @@ ANALYSIS = Analysis(
     outputs=("aerosol_inputs", "aerosol_daily", "internal.aerosol_months", "internal.aerosol_hours"),
     run=run,
     reads=effects.READS,
-    depends_on=("atmosphere", "broadband orientation", "collectors"),
     settings=effects.SETTINGS,
     basis=BASIS,
 )

@@ -11,10 +11,12 @@ from tiltcore.location import Location
 from tiltcore.orientation import optimum
 from tiltcore.orientation.optimum import Optima
 from tiltcore.orientation.skymap import SkyMap
-from warehouse.analyses.resource import record as light_record
-from warehouse.analyses.resource.record import Record, angles
+from tiltcore.series import IrradianceSeries
+from warehouse.analyses.orientation.optima import angles
+from warehouse.analyses.resource.series import SERIES_TABLES, by_period, each_series
 from warehouse.catalog.series import Dataset
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns
 from warehouse.frames import rows_where
 from warehouse.settings.collectors import Collector
@@ -24,41 +26,43 @@ _CONSTRAINTS = ("horizon", "azimuth_limit", "tilt_limit", "rows", "cover")
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
-    here = inputs.settings.collectors
-    for record in Record.each(inputs) if here or inputs.horizon else ():
-        for table, columns in _tables(record, here):
-            yield Result(table, record.dataset.dataset, record.by_period({"band": record.band, **columns}))
+    for dataset, band, series in each_series(inputs):
+        for table, columns in _tables(series, inputs.settings.collectors):
+            yield Result(table, dataset.dataset, by_period(series, {"band": band, **columns}))
 
 
-def _tables(record: Record, collectors: dict[str, Collector]) -> Iterator[tuple[str, Columns]]:
-    location, horizon = record.location, record.horizon
+def _tables(series: IrradianceSeries, collectors: dict[str, Collector]) -> Iterator[tuple[str, Columns]]:
+    location, horizon = series.location, series.horizon
     if not (collectors or horizon):
         return
     has_rows = any(collector.ground_coverage_ratio for collector in collectors.values())
-    shaded = SkyMap([record.sky_model], horizon, has_rows=has_rows)
-    unshaded = SkyMap([record.sky_model]) if horizon else shaded
-    record.accumulate(*{shaded, unshaded})
+    shaded = SkyMap([series.sky_model], horizon, has_rows=has_rows)
+    unshaded = SkyMap([series.sky_model]) if horizon else shaded
+    series.accumulate(*{shaded, unshaded})
 
     @cache
     def planes(mounting: Mounting, sky_map: SkyMap = shaded) -> Floats:
-        return optimum.period_planes(sky_map.irradiation(record.sky_model, mounting), record.month_days)
+        return optimum.period_planes(sky_map.irradiation(series.sky_model, mounting), series.months.days)
 
     in_the_open = planes(UNSHADED, unshaded) if horizon else planes(UNSHADED)
     open_optima = {facing: optimum.find_optima(in_the_open, location, facing) for facing in optimum.FACINGS}
-    for facing, unhindered in open_optima.items() if horizon else ():
-        best = optimum.find_optima(planes(UNSHADED), location, facing)
-        columns = {
-            "facing": facing,
-            **angles(best, _PLANE),
-            "irradiation_wh_m2_day": best.irradiation,
-            **_open_columns(unhindered),
-            "open_horizontal_wh_m2_day": unhindered.horizontal,
-            "horizon_loss_pct": _loss_pct(unhindered.irradiation - best.irradiation, unhindered),
-        }
-        yield "horizon_effect", columns
+    if horizon:
+        for facing, unhindered in open_optima.items():
+            best = optimum.find_optima(planes(UNSHADED), location, facing)
+            yield "horizon_effect", {"facing": facing, **_horizon_effect(best, unhindered)}
     for name, collector in collectors.items():
         columns = _constrained(collector, planes, open_optima["free"], location)
-        yield "collector_optimum", {"collector": name, "sky_model": record.sky_model, **columns}
+        yield "collector_optimum", {"collector": name, "sky_model": series.sky_model, **columns}
+
+
+def _horizon_effect(best: Optima, unhindered: Optima) -> dict[str, object]:
+    return {
+        **angles(best, _PLANE),
+        "irradiation_wh_m2_day": best.irradiation,
+        **_open_columns(unhindered),
+        "open_horizontal_wh_m2_day": unhindered.horizontal,
+        "horizon_loss_pct": _loss_pct(unhindered.irradiation - best.irradiation, unhindered),
+    }
 
 
 def _constrained(
@@ -66,14 +70,14 @@ def _constrained(
 ) -> dict[str, object]:
     tilts, azimuths = collector.tilts_deg, collector.azimuths_deg(location)
     best = optimum.best_allowed(planes(collector.mounting), location, tilts, azimuths)
-    lone, in_rows = planes(UNSHADED), planes(Mounting(collector.ground_coverage_ratio))
+    single, in_rows = planes(UNSHADED), planes(Mounting(collector.ground_coverage_ratio))
     within_limits = slice(tilts[0], tilts[-1] + 1)
     left = np.array(
         [
             unhindered.irradiation,
-            lone.max(axis=(1, 2)),
-            lone.max(axis=1)[:, azimuths].max(axis=1),
-            *(of_step[:, within_limits].max(axis=1)[:, azimuths].max(axis=1) for of_step in (lone, in_rows)),
+            single.max(axis=(1, 2)),
+            single.max(axis=1)[:, azimuths].max(axis=1),
+            *(of_step[:, within_limits].max(axis=1)[:, azimuths].max(axis=1) for of_step in (single, in_rows)),
             best.irradiation,
         ]
     )
@@ -98,9 +102,7 @@ def _loss_pct(loss: Floats, unhindered: Optima) -> Floats:
 def yearly_plane(collector: str, band: str, dataset: Dataset, inputs: Inputs) -> tuple[int, int] | None:
     """A collector's best tilt and azimuth by a dataset, else by another of the site's. Read `collector_optimum`."""
     for one in (dataset, *inputs.datasets):
-        for row in rows_where(
-            inputs.frames["collector_optimum", one.dataset], collector=collector, band=band, period="year"
-        ):
+        for row in rows_where(inputs.rows("collector_optimum", one), collector=collector, band=band, period="year"):
             if row["tilt_deg"] is not None:
                 return row["tilt_deg"], row["azimuth_deg"]
     return None
@@ -111,7 +113,6 @@ ANALYSIS = Analysis(
     version=1,
     outputs=("horizon_effect", "collector_optimum"),
     run=run,
-    reads=light_record.READS,
-    depends_on=("light", "uv"),
+    reads=SERIES_TABLES,
     settings=("collectors",),
 )

@@ -9,24 +9,13 @@ import polars as pl
 
 from tiltcore.arrays import Floats
 from tiltcore.stats import regression
-from warehouse.catalog.sites import UNGROUPED
+from warehouse.db.sqlfiles import query_file
+from warehouse.db.store import Store
 from warehouse.engine.analysis import FleetAnalysis
 from warehouse.frames import floats, nullable
 from warehouse.literature import chile
 from warehouse.literature.chile import Points
-
-_POINTS = f"""
-    select
-        coalesce(site_group, '{UNGROUPED}') as site_group, band, period,
-        site, latitude_deg,
-        -- A site's own hills say nothing about its latitude.
-        coalesce(open_horizontal_wh_m2_day, horizontal_wh_m2_day) as horizontal_wh_m2_day,
-        coalesce(open_tilt_deg, optimum_tilt.tilt_deg) as tilt_deg
-    from optimum_tilt join sites using (site) join periods using (period)
-    left join horizon_effect using (site, dataset, band, facing, period)
-    where kind != 'season' and optimum_tilt.tilt_deg is not null
-    order by site_group, band, sort_order, site
-"""
+from warehouse.settings import Settings
 
 
 class _Fit(NamedTuple):
@@ -41,7 +30,13 @@ class _Fit(NamedTuple):
     coefficients: Floats
 
 
-def run(optima: pl.DataFrame) -> Iterator[tuple[str, pl.DataFrame]]:
+def run(store: Store, _: Settings) -> list[str]:
+    for table, rows in tables(store.connection.sql(query_file("regression_points")).pl()):
+        store.append(table, rows)
+    return []
+
+
+def tables(optima: pl.DataFrame) -> Iterator[tuple[str, pl.DataFrame]]:
     fitted = list(_fitted(optima))
     fits, described = [*fitted, *_published()], [*map(_describe, fitted), *_published_described()]
     yield "regression_fits", pl.DataFrame([row for row, _ in described], infer_schema_length=None).fill_nan(None)
@@ -98,12 +93,13 @@ def _describe(fit: _Fit) -> tuple[dict[str, Any], pl.DataFrame]:
     terms = regression.design(fit.form, latitude_deg, irradiation)
     predicted_deg = terms @ fit.coefficients
     error_deg, mean_error_deg = (regression.leave_one_out_rmse(columns, tilt_deg) for columns in (terms, terms[:, :1]))
-    errors = {
-        "It has as many terms as distinct sites, so it only interpolates.": len(np.unique(terms, axis=0))
-        <= terms.shape[1],
-        "At a site left out, it does no better than the mean of the others.": error_deg >= mean_error_deg - 1e-6,
-        "The tilts that it was fitted to cannot be reproduced; see `tilthouse validate`.": fit.origin == "published",
-    }
+    reason = None
+    if len(np.unique(terms, axis=0)) <= terms.shape[1]:
+        reason = "It has as many terms as distinct sites, so it only interpolates."
+    elif error_deg >= mean_error_deg - 1e-6:
+        reason = "At a site left out, it does no better than the mean of the others."
+    elif fit.origin == "published":
+        reason = "The tilts that it was fitted to cannot be reproduced; see `tilthouse validate`."
     uses_irradiation = fit.form in regression.MONTHLY_FORMS
     row = {
         **{name: value for name, value in fit._asdict().items() if isinstance(value, str)},
@@ -115,8 +111,8 @@ def _describe(fit: _Fit) -> tuple[dict[str, Any], pl.DataFrame]:
         "latitude_high_deg": latitude_deg.max(),
         "horizontal_low_wh_m2_day": irradiation.min() if uses_irradiation else None,
         "horizontal_high_wh_m2_day": irradiation.max() if uses_irradiation else None,
-        "is_reliable": not any(errors.values()),
-        "unreliable_reason": next((reason for reason, is_so in errors.items() if is_so), None),
+        "is_reliable": reason is None,
+        "unreliable_reason": reason,
     }
     predictions = {
         "fit": fit.fit,
@@ -134,6 +130,5 @@ ANALYSIS = FleetAnalysis(
     "regressions",
     version=1,
     outputs=("regression_fits", "regression_coefficients", "regression_predictions"),
-    query=_POINTS,
     run=run,
 )

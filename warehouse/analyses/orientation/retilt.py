@@ -8,9 +8,10 @@ from tiltcore import periods
 from tiltcore.arrays import Floats, Ints, sum_by_group
 from tiltcore.orientation.retilt import best_schedule
 from tiltcore.orientation.spline import KNOTS_DEG, at_every_degree
-from warehouse.analyses.resource import record as light_record
-from warehouse.analyses.resource.record import Record
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from tiltcore.series import IrradianceSeries
+from warehouse.analyses.resource.series import SERIES_TABLES, each_series
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import by_column
 
 ADJUSTMENTS = (2, 3, 4, 12)
@@ -20,28 +21,28 @@ _SEASON_OF_DAY = np.repeat(periods.SEASON_OF_MONTH, np.diff(_EDGES))
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
-    for record in Record.each(inputs):
-        if record.is_usable.all():
-            rows = by_column(_schedules(record, inputs.location.equator_azimuth_deg))
-            yield Result("retilt_schedule", record.dataset.dataset, rows)
+    for dataset, band, series in each_series(inputs):
+        if series.is_usable.all():
+            rows = ({"band": band, **row} for row in _schedules(series.daytime))
+            yield Result("retilt_schedule", dataset.dataset, by_column(rows))
 
 
-def _daily(record: Record, azimuth_deg: int) -> Floats:
+def _daily(series: IrradianceSeries, azimuth_deg: int) -> Floats:
     """Each calendar day's part of the year's mean day, by tilt. 29 February counts with the 28th."""
-    steps = record.steps
-    in_month = steps.day - periods.first_day(periods.month_of(steps.day))
-    day = np.minimum(_EDGES[steps.month] + in_month, _EDGES[steps.month + 1] - 1) - _EDGES[0]
-    hours = steps.mean_day_h * (record.month_days / record.month_days.sum())[steps.month]
-    by_tilt = [sum_by_group(day, poa * hours, 365) for poa in record.poa(KNOTS_DEG[:, None], azimuth_deg)]
+    in_month = series.day - periods.first_day(periods.month_of(series.day))
+    day = np.minimum(_EDGES[series.month] + in_month, _EDGES[series.month + 1] - 1) - _EDGES[0]
+    hours = series.mean_day_h * (series.months.days / series.months.days.sum())[series.month]
+    by_tilt = [sum_by_group(day, poa * hours, 365) for poa in series.poa(KNOTS_DEG[:, None], azimuth_deg)]
     return at_every_degree(np.array(by_tilt)).T
 
 
-def _schedules(record: Record, equator_deg: int) -> Iterator[dict[str, object]]:
-    to_equator = _daily(record, equator_deg)
+def _schedules(series: IrradianceSeries) -> Iterator[dict[str, object]]:
+    equator_deg = series.location.equator_azimuth_deg
+    to_equator = _daily(series, equator_deg)
     if not to_equator.any():
         return
     # From upright facing the pole, through flat, to upright facing the equator.
-    either_way = np.c_[_daily(record, 180 - equator_deg)[:, :0:-1], to_equator]
+    either_way = np.c_[_daily(series, 180 - equator_deg)[:, :0:-1], to_equator]
     for adjustments in ADJUSTMENTS:
         free_deg = best_schedule(either_way, adjustments) - 90
         bound_deg = free_deg if free_deg.min() >= 0 else best_schedule(to_equator, adjustments)
@@ -49,7 +50,6 @@ def _schedules(record: Record, equator_deg: int) -> Iterator[dict[str, object]]:
             collected = either_way[np.arange(365), tilt_deg + 90].sum()
             by_season = np.eye(4)[:, _SEASON_OF_DAY] @ allowed
             year = {
-                "band": record.band,
                 "facing": facing,
                 "adjustments": adjustments,
                 "irradiation_wh_m2_day": collected,
@@ -70,6 +70,4 @@ def _settings(tilt_deg: Ints, equator_deg: int) -> Iterator[dict[str, object]]:
         }
 
 
-ANALYSIS = Analysis(
-    "retilt", version=1, outputs=("retilt_schedule",), run=run, reads=light_record.READS, depends_on=("light", "uv")
-)
+ANALYSIS = Analysis("retilt", version=1, outputs=("retilt_schedule",), run=run, reads=SERIES_TABLES)

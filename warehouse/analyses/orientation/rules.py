@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from warehouse.analyses.orientation.optima import tilt_curves
-from warehouse.analyses.resource import record as light_record
-from warehouse.analyses.resource.record import Record
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.analyses.resource.series import SERIES_TABLES, each_series
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
 from warehouse.literature.chile import all_rules
 
 
@@ -16,18 +16,18 @@ def run(inputs: Inputs) -> Iterator[Result]:
     tilt_deg = np.array([rule.tilt_deg(location) for rule in rules.values()])
     holds = [rule.holds_at(location) for rule in rules.values()]
     notes = [None if is_in_range else rule.caveat for rule, is_in_range in zip(rules.values(), holds, strict=True)]
-    for record in Record.each(inputs):
-        if record.is_usable.all() and (yearly := record.month_days @ tilt_curves(record, inputs)).any():
+    for dataset, band, series in each_series(inputs):
+        if series.is_usable.all() and (yearly := series.months.days @ tilt_curves(dataset, band, inputs)).any():
             collected = np.interp(tilt_deg, np.arange(91), yearly, left=np.nan, right=np.nan)
             rows = {
-                "band": record.band,
+                "band": band,
                 "rule": list(rules),
                 "tilt_deg": tilt_deg,
                 "loss_pct": 100 * (1 - collected / yearly.max()),
                 "is_in_range": holds,
                 "note": notes,
             }
-            yield Result("internal.rule_losses", record.dataset.dataset, rows)
+            yield Result("internal.rule_losses", dataset.dataset, rows)
 
 
 ANALYSIS = Analysis(
@@ -35,6 +35,5 @@ ANALYSIS = Analysis(
     version=1,
     outputs=("internal.rule_losses",),
     run=run,
-    reads=(*light_record.READS, "internal.tilt_curves"),
-    depends_on=("broadband orientation", "uv orientation"),
+    reads=(*SERIES_TABLES, "internal.tilt_curves"),
 )

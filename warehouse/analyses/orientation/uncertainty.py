@@ -1,4 +1,4 @@
-"""How light, PV yield and treatment capacity vary from year to year."""
+"""How irradiation, PV yield and treatment capacity vary from year to year."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -7,15 +7,17 @@ import numpy as np
 
 from tiltcore.stats import exceedance
 from tiltcore.stats.exceedance import MIN_YEARS
-from warehouse.analyses.resource import record as light_record
-from warehouse.analyses.resource.record import Record, optima_of
+from warehouse.analyses.orientation.optima import stored_optima
+from warehouse.analyses.resource.series import SERIES_TABLES, series_of
 from warehouse.catalog.series import BANDS, Dataset
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import by_column
 from warehouse.frames import rows_where
 
 _UNLIKE_THE_RECORD = 0.03
-_OF_LIGHT = {
+_OF_OTHER_TOPICS = ("pv_yield", "yearly_pv_yield", "treatment_design", "yearly_treatment")
+_OF_IRRADIATION = {
     "best_tilt": ("tilt_deg", "deg"),
     "irradiation": ("long_term_plane_wh_m2_day", "wh_m2_day"),
     "horizontal": ("horizontal_wh_m2_day", "wh_m2_day"),
@@ -34,20 +36,20 @@ class _Quantity(NamedTuple):
 
 def run(inputs: Inputs) -> Iterator[Result]:
     for dataset in inputs.datasets:
-        doubts = {band: _doubt(band, dataset, inputs) for band in BANDS}
-        rows = (_row(quantity, doubts[quantity.band], dataset) for quantity in _quantities(dataset, inputs))
+        reasons = {band: _unrepresentative(band, dataset, inputs) for band in BANDS}
+        rows = (_row(quantity, reasons[quantity.band], dataset) for quantity in _quantities(dataset, inputs))
         yield Result("uncertainty", dataset.dataset, by_column(rows))
 
 
 def _quantities(dataset: Dataset, inputs: Inputs) -> Iterator[_Quantity]:
     def rows(table: str, **wanted: object) -> list[dict[str, Any]]:
-        return rows_where(inputs.frames[table, dataset.dataset], **wanted)
+        return rows_where(inputs.rows(table, dataset), **wanted)
 
     for band in BANDS:
-        for doubt in inputs.frames["result_inputs", dataset.dataset, band]["indicative_reason"]:
+        for reason in inputs.rows("result_inputs", dataset, band)["indicative_reason"]:
             years = rows("yearly_optimum", band=band, facing="equator")
-            for quantity, (column, unit) in _OF_LIGHT.items():
-                yield _Quantity(band, quantity, None, unit, doubt, years, column)
+            for quantity, (column, unit) in _OF_IRRADIATION.items():
+                yield _Quantity(band, quantity, None, unit, reason, years, column)
     for row in rows("pv_yield", period="year"):
         years = rows("yearly_pv_yield", system=row["system"])
         yield _Quantity("broadband", "pv_yield", row["system"], "kwh", row["indicative_reason"], years, "energy_kwh")
@@ -58,34 +60,32 @@ def _quantities(dataset: Dataset, inputs: Inputs) -> Iterator[_Quantity]:
 
 def _row(quantity: _Quantity, of_the_years: str | None, dataset: Dataset) -> dict[str, Any]:
     years = {row["year"]: row[quantity.column] for row in quantity.years}
-    spread = exceedance.exceedance(np.array([years[year] for year in sorted(years)], float))
+    figures = exceedance.exceedance(np.array([years[year] for year in sorted(years)], float))
     if quantity.quantity == "best_tilt":
-        spread = spread._replace(p90=np.nan, p90_cautious=np.nan)
-    doubt = of_the_years or quantity.indicative_reason
+        figures = figures._replace(p90=np.nan, p90_cautious=np.nan)
+    reason = of_the_years or quantity.indicative_reason
     return {
         **{name: getattr(quantity, name) for name in ("band", "quantity", "name", "unit")},
         "year_count": len(years),
         "first_year": min(years, default=None),
         "last_year": max(years, default=None),
-        **spread._asdict(),
-        "is_indicative": doubt is not None,
-        "indicative_reason": doubt,
+        **figures._asdict(),
+        "is_indicative": reason is not None,
+        "indicative_reason": reason,
         "missing_reason": _missing_reason(len(years), dataset),
     }
 
 
-def _doubt(band: str, dataset: Dataset, inputs: Inputs) -> str | None:
+def _unrepresentative(band: str, dataset: Dataset, inputs: Inputs) -> str | None:
     """Why the complete years may not stand for the site's weather, if they may not."""
-    record = Record.of(dataset, band, inputs)
-    rows = rows_where(inputs.frames["yearly_optimum", dataset.dataset], band=band, facing="equator")
-    if record is None or len(rows) < MIN_YEARS:
+    series = series_of(dataset, band, inputs)
+    rows = rows_where(inputs.rows("yearly_optimum", dataset), band=band, facing="equator")
+    if series is None or len(rows) < MIN_YEARS:
         return None
-    shifted = {
-        row["year"] for row in rows_where(inputs.frames["internal.month_checks", dataset.dataset], has_level_shift=True)
-    }
-    if within := sorted(year for year in shifted if record.complete_years[0] < year <= record.complete_years[-1]):
+    shifted = {row["year"] for row in rows_where(inputs.rows("internal.month_checks", dataset), has_level_shift=True)}
+    if within := sorted(year for year in shifted if series.complete_years[0] < year <= series.complete_years[-1]):
         return f"a sensor may have changed in {', '.join(map(str, within))}; see data_quality"
-    usual = optima_of(record, inputs)["year"]["irradiation_wh_m2_day"]
+    usual = stored_optima(dataset, band, inputs)["year"]["irradiation_wh_m2_day"]
     if abs(change := np.mean([row["long_term_plane_wh_m2_day"] for row in rows]) / usual - 1) > _UNLIKE_THE_RECORD:
         how = f"{100 * abs(change):.0f} % {'brighter' if change > 0 else 'duller'}"
         return f"the complete years are {how} than the whole record; see data_quality"
@@ -103,9 +103,7 @@ ANALYSIS = Analysis(
     version=1,
     outputs=("uncertainty",),
     run=run,
-    reads=(
-        *(*light_record.READS, "internal.month_checks", "optimum_orientation", "pv_yield", "treatment_design"),
-        *("yearly_optimum", "yearly_pv_yield", "yearly_treatment"),
-    ),
-    depends_on=("years", "pv", "treatment"),
+    reads=(*SERIES_TABLES, "internal.month_checks", "optimum_orientation", "yearly_optimum", *_OF_OTHER_TOPICS),
+    optional_reads=_OF_OTHER_TOPICS,
+    topics=("orientation", "water", "pv"),
 )

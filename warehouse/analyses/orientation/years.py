@@ -5,39 +5,39 @@ from collections.abc import Iterator
 from tiltcore import periods
 from tiltcore.orientation import optimum
 from tiltcore.orientation.skymap import SkyMap
-from warehouse.analyses.resource import record as light_record
-from warehouse.analyses.resource.record import Record, optima_of
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from tiltcore.series import IrradianceSeries
+from warehouse.analyses.orientation.optima import stored_optima
+from warehouse.analyses.resource.series import SERIES_TABLES, each_series
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
-    for record in Record.each(inputs):
-        for columns in _optima(record, inputs) if len(record.complete_years) and optima_of(record, inputs) else ():
-            yield Result("yearly_optimum", record.dataset.dataset, columns)
+    for dataset, band, series in each_series(inputs):
+        long_term = {facing: stored_optima(dataset, band, inputs, facing) for facing in optimum.FACINGS}
+        if len(series.complete_years) and long_term["equator"]:
+            for columns in _optima(series.daytime, {facing: rows["year"] for facing, rows in long_term.items()}):
+                yield Result("yearly_optimum", dataset.dataset, {"band": band, **columns})
 
 
-def _optima(record: Record, inputs: Inputs) -> Iterator[Columns]:
-    years, (place, hours) = record.complete_years, record.in_complete_years
-    sky_map = SkyMap([record.sky_model], record.horizon, group_count=len(years))
-    in_mean_day_h = record.band_share * hours / periods.days_in(years)[place]
-    sky_map.add(record.steps.light, place, in_mean_day_h, record.steps.albedo)
-    planes = sky_map.irradiation(record.sky_model)
-    for facing in optimum.FACINGS:
-        best, long_term = (
-            optimum.find_optima(planes, record.location, facing),
-            optima_of(record, inputs, facing)["year"],
-        )
+def _optima(series: IrradianceSeries, long_term: dict[str, Columns]) -> Iterator[Columns]:
+    years, (place, hours) = series.complete_years, series.in_complete_years
+    sky_map = SkyMap([series.sky_model], series.horizon, group_count=len(years))
+    in_mean_day_h = series.band_share * hours / periods.days_in(years)[place]
+    sky_map.add(series.irradiance, place, in_mean_day_h, series.albedo)
+    planes = sky_map.irradiation(series.sky_model)
+    for facing, usual in long_term.items():
+        best = optimum.find_optima(planes, series.location, facing)
         yield {
-            "band": record.band,
             "facing": facing,
             "year": years,
             "tilt_deg": best.tilt_deg,
             "azimuth_deg": best.azimuth_deg,
             "irradiation_wh_m2_day": best.irradiation,
             "horizontal_wh_m2_day": best.horizontal,
-            "long_term_plane_wh_m2_day": planes[:, long_term["tilt_deg"], long_term["azimuth_deg"]],
-            "coverage_pct": record.years["coverage_pct"].filter(record.years["is_complete"]),
+            "long_term_plane_wh_m2_day": planes[:, usual["tilt_deg"], usual["azimuth_deg"]],
+            "coverage_pct": series.years.coverage_pct[series.years.is_complete],
         }
 
 
@@ -46,6 +46,5 @@ ANALYSIS = Analysis(
     version=1,
     outputs=("yearly_optimum",),
     run=run,
-    reads=(*light_record.READS, "optimum_orientation"),
-    depends_on=("broadband orientation", "uv orientation"),
+    reads=(*SERIES_TABLES, "optimum_orientation"),
 )

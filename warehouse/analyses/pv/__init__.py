@@ -1,1 +1,1 @@
-"""PV systems: their yield, their measurements and their dirt."""
+"""PV systems: their yield, their measurements and their soiling."""

@@ -1,7 +1,6 @@
 """The systems of the settings, as they stand at a site."""
 
 from dataclasses import dataclass, field
-from functools import partial
 
 from tiltcore.arrays import Floats, Ints
 from tiltcore.clearsky.spectrl2 import AtmosphericState
@@ -12,25 +11,23 @@ from tiltcore.irradiance.transposition import PoaComponents, poa_components
 from tiltcore.pv import power
 from tiltcore.solarposition import Sun
 from warehouse.analyses.orientation.collectors import yearly_plane
-from warehouse.analyses.resource import record as light_record
 from warehouse.analyses.resource.atmosphere import VARIABLES
-from warehouse.analyses.resource.record import Record, best_tilts
 from warehouse.analyses.resource.weather import Matched, weather_at
 from warehouse.catalog.series import Dataset
-from warehouse.catalog.sites import Site
-from warehouse.engine.analysis import Inputs
+from warehouse.engine.inputs import Inputs
 from warehouse.frames import floats
 from warehouse.settings.collectors import Collector
 from warehouse.settings.pv import System
 
-READS = (*light_record.READS, "optimum_orientation", "internal.atmosphere", "collector_optimum")
+SETTINGS = ("systems", "collectors", "weather")
+READS = ("internal.default_tilts", "internal.atmosphere", "collector_optimum")
 
 
 @dataclass(frozen=True)
 class Planes:
-    """Light on planes, each transposed once: several systems often share one."""
+    """Irradiance on planes, each transposed once: several systems often share one."""
 
-    light: Irradiance
+    irradiance: Irradiance
     albedo: Floats
     horizon: Horizon | None = None
     _known: dict[tuple[float, float, str, float], PoaComponents] = field(default_factory=dict)
@@ -41,13 +38,13 @@ class Planes:
         if (key := (tilt_deg, azimuth_deg, sky_model, ground_coverage_ratio)) not in self._known:
             rows = Mounting(ground_coverage_ratio)
             self._known[key] = poa_components(
-                self.light, tilt_deg, azimuth_deg, sky_model, self.albedo, self.horizon, rows
+                self.irradiance, tilt_deg, azimuth_deg, sky_model, self.albedo, self.horizon, rows
             )
         return self._known[key]
 
     @property
     def dni(self) -> Floats:
-        return self.light.dni * self.horizon.shows(self.light.sun) if self.horizon else self.light.dni
+        return self.irradiance.dni * self.horizon.shows(self.irradiance.sun) if self.horizon else self.irradiance.dni
 
 
 @dataclass(frozen=True)
@@ -68,14 +65,14 @@ class Array:
         return planes.at(self.tilt_deg, self.azimuth_deg, sky_model or self.sky_model, self.ground_coverage_ratio)
 
     def unshaded(self, planes: Planes) -> Floats:
-        """The light that it would get without the horizon and the other rows [W/m²]."""
+        """The irradiance that it would get without the horizon and the other rows [W/m²]."""
         if self.system.is_cpv:
-            return planes.light.dni
-        in_the_open = Planes(planes.light, planes.albedo) if planes.horizon else planes
+            return planes.irradiance.dni
+        in_the_open = Planes(planes.irradiance, planes.albedo) if planes.horizon else planes
         return in_the_open.at(self.tilt_deg, self.azimuth_deg, self.sky_model).total
 
     def output(self, planes: Planes, weather: power.Conditions) -> Floats:
-        """Power over rated power: for the light on the plane (first row), and after each of `pv.STEPS`."""
+        """Power over rated power: for the irradiance on the plane (first row), and after each of `pv.STEPS`."""
         if isinstance(module := self.system.module, power.Concentrator):
             return power.concentrator(planes.dni, weather, module, self.system.electrics)
         return self.output_from(self.plane(planes), weather)
@@ -89,27 +86,10 @@ class Array:
         return power.flat_plate(plane, self.tilt_deg, weather, module, self.system.electrics)
 
 
-def best_tilt(dataset: Dataset, inputs: Inputs) -> tuple[float, str]:
+def default_tilt(dataset: Dataset, inputs: Inputs) -> tuple[float, str]:
     """The dataset's yearly optimum towards the equator, else the site's, else the latitude; and which."""
-    record = Record.of(dataset, "broadband", inputs)
-    for one in (record, min(Record.each(inputs, ("broadband",)), key=partial(_rank, inputs.site), default=None)):
-        if one and (tilt_deg := best_tilts(one, inputs).get("year")) is not None:
-            return tilt_deg, "optimum"
-    return round(abs(inputs.site.latitude_deg)), "latitude"
-
-
-def _rank(site: Site, record: Record) -> tuple[object, ...]:
-    """The order of the view `primary_datasets`, which a worker has no store to ask."""
-    dataset = record.dataset
-    return (
-        dataset.dataset != site.preferred_dataset,
-        -record.is_usable.sum(),
-        dataset.derived_from is not None,
-        ("subdaily", "daily", "monthly").index(dataset.step),
-        record.provenance["modelled_split_pct"] > 50,
-        -floats(record.months, "year_count").min(),
-        dataset.dataset,
-    )
+    tilt_deg, source = inputs.rows("internal.default_tilts", dataset).row(0)
+    return tilt_deg, source
 
 
 def installed(dataset: Dataset, inputs: Inputs, default_sky_model: str) -> list[Array]:
@@ -136,22 +116,22 @@ def _placed(system: System, dataset: Dataset, inputs: Inputs) -> tuple[float, fl
             return *nearest, "given"
         best = yearly_plane(system.collector, "broadband", dataset, inputs)
         return *(best or nearest), "collector" if best else "latitude"
-    tilt_deg, source = best_tilt(dataset, inputs) if system.tilt_deg is None else (system.tilt_deg, "given")
+    tilt_deg, source = default_tilt(dataset, inputs) if system.tilt_deg is None else (system.tilt_deg, "given")
     azimuth_deg = location.equator_azimuth_deg if system.azimuth_deg is None else system.azimuth_deg
     return tilt_deg, azimuth_deg, "tracking" if system.is_cpv else source
 
 
 def conditions(
-    time_s: Floats, sun: Sun, air: AtmosphericState, dataset: Dataset, inputs: Inputs
+    time_s: Floats, sun: Sun, atmosphere: AtmosphericState, dataset: Dataset, inputs: Inputs
 ) -> tuple[power.Conditions, Matched, Matched]:
     """With the temperature and the wind as they were found."""
     temperature, wind = (weather_at(name, time_s, dataset, inputs) for name in ("temp_air_c", "wind_speed_m_s"))
-    of_air = (air.aod500, air.angstrom_exponent, air.precipitable_water_cm)
-    weather = power.Conditions(temperature.values, wind.values, *of_air, sun.zenith_deg, inputs.location.altitude_m)
+    spectral = (atmosphere.aod500, atmosphere.angstrom_exponent, atmosphere.precipitable_water_cm)
+    weather = power.Conditions(temperature.values, wind.values, *spectral, sun.zenith_deg, inputs.location.altitude_m)
     return weather, temperature, wind
 
 
-def usual_air(month: Ints, dataset: Dataset, inputs: Inputs) -> AtmosphericState:
-    """The mean air of each step's calendar month."""
-    usual = inputs.frames["internal.atmosphere", dataset.dataset].sort("month")
+def usual_atmosphere(month: Ints, dataset: Dataset, inputs: Inputs) -> AtmosphericState:
+    """The mean atmosphere of each step's calendar month."""
+    usual = inputs.rows("internal.atmosphere", dataset).sort("month")
     return AtmosphericState(**{name: floats(usual, name)[month] for name in VARIABLES})

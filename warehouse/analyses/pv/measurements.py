@@ -1,4 +1,4 @@
-"""The PV model against a system's measured in-plane light and power."""
+"""The PV model against a system's measured in-plane irradiance and power."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -11,18 +11,20 @@ from tiltcore.irradiance.sky import SKY_MODELS
 from tiltcore.irradiance.transposition import PoaComponents
 from tiltcore.periods import DAY_S, HOUR_S
 from tiltcore.pv.power import STC_W_M2
+from tiltcore.series import IrradianceSeries
 from tiltcore.solarposition import sun_position
 from tiltcore.stats.scores import score
-from warehouse.analyses.pv.arrays import Array, Planes, conditions, installed, usual_air
+from warehouse.analyses.pv.arrays import Array, Planes, conditions, installed, usual_atmosphere
 from warehouse.analyses.resource.clock import corrected_starts_s
-from warehouse.analyses.resource.record import Record
+from warehouse.analyses.resource.weather import coarse_rows
 from warehouse.catalog.series import Dataset
-from warehouse.engine.analysis import Inputs
+from warehouse.engine.inputs import Inputs
 from warehouse.frames import floats
 
-READS = ("internal.coarse_measurements",)
+READS = ("internal.measurements",)
 
 _MAX_ZENITH_DEG = 80
+_LIMITS = {"poa_w_m2": (-50, 2000), "power_w": (-np.inf, np.inf)}
 _WHOLE = 0.95
 _MIN_SAMPLES = 3
 # An outage gives under this share of the model, while the model gives over a tenth of its highest.
@@ -32,23 +34,23 @@ _MIN_CORRECTION_DAYS, _MIN_CORRECTION_R2, _CREDIBLE_CORRECTIONS = 14, 0.8, (0.5,
 Row = dict[str, Any]
 
 
-class _Series(NamedTuple):
+class _Values(NamedTuple):
     start_s: Floats
     end_s: Floats
     values: Floats
 
-    def over(self, other: "_Series") -> "_Series":
+    def over(self, other: "_Values") -> "_Values":
         return other._replace(values=intervals.mean_over(*self, other.start_s, other.end_s, _WHOLE))
 
 
-def _measured(dataset: Dataset, name: str, array: Array, inputs: Inputs) -> _Series:
-    rows = inputs.frames["internal.coarse_measurements", dataset.dataset]
+def _measured(dataset: Dataset, name: str, array: Array, inputs: Inputs) -> _Values:
+    rows = coarse_rows(inputs.rows("internal.measurements", dataset), _LIMITS)
     start_s = corrected_starts_s(rows, dataset, inputs)
     values = floats(rows, name)
     # A few are a logger's error codes. Many are a wrong unit or rating, which the scores should show.
     if name == "power_w" and (is_code := np.abs(values) > 1.5 * STC_W_M2 * array.system.rated_kwp).mean() < 0.01:
         values = np.where(is_code, np.nan, values)
-    return _Series(start_s, start_s + floats(rows, "duration_s"), values)
+    return _Values(start_s, start_s + floats(rows, "duration_s"), values)
 
 
 def _datasets_of(array: Array, inputs: Inputs) -> list[Dataset]:
@@ -58,10 +60,12 @@ def _datasets_of(array: Array, inputs: Inputs) -> list[Dataset]:
 
 
 def against_model(
-    array: Array, record: Record, planes: Planes, output: Floats, dataset: Dataset, inputs: Inputs
+    array: Array, series: IrradianceSeries, planes: Planes, output: Floats, dataset: Dataset, inputs: Inputs
 ) -> Iterator[Row]:
-    """Rows of `pv_scores`: in-plane light under every sky model, and power under the system's own."""
-    for other in _datasets_of(array, inputs) if not dataset.is_typical_year else ():
+    """Rows of `pv_scores`: in-plane irradiance under every sky model, and power under the system's own."""
+    if dataset.is_typical_year:
+        return
+    for other in _datasets_of(array, inputs):
         sky_model = "dni" if array.system.is_cpv else array.sky_model
         models = {("power", sky_model): output * array.system.rated_kwp * STC_W_M2}
         if not array.system.is_cpv:
@@ -75,31 +79,30 @@ def against_model(
                     "sky_model": name,
                     "measured_dataset": other.dataset,
                 }
-                yield from _scored(keys, *_paired(record, values, measured, dataset, other, inputs), inputs)
+                yield from _scored(keys, *_paired(series, values, measured, dataset, other, inputs), inputs)
 
 
 def _paired(
-    record: Record, values: Floats, measured: _Series, dataset: Dataset, other: Dataset, inputs: Inputs
-) -> tuple[_Series, _Series]:
+    series: IrradianceSeries, values: Floats, measured: _Values, dataset: Dataset, other: Dataset, inputs: Inputs
+) -> tuple[_Values, _Values]:
     """The model and the measurements over the same intervals: the coarser of the two's."""
-    steps = record.steps
-    modelled = _Series(steps.middle_s - steps.duration_s / 2, steps.middle_s + steps.duration_s / 2, values)
+    modelled = _Values(series.middle_s - series.duration_s / 2, series.middle_s + series.duration_s / 2, values)
     if dataset.step == other.step == "subdaily":
-        if np.median(measured.end_s - measured.start_s) > np.median(steps.duration_s):
+        if np.median(measured.end_s - measured.start_s) > np.median(series.duration_s):
             return modelled.over(measured), measured
         return modelled, measured.over(modelled)
     offset_s = periods.solar_offset_s(inputs.site.longitude_deg)
-    midnight_s = (record.first_day + np.arange(len(record.day_coverage))) * float(DAY_S) - offset_s
-    days = _Series(midnight_s, midnight_s + DAY_S, record.by_day(values) / 24)
+    midnight_s = (series.first_day + np.arange(len(series.to_whole_day))) * float(DAY_S) - offset_s
+    days = _Values(midnight_s, midnight_s + DAY_S, series.by_day(values) / 24)
     if other.step != "subdaily":
         return days.over(measured), measured
-    # Inverters seldom log the night, so a day is whole when its hours of real light are.
+    # Inverters seldom log the night, so a day is whole when its hours of high sun are.
     by_step = measured.over(modelled).values
-    by_step[np.isnan(by_step) & (steps.light.sun.zenith_deg > _MAX_ZENITH_DEG)] = 0
-    return days, days._replace(values=record.by_day(by_step) / 24)
+    by_step[np.isnan(by_step) & (series.sun.zenith_deg > _MAX_ZENITH_DEG)] = 0
+    return days, days._replace(values=series.by_day(by_step) / 24)
 
 
-def _scored(keys: Row, modelled: _Series, measured: _Series, inputs: Inputs) -> Iterator[Row]:
+def _scored(keys: Row, modelled: _Values, measured: _Values, inputs: Inputs) -> Iterator[Row]:
     duration_s, ours, theirs = measured.end_s - measured.start_s, modelled.values, measured.values
     middle_s = measured.start_s + duration_s / 2
     is_high = (duration_s > 3 * HOUR_S) | (sun_position(middle_s, 0, inputs.location).zenith_deg < _MAX_ZENITH_DEG)
@@ -112,34 +115,30 @@ def _scored(keys: Row, modelled: _Series, measured: _Series, inputs: Inputs) -> 
     _, day = np.unique(periods.solar_day(middle_s[is_used], inputs.site.longitude_deg), return_inverse=True)
     day_count = int(np.maximum(sum_by_group(day, duration_s[is_used] / DAY_S, 0).round(), 1).sum())
     factor = float(safe_divide(theirs[is_used] @ duration_s[is_used], ours[is_used] @ duration_s[is_used]))
-    low, high = _CREDIBLE_CORRECTIONS
-    doubts = {
-        "The two differ in size; check the unit, the rating, and that the column is not a running total.": not low
-        <= factor
-        <= high,
-        "The two differ in shape; check the clock, daylight saving, and the plane.": not scores.r**2
-        >= _MIN_CORRECTION_R2,
-        f"A correction needs {_MIN_CORRECTION_DAYS} days.": day_count < _MIN_CORRECTION_DAYS,
-    }
-    note = next((doubt for doubt, is_so in doubts.items() if is_so), None)
+    note = None
+    if not _CREDIBLE_CORRECTIONS[0] <= factor <= _CREDIBLE_CORRECTIONS[1]:
+        note = "The two differ in size; check the unit, the rating, and that the column is not a running total."
+    elif np.isnan(scores.r) or scores.r**2 < _MIN_CORRECTION_R2:
+        note = "The two differ in shape; check the clock, daylight saving, and the plane."
+    elif day_count < _MIN_CORRECTION_DAYS:
+        note = f"A correction needs {_MIN_CORRECTION_DAYS} days."
     counts = {"sample_count": int(is_used.sum()), "day_count": day_count, "outage_count": int(is_outage.sum())}
     yield keys | counts | scores.relative() | {"correction_factor": np.nan if note else factor, "note": note}
 
 
 def power_from_measured_plane(inputs: Inputs) -> Iterator[Row]:
-    """Rows of `pv_scores` for the chain after transposition. Light that is not split takes the sky's incidence loss."""
+    """Rows of `pv_scores` for the chain after transposition. All irradiance takes the sky's incidence loss."""
     for dataset in (one for one in inputs.datasets if one.system and one.step == "subdaily"):
         for array in installed(dataset, inputs, "isotropic"):
             if array.system.is_cpv or dataset not in _datasets_of(array, inputs):
                 continue
             poa, power = (_measured(dataset, name, array, inputs) for name in ("poa_w_m2", "power_w"))
             time_s, nothing = (poa.start_s + poa.end_s) / 2, np.zeros(len(poa.values))
-            air = usual_air(periods.month_and_hour(time_s, inputs.site.longitude_deg) // 24, dataset, inputs)
-            weather, _, _ = conditions(time_s, sun_position(time_s, 0, inputs.location), air, dataset, inputs)
-            output = array.output_from(
-                PoaComponents(nothing, np.nan_to_num(poa.values).clip(0), nothing, nothing), weather
-            )[-1]
-            watts = output * array.system.rated_kwp * STC_W_M2 + 0 * poa.values
+            usual = usual_atmosphere(periods.month_and_hour(time_s, inputs.site.longitude_deg) // 24, dataset, inputs)
+            weather, _, _ = conditions(time_s, sun_position(time_s, 0, inputs.location), usual, dataset, inputs)
+            plane = PoaComponents(nothing, np.nan_to_num(poa.values).clip(0), nothing, nothing)
+            watts = array.output_from(plane, weather)[-1] * array.system.rated_kwp * STC_W_M2
+            watts[np.isnan(poa.values)] = np.nan
             keys = {
                 "system": array.name,
                 "quantity": "power",

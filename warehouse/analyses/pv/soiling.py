@@ -1,4 +1,4 @@
-"""The best tilt net of dirt, and what dirt costs there and at the tilts that one might take instead."""
+"""The best tilt net of soiling, and what soiling costs there and at the tilts that one might take instead."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,27 +10,28 @@ from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
 from tiltcore.orientation.rules import RULES
 from tiltcore.orientation.spline import KNOTS_DEG, at_every_degree
 from tiltcore.periods import DAY_S
+from tiltcore.preparation.weighting import middles_s
 from tiltcore.pv import soiling
 from tiltcore.quality.coverage import WHOLE_DAY
 from warehouse.analyses.orientation.optima import tilt_curves
-from warehouse.analyses.resource import record as light_record
 from warehouse.analyses.resource import weather
 from warehouse.analyses.resource.aerosol_samples import Samples
 from warehouse.analyses.resource.atmosphere import MIN_SAMPLED_DAYS
-from warehouse.analyses.resource.record import Record
-from warehouse.analyses.resource.weighting import middles_s
+from warehouse.analyses.resource.series import SERIES_TABLES, each_series
 from warehouse.catalog.series import Dataset
-from warehouse.engine.analysis import Analysis, Inputs, Result
-from warehouse.engine.results import Columns, by_column
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
+from warehouse.engine.results import Columns
 from warehouse.frames import floats, seconds
 
 _PARTICULATES = ("pm2_5_ug_m3", "pm10_ug_m3")
 _MIN_RAIN_DAYS = 10  # in each calendar month
 _MIN_DUST_MONTHS = 6
+_HSU_LIMIT_G_M2 = 10
 
 
 class _Calendar(NamedTuple):
-    """The days that dirt is followed through, one after another."""
+    """The days that soiling is followed through, one after another."""
 
     day: Ints
     is_rainy: Bools
@@ -38,22 +39,21 @@ class _Calendar(NamedTuple):
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
-    for record in Record.each(inputs, ("broadband",)):
-        if record.is_usable.all():
-            clean = record.month_days / record.month_days.sum() * tilt_curves(record, inputs).T
+    for dataset, band, series in each_series(inputs):
+        if series.is_usable.all():
+            clean = series.months.days / series.months.days.sum() * tilt_curves(dataset, band, inputs).T
             if clean.any():
-                yield Result("soiling_optimum", record.dataset.dataset, _rows(clean, record.dataset, inputs))
+                yield Result("soiling_optimum", dataset.dataset, _rows(clean, dataset, inputs))
 
 
 def _rows(clean: Floats, dataset: Dataset, inputs: Inputs) -> Columns:
     """`clean` is each month's part of the year's mean day, by tilt."""
     settings, sources = inputs.settings.soiling, weather.in_order_of_trust(dataset, inputs)
-    calendar = next(filter(None, (_rain(source, inputs) for source in sources)), None) or _dry_year()
-    found = filter(None, (_deposit(source, calendar, inputs) for source in sources))
+    calendar = next(filter(None, (_rain(other, inputs) for other in sources)), None) or _dry_year()
+    found = filter(None, (_deposit(other, calendar, inputs) for other in sources))
     month_count, deposit, source = max(found, key=lambda one: one[0], default=(0, None, None))
     if month_count < _MIN_DUST_MONTHS:
         deposit = source = None
-    dust_note = f"Particulates cover {month_count} of the twelve months." * (0 < month_count < 12)
     per_day = np.full(len(calendar.day), settings.daily_loss_pct / 100) if deposit is None else deposit
     flat = soiling.build_up(per_day, calendar.is_rainy, settings.cleaning_interval_days)
     month = periods.month_of(calendar.day) % 12
@@ -63,31 +63,37 @@ def _rows(clean: Floats, dataset: Dataset, inputs: Inputs) -> Columns:
         losses.append(sum_by_group(month, loss.mean(axis=0), 12) / np.bincount(month))
     net, gross = (clean * (1 - at_every_degree(np.array(losses)))).sum(axis=1), clean.sum(axis=1)
 
-    gomes = RULES["gomes"]
-    tilts = {"optimum": net.argmax(), "clean_optimum": gross.argmax(), "roof": settings.roof_tilt_deg}
-    if (by_rule := round(gomes.tilt_deg(inputs.location))) <= 90:
+    tilts = {"optimum": int(net.argmax()), "clean_optimum": int(gross.argmax()), "roof": settings.roof_tilt_deg}
+    if (by_rule := round(RULES["gomes"].tilt_deg(inputs.location))) <= 90:
         tilts["gomes"] = by_rule
-    common = {
+    tilt_deg = np.array(list(tilts.values()))
+    most_g_m2 = np.cos(np.radians(tilt_deg)) * (0 if deposit is None else flat.max())
+    return {
+        "plane": list(tilts),
+        "tilt_deg": tilt_deg,
+        "irradiation_wh_m2_day": gross[tilt_deg],
+        "net_irradiation_wh_m2_day": net[tilt_deg],
+        "soiling_loss_pct": 100 * (1 - net[tilt_deg] / gross[tilt_deg]),
+        "shortfall_pct": 100 * (1 - net[tilt_deg] / net.max()),
+        "note": [_note(plane, mass, month_count, inputs) for plane, mass in zip(tilts, most_g_m2, strict=True)],
         "method": "daily_rate" if deposit is None else "hsu",
         "particulate_source": source,
         "rain_source": calendar.source and calendar.source.dataset,
         "cleaning_interval_days": settings.cleaning_interval_days,
         "is_indicative": True,
     }
-    return by_column(
-        {
-            "plane": plane,
-            "tilt_deg": int(tilt),
-            "irradiation_wh_m2_day": gross[tilt],
-            "net_irradiation_wh_m2_day": net[tilt],
-            "soiling_loss_pct": 100 * (1 - net[tilt] / gross[tilt]),
-            "shortfall_pct": 100 * (1 - net[tilt] / net.max()),
-            "note": f"{gomes.caveat * (plane == 'gomes' and not gomes.holds_at(inputs.location))} {dust_note}".strip()
-            or None,
-            **common,
-        }
-        for plane, tilt in tilts.items()
-    )
+
+
+def _note(plane: str, most_g_m2: float, month_count: int, inputs: Inputs) -> str | None:
+    notes = []
+    if plane == "gomes" and not RULES["gomes"].holds_at(inputs.location):
+        notes.append(RULES["gomes"].caveat)
+    if 0 < month_count < 12:
+        notes.append(f"Particulates cover {month_count} of the twelve months.")
+    if most_g_m2 > _HSU_LIMIT_G_M2:
+        beyond = f"beyond the model's limit of {_HSU_LIMIT_G_M2} g/m²"
+        notes.append(f"The deposit reaches {most_g_m2:.0f} g/m², {beyond}, so the loss may be larger.")
+    return " ".join(notes) or None
 
 
 def _dry_year() -> _Calendar:
@@ -98,9 +104,9 @@ def _rain(dataset: Dataset, inputs: Inputs) -> _Calendar | None:
     """Days without a record are passed over, not taken as dry. A month's total does not say when it rained."""
     if dataset.step not in ("subdaily", "daily"):
         return None
-    rows = inputs.frames["internal.coarse_weather", dataset.dataset].drop_nulls("precipitation_mm")
+    rows = weather.coarse_weather(dataset, inputs).drop_nulls("precipitation_mm")
     duration_s, longitude_deg = floats(rows, "duration_s"), inputs.site.longitude_deg
-    middle_s = middles_s(seconds(rows["start_utc"]), duration_s, dataset, inputs.location)
+    middle_s = middles_s(seconds(rows["start_utc"]), duration_s, inputs.location, dataset.is_typical_year)
     days, day = np.unique(periods.solar_day(middle_s, longitude_deg), return_inverse=True)
     is_rainy = sum_by_group(day, floats(rows, "precipitation_mm"), 0) >= inputs.settings.soiling.cleaning_rain_mm
     is_whole = sum_by_group(day, duration_s, 0) >= WHOLE_DAY * DAY_S
@@ -121,10 +127,8 @@ def _deposit(dataset: Dataset, calendar: _Calendar, inputs: Inputs) -> tuple[int
         month = periods.month_of(days) % 12
         day_count = np.bincount(month, minlength=12)
         if len(known := np.flatnonzero(day_count >= MIN_SAMPLED_DAYS)):
-            means, month_count = (
-                safe_divide(sum_by_group(month, values, 12), day_count.astype(float)),
-                max(month_count, len(known)),
-            )
+            means = safe_divide(sum_by_group(month, values, 12), day_count.astype(float))
+            month_count = max(month_count, len(known))
             found[name] = np.interp(periods.month_of(calendar.day) % 12, known, means[known], period=12)
             is_typical = calendar.source is None or calendar.source.is_typical_year
             if dataset == calendar.source or not (is_typical or dataset.is_typical_year):
@@ -136,11 +140,8 @@ def _deposit(dataset: Dataset, calendar: _Calendar, inputs: Inputs) -> tuple[int
     fine = whole * settings.fine_share if fine is None and whole is not None else fine
     assert fine is not None
     whole = fine / settings.fine_share if whole is None else whole
-    return (
-        month_count,
-        soiling.deposit_g_m2(fine, whole, settings.fine_settling_m_s, settings.coarse_settling_m_s),
-        dataset.dataset,
-    )
+    deposit = soiling.deposit_g_m2(fine, whole, settings.fine_settling_m_s, settings.coarse_settling_m_s)
+    return month_count, deposit, dataset.dataset
 
 
 ANALYSIS = Analysis(
@@ -148,7 +149,7 @@ ANALYSIS = Analysis(
     version=1,
     outputs=("soiling_optimum",),
     run=run,
-    reads=(*weather.READS, "aerosol", *light_record.READS, "internal.tilt_curves"),
-    depends_on=("broadband orientation",),
+    reads=(*weather.READS, "aerosol", *SERIES_TABLES, "internal.tilt_curves"),
+    bands=("broadband",),
     settings=("soiling",),
 )

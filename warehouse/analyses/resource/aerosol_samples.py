@@ -1,4 +1,4 @@
-"""A dataset's samples of the air, matched to times and to days."""
+"""A dataset's samples of the atmosphere, matched to times and to days."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,11 +10,11 @@ from tiltcore import intervals, periods
 from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.clearsky.spectrl2 import AtmosphericState
 from tiltcore.periods import DAY_S
+from tiltcore.preparation.weighting import middles_s
 from warehouse.analyses.resource.atmosphere import VARIABLES
 from warehouse.analyses.resource.clock import corrected_starts_s
-from warehouse.analyses.resource.weighting import middles_s
 from warehouse.catalog.series import Dataset
-from warehouse.engine.analysis import Inputs
+from warehouse.engine.inputs import Inputs
 from warehouse.frames import floats
 
 READS = ("aerosol", "internal.atmosphere", "clock_corrections")
@@ -30,18 +30,18 @@ class Samples:
 
     @property
     def rows(self) -> pl.DataFrame:
-        return self.inputs.frames["aerosol", self.dataset.dataset]
+        return self.inputs.rows("aerosol", self.dataset)
 
     @cached_property
     def usual(self) -> pl.DataFrame:
         """By calendar month: the dataset's own mean, else its site's, else the settings'."""
-        return self.inputs.frames["internal.atmosphere", self.dataset.dataset].sort("month")
+        return self.inputs.rows("internal.atmosphere", self.dataset).sort("month")
 
     @cached_property
     def _times(self) -> tuple[Floats, Floats, Ints]:
         """The rows' middles on the corrected clock, in order, with their durations and places."""
         start_s, duration_s = corrected_starts_s(self.rows, self.dataset, self.inputs), floats(self.rows, "duration_s")
-        middle_s = middles_s(start_s, duration_s, self.dataset, self.inputs.location)
+        middle_s = middles_s(start_s, duration_s, self.inputs.location, self.dataset.is_typical_year)
         order = np.argsort(middle_s, kind="stable")
         return middle_s[order], duration_s[order], order
 
@@ -56,7 +56,7 @@ class Samples:
         """The solar days with a value, and their means. A month's value is that of each of its days."""
         middle_s, duration_s, values = self._plausible(name)
         if name in VARIABLES and self.dataset.step in ("subdaily", "irregular"):
-            # The few night hours with which a file spills into another month are no sample of that month's light.
+            # The few night hours with which a file spills into another month are no sample of that month's daylight.
             is_day = np.abs(periods.solar_hour(middle_s, self.inputs.site.longitude_deg) - 12) <= _HALF_DAY_H
             middle_s, duration_s, values = middle_s[is_day], duration_s[is_day], values[is_day]
         day = periods.solar_day(middle_s, self.inputs.site.longitude_deg)
@@ -85,7 +85,7 @@ class Samples:
         place = np.searchsorted(days, day).clip(0, len(days) - 1)
         return np.where(np.take(days, place) == day, np.take(means, place), usual)
 
-    def air(self, time_s: Floats, day: Ints) -> AtmosphericState:
+    def atmosphere(self, time_s: Floats, day: Ints) -> AtmosphericState:
         """At times without a sample, the mean of that day's other times; on days without any, as `on`."""
         values, place = {}, day - day.min(initial=day[0] if len(day) else 0)
         for name in VARIABLES:

@@ -8,7 +8,8 @@ import polars as pl
 from tiltcore import periods
 from tiltcore.arrays import Floats
 from tiltcore.periods import DAY_S
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
 from warehouse.frames import floats, seconds
 
 # Each variable's plausible range, and the column that says where it came from.
@@ -28,8 +29,8 @@ FULL_WEIGHT_DAYS = 10
 def run(inputs: Inputs) -> Iterator[Result]:
     ids = [dataset.dataset for dataset in inputs.datasets]
     means = {
-        (dataset, name): _monthly_means(inputs.frames["aerosol", dataset], name, inputs.site.longitude_deg)
-        for dataset in ids
+        (dataset.dataset, name): _monthly_means(inputs.rows("aerosol", dataset), name, inputs.site.longitude_deg)
+        for dataset in inputs.datasets
         for name in VARIABLES
     }
     for dataset in ids:
@@ -52,10 +53,11 @@ def _monthly_means(rows: pl.DataFrame, name: str, longitude_deg: float) -> Float
     if name not in rows.columns:
         return means
     rows = rows.filter(pl.col(name).is_between(*VARIABLES[name][:2]))
+    # Groups keep their order, or the sums' rounding could differ from run to run.
     day = periods.solar_day(seconds(rows["start_utc"]) + floats(rows, "duration_s") / 2, longitude_deg)
-    days = rows.with_columns(day=day, month=periods.month_of(day)).group_by("month", "day")
+    days = rows.with_columns(day=day, month=periods.month_of(day)).group_by("month", "day", maintain_order=True)
     daily = days.agg(pl.col(name).mean(), days=(pl.col("duration_s").max() / DAY_S).clip(1))
-    yearly = daily.group_by("month").agg(pl.col(name).mean(), pl.col("days").sum())
+    yearly = daily.group_by("month", maintain_order=True).agg(pl.col(name).mean(), pl.col("days").sum())
     weight = pl.col("days").clip(0, FULL_WEIGHT_DAYS)
     mean = (pl.col(name) * weight).sum() / weight.sum()
     monthly = yearly.group_by(pl.col("month") % 12).agg(mean, pl.col("days").sum())

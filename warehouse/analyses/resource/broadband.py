@@ -1,80 +1,63 @@
-"""The weighted steps that every later analysis uses, and how well each month is covered."""
+"""The broadband series that later analyses use, and what quality control found in it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-import polars as pl
 
-from tiltcore import periods
-from tiltcore.arrays import Floats, sum_by_group
-from tiltcore.periods import HOUR_S
-from tiltcore.quality import checks
-from tiltcore.quality.coverage import WHOLE_DAY
-from warehouse.analyses.resource.steps import solar_years
-from warehouse.analyses.resource.weighting import Months, Steps, weigh
+from tiltcore.preparation.broadband import QualityReport, prepare_series
+from tiltcore.quality.checks import LEVEL_SHIFT
+from tiltcore.series import IrradianceSeries
+from warehouse.analyses.resource.clock import corrected_starts_s
+from warehouse.analyses.resource.series import SERIES_OUTPUTS, series_results
 from warehouse.catalog.series import Dataset
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
+from warehouse.engine.results import Columns
+from warehouse.frames import components, floats
 
 FROM_SUNSHINE = "the light is estimated from sunshine hours"
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
+    settings = inputs.settings.radiation
     for dataset in inputs.datasets:
-        rows = inputs.frames["radiation", dataset.dataset]
-        has_light = "ghi_w_m2" in rows.columns or {"dni_w_m2", "dhi_w_m2"} <= set(rows.columns)
-        if not has_light or dataset.step == "irregular":
+        rows = inputs.rows("radiation", dataset)
+        has_irradiance = "ghi_w_m2" in rows.columns or {"dni_w_m2", "dhi_w_m2"} <= set(rows.columns)
+        if not has_irradiance or dataset.step == "irregular":
             continue
-        years = []
-        for steps, flags in solar_years(dataset, inputs):
-            weighed = weigh(steps, inputs.location)
-            years.append(
-                {
-                    **weighed.summary(modelled=steps.light.ghi * steps.is_split_modelled),
-                    **{flag: sum_by_group(steps.month, parts, 12).round() for flag, parts in flags.items()},
-                    "bright_level": _bright_level(steps, weighed.day_share),
-                }
-            )
-            yield Result("internal.steps", dataset.dataset, weighed.rows(dataset))
-        months = Months(years)
-        yield Result("internal.months", dataset.dataset, months.month_rows(inputs.albedo))
-        yield Result("internal.years", dataset.dataset, months.year_rows(dataset))
-        yield Result("internal.month_checks", dataset.dataset, _month_checks(months))
-        yield Result("result_inputs", dataset.dataset, _provenance(months, dataset, rows, inputs))
+        series, report = prepare_series(
+            corrected_starts_s(rows, dataset, inputs),
+            floats(rows, "duration_s"),
+            *components(rows),
+            inputs.location,
+            is_typical_year=dataset.is_typical_year,
+            corrects_clock=False,
+            decomposition=settings.decomposition,
+            sky_model=settings.sky_model,
+            albedo=inputs.albedo,
+        )
+        yield from series_results(series, dataset, _provenance(report, dataset, inputs), steps={}, months={})
+        yield Result("internal.month_checks", dataset.dataset, _month_checks(series, report))
 
 
-def _bright_level(steps: Steps, day_share: Floats) -> Floats:
-    first_day = periods.month_edges(steps.year)[0]
-    day, hours = steps.day - first_day, steps.duration_s / HOUR_S * (day_share > 0)
-    ghi, extra = (
-        sum_by_group(day, np.nan_to_num(values) * hours, 366) for values in (steps.light.ghi, steps.light.sun.ghi_extra)
-    )
-    is_whole = sum_by_group(day, day_share, 366) >= WHOLE_DAY
-    return checks.bright_level(ghi, extra * is_whole, periods.month_of(first_day + np.arange(366)) % 12)
-
-
-def _month_checks(months: Months) -> dict[str, Any]:
-    change = np.repeat(checks.level_changes(list(months.by_year("bright_level"))), 12)
+def _month_checks(series: IrradianceSeries, report: QualityReport) -> Columns:
     return {
-        "year": months.by_year("year").ravel(),
-        "month": np.tile(np.arange(1, 13), len(months.years)),
-        "coverage_pct": 100 * months.by_year("coverage").ravel(),
-        "is_used": months.by_year("is_usable").ravel() > 0,
-        **{f"{flag}_count": months.by_year(flag).ravel() for flag in checks.FLAGS},
-        "level_change_pct": 100 * change,
-        "has_level_shift": np.abs(change) > checks.LEVEL_SHIFT,
+        "year": np.repeat(series.years.year, 12),
+        "month": np.tile(np.arange(1, 13), len(series.years.year)),
+        "coverage_pct": 100 * report.coverage.ravel(),
+        "is_used": report.is_usable.ravel(),
+        **{f"{flag}_count": counts.ravel() for flag, counts in report.flag_counts.items()},
+        "level_change_pct": 100 * report.level_change.ravel(),
+        "has_level_shift": np.abs(report.level_change.ravel()) > LEVEL_SHIFT,
     }
 
 
-def _provenance(months: Months, dataset: Dataset, rows: pl.DataFrame, inputs: Inputs) -> dict[str, Any]:
-    settings = inputs.settings.radiation
-    is_fine = (rows["duration_s"] <= HOUR_S).sum() > rows.height / 2
-    decomposition = settings.decomposition if dataset.step == "subdaily" else f"erbs_{dataset.step}"
+def _provenance(report: QualityReport, dataset: Dataset, inputs: Inputs) -> Columns:
+    decomposition = inputs.settings.radiation.decomposition if dataset.step == "subdaily" else f"erbs_{dataset.step}"
     return {
-        "default_sky_model": settings.sky_model if is_fine else "isotropic",
         "light_source": "sunshine" if dataset.derived_from else "supplied",
-        "decomposition": decomposition if months.share("modelled") else None,
-        "modelled_split_pct": 100 * months.share("modelled"),
+        "decomposition": decomposition if report.modelled_split_share else None,
+        "modelled_split_pct": 100 * report.modelled_split_share,
         "albedo_source": "site" if inputs.site.albedo else "assumed",
         "is_indicative": bool(dataset.derived_from),
         "indicative_reason": FROM_SUNSHINE if dataset.derived_from else None,
@@ -82,12 +65,11 @@ def _provenance(months: Months, dataset: Dataset, rows: pl.DataFrame, inputs: In
 
 
 ANALYSIS = Analysis(
-    "light",
+    "broadband",
     version=2,
-    outputs=("internal.steps", "internal.months", "internal.years", "internal.month_checks", "result_inputs"),
+    outputs=(*SERIES_OUTPUTS, "internal.month_checks"),
     band="broadband",
     run=run,
     reads=("radiation", "clock_corrections"),
-    depends_on=("clock",),
     settings=("radiation",),
 )

@@ -1,4 +1,4 @@
-"""The clock check: what must be added to each sub-daily dataset's times to put its light under the sun."""
+"""The clock check: what must be added to each sub-daily dataset's times to match its irradiance to the sun."""
 
 from collections.abc import Iterator
 
@@ -7,22 +7,23 @@ import polars as pl
 
 from tiltcore.arrays import Floats
 from tiltcore.location import Location
-from tiltcore.quality import clock
+from tiltcore.preparation.clock import estimate_offsets, shifts_s
+from tiltcore.quality.clock import Offsets
 from tiltcore.quality.corrections import Stretch, find_stretches
 from warehouse.catalog.series import CLOCK_WITNESSES, Dataset
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns
 from warehouse.frames import floats, seconds, timestamps
 
 _WITNESSES = tuple(f"{name}_w_m2" for name in CLOCK_WITNESSES)
-_ROWS_AT_ONCE = 500_000
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
     for dataset in inputs.datasets:
         if dataset.step != "subdaily" or dataset.borrowed_from:
             continue
-        rows, loads = (inputs.frames[table, dataset.dataset] for table in ("radiation", "loads"))
+        rows, loads = (inputs.rows(table, dataset) for table in ("radiation", "loads"))
         by_user = loads.filter(pl.col("clock_shift_min").is_not_null()).sort("load_id")
         offsets = _offsets(rows, inputs.location)
         stretches = find_stretches(offsets)
@@ -36,23 +37,19 @@ def run(inputs: Inputs) -> Iterator[Result]:
 
 def corrected_starts_s(rows: pl.DataFrame, dataset: Dataset, inputs: Inputs) -> Floats:
     """The starts of any of a dataset's rows, on its corrected clock. The analysis must read `clock_corrections`."""
-    start_s = seconds(rows["start_utc"])
-    if dataset.step == "subdaily" and (shifts := inputs.frames["clock_corrections", dataset.dataset]).height:
+    start_s, shifts = seconds(rows["start_utc"]), inputs.rows("clock_corrections", dataset)
+    if dataset.step == "subdaily" and shifts.height:
         shifts = shifts.sort("from_utc")
         in_force = np.searchsorted(seconds(shifts["from_utc"]), start_s, side="right")
         start_s += np.r_[0, floats(shifts, "shift_min") * 60][in_force]
     return start_s
 
 
-def _offsets(rows: pl.DataFrame, location: Location) -> clock.Offsets:
+def _offsets(rows: pl.DataFrame, location: Location) -> Offsets:
     witness = next((name for name in _WITNESSES if name in rows.columns), "")
-    pieces = []
-    for first in range(0, max(rows.height, 1), _ROWS_AT_ONCE):
-        piece = rows.slice(first, _ROWS_AT_ONCE)
-        dni, dhi = (floats(piece, name if witness == "ghi_w_m2" else "") for name in ("dni_w_m2", "dhi_w_m2"))
-        start_s, duration_s = seconds(piece["start_utc"]), floats(piece, "duration_s")
-        pieces.append(clock.daily_offsets(start_s, duration_s, floats(piece, witness), dni, dhi, location))
-    return clock.Offsets.join(pieces)
+    dni, dhi = (floats(rows, name if witness == "ghi_w_m2" else "") for name in ("dni_w_m2", "dhi_w_m2"))
+    start_s, duration_s = seconds(rows["start_utc"]), floats(rows, "duration_s")
+    return estimate_offsets(start_s, duration_s, floats(rows, witness), dni, dhi, location)
 
 
 def _corrections(stretches: list[Stretch], evidence: str, by_user: pl.DataFrame, loads: pl.DataFrame) -> pl.DataFrame:
@@ -62,8 +59,7 @@ def _corrections(stretches: list[Stretch], evidence: str, by_user: pl.DataFrame,
     jumps_s = np.array([stretch.from_s for stretch in stretches])
     from_s = np.unique(np.r_[first_s, jumps_s, starts_s, ends_s].clip(first_s))
     from_s = from_s[from_s < max(last_s, first_s + 1)]
-    estimated_s = np.array([0, *(stretch.shift_s for stretch in stretches)])
-    shift_min = estimated_s[np.searchsorted(jumps_s, from_s, side="right")] / 60
+    shift_min = shifts_s(stretches, from_s) / 60
     origin = np.full(len(from_s), evidence, object)
     for start_s, end_s, minutes in zip(starts_s, ends_s, by_user["clock_shift_min"], strict=True):
         inside = (from_s >= start_s) & (from_s < end_s)

@@ -1,6 +1,9 @@
-"""UV for every dataset with light: supplied or modelled, with a split into beam and diffuse of its own."""
+"""UV for every dataset with irradiance: supplied or modelled, with a split into beam and diffuse of its own."""
 
+import heapq
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 import polars as pl
@@ -8,12 +11,15 @@ import polars as pl
 from tiltcore import periods, uv
 from tiltcore.arrays import Floats, safe_divide, sum_by_group
 from tiltcore.clearsky.tabulated import Atmosphere, ClearSky, clear_sky
-from tiltcore.irradiance import components
+from tiltcore.irradiance.components import Irradiance, complete_irradiance
+from tiltcore.preparation.weighting import SeriesBuilder, day_and_sun
+from tiltcore.series import whole_spectrum
 from warehouse.analyses.resource.broadband import FROM_SUNSHINE
-from warehouse.analyses.resource.uv_supplied import CREDIBLE_FACTORS, calibration, checked_uv, supplied_steps
-from warehouse.analyses.resource.weighting import Months, Steps, add_solar_position, split_years, weigh
+from warehouse.analyses.resource.series import SERIES_OUTPUTS, series_results
+from warehouse.analyses.resource.uv_supplied import CREDIBLE_FACTORS, by_year, calibration, checked_uv, supplied_steps
 from warehouse.catalog.series import Dataset
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
 from warehouse.frames import floats, seconds
 
 _KEYS = ["start_s", "duration_s"]
@@ -23,91 +29,84 @@ _SHARE = uv.EXTRATERRESTRIAL_SHARE
 def run(inputs: Inputs) -> Iterator[Result]:
     supplied = {dataset: steps for dataset in inputs.datasets if (steps := supplied_steps(dataset, inputs)) is not None}
     for dataset in inputs.datasets:
-        stored = inputs.frames["internal.steps", dataset.dataset, "broadband"]
-        light = {name: stored[name] for name in ("duration_s", "ghi_w_m2", "dni_w_m2")}
-        rows = pl.DataFrame({**light, "start_s": seconds(stored["start_utc"])})
-        if not rows.height and dataset not in supplied:
-            continue
-        factor = calibration(dataset, rows, supplied, inputs.location)
-        yield from _results(dataset, [rows, supplied[dataset]] if dataset in supplied else [rows], factor, inputs)
+        stored = inputs.rows("internal.steps", dataset, "broadband")
+        broadband = stored.select("duration_s", "ghi_w_m2", "dni_w_m2", start_s=seconds(stored["start_utc"]))
+        if broadband.height or dataset in supplied:
+            factor = calibration(dataset, broadband, supplied, inputs.location)
+            years = _years(broadband, supplied.get(dataset), dataset, inputs)
+            yield from _results(dataset, years, factor, inputs)
 
 
-def _side_by_side(frames: list[pl.DataFrame]) -> pl.DataFrame:
-    """The broadband steps, with the supplied UV's if there are any."""
-    if len(frames) == 1:
-        return frames[0]
-    # Where a correction of the clock makes two steps coincide, one of them will do.
-    with_ghi, with_uv = (rows.unique(_KEYS, keep="first", maintain_order=True) for rows in frames)
-    return with_ghi.join(with_uv, _KEYS, "full", coalesce=True).sort("start_s")
+def _years(
+    broadband: pl.DataFrame, supplied: pl.DataFrame | None, dataset: Dataset, inputs: Inputs
+) -> Iterator[tuple[int, pl.DataFrame]]:
+    """Each year's broadband steps, beside the supplied UV's if there are any."""
+    if supplied is None:
+        yield from by_year(broadband, dataset, inputs.location)
+        return
+    sides = (by_year(steps, dataset, inputs.location) for steps in (broadband, supplied))
+    for year, group in groupby(heapq.merge(*sides, key=itemgetter(0)), itemgetter(0)):
+        # Where a correction of the clock makes two steps coincide, one of them will do.
+        rows, *others = (steps.unique(_KEYS, keep="first", maintain_order=True) for _, steps in group)
+        yield year, rows.join(others[0], _KEYS, "full", coalesce=True).sort("start_s") if others else rows
 
 
-def _results(dataset: Dataset, frames: list[pl.DataFrame], factor: float | None, inputs: Inputs) -> Iterator[Result]:
-    air = inputs.frames["internal.atmosphere", dataset.dataset].sort("month")
-    albedo = inputs.albedo if inputs.settings.uv.albedo is None else [inputs.settings.uv.albedo] * 12
+def _results(
+    dataset: Dataset, years: Iterator[tuple[int, pl.DataFrame]], factor: float | None, inputs: Inputs
+) -> Iterator[Result]:
+    settings, usual = inputs.settings.uv, inputs.rows("internal.atmosphere", dataset).sort("month")
+    albedo = inputs.albedo if settings.albedo is None else [settings.albedo] * 12
     atmospheres = [
         Atmosphere(inputs.location.altitude_m, **month, albedo=ground)
-        for month, ground in zip(air.select(Atmosphere._fields[1:-1]).iter_rows(named=True), albedo, strict=True)
+        for month, ground in zip(usual.select(Atmosphere._fields[1:-1]).iter_rows(named=True), albedo, strict=True)
     ]
-    years = []
-    for year, of_year in split_years(dataset, inputs.location, *frames):
-        steps, parts = _steps(year, _side_by_side(of_year), atmospheres, factor or 1, inputs)
-        weighed = weigh(steps, inputs.location)
-        years.append(weighed.summary(**parts))
-        yield Result("internal.steps", dataset.dataset, weighed.rows(dataset) | {"uva_w_m2": parts["uva"]})
-        del steps, parts, weighed  # or two years would be in memory at once
+    builder = SeriesBuilder(inputs.location, dataset.is_typical_year)
+    uva_w_m2 = [_add_year(builder, year, rows, atmospheres, factor or 1, inputs) for year, rows in years]
 
-    months = Months(years)
     sources = {"supplied": "supplied", "scaled_uva": "scaled", "calibrated" if factor else "modelled": "from_ghi"}
-    by_month = np.array([months.mean(part, otherwise=0) for part in sources.values()])
-    main_source = max(sources, key=lambda name: months.share(sources[name]))
-    yield Result(
-        "internal.months",
-        dataset.dataset,
-        {
-            **months.month_rows(albedo, _SHARE),
-            "uva_wh_m2_day": months.mean("uva"),
-            "light_source": [list(sources)[month.argmax()] if month.any() else main_source for month in by_month.T],
-            "cloudiness_pct": 100 * safe_divide(months.mean("hidden"), months.mean("daylight"), np.nan),
-        },
-    )
-    yield Result("internal.years", dataset.dataset, months.year_rows(dataset))
-    is_fixed = inputs.settings.uv.diffuse_fraction is not None
-    doubt = FROM_SUNSHINE if dataset.derived_from else _doubt(months, air, is_fixed)
+    by_month = np.array([builder.mean(part, otherwise=0) for part in sources.values()])
+    main_source = max(sources, key=lambda name: builder.share(sources[name]))
+    months = {
+        "uva_wh_m2_day": builder.mean("uva"),
+        "light_source": [list(sources)[month.argmax()] if month.any() else main_source for month in by_month.T],
+        "cloudiness_pct": 100 * safe_divide(builder.mean("hidden"), builder.mean("daylight"), np.nan),
+    }
+    is_fixed = settings.diffuse_fraction is not None
+    reason = FROM_SUNSHINE if dataset.derived_from else _indicative_reason(builder, usual, is_fixed)
     provenance = {
-        "default_sky_model": inputs.settings.uv.sky_model,
         "light_source": main_source,
-        "calibration_factor": factor if months.share("from_ghi") else None,
+        "calibration_factor": factor if builder.share("from_ghi") else None,
         "decomposition": "fixed" if is_fixed else "spectrl2",
         "modelled_split_pct": 100,
-        "albedo_source": "site" if inputs.site.albedo and inputs.settings.uv.albedo is None else "assumed",
-        "is_indicative": doubt is not None,
-        "indicative_reason": doubt,
+        "albedo_source": "site" if inputs.site.albedo and settings.albedo is None else "assumed",
+        "is_indicative": reason is not None,
+        "indicative_reason": reason,
     }
-    yield Result("result_inputs", dataset.dataset, provenance)
+    series = builder.build(dataset.step, settings.sky_model, albedo, _SHARE)
+    yield from series_results(series, dataset, provenance, {"uva_w_m2": np.concatenate(uva_w_m2)}, months)
 
 
-def _doubt(months: Months, air: pl.DataFrame, is_fixed: bool) -> str | None:
-    """The weightiest reason to take the results as indicative, if there is one."""
-    factors = safe_divide(months.mean("given_beside_ghi"), months.mean("modelled_beside_given"), np.nan)
+def _indicative_reason(builder: SeriesBuilder, usual: pl.DataFrame, is_fixed: bool) -> str | None:
+    """The main reason to take the results as indicative, if there is one."""
+    factors = safe_divide(builder.mean("given_beside_ghi"), builder.mean("modelled_beside_given"), np.nan)
+    if np.any((factors < CREDIBLE_FACTORS[0]) | (factors > CREDIBLE_FACTORS[1])):
+        return "the UV is implausible beside the GHI, so check its sensor and unit"
+    if is_fixed:
+        return "the diffuse fraction is a fixed setting"
     is_guessed = pl.col("aod_source", "ozone_source").is_in(["assumed", "interpolated"])
-    doubts = {
-        "the UV is implausible beside the GHI, so check its sensor and unit": np.any(
-            (factors < CREDIBLE_FACTORS[0]) | (factors > CREDIBLE_FACTORS[1])
-        ),
-        "the diffuse fraction is a fixed setting": is_fixed,
-        "aerosol or ozone is assumed": max(air.select(is_guessed.mean()).row(0)) > 0.5,
-        "cloud is judged from UV alone": months.share("without_beam") > 0.5,
-        "UV-B is assumed": months.share("scaled") > 0.5,
-    }
-    return next((doubt for doubt, is_so in doubts.items() if is_so), None)
+    if max(usual.select(is_guessed.mean()).row(0)) > 0.5:
+        return "aerosol or ozone is assumed"
+    if builder.share("without_beam") > 0.5:
+        return "cloud is judged from UV alone"
+    return "UV-B is assumed" if builder.share("scaled") > 0.5 else None
 
 
-def _steps(
-    year: int, rows: pl.DataFrame, atmospheres: list[Atmosphere], factor: float, inputs: Inputs
-) -> tuple[Steps, dict[str, Floats]]:
-    """A year's UV, and the parts of it that the monthly summary tells apart."""
-    settings, location = inputs.settings.uv, inputs.location
-    start_s, duration_s, day, sun = add_solar_position(rows, location)
+def _add_year(
+    builder: SeriesBuilder, year: int, rows: pl.DataFrame, atmospheres: list[Atmosphere], factor: float, inputs: Inputs
+) -> Floats:
+    """Add a year's UV, with the parts of it that the monthly summary tells apart. Returns its UV-A."""
+    settings, start_s, duration_s = inputs.settings.uv, floats(rows, "start_s"), floats(rows, "duration_s")
+    day, sun = day_and_sun(start_s, duration_s, inputs.location)
     month = periods.month_of(day) % 12
     clear = clear_sky(sun, month, atmospheres)
 
@@ -130,9 +129,8 @@ def _steps(
     if settings.diffuse_fraction is not None:
         is_spread = is_given & ~np.isnan(floats(rows, "row_start_s"))
         diffuse = np.where(is_spread, floats(rows, "fixed_diffuse"), settings.diffuse_fraction * total)
-    # In units of the band's own extraterrestrial light, the bounds on a broadband beam hold for UV too.
-    scaled = components.complete_irradiance(total / _SHARE, np.full(len(total), np.nan), diffuse / _SHARE, sun)
-    light = components.Irradiance(scaled.ghi * _SHARE, scaled.dni * _SHARE, scaled.dhi * _SHARE, sun)
+    scaled = complete_irradiance(**vars(whole_spectrum(total, np.full(len(total), np.nan), diffuse, sun, _SHARE)))
+    irradiance = Irradiance(scaled.ghi * _SHARE, scaled.dni * _SHARE, scaled.dhi * _SHARE, sun)
 
     is_scaled = floats(rows, "is_scaled") == 1
     parts = {
@@ -146,7 +144,8 @@ def _steps(
         "daylight": sun.ghi_extra,
         "hidden": sun.ghi_extra * (1 - sun_share),
     }
-    return Steps(year, start_s, duration_s, day, light, np.zeros(len(total), bool)), parts
+    builder.add_year(year, start_s, duration_s, irradiance, np.zeros(len(total), bool), **parts)
+    return np.asarray(parts["uva"], np.float32)
 
 
 def _transmittance(rows: pl.DataFrame, given: Floats, clear: ClearSky) -> Floats:
@@ -160,10 +159,10 @@ def _transmittance(rows: pl.DataFrame, given: Floats, clear: ClearSky) -> Floats
 ANALYSIS = Analysis(
     "uv",
     version=2,
-    outputs=("internal.steps", "internal.months", "internal.years", "result_inputs"),
+    outputs=SERIES_OUTPUTS,
     band="uv",
     run=run,
     reads=("radiation", "clock_corrections", "internal.steps", "internal.atmosphere"),
-    depends_on=("light", "atmosphere"),
-    settings=("uv",),
+    bands=("broadband",),
+    settings=("uv", "radiation"),
 )

@@ -1,5 +1,7 @@
 """The UV that files supply, as steps of at most an hour, and what it says about the model of UV from GHI."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import polars as pl
 
@@ -8,12 +10,12 @@ from tiltcore.arrays import Floats, Ints
 from tiltcore.irradiance import disaggregation
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
+from tiltcore.preparation.weighting import day_and_sun, solar_years
 from tiltcore.quality import checks
 from tiltcore.solarposition import Sun
-from warehouse.analyses.resource.steps import on_corrected_clock
-from warehouse.analyses.resource.weighting import add_solar_position, split_years
+from warehouse.analyses.resource.clock import corrected_starts_s
 from warehouse.catalog.series import Dataset
-from warehouse.engine.analysis import Inputs
+from warehouse.engine.inputs import Inputs
 from warehouse.frames import floats, nullable
 
 _MIN_OVERLAP_DAYS = 3
@@ -26,7 +28,7 @@ def supplied_steps(dataset: Dataset, inputs: Inputs) -> pl.DataFrame | None:
 
     An hour cut from a longer row also has that row's `row_start_s`, and its `fixed_diffuse` if a fraction is set.
     """
-    stored, settings = inputs.frames["radiation", dataset.dataset], inputs.settings.uv
+    stored, settings = inputs.rows("radiation", dataset), inputs.settings.uv
     if dataset.step == "irregular" or not {"uv_w_m2", "uva_w_m2"} & set(stored.columns):
         return None
     total, uva, uvb = (
@@ -41,17 +43,15 @@ def supplied_steps(dataset: Dataset, inputs: Inputs) -> pl.DataFrame | None:
         "is_scaled": whole.is_null(),
     }
     # Streamed, the terms of these expressions take no memory to speak of.
-    rows = (
-        on_corrected_clock(dataset, inputs, ("uv_w_m2", "uva_w_m2", "uvb_w_m2"))
-        .lazy()
-        .select("start_s", "duration_s", **columns)
-        .collect(engine="streaming")
-    )
+    rows = stored.lazy().select("duration_s", **columns).collect(engine="streaming")
+    rows = rows.with_columns(start_s=corrected_starts_s(stored, dataset, inputs))
     if not (is_long := rows["duration_s"] > HOUR_S).any():
         return rows
     long = rows.filter(is_long)
     share = np.nan if settings.diffuse_fraction is None else settings.diffuse_fraction
-    hours = _spread(floats(long, "start_s"), floats(long, "duration_s"), floats(long, "uv"), share, inputs.location)
+    hours = _disaggregate(
+        floats(long, "start_s"), floats(long, "duration_s"), floats(long, "uv"), share, inputs.location
+    )
     spread = long[hours.parent].with_columns(
         row_start_s="start_s",
         start_s=hours.start_s,
@@ -62,7 +62,7 @@ def supplied_steps(dataset: Dataset, inputs: Inputs) -> pl.DataFrame | None:
     return pl.concat([rows.filter(~is_long), spread], how="diagonal")
 
 
-def _spread(
+def _disaggregate(
     start_s: Floats, duration_s: Floats, total: Floats, diffuse_share: float, location: Location
 ) -> disaggregation.Hours:
     nothing = np.full(len(total), np.nan)
@@ -70,6 +70,13 @@ def _spread(
     checked = checks.check_totals(total / uv.EXTRATERRESTRIAL_SHARE, nothing, nothing, duration_s, ceiling)
     total = np.where(np.isnan(checked.ghi), np.nan, total)
     return disaggregation.disaggregate(start_s, duration_s, total, nothing, diffuse_share * total, location)
+
+
+def by_year(steps: pl.DataFrame, dataset: Dataset, location: Location) -> Iterator[tuple[int, pl.DataFrame]]:
+    """`solar_years` for a frame with `start_s` and `duration_s`."""
+    times = floats(steps, "start_s"), floats(steps, "duration_s")
+    for year, rows, start_s in solar_years(*times, location, dataset.is_typical_year):
+        yield year, steps[rows].with_columns(start_s=start_s)
 
 
 def checked_uv(rows: pl.DataFrame, sun: Sun, day: Ints) -> Floats:
@@ -112,13 +119,14 @@ def calibration(
 def _whole_days(steps: pl.DataFrame, name: str, dataset: Dataset, location: Location) -> pl.DataFrame:
     """The total and the extraterrestrial total [J/m²] of each lit day that has next to no gaps."""
     days = [pl.DataFrame(schema={"day": pl.Int64, "total": pl.Float64, "extra": pl.Float64})]
-    for _, (of_year,) in split_years(dataset, location, steps):
+    for _, of_year in by_year(steps, dataset, location):
         rows = of_year.drop_nulls(name)
         if not rows.height:
             continue
-        _, duration_s, day, sun = add_solar_position(rows, location)
-        light = checked_uv(rows, sun, day) if name == "uv" else floats(rows, name)
-        energies = pl.DataFrame({"day": day, "total": light.clip(0) * duration_s, "extra": sun.ghi_extra * duration_s})
+        duration_s = floats(rows, "duration_s")
+        day, sun = day_and_sun(floats(rows, "start_s"), duration_s, location)
+        values = checked_uv(rows, sun, day) if name == "uv" else floats(rows, name)
+        energies = pl.DataFrame({"day": day, "total": values.clip(0) * duration_s, "extra": sun.ghi_extra * duration_s})
         days.append(energies.drop_nans("total").group_by("day").sum())
     found = pl.concat(days)
     day = found["day"].to_numpy()

@@ -1,22 +1,25 @@
 """The weather at a dataset's steps: its own, else its site's at that time, else their usual, else the settings'."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from tiltcore import intervals, periods
 from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.periods import HOUR_S
 from warehouse.analyses.resource.clock import corrected_starts_s
 from warehouse.catalog.series import Dataset
-from warehouse.engine.analysis import Inputs
-from warehouse.frames import floats
+from warehouse.engine.inputs import Inputs
+from warehouse.frames import floats, seconds
 
-READS = ("internal.coarse_weather", "clock_corrections")
+READS = ("weather", "clock_corrections")
 ASSUMED = "assumed"
 
 _STEPS = ("subdaily", "daily", "monthly", "irregular")
+_LIMITS = {"temp_air_c": (-90, 60), "wind_speed_m_s": (0, 90), "precipitation_mm": (0, np.inf)}
 _MIN_USUAL_DAYS = 3
 _WORTH_NAMING = 0.02
 
@@ -36,7 +39,7 @@ class Matched(NamedTuple):
         shares = periods.HAS_MONTH @ sum_by_group(
             month * len(self.names) + self.source, weight, 12 * len(self.names)
         ).reshape(12, -1)
-        # A period without light needed no weather, and takes the year's.
+        # A period without irradiation needed no weather, and takes the year's.
         shares = np.where(shares.any(axis=1, keepdims=True), shares, shares[periods.YEAR])
         return [
             "+".join(self.names[at] for at in np.argsort(-share) if share[at] > _WORTH_NAMING * share.sum()) or ASSUMED
@@ -60,7 +63,7 @@ def weather_at(name: str, time_s: Floats, dataset: Dataset, inputs: Inputs) -> M
     """A variable at times on the corrected clock. The usual weather is the mean by month and solar hour."""
     own = dataset.derived_from or dataset.dataset
     sources = in_order_of_trust(dataset, inputs)
-    series = [inputs.once((_series, name, one), partial(_series, name, one, inputs)) for one in sources]
+    series = [_series(name, one, inputs) for one in sources]
     values, source = np.full(len(time_s), np.nan), np.full(len(time_s), len(sources))
 
     def fill(at: int, found: Floats) -> None:
@@ -73,18 +76,30 @@ def weather_at(name: str, time_s: Floats, dataset: Dataset, inputs: Inputs) -> M
             fill(at, _at_the_time(series[at], time_s))
     for at, one in enumerate(series):
         if len(one.values) and np.isnan(values).any():
-            fill(
-                at,
-                _usual(one, inputs.location.longitude_deg)[
-                    periods.month_and_hour(time_s, inputs.location.longitude_deg)
-                ],
-            )
+            longitude_deg = inputs.location.longitude_deg
+            fill(at, _usual(one, longitude_deg)[periods.month_and_hour(time_s, longitude_deg)])
     values[np.isnan(values)] = getattr(inputs.settings.weather, name)
     return Matched(values, source, [*(source.dataset for source in sources), ASSUMED])
 
 
+def coarse_weather(dataset: Dataset, inputs: Inputs) -> pl.DataFrame:
+    """Its rows without impossible values, with those of under ten minutes joined."""
+    rows = inputs.rows("weather", dataset)
+    return inputs.once((coarse_weather, dataset), partial(coarse_rows, rows, _LIMITS, "precipitation_mm"))
+
+
+def coarse_rows(rows: pl.DataFrame, limits: Mapping[str, tuple[float, float]], total: str = "") -> pl.DataFrame:
+    """Each ten minutes' mean of the values within their limits; for the column `total`, their sum."""
+    first = intervals.ten_minute_groups(seconds(rows["start_utc"]))
+    columns = {"duration_s": intervals.group_sums(floats(rows, "duration_s"), first)}
+    for name, (low, high) in limits.items():
+        values, join = floats(rows, name), intervals.group_sums if name == total else intervals.group_means
+        columns[name] = join(np.where((values >= low) & (values <= high), values, np.nan), first)
+    return pl.DataFrame({"start_utc": rows["start_utc"][first], **columns}, nan_to_null=True)
+
+
 def _series(name: str, dataset: Dataset, inputs: Inputs) -> _Series:
-    rows = inputs.frames["internal.coarse_weather", dataset.dataset]
+    rows = coarse_weather(dataset, inputs)
     start_s, values = corrected_starts_s(rows, dataset, inputs), floats(rows, name)
     order = np.argsort(start_s, kind="stable")
     order = order[~np.isnan(values[order])]

@@ -1,1 +1,1 @@
-"""Sunshine hours between sites: scores against a neighbour's radiation, and light derived by the group's best model."""
+"""Sunshine hours: each model's estimate, scores against measured GHI, and irradiation derived by the best model."""

@@ -1,4 +1,4 @@
-"""Datasets of light derived from sunshine hours, for sites without a year of radiation."""
+"""Datasets of irradiation derived from sunshine hours, for sites without a year of radiation."""
 
 from dataclasses import asdict, replace
 
@@ -20,7 +20,7 @@ DEFAULT_MODEL = "page"
 
 
 def chosen_model(site: Site, has_a_year: bool, ranking: dict[str, list[str]], settings: Settings) -> str | None:
-    """None where no light is to be derived. `ranking` has each group's models, the best first."""
+    """None where no irradiation is to be derived. `ranking` has each group's models, the best first."""
     setting = settings.sunshine.model
     if setting == "none" or has_a_year:
         return None
@@ -35,16 +35,15 @@ def derive(store: Store, site: Site, model: str | None, settings: Settings) -> b
     known = datasets_of(store.connection, site.site)
     stored = {one.derived_from: one for one in known if one.derived_from}
     has_changed = False
-    for origin in known if model else ():
-        rows = _light(store.connection, site, origin, models(site.location, settings)[str(model)])
-        if rows is None:
+    for origin in known:
+        if model is None or not has_sunshine(store.connection, site, origin):
             continue
+        rows = _irradiance(store.connection, site, origin, models(site.location, settings)[model])
         before = stored.pop(origin.dataset, None)
+        new_id = free_id(f"{origin.dataset[:46]}_from_sunshine", datasets_of(store.connection, site.site))
         dataset = replace(
             origin,
-            dataset=before.dataset
-            if before
-            else free_id(f"{origin.dataset[:46]}_from_sunshine", datasets_of(store.connection, site.site)),
+            dataset=before.dataset if before else new_id,
             source=f"sunshine_{model}",
             step="monthly" if origin.step == "monthly" else "daily",
             origin="derived",
@@ -62,19 +61,17 @@ def derive(store: Store, site: Site, model: str | None, settings: Settings) -> b
     return has_changed or bool(stored)
 
 
-def _light(connection: DuckDBPyConnection, site: Site, origin: Dataset, line: tuple[float, ...]) -> pl.DataFrame | None:
-    if not has_sunshine(connection, site, origin):
-        return None
+def _irradiance(connection: DuckDBPyConnection, site: Site, origin: Dataset, line: tuple[float, ...]) -> pl.DataFrame:
     rows = read_rows(connection, "radiation", site.site, origin.dataset, COLUMNS)
     days = sunshine_days(rows, origin, site.location).drop_nulls("fraction")
     days = days.with_columns(ghi_wh_m2=estimate(days, line))
     rows = days.group_by("start_s", "duration_s", maintain_order=True).agg(pl.col("ghi_wh_m2").sum())
-    light = {
+    columns = {
         "start_utc": timestamps(floats(rows, "start_s")),
         "duration_s": rows["duration_s"].cast(pl.Int32),
         "ghi_w_m2": (rows["ghi_wh_m2"] * HOUR_S / rows["duration_s"]).round(6),
     }
-    return pl.DataFrame(light)
+    return pl.DataFrame(columns)
 
 
 def _write(store: Store, site: Site, dataset: Dataset, rows: pl.DataFrame) -> None:

@@ -1,6 +1,7 @@
-"""A dataset's sunshine day by day, and the light that each sunshine model makes of it."""
+"""A dataset's sunshine day by day, and the irradiation that each sunshine model makes of it."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -10,10 +11,11 @@ from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.irradiance.disaggregation import mean_extraterrestrial
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
+from tiltcore.preparation.weighting import middles_s
 from tiltcore.quality.coverage import MIN_COVERAGE
-from warehouse.analyses.resource.weighting import middles_s
 from warehouse.catalog.series import INTERVAL, Dataset
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.analysis import RESOURCE, Analysis, Result
+from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns, where
 from warehouse.frames import floats, nullable, seconds
 from warehouse.settings import Settings
@@ -67,20 +69,18 @@ def _whole_days(
     start_s: Floats, duration_s: Floats, hours: Floats, dataset: Dataset, location: Location
 ) -> tuple[Floats, Floats]:
     """The start and the sunshine of each solar day whose daylight is covered. Nights need no rows."""
-    offset_s, middle_s = (
-        periods.solar_offset_s(location.longitude_deg),
-        middles_s(start_s, duration_s, dataset, location),
-    )
+    offset_s = periods.solar_offset_s(location.longitude_deg)
+    middle_s = middles_s(start_s, duration_s, location, dataset.is_typical_year)
     days, day = np.unique(periods.solar_day(middle_s, location.longitude_deg), return_inverse=True)
     midnight_s = days * float(DAY_S) - offset_s
     possible = mean_extraterrestrial(midnight_s, np.full(len(days), float(DAY_S)), location) * DAY_S
-    light = np.concatenate(
+    irradiance = np.concatenate(
         [  # in pieces, to bound the memory
             mean_extraterrestrial(middle_s[rows] - duration_s[rows] / 2, duration_s[rows], location)
             for rows in np.array_split(np.arange(len(day)), len(day) // 500_000 + 1)
         ]
     )
-    seen = sum_by_group(day, light * duration_s, len(days))
+    seen = sum_by_group(day, irradiance * duration_s, len(days))
     is_whole = (seen >= _WHOLE_DAY * possible) | (sum_by_group(day, duration_s, len(days)) >= DAY_S)
     # One impossible step spoils its day.
     total = np.where(
@@ -94,17 +94,24 @@ def estimate(days: pl.DataFrame, coefficients: tuple[float, ...]) -> Floats:
     return floats(days, "extraterrestrial") * sunshine.clearness(floats(days, "fraction"), coefficients)
 
 
-def run(inputs: Inputs) -> Iterator[Result]:
+def _each_record(inputs: Inputs) -> Iterator[tuple[Dataset, pl.DataFrame]]:
     for dataset in inputs.datasets:
-        rows = inputs.frames["radiation", dataset.dataset]
-        if "sunshine_h" not in rows.columns or dataset.step == "irregular":
-            continue
-        every_day = sunshine_days(rows, dataset, inputs.location)
-        days = every_day.drop_nulls("fraction")
-        counts = {"day_count": days.height, "impossible_day_count": every_day.height - days.height}
+        rows = inputs.rows("radiation", dataset)
+        if "sunshine_h" in rows.columns and dataset.step != "irregular":
+            yield dataset, inputs.once((sunshine_days, dataset), partial(sunshine_days, rows, dataset, inputs.location))
+
+
+def count_days(inputs: Inputs) -> Iterator[Result]:
+    for dataset, days in _each_record(inputs):
+        counts = {"day_count": days["fraction"].count(), "impossible_day_count": days["fraction"].null_count()}
         yield Result("internal.sunshine_datasets", dataset.dataset, counts)
-        for estimates in _by_period(days, inputs) if days.height else ():
-            yield Result("sunshine_estimates", dataset.dataset, estimates)
+
+
+def run(inputs: Inputs) -> Iterator[Result]:
+    for dataset, days in _each_record(inputs):
+        if days["fraction"].count():
+            for estimates in _by_period(days.drop_nulls("fraction"), inputs):
+                yield Result("sunshine_estimates", dataset.dataset, estimates)
 
 
 def _by_period(days: pl.DataFrame, inputs: Inputs) -> Iterator[Columns]:
@@ -139,11 +146,14 @@ def _by_period(days: pl.DataFrame, inputs: Inputs) -> Iterator[Columns]:
         yield where(periods.complete_periods(year_count > 0), {**common, "model": model, "ghi_wh_m2_day": ghi})
 
 
-ANALYSIS = Analysis(
+# Irradiation that is derived from sunshine serves every topic, so the days behind it are always counted.
+DAYS = Analysis(
     "sunshine",
-    version=1,
-    outputs=("sunshine_estimates", "internal.sunshine_datasets"),
-    run=run,
-    reads=("radiation",),
+    2,
+    ("internal.sunshine_datasets",),
+    count_days,
+    ("radiation",),
     settings=("sunshine",),
+    topics=(RESOURCE,),
 )
+ESTIMATES = Analysis("sunshine estimates", 1, ("sunshine_estimates",), run, ("radiation",), settings=("sunshine",))

@@ -13,7 +13,7 @@ from tiltcore.stats.scores import score
 from warehouse.analyses.sunshine.estimates import COLUMNS, estimate, models, sunshine_days
 from warehouse.catalog.series import Dataset, datasets_of, read_rows
 from warehouse.catalog.sites import Site
-from warehouse.db.sqlfiles import value
+from warehouse.db.sqlfiles import query_file, value
 from warehouse.frames import floats
 from warehouse.settings import Settings
 
@@ -22,14 +22,6 @@ FITTED = "angstrom_prescott_fitted"
 _MIN_SAMPLES = {"day": 30, "month": 6, "calendar_month": 6}
 _MIN_DAYS_IN_MONTH = 14
 _MIN_FOLDS = 3
-_REFERENCE_DAYS = f"""
-    select
-        date - date '1970-01-01' as day,
-        sum(ghi_w_m2::double * duration_s) / 3600 / least(sum(day_share), 1) as reference
-    from internal.steps
-    where site = $site and dataset = $dataset and band = 'broadband'
-    group by date having sum(day_share) >= {WHOLE_DAY} and reference is not null
-"""
 
 
 def has_sunshine(connection: DuckDBPyConnection, site: Site, dataset: Dataset) -> bool:
@@ -66,7 +58,8 @@ def _against_site(
     for other in datasets_of(connection, reference_site):
         if other.derived_from:
             continue
-        reference = connection.sql(_REFERENCE_DAYS, params={"site": reference_site, "dataset": other.dataset}).pl()
+        parameters = {"site": reference_site, "dataset": other.dataset, "whole_day": WHOLE_DAY}
+        reference = connection.sql(query_file("reference_days"), params=parameters).pl()
         is_same = (site_id, dataset) == (reference_site, other)
         ways = ["calendar_month"]
         if not (dataset.is_typical_year or other.is_typical_year) or (is_same and dataset.step != "monthly"):
@@ -102,7 +95,7 @@ def _ranked(pairs: pl.DataFrame, lines: dict[str, tuple[float, ...]]) -> list[di
     estimates = {model: floats(pairs, model) for model in lines}
     month = pairs["month"].to_numpy()
     fold = month // 12 if len(np.unique(month // 12)) >= _MIN_FOLDS else month
-    # Beside the polar night, twilight over next to no extraterrestrial light would be a clearness of any size.
+    # Beside the polar night, twilight over next to no extraterrestrial irradiation would be a clearness of any size.
     clearness = np.minimum(reference / possible, 1)
     if len(np.unique(fold)) >= _MIN_FOLDS:
         held_out = possible * sunshine.held_out_clearness(fraction, clearness, fold)

@@ -10,16 +10,18 @@ import numpy as np
 from tiltcore import intervals, periods
 from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.periods import HOUR_S, MONTHS
+from tiltcore.series import IrradianceSeries
 from tiltcore.water import sodis
-from warehouse.analyses.resource import record as light_record
+from warehouse.analyses.orientation.optima import best_tilts
 from warehouse.analyses.resource import weather
-from warehouse.analyses.resource.record import Record, best_tilts
+from warehouse.analyses.resource.series import SERIES_TABLES, provenance_of, series_of
 from warehouse.catalog.series import Dataset
-from warehouse.engine.analysis import Analysis, Inputs, Result
+from warehouse.engine.analysis import Analysis, Result
+from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns, where
 from warehouse.settings.treatment import Sodis
 
-# Up to here light is scattered much as UV is, and a waveband is scaled from UV; beyond, from all sunlight.
+# Up to here radiation is scattered much as UV is, and a waveband is scaled from UV; beyond, from all sunlight.
 _UV_LIKE_NM = 500
 # For the heat of a dataset with UV alone. It is at the high end, so that the water is not taken to be too warm.
 _UV_SHARE = 0.06
@@ -38,64 +40,65 @@ class _Hours(NamedTuple):
 class _Grid:
     """Puts a record's steps on the rows and columns of `_Hours`."""
 
-    record: Record
+    series: IrradianceSeries
     first_day: int
     day_count: int
 
     @cached_property
     def _pieces(self) -> tuple[Ints, Ints, Floats]:
         """The steps cut at whole solar hours: each piece's step, hour, and length [h]."""
-        steps = self.record.steps
+        steps = self.series
         start_s = steps.solar_hour * HOUR_S - steps.duration_s / 2
         piece_s, length_s, step = intervals.cut(start_s, start_s + steps.duration_s, HOUR_S, 0)
         return step, ((piece_s + length_s / 2) // HOUR_S).astype(np.int64) % 24, length_s / HOUR_S
 
     def total(self, values: Floats) -> Floats:
-        steps, (step, hour, length_h) = self.record.steps, self._pieces
+        steps, (step, hour, length_h) = self.series, self._pieces
         day, part = steps.day[step] - self.first_day, values[step] * length_h
         weight = steps.mean_day_h * HOUR_S / steps.duration_s
         mean_days = sum_by_group(steps.month[step] * 24 + hour, part * weight[step], 288).reshape(12, 24)
-        mean_days[~self.record.is_usable] = np.nan
+        mean_days[~self.series.is_usable] = np.nan
 
         inside = (day >= 0) & (day < self.day_count)
         days = sum_by_group((day * 24 + hour)[inside], part[inside], self.day_count * 24).reshape(-1, 24)
-        own_day = np.arange(self.day_count) + self.first_day - self.record.first_day
+        own_day = np.arange(self.day_count) + self.first_day - self.series.first_day
         to_whole = np.interp(
-            own_day, np.arange(len(self.record.to_whole_day)), self.record.to_whole_day, np.nan, np.nan
+            own_day, np.arange(len(self.series.to_whole_day)), self.series.to_whole_day, np.nan, np.nan
         )
         return np.vstack([mean_days, days * to_whole[:, None]])
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
-    rules = inputs.settings.sodis
-    for dataset in inputs.datasets if rules else ():
-        if record := Record.of(dataset, "uv", inputs):
-            for rows in _rows(rules, record, dataset, inputs):
+    for dataset in inputs.datasets:
+        if inputs.settings.sodis and (series := series_of(dataset, "uv", inputs)) is not None:
+            for rows in _rows(series.daytime, dataset, inputs):
                 yield Result("sodis_feasibility", dataset.dataset, rows)
 
 
-def _rows(rules: dict[str, Sodis], record: Record, dataset: Dataset, inputs: Inputs) -> Iterator[Columns]:
-    best_deg, azimuth_deg = best_tilts(record, inputs), inputs.location.equator_azimuth_deg
-    broadband = Record.of(dataset, "broadband", inputs)
-    grid = _Grid(record, record.first_day, len(record.day_coverage))
-    of_broadband = broadband and _Grid(broadband, grid.first_day, grid.day_count)
-    air = weather.weather_at("temp_air_c", record.steps.middle_s, dataset, inputs)
-    temp_air_c = _filled(safe_divide(grid.total(air.values), grid.total(np.ones(len(air.values))), otherwise=np.nan))
-    sources = air.sources(record.steps.month, record.steps.mean_day_h)[:12]
+def _rows(series: IrradianceSeries, dataset: Dataset, inputs: Inputs) -> Iterator[Columns]:
+    best_deg, azimuth_deg = best_tilts(dataset, "uv", inputs), inputs.location.equator_azimuth_deg
+    grid, broadband = _Grid(series, series.first_day, len(series.to_whole_day)), series_of(dataset, "broadband", inputs)
+    of_broadband = None if broadband is None else _Grid(broadband.daytime, grid.first_day, grid.day_count)
+    air = weather.weather_at("temp_air_c", series.middle_s, dataset, inputs)
+    temp_air_c = _filled(safe_divide(grid.total(air.values), grid.total(np.ones(len(series))), otherwise=np.nan))
+    of_uv = provenance_of(dataset, "uv", inputs)
+    provenance = {
+        "temperature_source": air.sources(series.month, series.mean_day_h)[:12],
+        "uv_source": of_uv["light_source"],
+        "is_uv_indicative": of_uv["is_indicative"],
+    }
 
     planes = {"horizontal": np.zeros(12), "optimum": np.array([best_deg.get(month, 0.0) for month in MONTHS], float)}
     for plane, tilt_deg in planes.items():
-        uv_w_m2 = grid.total(record.poa(tilt_deg[record.steps.month], azimuth_deg))
+        uv_w_m2 = grid.total(series.poa(tilt_deg[series.month], azimuth_deg))
         poa_w_m2 = uv_w_m2 / _UV_SHARE
-        if broadband and of_broadband:
-            poa = broadband.poa(tilt_deg[broadband.steps.month], azimuth_deg)
-            measured = of_broadband.total(poa)
+        if of_broadband:
+            measured = of_broadband.total(of_broadband.series.poa(tilt_deg[of_broadband.series.month], azimuth_deg))
             poa_w_m2 = np.where(np.isnan(measured), poa_w_m2, measured)
-        for name, rule in rules.items():
+        for name, rule in inputs.settings.sodis.items():
             columns = _expose(rule, _Hours(uv_w_m2, poa_w_m2, temp_air_c), grid, dataset)
             keys = {"parameters": name, "plane": plane, "period": MONTHS, "tilt_deg": tilt_deg}
-            provenance = {"is_indicative": rule.is_indicative, "temperature_source": sources, **record.uv_provenance}
-            yield where(record.is_usable, keys | columns | provenance)
+            yield where(series.is_usable, keys | columns | provenance | {"is_indicative": rule.is_indicative})
 
 
 def _filled(temp_c: Floats) -> Floats:
@@ -107,19 +110,21 @@ def _filled(temp_c: Floats) -> Floats:
 
 def _expose(rule: Sodis, hours: _Hours, grid: _Grid, dataset: Dataset) -> dict[str, Any]:
     low_nm, high_nm = rule.waveband_nm
-    light, light_nm = (hours.uv_w_m2, sodis.UV_NM) if high_nm <= _UV_LIKE_NM else (hours.poa_w_m2, sodis.BROADBAND_NM)
+    irradiance, band_nm = (
+        (hours.uv_w_m2, sodis.UV_NM) if high_nm <= _UV_LIKE_NM else (hours.poa_w_m2, sodis.BROADBAND_NM)
+    )
     first_h, last_h = rule.exposure_hours
     exposed = (np.minimum(np.arange(24) + 1, last_h) - np.maximum(np.arange(24), first_h)).clip(0)
-    dose_wh_m2 = light * sodis.waveband_ratio((low_nm, high_nm), light_nm) * exposed
+    dose_wh_m2 = irradiance * sodis.waveband_ratio((low_nm, high_nm), band_nm) * exposed
     container = sodis.Container(rule.water_depth_m, rule.absorptance, rule.heat_loss_w_m2_k)
     temp_water_c = sodis.water_temperature(hours.poa_w_m2, hours.temp_air_c, exposed, container)
-    # A day without light has no temperature here, and needs none.
+    # A day without irradiation has no temperature here, and needs none.
     factor = sodis.thermal_factor(
         np.nan_to_num(temp_water_c), rule.thermal_from_c, rule.thermal_full_c, rule.thermal_factor
     )
     progress = dose_wh_m2 * factor / rule.dose_wh_m2
 
-    mean_day, lit_h = progress[:12].sum(axis=1), grid.total(grid.record.lit_share(rule.exposure_hours))[:12]
+    mean_day, lit_h = progress[:12].sum(axis=1), grid.total(grid.series.lit_share(rule.exposure_hours))[:12]
     days = _days(progress[12:].sum(axis=1), grid.first_day, dataset.is_typical_year)
     is_daily = days["observed_days"] > 0
     one, two = (
@@ -184,7 +189,7 @@ ANALYSIS = Analysis(
     version=1,
     outputs=("sodis_feasibility",),
     run=run,
-    reads=(*light_record.READS, *weather.READS, "optimum_orientation"),
-    depends_on=("uv orientation",),
+    reads=(*SERIES_TABLES, *weather.READS, "optimum_orientation"),
     settings=("sodis", "weather"),
+    topics=("water", "disinfection"),
 )

@@ -7,8 +7,8 @@ import numpy as np
 from tiltcore import periods
 from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
 from tiltcore.orientation.spline import at_every_degree, spline_weights
+from tiltcore.series import IrradianceSeries
 from tiltcore.water import photo_fenton, sizing
-from warehouse.analyses.resource.record import Record
 from warehouse.errors import TilthouseError
 from warehouse.settings.treatment import Parameters, Plant
 
@@ -57,10 +57,12 @@ class Throughput:
         return np.where(np.isnan(scale), means[month], filled * scale), ~np.isnan(observed)
 
 
-def throughput(record: Record, uv_w_m2: Floats, temp_c: Floats, plant: Plant, parameters: Parameters) -> Throughput:
+def throughput(
+    series: IrradianceSeries, uv_w_m2: Floats, temp_c: Floats, plant: Plant, parameters: Parameters
+) -> Throughput:
     """`uv_w_m2` is each step's mean at each of `KNOTS_DEG`."""
-    operating = record.lit_share(plant.operating_hours)
-    while_lit = safe_divide(uv_w_m2, record.steps.light.sun.lit_fraction)
+    operating = series.lit_share(plant.operating_hours)
+    while_lit = safe_divide(uv_w_m2, series.sun.lit_fraction)
     reach, is_dose_short = None, False
     if plant.process == "uv_energy":
         energy_kj_l = plant.uv_energy_kj_l or parameters.uv_energy_kj_l
@@ -70,24 +72,24 @@ def throughput(record: Record, uv_w_m2: Floats, temp_c: Floats, plant: Plant, pa
         table, pieces = _table(plant, parameters), range(0, max(len(temp_c), 1), _STEPS_AT_ONCE)
         read = (table.at(while_lit[:, at : at + _STEPS_AT_ONCE], temp_c[at : at + _STEPS_AT_ONCE]) for at in pieces)
         time_h, used, reaches = map(np.hstack, zip(*read, strict=True))
-        if (hours := operating * record.steps.mean_day_h * record.month_days[record.steps.month]).any():
+        if (hours := operating * series.mean_day_h * series.months.days[series.month]).any():
             brightest = int(np.argmax(while_lit @ hours))
             reach = float(np.quantile(reaches[brightest], _MOST_SHORT_HOURS, weights=hours, method="inverted_cdf"))
             is_dose_short = bool(np.isnan(time_h[brightest]) @ hours > _MOST_SHORT_HOURS * hours.sum())
     per_hour = np.nan_to_num(sizing.batches(operating, time_h, plant.turnaround_h)) * (not is_dose_short)
     batches, peroxide = (
-        at_every_degree(np.array([record.mean_day(at_tilt) for at_tilt in rates]))
+        at_every_degree(np.array([series.mean_day(at_tilt) for at_tilt in rates]))
         for rates in (per_hour, per_hour * used)
     )
     return Throughput(
         batches,
         safe_divide(peroxide, batches, otherwise=np.nan),
-        record.mean_day(operating),
+        series.mean_day(operating),
         reach,
         is_dose_short,
-        record.first_day,
-        np.array([record.by_day(at_tilt) for at_tilt in per_hour]),
-        np.array([record.by_month_and_year(at_tilt) for at_tilt in per_hour]),
+        series.first_day,
+        np.array([series.by_day(at_tilt) for at_tilt in per_hour]),
+        np.array([series.by_month_and_year(at_tilt) for at_tilt in per_hour]),
     )
 
 

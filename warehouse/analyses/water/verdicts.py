@@ -5,19 +5,18 @@ from typing import Any
 
 from tiltcore.arrays import Floats
 from tiltcore.periods import MONTHS
-from warehouse.analyses.water.throughput import Throughput
 from warehouse.catalog.series import Dataset
 from warehouse.settings.treatment import STARTING, Parameters, Plant
 
 Alternative = dict[str, Any]
-"""A row of `treatment_design`, with NaN for NULL."""
+"""A row of `treatment_design`."""
 
 _ADJUSTED = ("seasonal", "monthly")
 _BEYOND_PILOT = 1.25
 _BEYOND_PILOT_C = 5
 _BEYOND_PILOT_POINTS = 2
 _SPANS_YEARS = 1.1
-_FROST_WORTH_TELLING_PCT = 1
+_FROST_REPORTED_PCT = 1
 
 
 def recommend(alternatives: list[Alternative], plant: Plant) -> Alternative | None:
@@ -28,7 +27,7 @@ def recommend(alternatives: list[Alternative], plant: Plant) -> Alternative | No
         able = [
             row
             for row in reversed(alternatives)  # so that smallest_reactor wins a tie
-            if row["sizing"] == sizing and _may_be_built(row, plant) and row["surplus_m3"] >= 0
+            if row["sizing"] == sizing and _may_be_built(row, plant) and row["buffer_m3"] is not None
         ]
         return min(able, key=lambda row: [row[measure] for measure in measures], default=None)
 
@@ -55,45 +54,49 @@ def _treated_pct(row: Alternative) -> float:
 
 
 def verdict(
-    row: Alternative, capacity: dict[str, Any], made: Throughput, plant: Plant, frost_pct: float, dataset: Dataset
+    row: Alternative, months: list[dict[str, Any]], conditions: dict[str, Any], plant: Plant, dataset: Dataset
 ) -> str:
-    if made.is_dose_short:
+    """`months` are the design's rows of `internal.treatment_months`, and `conditions` its plant's row."""
+    if conditions["is_dose_short"]:
+        reach_pct = math.floor(conditions["reachable_mineralisation_pct"] or 0)
         return (
             f"The dose cannot reach the target of {plant.mineralisation_pct:g} %: in strong sun the peroxide runs out "
-            f"at {math.floor(100 * (made.reach or 0))} %. Dose more peroxide, or lower the target."
+            f"at {reach_pct} %. Dose more peroxide, or lower the target."
         )
     idle = {
-        month: "no sun in operating hours" if hours == 0 else "too dark or too hot"
-        for month, batches, hours in zip(MONTHS, capacity["batches"], capacity["operating_h"], strict=False)
-        if batches == 0
+        name: "too dark or too hot" if month["operating_h_day"] else "no sun in operating hours"
+        for name, month in zip(MONTHS, months, strict=True)
+        if month["batches_day"] == 0
     }
     notes = [
         f"Nothing is treated in {', '.join(month for month in idle if idle[month] == cause)}: {cause}."
         for cause in dict.fromkeys(idle.values())
     ]
-    if math.isnan(row["reactor_m3"]):
+    if row["reactor_m3"] is None:
         return " ".join(["No volume meets the demand of every month.", *notes])
     if row["surplus_m3"] < 0:
         outcome = f"Too small: it treats {_treated_pct(row):.1f} % of the year's demand."
-    elif count := int(row["deficit_month_count"]):
-        outcome = f"Meets the year's demand; the buffer carries {count} month{'s' * (count > 1)} of deficit."
+    elif count := row["deficit_month_count"]:
+        outcome = (
+            f"Meets the year's demand; the buffer carries {count} {'month' if count == 1 else 'months'} of deficit."
+        )
     elif row["short_months_pct"]:
         short_pct = math.ceil(row["short_months_pct"])
         outcome = f"Meets every month's demand in a mean year; the buffer carries the {short_pct} % that fall short."
     else:
         outcome = "Meets every month's demand."
-    if row["buffer_m3"] > _SPANS_YEARS * row["one_year_buffer_m3"]:
+    if row["buffer_m3"] and row["buffer_m3"] > _SPANS_YEARS * row["one_year_buffer_m3"]:
         notes.append(f"The buffer spans dull years; within one year {row['one_year_buffer_m3']:,.0f} m³ piles up.")
     if row["surplus_m3"] >= 0 and not row["observed_days"]:
         notes.append("The buffer is from monthly means, so cloudy spells need more.")
     elif row["surplus_m3"] >= 0 and dataset.derived_from:
         notes.append("Sunshine hours do not tell how dark a sunless day is, so dark spells may need twice the buffer.")
-    if frost_pct >= _FROST_WORTH_TELLING_PCT:
-        notes.append(f"It must be kept from freezing in {frost_pct:.0f} % of operating hours.")
+    if conditions["frost_pct"] >= _FROST_REPORTED_PCT:
+        notes.append(f"It must be kept from freezing in {conditions['frost_pct']:.0f} % of operating hours.")
     return " ".join([outcome, *notes])
 
 
-def doubt(plant: Plant, parameters: Parameters, water_c: Floats, assumed_c: float | None) -> str | None:
+def indicative_reason(plant: Plant, parameters: Parameters, water_c: Floats, assumed_c: float | None) -> str | None:
     """Why a plant's results are indicative, if they are. `water_c` is each month's mean, or NaN where it is idle."""
     if plant.uv_energy_kj_l:
         return None

@@ -1,0 +1,15 @@
+-- One row per dataset with a year of UV, plant, design and calendar month: its mean day.
+create table internal.treatment_months (
+    site varchar not null,
+    dataset varchar not null,
+    plant varchar not null,
+    design varchar not null, -- How the collector is tilted.
+    design_order integer not null, -- The design's place in lists; of equal designs, the last is recommended.
+    month integer not null,
+    days double not null, -- Mean length of the month.
+    tilt_deg integer not null,
+    uv_wh_m2_day double not null, -- Mean daily UV on the collector.
+    operating_h_day double not null, -- Hours of daylight within the plant's operating hours.
+    batches_day double not null, -- Batches finished in a day.
+    peroxide_used_mmol_l double not null -- Peroxide that a batch uses; 0 where none is finished.
+);
