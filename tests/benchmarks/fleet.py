@@ -70,7 +70,7 @@ class Cost(NamedTuple):
 
 def command(folder, *arguments):
     began, peak = time.perf_counter(), 0
-    words = [sys.executable, "-m", "jobs", "-w", folder, *arguments]
+    words = [sys.executable, "-m", "tilthouse", "-w", folder, *arguments]
     process = psutil.Popen(list(map(str, words)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     while process.poll() is None:
         with suppress(psutil.Error):

@@ -37,7 +37,7 @@ def measure(folder, years):
     # In a process of its own: a child's peak memory counts what its parent held when it was started.
     subprocess.run([sys.executable, "-m", __spec__.name, str(path), str(years)], check=True)
     place = ["--lat", str(LATITUDE_DEG), "--lon", str(LONGITUDE_DEG)]
-    command = [sys.executable, "-m", "jobs", "ingest", str(path), *place, "-w", str(folder / f"warehouse{years}")]
+    command = [sys.executable, "-m", "tilthouse", "ingest", str(path), *place, "-w", str(folder / f"warehouse{years}")]
     began = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)

@@ -15,7 +15,7 @@ IS_SOAK = bool(os.environ.get("TILTHOUSE_SOAK"))
 
 
 def start(folder, *arguments, **options):
-    command = [sys.executable, "-m", "jobs", "-w", str(folder), *map(str, arguments)]
+    command = [sys.executable, "-m", "tilthouse", "-w", str(folder), *map(str, arguments)]
     return subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, encoding="utf-8", **options
     )

@@ -77,7 +77,18 @@ def test_every_table_and_view_works_and_is_described_in_a_plain_client(stations)
 
 
 def test_a_second_writer_waits_its_turn(stations):
-    command = [sys.executable, "-m", "jobs", "site", "set", "miami", "--name", "Second", "-w", str(stations.folder)]
+    command = [
+        sys.executable,
+        "-m",
+        "tilthouse",
+        "site",
+        "set",
+        "miami",
+        "--name",
+        "Second",
+        "-w",
+        str(stations.folder),
+    ]
     with open_store(Folder(stations.folder)) as store:
         second = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
         assert "waiting" in second.stderr.readline()

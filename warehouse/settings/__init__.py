@@ -13,8 +13,8 @@ from pydantic_core import ErrorDetails
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
 from warehouse.settings.collectors import Collector, OnCollector, Tracker
-from warehouse.settings.light import Aerosol, Radiation, Sunshine, Uv, Weather
 from warehouse.settings.pv import Soiling, System
+from warehouse.settings.resource import Aerosol, Radiation, Sunshine, Uv, Weather
 from warehouse.settings.section import AtSites, Name, Section, overlay
 from warehouse.settings.service import Compute, Feed, Http, Job, Provider, Service
 from warehouse.settings.treatment import STARTING, Parameters, Plant, Sodis

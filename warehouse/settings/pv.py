@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from tiltcore.pv import power
 from warehouse.settings.collectors import OnCollector
-from warehouse.settings.light import SkyModel
+from warehouse.settings.resource import SkyModel
 from warehouse.settings.section import Section
 
 # Del Hoyo et al. 2020 allow 10 % for inverter and losses together.

@@ -9,7 +9,7 @@ from tests.tiltcore.irradiance.test_components import one_sun
 from tiltcore.irradiance.components import complete_irradiance
 from tiltcore.irradiance.sky import SKY_MODELS
 from tiltcore.irradiance.transposition import poa_components
-from warehouse.settings.light import SkyModel
+from warehouse.settings.resource import SkyModel
 
 PLANES = [(0, 180), (30, 180), (55, 95), (90, 0), (90, 270)]
 

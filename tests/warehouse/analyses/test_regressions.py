@@ -126,7 +126,7 @@ def test_no_monthly_fit_reaches_across_the_equator(demo):
 def test_twin_sites_do_not_make_a_fit_reliable():
     twins = {"site": list("abcd"), "latitude_deg": [20.0, 20, 40, 40], "tilt_deg": [18.0, 18, 33, 33]}
     optima = pl.DataFrame({**twins, "site_group": "g", "band": "uv", "period": "year", "horizontal_wh_m2_day": 250.0})
-    fit = dict(regressions.run(optima))["regression_fits"].filter(fit="g_uv_year_linear")
+    fit = dict(regressions.tables(optima))["regression_fits"].filter(fit="g_uv_year_linear")
     assert "only interpolates" in fit["unreliable_reason"].item()
 
 
