@@ -9,6 +9,7 @@ from typing import get_args
 import pandas as pd
 import pytest
 
+import tilthouse as interface
 import warehouse
 from jobs.demo import station_file
 from jobs.readers.parse.columns import ROLES
@@ -121,7 +122,7 @@ def test_the_interface_is_documented():
         for key, _ in section
     ] + [f"`{key}`" for key in Feed.model_fields]
     names += [f"`{name}`" for name in (*VARIABLES, *ROLES)]
-    names += [f"{module.__name__}.{name}" for module in (warehouse, expressions) for name in module.__all__]
+    names += [f"{module.__name__}.{name}" for module in (interface, warehouse, expressions) for name in module.__all__]
     assert [name for name in names if name not in MANUAL] == []
 
 
@@ -146,7 +147,7 @@ def test_public_names_stay_and_new_ones_are_listed(stations_folder):
                 group by all
             """
             found |= dict(connection.execute(query).fetchall())
-    found |= {f"python {module.__name__}": module.__all__ for module in (warehouse, expressions)}
+    found |= {f"python {module.__name__}": module.__all__ for module in (interface, warehouse, expressions)}
     lines = (line.split(": ") for line in (ROOT / "tests" / "public_names.txt").read_text().splitlines())
     assert {owner: set(names) for owner, names in found.items()} == {
         owner: set(names.split()) for owner, names in lines

@@ -66,7 +66,7 @@ class Optimum:
         centre_deg = 180 if 90 <= self.azimuth_deg <= 270 else 0
         azimuths_deg = np.arange(centre_deg - 180, centre_deg + 181)
         loss_pct = 100 * (self.irradiation_wh_m2_day - self.surface) / abs(self.irradiation_wh_m2_day)
-        colours = colormaps["YlOrBr_r"](np.linspace(0.1, 1, len(_LOSSES_PCT) + 1))
+        colours = colormaps["YlOrBr_r"](np.linspace(0.1, 1, len(_LOSSES_PCT)))
         # Facing the equator, a turned plane may be better still.
         levels = ax.contourf(
             azimuths_deg, TILTS_DEG, loss_pct[:, azimuths_deg % 360].clip(0), _LOSSES_PCT, colors=colours, extend="max"

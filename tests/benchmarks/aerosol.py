@@ -13,7 +13,7 @@ from jobs.ingest.loading import Ingest
 from jobs.readers.parse.layout import Options
 from jobs.refresh import refresh
 from tests.benchmarks.orientation import seconds
-from tests.benchmarks.uv import store_to_store, works_of
+from tests.benchmarks.uv import payloads_of, store_to_store
 from tests.support import clear_sky
 from warehouse.analyses.aerosol.modelled import ANALYSIS
 from warehouse.catalog.sites import all_sites
@@ -55,10 +55,10 @@ def main():
         ingest.load([path], Options("santiago", None, *PLACE, label="center"))
         refresh(store := ingest.store, ingest.settings)
         (site,) = all_sites(store.connection)
-        (work,) = works_of(ingest, site, [ANALYSIS])
+        payloads = payloads_of(ingest, site, [ANALYSIS])
         methods = {
             "two passes of spectrl2, no sun or sums": plain,
-            "the analysis, from frames to tables": lambda: compute(work),
+            "the analysis, from frames to tables": lambda: compute([ANALYSIS], payloads),
             "the same, from the store to the store": lambda: store_to_store(ingest, site, [ANALYSIS]),
         }
         rounds = [[seconds(method) for method in methods.values()] for _ in range(ROUNDS)]

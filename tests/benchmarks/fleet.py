@@ -1,6 +1,6 @@
 """A fleet from files to answers: `python -m tests.benchmarks.fleet [quick|large]`.
 
-The fleets are the three real station years, moved to other coordinates and repeated: see tests/fleets.py.
+The fleets are the three real station years, moved to other coordinates and repeated: see tests/support/fleets.py.
 """
 
 import io
@@ -31,12 +31,14 @@ from tests.benchmarks.orientation import nelder_mead, seconds
 from tests.support import fleets
 from tests.support.stations import Year
 from tiltcore.location import Location
-from warehouse.analyses.registry import ANALYSES
+from warehouse.analyses.registry import GRAPH
 from warehouse.catalog.sites import all_sites
 from warehouse.db.publish import atomic_copy
 from warehouse.db.store import open_store
 from warehouse.engine import computing
 from warehouse.engine.batches import plan_batches, read_batch, write_batch
+from warehouse.engine.models import ModelRunner
+from warehouse.engine.staleness import site_fingerprints
 from warehouse.folder import Folder
 from warehouse.settings import Settings
 
@@ -46,7 +48,7 @@ AGAINST_PEER = 200
 SAMPLED_SITES = 6
 ROUNDS = {"quick": 1, "large": 3}
 STAGES = {
-    **dict.fromkeys(("clock", "light", "atmosphere", "uv"), "compute: clock, light and UV"),
+    **dict.fromkeys(("clock", "broadband", "atmosphere", "uv"), "compute: clock, broadband and UV"),
     **dict.fromkeys(("broadband orientation", "uv orientation"), "compute: optima and trackers"),
     **dict.fromkeys(("retilt", "years"), "compute: re-tilting and years"),
 }
@@ -139,30 +141,35 @@ def where_time_goes(fleet):
             yield from analysis.run(inputs)
             spent[STAGES.get(analysis.name, "compute: the rest")] += time.perf_counter() - began
 
-        return replace(analysis, run=run) if analysis.run else analysis
+        return analysis if analysis.is_sql else replace(analysis, run=run)
+
+    def run_model(*arguments, run=ModelRunner.run):
+        timed("compute: SQL models", lambda: run(*arguments))
 
     settings = Settings()
     with open_store(Folder(fleet.folder)) as store, threadpool_limits(1):
         sites = all_sites(store.connection)
-        batch, *_ = plan_batches(store.connection, sites, {site.site: ANALYSES for site in sites})
+        batch, *_ = plan_batches(store.connection, sites, {site.site: GRAPH.analyses for site in sites})
         for path in sorted(fleet.files.iterdir())[: len(batch.members)]:
             timed("parse", lambda path=path: reading.read(unpack(path)[0], Options()))
-        works = timed("read", lambda: list(read_batch(store.connection, batch, settings)))
-        computing.compute(works[0])
-        with patch.object(computing, "ANALYSES", list(map(with_a_clock, ANALYSES))):
-            results = {work.site.site: computing.compute(work) for work in works}
-        timed("write", lambda: write_batch(store, ANALYSES, results, settings))
+        by_site = timed("read", lambda: read_batch(store.connection, batch, GRAPH.enabled(settings), settings))
+        payloads = list(by_site.values())
+        computing.compute(GRAPH.analyses, payloads[:1])
+        with patch.object(ModelRunner, "run", run_model):
+            results = computing.compute(list(map(with_a_clock, GRAPH.analyses)), payloads)
+        fingerprints = site_fingerprints(GRAPH, settings, results)
+        timed("write", lambda: write_batch(store, GRAPH.analyses, results, fingerprints))
     print("Where a site-year's time goes, in ms:")
-    print("".join(f"  {name:<36}{1000 * total / len(works):5.0f}\n" for name, total in spent.items()), end="")
+    print("".join(f"  {name:<36}{1000 * total / len(payloads):5.0f}\n" for name, total in spent.items()), end="")
 
 
 def growth(what, before, large, after):
     """The small fleet is timed before and after the large one, as a shared machine's speed drifts."""
 
-    def safe_divide(job):
+    def ratio(job):
         return getattr(large, job).seconds / statistics.mean(getattr(one, job).seconds for one in (before, after))
 
-    ratios = f"ingest {safe_divide('ingest'):.1f}×, refresh {safe_divide('refresh'):.1f}× (target 11×)"
+    ratios = f"ingest {ratio('ingest'):.1f}×, refresh {ratio('refresh'):.1f}× (target 11×)"
     peak_gb = max(large.ingest.peak_gb, large.refresh.peak_gb)
     print(f"Ten times the {what}: {ratios}; {peak_gb:.2f} GB at most (target 2 GB).")
 

@@ -12,26 +12,27 @@ from jobs.ingest.loading import Ingest
 from jobs.parallel.process import tune_for_many_arrays
 from jobs.readers.parse.layout import Options
 from jobs.refresh import refresh
+from tiltcore import series
 from tiltcore.clearsky import tabulated
-from warehouse.analyses.registry import ANALYSES
-from warehouse.analyses.resource import weighting
+from warehouse.analyses.registry import GRAPH
 from warehouse.catalog.sites import all_sites
 from warehouse.engine.batches import plan_batches, read_batch, write_batch
 from warehouse.engine.computing import compute
+from warehouse.engine.staleness import site_fingerprints
 from warehouse.folder import Folder
 
 ROUNDS = 7
-BANDS = {"broadband": ("light", "broadband orientation"), "uv": ("atmosphere", "uv", "uv orientation")}
+BANDS = {"broadband": ("broadband", "broadband orientation"), "uv": ("atmosphere", "uv", "uv orientation")}
 
 
-def works_of(ingest, site, analyses):
+def payloads_of(ingest, site, analyses):
     (batch,) = plan_batches(ingest.store.connection, [site], {site.site: analyses})
-    return read_batch(ingest.store.connection, batch, ingest.settings)
+    return list(read_batch(ingest.store.connection, batch, GRAPH.enabled(ingest.settings), ingest.settings).values())
 
 
 def store_to_store(ingest, site, analyses):
-    results = {work.site.site: compute(work) for work in works_of(ingest, site, analyses)}
-    write_batch(ingest.store, analyses, results, ingest.settings)
+    results = compute(analyses, payloads_of(ingest, site, analyses))
+    write_batch(ingest.store, analyses, results, site_fingerprints(GRAPH, ingest.settings, results))
 
 
 def main():
@@ -42,9 +43,9 @@ def main():
         sites = all_sites(ingest.store.connection)
 
         def seconds(band):
-            analyses = [analysis for analysis in ANALYSES if analysis.name in BANDS[band]]
+            analyses = [analysis for analysis in GRAPH.analyses if analysis.name in BANDS[band]]
             tabulated._table.cache_clear()
-            weighting._remembered_sun.cache_clear()
+            series._cached_sun.cache_clear()
             began = time.perf_counter()
             for site in sites:
                 store_to_store(ingest, site, analyses)

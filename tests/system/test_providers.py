@@ -9,7 +9,7 @@ from tests.support.providers import FAULTS, PLACE
 from tests.support.stations import made_up
 from warehouse.settings.service import Provider
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.only_light]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics]
 
 
 @pytest.mark.parametrize("name", Provider.built_in)

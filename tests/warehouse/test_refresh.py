@@ -6,9 +6,10 @@ from dataclasses import replace
 
 import pytest
 
+from jobs import refresh
 from tests.support.stations import made_up, station
-from warehouse.analyses.registry import ANALYSES
-from warehouse.engine import computing, staleness
+from warehouse.analyses.registry import GRAPH
+from warehouse.engine.graph import AnalysisGraph
 from warehouse.settings import Settings
 
 STATE = "select site, analysis, computed_utc from internal.analysis_state where site != ''"
@@ -21,9 +22,8 @@ def recomputed(tilthouse, change):
 
 
 def with_analysis(monkeypatch, name, **changes):
-    changed = [replace(analysis, **changes) if analysis.name == name else analysis for analysis in ANALYSES]
-    for module in (staleness, computing):
-        monkeypatch.setattr(module, "ANALYSES", changed)
+    changed = [replace(analysis, **changes) if analysis.name == name else analysis for analysis in GRAPH.analyses]
+    monkeypatch.setattr(refresh, "GRAPH", AnalysisGraph(changed, GRAPH.fleet))
 
 
 def test_nothing_to_do_publishes_nothing(demo):
@@ -60,7 +60,8 @@ def test_a_new_version_recomputes_the_analysis_and_those_that_need_it(stations, 
     with_analysis(monkeypatch, "broadband orientation", version=99)
     assert {name for _, name in recomputed(stations, lambda: stations("refresh"))} == {
         "broadband orientation",
-        *("rules", "daily", "aerosol", "measured aerosol", "pv", "soiling", "years", "uncertainty"),
+        *("rules", "resource_daily", "default_tilts", "aerosol", "measured aerosol", "aerosol_comparison"),
+        *("pv", "soiling", "sodis", "years", "uncertainty"),
     }
 
 
@@ -72,7 +73,7 @@ def test_settings_change_results(stations):
     before = stations.row(query)
     (stations.folder / "tilthouse.toml").write_text("[aerosol]\nangstrom_exponent = 1\n")
     assert not {name for _, name in recomputed(stations, lambda: stations("refresh"))} & {
-        "light",
+        "broadband",
         "broadband orientation",
     }
     (stations.folder / "tilthouse.toml").write_text(
@@ -93,7 +94,7 @@ def test_results_left_behind_are_marked_stale(stations):
 
 
 def test_a_site_that_fails_keeps_its_results_and_does_not_stop_the_others(stations, monkeypatch):
-    working = next(analysis for analysis in ANALYSES if analysis.name == "broadband orientation").run
+    working = next(analysis for analysis in GRAPH.analyses if analysis.name == "broadband orientation").run
 
     def run(inputs):
         if inputs.site.site == "miami":

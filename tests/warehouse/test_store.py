@@ -114,7 +114,7 @@ def test_a_writer_killed_before_publishing_is_caught_up_with(stations):
     killed = """
 import os, pathlib, sys
 from warehouse.folder import Folder
-from warehouse.store import open_store
+from warehouse.db.store import open_store
 with open_store(Folder(pathlib.Path(sys.argv[1]))) as store, store.job("ingest"):
     with store.change():
         store.connection.execute("update sites set name = 'Committed'")

@@ -6,13 +6,22 @@ from importlib.metadata import version
 from pathlib import Path
 
 import tiltcore
+from warehouse.db.sqlfiles import SQL_ROOT
+
+_WAREHOUSE = Path(__file__).parents[1]
+_COMPUTING_FILES = (
+    (Path(tiltcore.__file__).parent, "*.py"),
+    (_WAREHOUSE, "*.py"),
+    (_WAREHOUSE, "*.csv"),
+    (SQL_ROOT, "*.sql"),
+)
 
 
 @cache
 def computing_version() -> str:
     """With a hash of the code that computes, as two builds can bear one number."""
     digest = hashlib.sha256()
-    for package in (Path(tiltcore.__file__).parent, Path(__file__).parents[1]):
-        for path in sorted([*package.rglob("*.py"), *package.rglob("*.csv")], key=Path.as_posix):
+    for folder, pattern in _COMPUTING_FILES:
+        for path in sorted(folder.rglob(pattern), key=Path.as_posix):
             digest.update(path.read_text(encoding="utf-8").encode())  # as text, whatever its line ends
     return f"Tilthouse {version('tilthouse')} ({digest.hexdigest()[:8]}) with pvlib {version('pvlib')}"

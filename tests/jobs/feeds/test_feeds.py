@@ -13,10 +13,10 @@ from jobs.secrets import Secrets
 from tests.support.feeds import AT_PLACE, DAYS, asked, assert_no_secret, subscribe
 from tests.support.providers import SECRETS
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.only_light]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics]
 
 
-@pytest.mark.only_light("aerosol")
+@pytest.mark.topics("aerosol")
 def test_coordinates_alone_lead_to_an_answer(tilthouse, provider, set_clock):
     tilthouse.set(provider.settings(backfill_years=1))
     assert "`tilthouse run feeds`" in subscribe(tilthouse, "nasa_power").err

@@ -17,7 +17,7 @@ from jobs.interface.warehouse import Warehouse
 from jobs.interface.weather import read
 from warehouse import TilthouseError
 
-pytestmark = pytest.mark.only_light
+pytestmark = pytest.mark.topics
 
 DAYS = pd.date_range("2021-01-01", "2021-12-31")
 DAILY = pd.DataFrame({"date": DAYS, "GHI (kWh/m2/day)": 4 + DAYS.day % 3})
@@ -94,7 +94,7 @@ def test_a_bad_file_raises_after_the_good_one_is_stored(house, daily_file, tmp_p
 
 
 def test_a_site_that_cannot_be_computed_raises_with_the_cause(house, daily_file, monkeypatch):
-    def fail(_):
+    def fail(*_):
         raise TilthouseError("The sun is out.")
 
     monkeypatch.setattr(refresh, "compute", fail)

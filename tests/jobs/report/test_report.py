@@ -12,7 +12,7 @@ from jobs.report.svg import ticks
 from tests.jobs.readers.test_typical_years import GREENSBORO
 
 
-@pytest.mark.only_light
+@pytest.mark.topics
 def test_the_coverage_picture_counts_missing_days_but_not_blank_nights(tilthouse):
     ends = pd.date_range("2021-01-01 01:00", periods=240, freq="h", tz="Etc/GMT+5")
     frame = pd.DataFrame({"time": ends - pd.Timedelta("1h"), "ghi": GREENSBORO.ghi[:240]})

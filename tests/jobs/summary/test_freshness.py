@@ -47,7 +47,7 @@ def test_the_notice_leaves_the_pages_when_the_edit_is_undone(stations):
     assert "Drew 2 pages" in undone.out
 
 
-@pytest.mark.only_light
+@pytest.mark.topics
 @pytest.mark.one_writer
 def test_a_refresh_brings_the_new_answer_and_ends_the_notices(stations):
     for site in ("miami", "sand_point"):

@@ -103,7 +103,7 @@ def test_the_manual_lists_every_code():
     assert [code for code in codes if f"`{code}`" not in manual] == []
 
 
-@pytest.mark.only_light("treatment")
+@pytest.mark.topics("water")
 def test_the_terminal_and_the_page_give_the_same_plant_demand_and_warnings(tilthouse):
     tilthouse.set("[plants.factory]\ndemand_m3_day = 2000")
     days = pd.date_range("2020-01-01", "2020-12-31")  # a leap year, whose demand is not 365 days'

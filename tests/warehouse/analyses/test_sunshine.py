@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from tiltcore import sunshine
-from warehouse.analyses.registry import ANALYSES
 
 pytestmark = [pytest.mark.one_writer, pytest.mark.topics("water", "sunshine")]
 MJ = 1e6 / 3600
@@ -161,7 +160,8 @@ def test_ideams_stations_go_from_sunshine_to_every_result_and_are_scored(tilthou
     assert "universidad_del_valle" in out  # its December is blank in the table
     assert tilthouse.value("select missing_reason from site_summary where tilt_deg is null") == "dec has no data"
 
-    ANALYSES[:] = [analysis for analysis in ANALYSES if analysis.name in ("clock", "light", "sunshine")]
+    tilthouse.topics = ("sunshine",)
+    tilthouse.set('[sunshine]\nmodel = "page"')
     # Of the 167 radiation stations only those within about 4 km of these are loaded, which keeps the test short.
     lit, measured = (
         pd.read_csv(samples / "ideam_atlas" / name) for name in ("radiacion_brillo_solar.csv", "radiation_data.csv")

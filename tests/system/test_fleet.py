@@ -36,6 +36,7 @@ from warehouse.folder import Folder
 
 ROOT = Path(__file__).parents[2]
 SITES = 6
+TWO_SITES_STEPS = 20_000
 SETTINGS = f"""
 [collectors.rows]
 sites = ["{site_id(0)}"]
@@ -73,7 +74,7 @@ def workers_of(process_id):
 
 
 def test_processes_and_small_batches_give_what_one_process_does(fleet_folder, tilthouse, monkeypatch, tmp_path):
-    monkeypatch.setattr(batches, "BATCH_STEPS", 20_000)
+    monkeypatch.setattr(batches, "BATCH_STEPS", TWO_SITES_STEPS)
     monkeypatch.setattr(
         Processes, "runs_tasks_locally", False
     )  # or this process would finish before another had started
@@ -97,11 +98,12 @@ def test_processes_and_small_batches_give_what_one_process_does(fleet_folder, ti
 
 
 def test_an_interrupted_refresh_keeps_its_finished_sites(fleet_folder, loaded, monkeypatch):
-    def interrupted(work, compute=refresh.compute):
-        if work.site.site == site_id(4):
+    def interrupted(analyses, payloads, compute=refresh.compute):
+        if payloads[0].site.site == site_id(4):
             raise KeyboardInterrupt
-        return compute(work)
+        return compute(analyses, payloads)
 
+    monkeypatch.setattr(refresh, "_ITEM_STEPS", TWO_SITES_STEPS)
     with monkeypatch.context() as patched:
         patched.setattr(refresh, "compute", interrupted)
         loaded("refresh", code=130)
@@ -117,12 +119,11 @@ def test_an_interrupted_query_is_no_fault_of_the_file(fleet_folder, tilthouse, m
 
 
 def test_a_site_whose_rows_are_refused_does_not_take_its_batch_with_it(loaded, monkeypatch):
-    def spoilt(work, compute=refresh.compute):
-        tables = compute(work)
-        if work.site.site == site_id(1):
-            rows = tables["pv_yield"]
-            tables["pv_yield"] = rows.set_column(0, "system", pa.nulls(len(rows), pa.string()))
-        return tables
+    def spoilt(analyses, payloads, compute=refresh.compute):
+        results = compute(analyses, payloads)
+        rows = results[site_id(1)]["pv_yield"]
+        results[site_id(1)]["pv_yield"] = rows.set_column(0, "system", pa.nulls(len(rows), pa.string()))
+        return results
 
     monkeypatch.setattr(refresh, "compute", spoilt)
     monkeypatch.setattr(refresh, "explain", str)
@@ -222,6 +223,7 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(fleet_fo
         busy = next(address for address, tasks in dask.client.processing().items() if tasks)
         psutil.Process(process_ids[busy]).kill()
 
+    monkeypatch.setattr(refresh, "_ITEM_STEPS", 1)
     dask.add_workers(2)
     process_ids = dask.client.run(os.getpid)
     with after_results(1, kill_a_busy_worker, monkeypatch):
@@ -238,9 +240,9 @@ def test_a_cluster_gives_the_local_results_even_when_a_worker_is_killed(fleet_fo
 def test_no_workers_or_one_with_another_version_is_a_clear_error(loaded, dask, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster, "_PATIENCE_S", 0.3)
     assert "has had no worker" in loaded("refresh", "--cluster", dask.address, code=1).err
-    for package in ("tiltcore", "warehouse"):
+    for package in ("tiltcore", "warehouse", "sql"):
         shutil.copytree(ROOT / package, tmp_path / "other" / package)
-    with (tmp_path / "other" / "tiltcore" / "sky.py").open("a") as file:
+    with (tmp_path / "other" / "tiltcore" / "series.py").open("a") as file:
         file.write("# another build\n")
     dask.add_workers(1, tmp_path / "other")
     said = loaded("refresh", "--cluster", dask.address, code=1).err
