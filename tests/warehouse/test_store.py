@@ -190,9 +190,8 @@ def test_every_earlier_format_opens_whole_and_gains_the_new_results(stations_fol
         before = {table: records(old, query) for table, query in digests.items()}
     assert {table: tilthouse.rows(query) for table, query in digests.items()} == before
     tilthouse("refresh", "--site", "miami")
-    assert (
-        tilthouse.value("select distinct site from treatment_design semi join retilt_schedule using (site)") == "miami"
-    )
+    newer = "treatment_design semi join retilt_schedule using (site) semi join internal.treatment_plants using (site)"
+    assert tilthouse.value(f"select distinct site from {newer}") == "miami"
 
 
 def test_a_migration_that_fails_changes_nothing(stations, next_migration, monkeypatch):

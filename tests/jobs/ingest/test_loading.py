@@ -20,6 +20,7 @@ def stored(tilthouse, column="ghi_w_m2"):
 
 
 def test_a_bad_file_changes_nothing_and_does_not_stop_the_rest(tilthouse, tmp_path):
+    tilthouse.topics = None  # or their settings would make the folder
     folder = tmp_path / "files [new]"
     (folder / "deeper").mkdir(parents=True)
     frame = DAYS.frame().astype(object)
@@ -129,6 +130,7 @@ def test_flags_correct_a_site_only_while_it_holds_that_file_alone(tilthouse):
 
 
 def test_dry_run_tells_what_was_understood_and_stores_nothing(tilthouse):
+    tilthouse.topics = None  # or their settings would make the folder
     frame = DAYS.frame().assign(Battery=12.6)
     out = tilthouse.load(frame, *DAYS.flags, "--dry-run").out
     for expected in ("table", "10.000n_20.000e", "GHI (W/m2) -> ghi in W/m2", "UTC, labelled at the start", "Battery"):

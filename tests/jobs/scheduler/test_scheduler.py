@@ -61,7 +61,7 @@ def test_history_keeps_each_change_and_only_changes(stations):
 
 
 def test_a_backup_restores_elsewhere_and_never_writes_over_settings(stations, tmp_path):
-    stations.set("[radiation]\nalbedo = 0.2\n")
+    stations.set("# mine\n")
     backup = stations("backup").out.removeprefix("Wrote ").strip()
     revision = stations.value("select revision from warehouse_info")
     stations.set("# edited\n")
