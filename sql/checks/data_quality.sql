@@ -1,0 +1,16 @@
+-- The key is unique, and never NULL.
+from grain_violations('data_quality', 'site, dataset, year, month');
+
+-- Its dataset exists.
+from data_quality anti join internal.datasets using (site, dataset);
+
+-- Coverage is a percentage, and no flag counts more rows than the month has.
+from data_quality
+where coverage_pct not between 0 and 100
+    or greatest(impossible_count, stuck_count, night_offset_count, inconsistent_count, implausible_diffuse_count)
+        > row_count;
+
+-- Every repeated row is counted once.
+from (select site, dataset, sum(duplicate_count) as counted from data_quality group by all)
+left join (select site, dataset, count(*) as repeated from internal.duplicates group by all) using (site, dataset)
+where counted != coalesce(repeated, 0);

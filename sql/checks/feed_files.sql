@@ -1,0 +1,2 @@
+-- The key is unique, and never NULL.
+from grain_violations('feed_files', 'feed, file_name');

@@ -1,0 +1,5 @@
+-- The key is unique, and never NULL.
+from grain_violations('radiation', 'site, dataset, start_utc');
+
+-- Intervals lie within a dataset that exists, and do not overlap.
+from misplaced_intervals('radiation');
