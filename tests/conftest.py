@@ -2,6 +2,7 @@ import gc
 import json
 import os
 import shutil
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,7 +11,6 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
-import warehouse
 from jobs.cli import main
 from jobs.demo import STATIONS, station_file
 from jobs.ingest.loading import Ingest
@@ -22,8 +22,8 @@ from jobs.readers.files.source import unpack
 from jobs.readers.parse.layout import Options
 from jobs.refresh import refresh
 from tests.support.providers import SECRETS, StandIn
+from tests.support.queries import Queries, Snapshot
 from warehouse.db import store
-from warehouse.db.sqlfiles import records
 from warehouse.folder import Folder
 from warehouse.settings import Settings
 
@@ -63,7 +63,7 @@ class Outcome:
 
 
 @dataclass
-class Tilthouse:
+class Tilthouse(Queries):
     """The command line, on a warehouse of the test's own."""
 
     folder: Path
@@ -99,12 +99,8 @@ class Tilthouse:
     def rows(self, sql, *parameters):
         if (snapshot := self._snapshot()) not in self.readers:
             self.close()
-            connection = warehouse.connect(self.folder)
-            connection.execute(
-                "create temp macro broadband(name) as table from query_table(name) where band = 'broadband'"
-            )
-            self.readers[snapshot] = connection
-        return records(self.readers[snapshot], sql, *parameters)
+            self.readers[snapshot] = Snapshot(self.folder)
+        return self.readers[snapshot].rows(sql, *parameters)
 
     def _snapshot(self):
         path = (self.folder / "warehouse.duckdb").resolve()
@@ -113,14 +109,6 @@ class Tilthouse:
     def close(self):
         while self.readers:
             self.readers.popitem()[1].close()
-
-    def row(self, sql, *parameters):
-        (row,) = self.rows(sql, *parameters)
-        return row
-
-    def value(self, sql, *parameters):
-        (value,) = self.row(sql, *parameters).values()
-        return value
 
     def json(self, sql):
         return json.loads(self("query", sql, "--format", "json").out)
@@ -197,6 +185,20 @@ def stations(stations_folder, tilthouse):
 def demo(demo_folder, tilthouse):
     """The command line, on the demo's warehouse."""
     return tilthouse.on_a_copy_of(demo_folder)
+
+
+@pytest.fixture(scope="session")
+def station_tables(stations_folder):
+    """SQL on the warehouse of the three station years, for tests that run no command."""
+    with closing(Snapshot(stations_folder)) as snapshot:
+        yield snapshot
+
+
+@pytest.fixture(scope="session")
+def demo_tables(demo_folder):
+    """The same on the demo's warehouse."""
+    with closing(Snapshot(demo_folder)) as snapshot:
+        yield snapshot
 
 
 @pytest.fixture(scope="session")

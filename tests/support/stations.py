@@ -62,6 +62,10 @@ class Year:
         return pd.DataFrame({"start (UTC)": times, **columns}).round(1)
 
     @property
+    def place(self):
+        return self.location.latitude_deg, self.location.longitude_deg
+
+    @property
     def flags(self):
         return "--lat", self.location.latitude_deg, "--lon", self.location.longitude_deg
 

@@ -5,6 +5,7 @@ from itertools import groupby
 import numpy as np
 import pytest
 
+from tests.support.in_memory import compute, station_load
 from tiltcore.water import sodis
 
 UV_RULE = "[sodis.plain]\nwaveband_nm = [280, 400]\ndose_wh_m2 = 230\nthermal_factor = 1\n"
@@ -32,14 +33,15 @@ def test_hours_to_the_dose_skip_the_night(per_hour, hours):
     assert sodis.hours_to_dose(per_hour * lit, lit) == pytest.approx(hours, nan_ok=True)
 
 
-def test_shares_and_runs_equal_a_plain_count_of_days(stations):
-    stations.set(UV_RULE)
-    stations("refresh", "--site", "greensboro")
-    days = stations.rows(
+def test_shares_and_runs_equal_a_plain_count_of_days():
+    results = compute(["sodis", "resource_daily"], station_load("greensboro"), settings=UV_RULE)
+    days = results.rows(
         "select month(date) as month, uv_wh_m2_day as uv from resource_daily where site = 'greensboro' order by date"
     )
     query = "from sodis_feasibility join periods using (period) where parameters = 'plain' and plane = 'horizontal'"
-    for row in stations.rows(query):
+    months = results.rows(query)
+    assert len(months) == 12
+    for row in months:
         own = [at for at, day in enumerate(days) if day["month"] == row["sort_order"]]
         one, two = ([sum(days[(at + on) % 365]["uv"] for on in range(n)) >= 230 for at in own] for n in (1, 2))
         longest = max((len(list(run)) for passed, run in groupby(one) if not passed), default=0)
@@ -47,19 +49,19 @@ def test_shares_and_runs_equal_a_plain_count_of_days(stations):
         assert row["failing_run_days"] == longest <= row["whole_failing_run_days"]
         assert row["dose_wh_m2_day"] == pytest.approx(np.mean([days[at]["uv"] for at in own]), rel=1e-4)
         assert row["days_needed"] == (1 if np.mean(one) >= 0.9 else 2 if np.mean(two) >= 0.9 else None)
-    assert stations.value(f"select whole_failing_run_days from ({query}) where period = 'dec'") > 62
+    assert results.value(f"select whole_failing_run_days from ({query}) where period = 'dec'") > 62
 
 
-def test_the_best_tilt_waveband_heat_and_hours(stations):
-    stations.set(
+def test_the_best_tilt_waveband_heat_and_hours():
+    settings = (
         UV_RULE
         + "[sodis.black]\nwaveband_nm = [280, 400]\ndose_wh_m2 = 230\nabsorptance = 0.9\nheat_loss_w_m2_k = 15\n"
         + "[sodis.noon]\nwaveband_nm = [280, 4000]\ndose_wh_m2 = 2500\nexposure_hours = [9.5, 14.5]\n"
     )
-    stations("refresh", "--site", "miami")
+    results = compute(["sodis"], station_load("miami"), settings=settings)
     query = "from sodis_feasibility where site = 'miami' and plane = 'optimum' and period = 'apr'"
-    rules = {row["parameters"]: row for row in stations.rows(query)}
-    best = stations.row("from optimum_tilt where site = 'miami' and band = 'uv' and period = 'apr'")
+    rules = {row["parameters"]: row for row in results.rows(query)}
+    best = results.row("from optimum_tilt where site = 'miami' and band = 'uv' and period = 'apr'")
     assert rules["plain"]["tilt_deg"] == best["tilt_deg"]
     assert rules["plain"]["dose_wh_m2_day"] == pytest.approx(best["irradiation_wh_m2_day"], rel=0.001)
     assert rules["e_coli"]["waveband"] == "350-450 nm"
@@ -70,11 +72,11 @@ def test_the_best_tilt_waveband_heat_and_hours(stations):
     assert rules["noon"]["hours_to_dose_h"] == pytest.approx(2500 / rules["noon"]["dose_wh_m2_day"] * 5, rel=0.05)
 
 
-def test_monthly_means_give_no_shares_and_no_verdict_speaks_of_safety(demo):
-    assert demo.row("""
+def test_monthly_means_give_no_shares_and_no_verdict_speaks_of_safety(demo_tables):
+    assert demo_tables.row("""
         select distinct observed_days, one_day_pct, failing_run_days, verdict like '%mean sun%' as says_so
         from sodis_feasibility where site = 'santiago'
     """) == {"observed_days": 0, "one_day_pct": None, "failing_run_days": None, "says_so": True}
-    assert not demo.rows(
+    assert not demo_tables.rows(
         "from sodis_feasibility where verdict not like 'rule %' or verdict like '%safe%' or not is_indicative"
     )

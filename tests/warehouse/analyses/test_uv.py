@@ -7,20 +7,23 @@ import pandas as pd
 import pvlib
 import pytest
 
+from tests.support.in_memory import compute, load, loads_of, station_load
 from tests.support.stations import made_up, station
 from tiltcore import uv
 from tiltcore.clearsky.tabulated import Atmosphere, clear_sky
 from tiltcore.location import Location
+from warehouse.literature import table_path
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.topics("orientation")]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics()]
+UV_ORIENTATION = ["uv orientation"]
 CITIES = ("arica", "antofagasta", "santiago", "concepcion", "temuco", "puerto_montt")
 REFERENCE_TILTS = [10, 14, 18, 21, 22, 25]
 GREENSBORO = station("greensboro")
 UV_YEAR = "from optimum_tilt where band = 'uv' and period = 'year'"
 
 
-def of_cities(tilthouse, query):
-    found = {row["site"]: row for row in tilthouse.rows(query)}
+def of_cities(results, query):
+    found = {row["site"]: row for row in results.rows(query)}
     return [found[city] for city in CITIES]
 
 
@@ -51,15 +54,14 @@ def test_the_extraterrestrial_share_is_g173s():
     assert np.trapezoid(spectrum, spectrum.index) / 1366.1 == pytest.approx(uv.EXTRATERRESTRIAL_SHARE, abs=5e-5)
 
 
-def test_walds_shares_in_sql(stations):
-    shares = [stations.value("select uv_from_ghi(100, ?)", clearness) for clearness in (0.05, 0.8)]
+def test_walds_shares_in_sql(station_tables):
+    shares = [station_tables.value("select uv_from_ghi(100, ?)", clearness) for clearness in (0.05, 0.8)]
     assert [share["uva"] + share["uvb"] for share in shares] == pytest.approx([7.15, 5.68], abs=0.005)
 
 
-def test_chile_with_a_fixed_diffuse_fraction_gives_the_reference(demo):
-    demo.set("[uv]\ndiffuse_fraction = 0.6")
-    demo("refresh")
-    rows = of_cities(demo, UV_YEAR)
+def test_chile_with_a_fixed_diffuse_fraction_gives_the_reference():
+    results = compute(UV_ORIENTATION, *loads_of(table_path("chile_uv")), settings="[uv]\ndiffuse_fraction = 0.6")
+    rows = of_cities(results, UV_YEAR)
     assert [row["tilt_deg"] for row in rows] == pytest.approx(REFERENCE_TILTS, abs=1)
     assert [row["gain_pct"] for row in rows] == pytest.approx([0.94, 1.69, 3.11, 4.14, 4.77, 6.16], abs=0.3)
     gains = "from adjustment_gain where (sky_model, facing, schedule) = ('isotropic', 'equator', '{}')"
@@ -67,30 +69,32 @@ def test_chile_with_a_fixed_diffuse_fraction_gives_the_reference(demo):
         ("latitude", [0.37, 0.68, 1.04, 1.65, 2.08, 3.69]),
         ("monthly", [2.95, 3.97, 5.66, 6.91, 7.65, 9.44]),
     ):
-        assert [row["gain_pct"] for row in of_cities(demo, gains.format(schedule))] == pytest.approx(expected, abs=0.3)
-    assert "fixed" in demo.value("select indicative_reason from result_inputs where site = 'arica'")
+        assert [row["gain_pct"] for row in of_cities(results, gains.format(schedule))] == pytest.approx(
+            expected, abs=0.3
+        )
+    assert "fixed" in results.value("select indicative_reason from result_inputs where site = 'arica'")
 
 
-def test_chile_by_default_is_near_the_reference_and_keeps_its_totals(demo):
-    assert [row["tilt_deg"] for row in of_cities(demo, UV_YEAR)] == pytest.approx(REFERENCE_TILTS, abs=6)
-    january = demo.row("from resource_monthly where site = 'arica' and period = 'jan'")
+def test_chile_by_default_is_near_the_reference_and_keeps_its_totals(demo_tables):
+    assert [row["tilt_deg"] for row in of_cities(demo_tables, UV_YEAR)] == pytest.approx(REFERENCE_TILTS, abs=6)
+    january = demo_tables.row("from resource_monthly where site = 'arica' and period = 'jan'")
     assert (january["uv_wh_m2_day"], january["uv_source"]) == (pytest.approx(436.13), "supplied")
     assert (january["ghi_wh_m2_day"], january["uva_wh_m2_day"]) == (None, None)
 
 
-def test_a_clear_year_at_almeria_is_as_navntoft_measured(tilthouse):
+def test_a_clear_year_at_almeria_is_as_navntoft_measured():
     year = replace(made_up(37.1, -2.4), location=Location(37.1, -2.4, 500))
     sun = year.sun
     total = spectra(np.minimum(sun.zenith_deg, 89.9), 500, 0.1, year.solar_time.day_of_year.to_numpy())
     dni, dhi = total("dni") * sun.lit_fraction, total("dhi") * sun.lit_fraction
     clear = replace(year, ghi=dhi + dni * sun.cos_zenith.clip(0), dni=dni, dhi=dhi)
-    tilthouse.load(clear.frame(), *year.flags, "--altitude", 500)
+    results = compute(UV_ORIENTATION, load(clear.frame(), year.place, altitude_m=500))
     query = """
         select period, max(irradiation_wh_m2_day) filter (tilt_deg = 37)
             / max(irradiation_wh_m2_day) filter (tilt_deg = 0) as ratio
         from tilted_irradiation where band = 'uv' and azimuth_deg = 180 group by period
     """
-    ratios = {row["period"]: row["ratio"] for row in tilthouse.rows(query)}
+    ratios = {row["period"]: row["ratio"] for row in results.rows(query)}
     assert 1.02 <= ratios["year"] <= 1.06
     assert ratios["jun"] < 1
     assert 1.20 <= ratios["dec"] <= 1.35
@@ -98,12 +102,12 @@ def test_a_clear_year_at_almeria_is_as_navntoft_measured(tilthouse):
 
 @pytest.mark.parametrize("given", ["GHI (W/m2)", "UV (W/m2)"])
 @pytest.mark.parametrize("sky_model", uv.SKY_MODELS)
-def test_an_overcast_hour_gains_nothing_from_tilt(tilthouse, given, sky_model):
+def test_an_overcast_hour_gains_nothing_from_tilt(given, sky_model):
     days = made_up(45, 0, days=9, cloudiness=0)
-    light = 0.15 * days.ghi * (0.06 if given.startswith("UV") else 1)
-    tilthouse.load(days.frame().iloc[:, :1].assign(**{given: light}), *days.flags, "--site", "s")
+    irradiance = 0.15 * days.ghi * (0.06 if given.startswith("UV") else 1)
+    results = compute(["uv"], load(days.frame().iloc[:, :1].assign(**{given: irradiance}), days.place, site="s"))
     for tilt_deg in (10, 45):
-        hours = tilthouse.rows(
+        hours = results.rows(
             "from plane_series('s', ?, 180, ?, waveband := 'uv') where ghi_w_m2 > 0", tilt_deg, sky_model
         )
         assert len(hours) > 60
@@ -129,6 +133,13 @@ def test_uv_has_its_own_split_and_the_engine_agrees_with_sql(stations):
     )
 
 
+def uv_alone(shares, rule):
+    """Shares of Greensboro's GHI, as means over a pandas frequency."""
+    ghi = pd.Series(GREENSBORO.ghi, pd.date_range("2021", periods=8760, freq="h")).resample(rule).mean()
+    frame = pd.DataFrame({f"{name} (W/m2)": share * ghi for name, share in shares.items()})
+    return frame.rename_axis("date").reset_index()
+
+
 @pytest.mark.parametrize(
     ("columns", "source", "factor"),
     [
@@ -138,26 +149,30 @@ def test_uv_has_its_own_split_and_the_engine_agrees_with_sql(stations):
     ],
 )
 @pytest.mark.parametrize("rule", ["h", "D", "MS"])
-def test_supplied_uv_at_any_step_without_ghi(tilthouse, columns, source, factor, rule):
-    ghi = pd.Series(GREENSBORO.ghi, pd.date_range("2021", periods=8760, freq="h")).resample(rule).mean()
-    frame = pd.DataFrame({f"{name} (W/m2)": share * ghi for name, share in columns.items()}).rename_axis("date")
-    assert "of UV a day" in tilthouse.load(frame.reset_index(), *GREENSBORO.flags).out
-    summary = tilthouse.row("from site_summary")
+def test_supplied_uv_at_any_step_without_ghi(columns, source, factor, rule):
+    results = compute(["broadband orientation", *UV_ORIENTATION], load(uv_alone(columns, rule), GREENSBORO.place))
+    summary = results.row("from site_summary")
     assert (summary["uv_source"], summary["tilt_deg"]) == (source, None)
     assert summary["uv_wh_m2_day"] == pytest.approx(factor * GREENSBORO.ghi.sum() / 365, rel=0.003)
     assert 12 <= summary["uv_tilt_deg"] <= 25
+    assert "of UV a day" in results.answers()
+
+
+def test_uv_without_ghi_gets_an_answer_in_the_terminal(tilthouse):
+    assert "of UV a day" in tilthouse.load(uv_alone({"UVA": 0.05}, "MS"), *GREENSBORO.flags).out
 
 
 @pytest.mark.parametrize("dataset", ["table_subdaily", "uv_sensor"])
 def test_a_month_of_measured_uv_calibrates_the_year(tilthouse, dataset):
     frame = GREENSBORO.frame()
-    tilthouse.load(frame, *GREENSBORO.flags, "--site", "s")
+    modelled = compute(["uv"], load(frame, GREENSBORO.place, site="s"))
     months = "from resource_monthly where dataset = 'table_subdaily' and period = ?"
-    before = tilthouse.row(months, "oct")
-    june = tilthouse.rows("from plane_series('s', 0, 0, waveband := 'uv') where month(date) = 6")
+    before = modelled.row(months, "oct")
+    june = modelled.rows("from plane_series('s', 0, 0, waveband := 'uv') where month(date) = 6")
     measured = pd.DataFrame(
         {"start (UTC)": [row["start_utc"] for row in june], "UV (W/m2)": [0.8 * row["ghi_w_m2"] for row in june]}
     )
+    tilthouse.load(frame, *GREENSBORO.flags, "--site", "s", "--no-refresh")
     tilthouse.load(measured, "--site", "s", "--dataset", dataset, name="uv.csv")
     after = tilthouse.row(months, "oct")
     assert (before["uv_source"], after["uv_source"]) == ("modelled", "calibrated")
@@ -165,67 +180,74 @@ def test_a_month_of_measured_uv_calibrates_the_year(tilthouse, dataset):
     assert tilthouse.row(months, "jun")["uv_source"] == ("supplied" if dataset == "table_subdaily" else "calibrated")
 
 
-def test_a_uv_albedo_changes_uv_alone(stations):
-    wall = (
-        "select irradiation_wh_m2_day from tilted_irradiation where (site, band, period, tilt_deg, azimuth_deg) "
-        "= ('miami', ?, 'year', 90, 0)"
-    )
-    stations.set("[uv]\ndiffuse_fraction = 1")
-    stations("refresh")
-    before = [stations.value(wall, band) for band in ("broadband", "uv")]
-    stations.set("[uv]\ndiffuse_fraction = 1\nalbedo = 0.05")
-    stations("refresh")
-    after = [stations.value(wall, band) for band in ("broadband", "uv")]
+def test_a_uv_albedo_changes_uv_alone():
+    def on_a_wall(settings):
+        results = compute(["broadband orientation", *UV_ORIENTATION], station_load("miami"), settings=settings)
+        query = """
+            select irradiation_wh_m2_day from tilted_irradiation
+            where (band, period, tilt_deg, azimuth_deg) = (?, 'year', 90, 0)
+        """
+        return [results.value(query, band) for band in ("broadband", "uv")]
+
+    before = on_a_wall("[uv]\ndiffuse_fraction = 1")
+    after = on_a_wall("[uv]\ndiffuse_fraction = 1\nalbedo = 0.05")
     assert after == pytest.approx([before[0], before[1] * 1.05 / 1.2], rel=0.002)
 
 
-def test_the_sites_aerosol_makes_uv_more_diffuse_and_is_labelled(stations):
-    before = stations.value("select uv_gain_pct from site_summary where site = 'greensboro'")
+def test_the_sites_aerosol_makes_uv_more_diffuse_and_is_labelled(station_tables):
+    def under(haze):
+        greensboro = station_load("greensboro")
+        return compute(UV_ORIENTATION, greensboro, load(haze, GREENSBORO.place, site="greensboro", dataset="haze"))
+
+    before = station_tables.value("select uv_gain_pct from site_summary where site = 'greensboro'")
     days = ["2020-01-05", "2020-01-06", "2020-01-07", "2020-02-01", "2020-03-05", "2020-03-06", "2020-03-07"]
     haze = pd.DataFrame(
         {"date": days, "AOD500": [0.5] * 3 + [3] + [0.7] * 3, "Angstrom exponent": 1, "Total ozone (DU)": 280}
     )
-    stations.load(haze, "--site", "greensboro", "--dataset", "haze")
-    air = {
+    results = under(haze)
+    atmosphere = {
         row["period"]: row
-        for row in stations.rows("from atmosphere_monthly where (site, dataset) = ('greensboro', 'tmy3_subdaily')")
+        for row in results.rows("from atmosphere_monthly where (site, dataset) = ('greensboro', 'tmy3_subdaily')")
     }
-    assert (air["jan"]["angstrom_beta"], air["jan"]["aod_source"], air["jan"]["water_source"]) == (
+    assert (atmosphere["jan"]["angstrom_beta"], atmosphere["jan"]["aod_source"], atmosphere["jan"]["water_source"]) == (
         0.25,
         "haze",
         "assumed",
     )
-    assert (air["feb"]["aod500"], air["feb"]["aod_source"]) == (pytest.approx(0.6), "interpolated")
-    assert 0 < air["jan"]["cloudiness_pct"] < 100
-    after = stations.row("from site_summary where site = 'greensboro'")
+    assert (atmosphere["feb"]["aod500"], atmosphere["feb"]["aod_source"]) == (pytest.approx(0.6), "interpolated")
+    assert 0 < atmosphere["jan"]["cloudiness_pct"] < 100
+    after = results.row("from site_summary where site = 'greensboro'")
     assert after["uv_gain_pct"] < 0.7 * before
     assert after["is_uv_indicative"]
-    haze = pd.DataFrame({"date": pd.date_range("2021", periods=365), "AOD500": 0.2, "Total ozone (DU)": 280})
-    stations.load(haze, "--site", "greensboro", "--dataset", "haze", name="year.csv")
-    assert not stations.value("select is_uv_indicative from site_summary where site = 'greensboro'")
+    whole_year = pd.DataFrame({"date": pd.date_range("2021", periods=365), "AOD500": 0.2, "Total ozone (DU)": 280})
+    results = under(pd.concat([haze.astype({"date": "datetime64[us]"}), whole_year]))
+    assert not results.value("select is_uv_indicative from site_summary where site = 'greensboro'")
 
 
-def test_rejected_uv_does_not_calibrate(tilthouse):
+def test_rejected_uv_does_not_calibrate():
+    def factor(uv_w_m2):
+        results = compute(["uv"], load(GREENSBORO.frame().assign(**{"UV (W/m2)": uv_w_m2}), GREENSBORO.place))
+        return results.value("select calibration_factor from result_inputs where band = 'uv'")
+
     clean = np.where(np.arange(8760) < 90 * 24, 0.05 * GREENSBORO.ghi, np.nan)
     faulty = clean.copy()
     faulty[12:200:24], faulty[40 * 24 : 54 * 24] = 500, 25
-    for site, light in {"clean": clean, "faulty": faulty}.items():
-        frame = GREENSBORO.frame().assign(**{"UV (W/m2)": light})
-        tilthouse.load(frame, *GREENSBORO.flags, "--site", site, name=f"{site}.csv")
-    factor = "select calibration_factor from result_inputs where site = ? and band = 'uv'"
-    assert tilthouse.value(factor, "faulty") == pytest.approx(tilthouse.value(factor, "clean"), rel=0.02)
+    expected = factor(clean)
+    assert expected > 0
+    assert factor(faulty) == pytest.approx(expected, rel=0.02)
 
 
-@pytest.mark.parametrize(("late_share", "is_doubted"), [(0.05, False), (0.005, True), (0.11, True)])
-def test_uv_that_contradicts_the_ghi_is_doubted_aloud(tilthouse, late_share, is_doubted):
-    light = np.where(np.arange(8760) < 181 * 24, 0.05, late_share) * GREENSBORO.ghi
-    printed = tilthouse.load(GREENSBORO.frame().assign(**{"UV (W/m2)": light}), *GREENSBORO.flags).out
-    assert ("check its sensor" in printed) == is_doubted
+@pytest.mark.parametrize(("late_share", "has_warning"), [(0.05, False), (0.005, True), (0.11, True)])
+def test_uv_that_contradicts_the_ghi_gets_a_warning(late_share, has_warning):
+    uv_w_m2 = np.where(np.arange(8760) < 181 * 24, 0.05, late_share) * GREENSBORO.ghi
+    frame = GREENSBORO.frame().assign(**{"UV (W/m2)": uv_w_m2})
+    printed = compute(["broadband orientation", *UV_ORIENTATION], load(frame, GREENSBORO.place)).answers()
+    assert ("check its sensor" in printed) == has_warning
 
 
 def daily_uva(tilthouse, paths, uv_headers, *flags):
     """Each whole day's UV-A as supplied, and as modelled at a second site that was given no UV."""
-    tilthouse("ingest", *paths, *flags, "--site", "given")
+    tilthouse("ingest", *paths, *flags, "--site", "given", "--no-refresh")
     tilthouse("ingest", *paths, *flags, "--site", "modelled", *(f"--column={header}=ignore" for header in uv_headers))
     assert (
         tilthouse.value("select light_source from result_inputs where site = 'modelled' and band = 'uv'") == "modelled"
@@ -250,8 +272,8 @@ def test_modelled_uva_against_nasa_power_in_sydney(samples, tilthouse):
     assert np.sqrt((errors**2).mean()) < 0.1
 
 
-def test_measured_uva_from_mexico_city_yields_optima(samples, tilthouse):
-    tilthouse("ingest", samples / "sedema_uv" / "UVA_2015.csv", "--lat", 19.4, "--lon", -99.1, "--altitude", 2240)
-    found = tilthouse.rows("select site, uv_tilt_deg, uv_source from site_summary where uv_tilt_deg is not null")
+def test_measured_uva_from_mexico_city_yields_optima(samples):
+    results = compute(UV_ORIENTATION, *loads_of(samples / "sedema_uv" / "UVA_2015.csv", (19.4, -99.1, 2240)))
+    found = results.rows("select site, uv_tilt_deg, uv_source from site_summary where uv_tilt_deg is not null")
     assert len(found) >= 3
     assert all(row["uv_source"] == "scaled_uva" and 8 <= row["uv_tilt_deg"] <= 20 for row in found)
