@@ -46,13 +46,18 @@ def run(tilthouse, block):
             Path(file).write_text(printed, encoding="utf-8")
 
 
-@pytest.mark.parametrize("block", blocks("console"))
-def test_commands_print_what_is_shown(demo, tmp_path, monkeypatch, block):
+@pytest.fixture
+def users_files(tmp_path, monkeypatch):
+    """Those that the manual names, in the working folder."""
     monkeypatch.chdir(tmp_path)
     Path("weather.epw").write_text(epw())
     Path("ridge.csv").write_text(blocks("csv")[0].values[0])
     ends = pd.date_range("2021-01-01 01:00", periods=8760, freq="h")
     pd.DataFrame({"Time": ends, "Ch1": GREENSBORO.ghi}).to_csv("station.csv", index=False)
+
+
+@pytest.mark.parametrize("block", blocks("console"))
+def test_commands_print_what_is_shown(demo, users_files, block):
     run(demo, block)
 
 
@@ -103,10 +108,14 @@ def test_sql_runs_and_the_cookbook_gives_rows(demo, tmp_path):
 
 
 @pytest.mark.parametrize("block", blocks("python"))
-def test_python_runs(demo, monkeypatch, capsys, block):
-    monkeypatch.setenv("TILTHOUSE_DIR", str(demo.folder))
+def test_python_runs(users_files, monkeypatch, capsys, block):
+    monkeypatch.delenv("TILTHOUSE_DIR", raising=False)
+    monkeypatch.setenv("MPLBACKEND", "agg")
     exec(block, {})
-    assert "poa_w_m2" in capsys.readouterr().out
+    assert re.search(r"Best plane: \d+°|tilt_deg|best_orientation", capsys.readouterr().out)
+    if "savefig" in block:
+        assert len(block.splitlines()) <= 5
+        assert Path("optimum.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_data_dictionary_is_current():

@@ -66,10 +66,11 @@ def _on_arrow(name: str) -> Callable[..., Any]:
     def call(*arrays: Any) -> Any:
         # Imported at the first call, so that a query without solar functions starts quickly.
         import polars as pl
+        import pyarrow as pa
 
         from warehouse.expressions import for_sql
 
-        frame = pl.DataFrame({f"argument_{place}": array for place, array in enumerate(arrays)})
+        frame = pl.DataFrame(pa.table(list(arrays), [f"argument_{place}" for place in range(len(arrays))]).to_reader())
         return frame.select(getattr(for_sql, name)(*map(pl.col, frame.columns))).to_series().to_arrow()
 
     # DuckDB counts the parameters.

@@ -38,7 +38,7 @@ class Warehouse:
     """
 
     def __init__(self, directory: PathLike | None = None) -> None:
-        # A worker process imports the user's script again, and would run an unguarded one a second time.
+        # A library starts processes only when it is asked to.
         self._caller = Caller(Folder(Folder.locate(directory).root.absolute()), quietly, default_workers=1)
 
     def __repr__(self) -> str:
@@ -59,8 +59,7 @@ class Warehouse:
         source : A file, folder or pattern; a pandas or polars frame; what a pvlib reader or `tilthouse.read`
             returns; or a list of these. Each is stored whole or not at all.
         refresh : False leaves the results to a later `refresh()`.
-        workers : Processes to use; by default the setting `compute.workers`, else one. With more, a script needs
-            the guard `if __name__ == "__main__":`.
+        workers : Processes to use; by default the setting `compute.workers`, else one.
         **options : As for `tilthouse.read`, such as `site`, `latitude_deg`, `longitude_deg`, `timezone` and `label`.
 
         Returns
@@ -85,8 +84,7 @@ class Warehouse:
         ----------
         site : Only this site.
         full : Recompute even what is up to date.
-        workers : Processes to use; by default the setting `compute.workers`, else one. With more, a script needs
-            the guard `if __name__ == "__main__":`.
+        workers : Processes to use; by default the setting `compute.workers`, else one.
         cluster : The address of a Dask scheduler to compute on instead.
 
         Raises

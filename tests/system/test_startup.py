@@ -40,3 +40,18 @@ print(len(result.computed_sites))
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
     run = subprocess.run([sys.executable, script], capture_output=True, text=True, cwd=tmp_path, env=environment)
     assert (run.stdout, run.stderr) == ("started\n2\n", "")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["-m", "tilthouse", "--help"],
+        ["-c", f"import tilthouse; print(tilthouse.optimize({str(station_file('miami'))!r}).tilt_deg, 'Usage')"],
+    ],
+    ids=["the command", "the import"],
+)
+def test_a_users_own_jobs_module_is_left_alone(tmp_path, command):
+    (tmp_path / "jobs.py").write_text("raise SystemExit('the wrong jobs')")
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    run = subprocess.run([sys.executable, *command], capture_output=True, text=True, cwd=tmp_path, env=environment)
+    assert (run.stderr, "Usage" in run.stdout) == ("", True)

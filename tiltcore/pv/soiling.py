@@ -39,8 +39,8 @@ def hsu_loss(mass_g_m2: Floats) -> Floats:
 
     Notes
     -----
-    The model is validated only up to 10 g/m², a loss of about 31 %. A larger mass is neither refused nor reported: the
-    loss levels off at 34.37 % however much settles, so the real loss may be larger.
+    The model is validated only up to 10 g/m², a loss of about 31 %. Beyond that the loss levels off at 34.37 %
+    however much settles, so the real loss may be larger.
 
     References
     ----------

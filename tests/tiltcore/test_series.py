@@ -1,0 +1,48 @@
+"""An `IrradianceSeries` from arrays alone."""
+
+import numpy as np
+import pytest
+
+from tests.support.stations import pvlib_poa, station
+from tiltcore.preparation.broadband import prepare_series
+
+YEAR = station("greensboro")
+DAYS = np.bincount(YEAR.month) / 24
+MISSING = np.full(8760, np.nan)
+
+
+def prepared(start_s=YEAR.start_s, ghi=YEAR.ghi, dni=YEAR.dni, dhi=YEAR.dhi):
+    return prepare_series(start_s, YEAR.duration_s, ghi, dni, dhi, YEAR.location, is_typical_year=True)
+
+
+def mean_days(series, *plane):
+    daytime = series.daytime
+    return daytime.mean_day(daytime.poa(*plane))
+
+
+def test_a_clean_year_gives_pvlibs_months():
+    series, report = prepared()
+    expected = np.bincount(YEAR.month, pvlib_poa(YEAR, YEAR.sun, 30, 150, "perez")) / DAYS
+    assert mean_days(series, 30, 150) == pytest.approx(expected, rel=3e-3)
+    assert (series.resolution, series.sky_model, report.is_usable.all()) == ("subdaily", "perez", True)
+
+
+def test_a_late_clock_is_corrected():
+    assert mean_days(prepared(YEAR.start_s + 7200)[0], 90, 90) == pytest.approx(mean_days(prepared()[0], 90, 90))
+
+
+def test_ghi_alone_is_checked_split_and_weighted_for_its_gaps():
+    ghi = np.where(np.random.default_rng(0).uniform(size=8760) < 0.2, np.nan, YEAR.ghi)
+    ghi[4308] = 2500
+    series, report = prepared(ghi=ghi, dni=MISSING, dhi=MISSING)
+    assert (report.flag_counts["impossible"].sum(), report.modelled_split_share) == (1, 1)
+    assert report.coverage.mean() == pytest.approx(0.8, abs=0.02)
+    assert mean_days(series, 0, 180) @ DAYS == pytest.approx(YEAR.ghi.sum(), rel=0.015)
+
+
+def test_days_are_cut_into_hours_that_keep_their_totals():
+    daily = YEAR.ghi.reshape(365, 24).mean(axis=1)
+    rows = YEAR.start_s[::24], np.full(365, 86_400.0), daily, MISSING[:365], MISSING[:365]
+    series, _ = prepare_series(*rows, YEAR.location, is_typical_year=True)
+    assert (series.resolution, series.duration_s.max()) == ("daily", 3600)
+    assert mean_days(series, 0, 180) @ DAYS == pytest.approx(YEAR.ghi.sum(), rel=2e-3)

@@ -1,0 +1,64 @@
+"""Warehouses that a release wrote open whole in this version."""
+
+import shutil
+import zipfile
+from pathlib import Path
+
+import duckdb
+import pytest
+from polars.testing import assert_frame_equal
+
+import warehouse
+from warehouse.db import schema
+from warehouse.folder import Folder
+
+BACKUP = Path(__file__).parent / "released" / "format_3.zip"
+# They say when things ran, and what is stale.
+BOOKKEEPING = ("main.warehouse_info", "main.job_runs", "internal.analysis_state")
+MUST_HAVE_ROWS = ("horizons", "aerosol", "aerosol_impact", "collector_optimum", "treatment_design", "pv_yield")
+
+
+def contents(connection, names):
+    return {name: connection.sql(f"from {name} order by all").pl().drop("is_stale", strict=False) for name in names}
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """Every public table and view, and every internal table, as the release shows them."""
+    with zipfile.ZipFile(BACKUP) as archive:
+        path = archive.extract("warehouse.duckdb", tmp_path_factory.mktemp("released"))
+    with duckdb.connect(path, read_only=True) as plain:
+        listed = plain.sql("""
+            select table_schema || '.' || table_name from information_schema.tables
+            where table_schema = 'main' or table_type = 'BASE TABLE'
+        """).fetchall()
+        assert plain.sql("select format_version from warehouse_info").fetchall() == [(3,)]
+        found = contents(plain, (name for (name,) in listed if name not in BOOKKEEPING))
+    assert all(found[f"main.{name}"].height for name in MUST_HAVE_ROWS)
+    return found
+
+
+def assert_holds(folder, expected):
+    with warehouse.connect(folder) as connection:
+        assert schema.is_current(connection)
+        for name, rows in contents(connection, expected).items():
+            assert_frame_equal(rows.select(expected[name].columns), expected[name], rel_tol=1e-6, abs_tol=1e-9)
+
+
+def test_a_released_warehouse_opens_whole_and_a_refresh_gives_the_same_results(released, tilthouse):
+    with zipfile.ZipFile(BACKUP) as archive:
+        archive.extractall(tilthouse.folder)
+    (folder := Folder(tilthouse.folder)).private.mkdir()
+    shutil.copy(folder.published, folder.store)
+
+    assert_holds(tilthouse.folder, released)
+    assert "Recomputed 2 sites" in tilthouse("refresh").out
+    assert_holds(tilthouse.folder, {name: rows for name, rows in released.items() if name.startswith("main.")})
+    tilthouse("status", "--check")
+
+
+def test_a_released_backup_is_restored_with_its_settings(released, tilthouse):
+    tilthouse("restore", BACKUP)
+    assert_holds(tilthouse.folder, released)
+    assert "[plants.factory]" in Folder(tilthouse.folder).settings.read_text()
+    assert "factory" in tilthouse("site", "show", "valley").out
