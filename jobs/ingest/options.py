@@ -1,10 +1,8 @@
 """The options of reading, checked: flags of `ingest`, keys of a feed, and arguments in Python."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
-from numbers import Real
-from typing import Any, TypedDict, Unpack, get_args
+from typing import Any, TypedDict, Unpack
 
 from jobs.readers.normalize.zones import parse_zone
 from jobs.readers.parse.columns import check_flag
@@ -49,29 +47,9 @@ class ReadOptions(TypedDict, total=False):
     includes_horizon: bool | None
 
 
-_CHOICES = {"label": get_args(Label), "date_order": get_args(DateOrder), "decimal": get_args(Decimal)}
-_NUMBERS = ("latitude_deg", "longitude_deg", "altitude_m", "step_min")
-_ARGUMENTS = {
-    **{name: name for name in ("site", "dataset", "system", "timezone", "label", "decimal")},
-    **dict(zip(("lat", "lon", "altitude", "step"), _NUMBERS, strict=True)),
-    "column": "columns",
-    "date-order": "date_order",
-    "clock-shift": "clock_shift_min",
-}
-_REWORDINGS = (
-    (r'--column "(.*?)=([^="]*)"', r'columns={"\1": "\2"}'),
-    (r"--(lat|lon|step) (-?\d+(?:\.\d+)?|MINUTES)", r"--\1=\2"),
-    (r"--(date-order|decimal|system) (dmy|mdy|point|comma|ID)\b", r'--\1="\2"'),
-    (r"--site (?!(?:with|or|and) )([\w.-]*\w)", r'--site="\1"'),
-    (r"--no-includes-horizon", "includes_horizon=False"),
-    (r"--includes-horizon", "includes_horizon=True"),
-    (r"--dry-run", "tilthouse.read"),
-)
-
-
 def checked_options(**options: Unpack[ReadOptions]) -> Options:
-    """Raises `TilthouseError`. Where that names a flag, `in_python_words` rewords it for a Python caller."""
-    given = {name: _of_its_type(name, value) for name, value in options.items()}
+    """Raises `TilthouseError`, in the words of the flags of `ingest`."""
+    given: dict[str, Any] = dict(options)
     timezone, columns, shift = (given.pop(name, None) for name in ("timezone", "columns", "clock_shift_min"))
     zone = None if timezone is None else parse_zone(timezone)
     checked = Options(**given, zone=zone, columns=_columns(columns or []), clock_shift_min=_minutes(shift))
@@ -84,33 +62,6 @@ def checked_options(**options: Unpack[ReadOptions]) -> Options:
         if given.get(kind) is not None:
             check_id(kind, given[kind])
     return checked
-
-
-def in_python_words(message: str) -> str:
-    """An error or warning whose advice names the arguments of `ReadOptions`, and not the flags of `ingest`."""
-    for pattern, replacement in _REWORDINGS:
-        message = re.sub(pattern, replacement, message)
-    return re.sub(rf"--({'|'.join(_ARGUMENTS)})(?![\w-])=?", lambda flag: f"{_ARGUMENTS[flag[1]]}=", message)
-
-
-def _of_its_type(name: str, value: Any) -> Any:
-    if name not in ReadOptions.__annotations__:
-        raise TilthouseError(f"There is no argument {name}=. Choose from {', '.join(ReadOptions.__annotations__)}.")
-    if value is None or name == "clock_shift_min":
-        return value
-    if name in _NUMBERS:
-        is_valid, expected = isinstance(value, Real) and not isinstance(value, bool), "a number"
-    elif name in _CHOICES:
-        is_valid, expected = value in _CHOICES[name], " or ".join(map(repr, _CHOICES[name]))
-    elif name == "includes_horizon":
-        is_valid, expected = isinstance(value, bool), "True or False"
-    elif name == "columns":
-        is_valid, expected = isinstance(value, Mapping | list | tuple), 'a mapping such as {"RS": "ghi:W/m2"}'
-    else:
-        is_valid, expected = isinstance(value, str), "text"
-    if not is_valid:
-        raise TilthouseError(f"{name}= takes {expected}, not {value!r}.")
-    return float(value) if name in _NUMBERS else value
 
 
 def _columns(given: Mapping[str, str] | Sequence[str]) -> dict[str, str]:

@@ -47,7 +47,7 @@ class Caller:
 
 
 def _for_python(message: str) -> str:
-    from jobs.ingest.options import in_python_words
+    from jobs.interface.arguments import in_python_words
 
     for pattern, advice in _ADVICE.items():
         message = re.sub(pattern, advice, message)

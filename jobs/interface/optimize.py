@@ -12,7 +12,8 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from jobs.feedback import DataWarning
-from jobs.ingest.options import ReadOptions, in_python_words
+from jobs.ingest.options import ReadOptions
+from jobs.interface.arguments import in_python_words
 from jobs.interface.optimum import Optimum
 from jobs.interface.weather import Weather, read
 from jobs.summary.phrases import missing_reason

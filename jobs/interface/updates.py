@@ -7,7 +7,8 @@ from pathlib import Path
 
 from jobs.feedback import checking_arguments, counted, listed
 from jobs.ingest.loading import Ingest
-from jobs.ingest.options import ReadOptions, checked_options
+from jobs.ingest.options import ReadOptions
+from jobs.interface.arguments import checked_arguments
 from jobs.interface.calling import Caller
 from jobs.interface.outcomes import UpdateResult
 from jobs.interface.weather import as_sources
@@ -36,7 +37,7 @@ def _settings(caller: Caller, workers: int | None = None) -> Settings:
 
 def ingest(caller: Caller, source: object, options: ReadOptions, refreshes: bool, workers: int | None) -> UpdateResult:
     with checking_arguments():
-        checked_options(**options)  # here, so that the command line gets its errors in the words of its flags
+        checked_arguments(**options)  # here, so that the command line gets its errors in the words of its flags
     groups = as_sources(source, **options)
     if not groups:
         raise TilthouseError("Give a file or a frame to load.")

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 import polars as pl
 
 from jobs.feedback import DataWarning, counted, explain
-from jobs.ingest.options import ReadOptions, checked_options, in_python_words
+from jobs.ingest.options import ReadOptions
 from jobs.ingest.planning import LoadPlan, PlannedLoad, plan_load
+from jobs.interface.arguments import checked_arguments, in_python_words
 from jobs.interface.frames import FIRST_LINE, FrameSource, frame_source, is_frame
 from jobs.readers import reading
 from jobs.readers.files.source import FileError, NotDataError, Source, unpack
@@ -111,7 +112,7 @@ def read(
     TilthouseError : The source is unreadable or ambiguous. The message names the line or row, and the remedy.
     """
     with _in_python_words():
-        checked = checked_options(**options)
+        checked = checked_arguments(**options)
         contents, plan = _only_series(source, checked)
     (planned,) = plan.planned
     site, series, file = planned.site, planned.series, contents.metadata.file
@@ -145,7 +146,7 @@ def as_sources(given: object, **options: Unpack[ReadOptions]) -> list[tuple[list
     """
     items = list(given) if isinstance(given, list | tuple) and not is_frame(given) else [given]
     with _in_python_words():
-        checked = checked_options(**options)
+        checked = checked_arguments(**options)
         plain = [_path_or_frame(item) for item in items if not isinstance(item, Weather)]
         loads = [(plain, checked)] if plain else []
         return loads + [([item._parsed], _merged(item, options)) for item in items if isinstance(item, Weather)]
@@ -157,7 +158,7 @@ def _merged(weather: Weather, options: ReadOptions) -> Options:
     for name in _SETTLED_BY_READING:
         if name in stated and stated[name] != earlier.get(name):
             raise TilthouseError(f"This Weather has been read already. Give {name}= to tilthouse.read.")
-    return checked_options(**(earlier | stated))
+    return checked_arguments(**(earlier | stated))
 
 
 def _path_or_frame(given: object) -> Path | Source:

@@ -13,7 +13,7 @@ from polars.testing import assert_frame_equal
 from pvlib import iotools
 
 from jobs.ingest.loading import Ingest
-from jobs.ingest.options import checked_options, in_python_words
+from jobs.interface.arguments import checked_arguments, in_python_words
 from jobs.interface.weather import as_sources, read
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
@@ -162,7 +162,7 @@ def test_what_is_unclear_is_refused_with_the_argument(march, change, options, ad
 )
 def test_advice_works_as_printed(flag, argument):
     assert in_python_words(f"Give {flag}.") == f"Give {argument}."
-    assert eval(f"checked_options({argument})") != checked_options()
+    assert eval(f"checked_arguments({argument})") != checked_arguments()
 
 
 def test_one_of_several_stations_must_be_picked(march, expected):
