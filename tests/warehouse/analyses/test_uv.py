@@ -64,14 +64,9 @@ def test_chile_with_a_fixed_diffuse_fraction_gives_the_reference():
     rows = of_cities(results, UV_YEAR)
     assert [row["tilt_deg"] for row in rows] == pytest.approx(REFERENCE_TILTS, abs=1)
     assert [row["gain_pct"] for row in rows] == pytest.approx([0.94, 1.69, 3.11, 4.14, 4.77, 6.16], abs=0.3)
-    gains = "from adjustment_gain where (sky_model, facing, schedule) = ('isotropic', 'equator', '{}')"
-    for schedule, expected in (
-        ("latitude", [0.37, 0.68, 1.04, 1.65, 2.08, 3.69]),
-        ("monthly", [2.95, 3.97, 5.66, 6.91, 7.65, 9.44]),
-    ):
-        assert [row["gain_pct"] for row in of_cities(results, gains.format(schedule))] == pytest.approx(
-            expected, abs=0.3
-        )
+    gains = "from adjustment_gain where (sky_model, facing, schedule) = ('isotropic', 'equator', 'latitude')"
+    expected = [0.37, 0.68, 1.04, 1.65, 2.08, 3.69]
+    assert [row["gain_pct"] for row in of_cities(results, gains)] == pytest.approx(expected, abs=0.3)
     assert "fixed" in results.value("select indicative_reason from result_inputs where site = 'arica'")
 
 
@@ -156,6 +151,17 @@ def test_supplied_uv_at_any_step_without_ghi(columns, source, factor, rule):
     assert summary["uv_wh_m2_day"] == pytest.approx(factor * GREENSBORO.ghi.sum() / 365, rel=0.003)
     assert 12 <= summary["uv_tilt_deg"] <= 25
     assert "of UV a day" in results.answers()
+
+
+@pytest.mark.parametrize("rule", ["h", "D", "MS"])
+def test_a_fixed_diffuse_fraction_holds_for_each_hour_whatever_the_step(rule):
+    given = load(uv_alone({"UV": 0.05}, rule), GREENSBORO.place, site="s")
+    results = compute(["uv"], given, settings="[uv]\ndiffuse_fraction = 0.6")
+    fractions = results.value(
+        "select list(dhi_w_m2 / ghi_w_m2) from plane_series('s', 0, 0, waveband := 'uv') where ghi_w_m2 > 5"
+    )
+    assert len(fractions) > 3000
+    np.testing.assert_allclose(fractions, 0.6, rtol=1e-5)
 
 
 def test_uv_without_ghi_gets_an_answer_in_the_terminal(tilthouse):

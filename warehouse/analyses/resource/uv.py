@@ -127,8 +127,7 @@ def _add_year(
         )
     diffuse = total * uv.diffuse_share(sun_share, transmittance, clear)
     if settings.diffuse_fraction is not None:
-        is_spread = is_given & ~np.isnan(floats(rows, "row_start_s"))
-        diffuse = np.where(is_spread, floats(rows, "fixed_diffuse"), settings.diffuse_fraction * total)
+        diffuse = settings.diffuse_fraction * total
     scaled = complete_irradiance(**vars(whole_spectrum(total, np.full(len(total), np.nan), diffuse, sun, _SHARE)))
     irradiance = Irradiance(scaled.ghi * _SHARE, scaled.dni * _SHARE, scaled.dhi * _SHARE, sun)
 
@@ -158,7 +157,7 @@ def _transmittance(rows: pl.DataFrame, given: Floats, clear: ClearSky) -> Floats
 
 ANALYSIS = Analysis(
     "uv",
-    version=2,
+    version=3,
     outputs=SERIES_OUTPUTS,
     band="uv",
     run=run,

@@ -26,7 +26,7 @@ _WHOLE_DAY = 0.95
 def supplied_steps(dataset: Dataset, inputs: Inputs) -> pl.DataFrame | None:
     """`start_s`, `duration_s`, `uv`, `uva_share` and `is_scaled`; None if the dataset has no UV.
 
-    An hour cut from a longer row also has that row's `row_start_s`, and its `fixed_diffuse` if a fraction is set.
+    An hour cut from a longer row also has that row's `row_start_s`.
     """
     stored, settings = inputs.rows("radiation", dataset), inputs.settings.uv
     if dataset.step == "irregular" or not {"uv_w_m2", "uva_w_m2"} & set(stored.columns):
@@ -48,28 +48,22 @@ def supplied_steps(dataset: Dataset, inputs: Inputs) -> pl.DataFrame | None:
     if not (is_long := rows["duration_s"] > HOUR_S).any():
         return rows
     long = rows.filter(is_long)
-    share = np.nan if settings.diffuse_fraction is None else settings.diffuse_fraction
-    hours = _disaggregate(
-        floats(long, "start_s"), floats(long, "duration_s"), floats(long, "uv"), share, inputs.location
-    )
+    hours = _disaggregate(floats(long, "start_s"), floats(long, "duration_s"), floats(long, "uv"), inputs.location)
     spread = long[hours.parent].with_columns(
         row_start_s="start_s",
         start_s=hours.start_s,
         duration_s=hours.duration_s.astype(np.int32),
         uv=nullable(hours.ghi),
-        fixed_diffuse=nullable(hours.dhi),
     )
     return pl.concat([rows.filter(~is_long), spread], how="diagonal")
 
 
-def _disaggregate(
-    start_s: Floats, duration_s: Floats, total: Floats, diffuse_share: float, location: Location
-) -> disaggregation.Hours:
+def _disaggregate(start_s: Floats, duration_s: Floats, total: Floats, location: Location) -> disaggregation.Hours:
     nothing = np.full(len(total), np.nan)
     ceiling = disaggregation.mean_extraterrestrial(start_s, duration_s, location)
     checked = checks.check_totals(total / uv.EXTRATERRESTRIAL_SHARE, nothing, nothing, duration_s, ceiling)
     total = np.where(np.isnan(checked.ghi), np.nan, total)
-    return disaggregation.disaggregate(start_s, duration_s, total, nothing, diffuse_share * total, location)
+    return disaggregation.disaggregate(start_s, duration_s, total, nothing, nothing, location)
 
 
 def by_year(steps: pl.DataFrame, dataset: Dataset, location: Location) -> Iterator[tuple[int, pl.DataFrame]]:
