@@ -1,5 +1,6 @@
 """What an analysis may see, the order that they run in, and which of them run."""
 
+from contextlib import closing
 from dataclasses import replace
 
 import pytest
@@ -10,12 +11,14 @@ from tests.support.processes import differing, stored_tables
 from tests.support.stations import station
 from warehouse.analyses.registry import GRAPH
 from warehouse.catalog.sites import all_sites
+from warehouse.db.sqlfiles import records
 from warehouse.db.store import open_store
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.batches import plan_batches, read_batch, write_batch
 from warehouse.engine.computing import compute
 from warehouse.engine.graph import AnalysisGraph
 from warehouse.engine.in_memory import compute_site
+from warehouse.engine.models import ModelRunner
 from warehouse.engine.staleness import site_fingerprints
 from warehouse.folder import Folder
 from warehouse.settings import Settings
@@ -109,3 +112,10 @@ def test_a_new_primary_dataset_turns_the_systems_that_follow_it(tilthouse):
         planes[primary] = tilthouse.value(query)
         assert planes[primary] == tilthouse.value("select tilt_deg from site_summary")
     assert planes["clear"] > planes["overcast"] + 5
+
+
+def test_sql_models_see_the_periods_of_a_warehouse(station_tables):
+    query = "select period, kind, sort_order, list_sort(months) from periods order by sort_order"
+    with closing(ModelRunner()) as models:
+        models.show([query], [])
+        assert records(models.connection, query) == station_tables.rows(query)

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 import pyarrow as pa
 
-from tiltcore.periods import PERIODS, solar_offset_s
+from tiltcore.periods import HAS_MONTH, PERIODS, solar_offset_s
 from warehouse.db.definitions import by_name, needed_by
 from warehouse.db.sqlfiles import NO_DOWNLOADS
 from warehouse.engine.analysis import Analysis
@@ -56,7 +56,10 @@ class ModelRunner:
 
 def _table(table: str, sites: list[SiteTables]) -> pa.Table:
     if table == "periods":
-        return as_table({"period": PERIODS, "sort_order": np.arange(1, len(PERIODS) + 1)}, table)
+        months = [(np.flatnonzero(has_month) + 1).tolist() for has_month in HAS_MONTH]
+        kinds = [{1: "month", 3: "season", 12: "year"}[len(own)] for own in months]
+        order = np.arange(1, len(PERIODS) + 1)
+        return as_table({"period": PERIODS, "kind": kinds, "sort_order": order, "months": months}, table)
     pieces = [rows for site in sites for rows in _pieces(table, site)]
     if table != "sites":
         # It brings the variables that a series lacks, and the columns of a table without rows.
