@@ -4,6 +4,7 @@ import re
 import tomllib
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from jobs import refresh
@@ -12,6 +13,7 @@ from warehouse.analyses.registry import GRAPH
 from warehouse.engine.graph import AnalysisGraph
 from warehouse.settings import Settings
 
+pytestmark = pytest.mark.one_writer
 STATE = "select site, analysis, computed_utc from internal.analysis_state where site != ''"
 
 
@@ -26,6 +28,14 @@ def with_analysis(monkeypatch, name, **changes):
     monkeypatch.setattr(refresh, "GRAPH", AnalysisGraph(changed, GRAPH.fleet))
 
 
+@pytest.fixture
+def two_sites(tilthouse):
+    """The command line, on two days at each of two sites."""
+    days = made_up(25.8, -80.27, first="2020-01-01", days=2)
+    tilthouse.load(pd.concat(days.frame().assign(Station=site) for site in ("here", "there")), *days.flags)
+    return tilthouse
+
+
 def test_nothing_to_do_publishes_nothing(demo):
     revision = demo.value("select revision from warehouse_info")
     assert "up to date" in demo("refresh").out
@@ -33,16 +43,16 @@ def test_nothing_to_do_publishes_nothing(demo):
     assert demo.value("select revision from warehouse_info") == revision
 
 
-def test_only_the_changed_site_is_recomputed(stations):
-    days = made_up(25.8, -80.27, first="2020-01-01", days=2).frame()
-    assert {site for site, _ in recomputed(stations, lambda: stations.load(days, "--site", "miami"))} == {"miami"}
-    assert {site for site, _ in recomputed(stations, lambda: stations("site", "set", "miami", "--altitude", 9))} == {
-        "miami"
-    }
-    assert not recomputed(stations, lambda: stations("site", "set", "miami", "--name", "Miami"))
-    assert {site for site, _ in recomputed(stations, lambda: stations("refresh", "--full", "--site", "miami"))} == {
-        "miami"
-    }
+@pytest.mark.topics
+def test_only_the_changed_site_is_recomputed(two_sites):
+    def sites_after(command, *arguments):
+        return {site for site, _ in recomputed(two_sites, lambda: command(*arguments))}
+
+    days = made_up(25.8, -80.27, first="2020-01-03", days=2).frame()
+    assert sites_after(two_sites.load, days, "--site", "here") == {"here"}
+    assert sites_after(two_sites, "site", "set", "here", "--altitude", 9) == {"here"}
+    assert not sites_after(two_sites, "site", "set", "here", "--name", "Here")
+    assert sites_after(two_sites, "refresh", "--full", "--site", "here") == {"here"}
 
 
 def test_a_collector_and_its_system_at_one_site_leave_the_others_alone(stations):
@@ -65,32 +75,29 @@ def test_a_new_version_recomputes_the_analysis_and_those_that_need_it(stations, 
     }
 
 
-@pytest.mark.one_writer
 @pytest.mark.topics
-def test_settings_change_results(stations):
-    stations.load(station("miami").frame().iloc[:, :2], "--site", "miami", "--dataset", "ghi")
-    query = "from broadband(dataset_summary) join result_inputs using (site, dataset, band) where dataset = 'ghi'"
-    before = stations.row(query)
-    (stations.folder / "tilthouse.toml").write_text("[aerosol]\nangstrom_exponent = 1\n")
-    assert not {name for _, name in recomputed(stations, lambda: stations("refresh"))} & {
-        "broadband",
-        "broadband orientation",
-    }
-    (stations.folder / "tilthouse.toml").write_text(
-        '\ufeff[radiation]\r\ndecomposition = "dirint"\r\n', encoding="utf-8"
-    )
-    assert "out of date" in stations("status", "--check", code=1).out
-    stations("refresh")
-    after = stations.row(query)
+def test_settings_change_results(tilthouse):
+    tilthouse.load(station("miami").frame().iloc[:, :2], *station("miami").flags)
+    query = "from broadband(dataset_summary) join result_inputs using (site, dataset, band)"
+    before = tilthouse.row(query)
+    tilthouse.set("[aerosol]\nangstrom_exponent = 1\n")
+    names = {name for _, name in recomputed(tilthouse, lambda: tilthouse("refresh"))}
+    assert "uv" in names
+    assert not names & {"broadband", "broadband orientation"}
+    tilthouse.set('\ufeff[radiation]\r\ndecomposition = "dirint"\r\n')
+    assert "out of date" in tilthouse("status", "--check", code=1).out
+    tilthouse("refresh")
+    after = tilthouse.row(query)
     assert (before["decomposition"], after["decomposition"]) == ("erbs_driesse", "dirint")
     assert 0.0001 < abs(after["irradiation_wh_m2_day"] / before["irradiation_wh_m2_day"] - 1) < 0.02
 
 
-def test_results_left_behind_are_marked_stale(stations):
-    stations("site", "set", "miami", "--albedo", 0.5, "--no-refresh")
-    assert stations.value("select site from site_summary where is_stale") == "miami"
-    stations("refresh")
-    assert not stations.rows("from site_summary where is_stale")
+@pytest.mark.topics
+def test_results_left_behind_are_marked_stale(two_sites):
+    two_sites("site", "set", "here", "--albedo", 0.5, "--no-refresh")
+    assert two_sites.value("select site from site_summary where is_stale") == "here"
+    two_sites("refresh")
+    assert not two_sites.rows("from site_summary where is_stale")
 
 
 def test_a_site_that_fails_keeps_its_results_and_does_not_stop_the_others(stations, monkeypatch):
@@ -139,8 +146,8 @@ def test_bad_settings_are_named(stations, text, message):
     assert (stations.folder / "tilthouse.toml").read_text() == text
 
 
-def test_the_template_holds_the_defaults(stations):
-    uncommented = re.sub(r"(?m)^# (\w+ = )", r"\1", (stations.folder / "tilthouse.toml").read_text(encoding="utf-8"))
+def test_the_template_holds_the_defaults(stations_folder):
+    uncommented = re.sub(r"(?m)^# (\w+ = )", r"\1", (stations_folder / "tilthouse.toml").read_text(encoding="utf-8"))
     defaults, shown = Settings().model_dump(), tomllib.loads(uncommented)
 
     def alike(default, value):  # where the default is to have none, the template has an example

@@ -10,6 +10,7 @@ import pytest
 
 from jobs.calibration.fitting import TEMPLATE
 from jobs.calibration.pilot_file import read_runs
+from jobs.demo import station_file
 from tests.support import reactor
 from warehouse.errors import TilthouseError
 
@@ -36,7 +37,8 @@ def written(tilthouse):
     return tomllib.loads((tilthouse.folder / "parameters" / "pilot_1.toml").read_text(encoding="utf-8"))
 
 
-def test_known_parameters_are_recovered_and_a_plant_can_name_them(stations):
+@pytest.mark.topics("water")
+def test_known_parameters_are_recovered_and_a_plant_can_name_them(tilthouse):
     plant = '[plants.{}]\ndemand_m3_day = 100\nparameters = "pilot_1"\n{}\n'
     settings = (
         plant.format("own", "")
@@ -44,22 +46,24 @@ def test_known_parameters_are_recovered_and_a_plant_can_name_them(stations):
         + plant.format("kj", 'process = "uv_energy"')
     )
     settings += plant.format("deep", "mineralisation_pct = 95")
-    stations.set(settings)
-    assert "Fit of TOC" in calibrate(stations, table()).out
-    fitted = written(stations)
+    tilthouse.set(settings)
+    before = (tilthouse.folder / "tilthouse.toml").read_text()
+    assert "Fit of TOC" in calibrate(tilthouse, table()).out
+    fitted = written(tilthouse)
     assert (fitted["rate_scale"], fitted["activation_energy_kj_mol"]) == pytest.approx((0.6, 45), rel=0.06)
-    assert (stations.folder / "tilthouse.toml").read_text() == settings
-    stations("refresh")
+    assert (tilthouse.folder / "tilthouse.toml").read_text() == before
+    tilthouse("ingest", station_file("miami"), "--site", "miami", "--no-refresh")
+    tilthouse("ingest", station_file("greensboro"), "--site", "greensboro")
     rows = {
         row["plant"]: row
-        for row in stations.rows(
+        for row in tilthouse.rows(
             "from treatment_design where site = 'miami' and design = 'annual' and sizing = 'annual_mean'"
         )
     }
     assert [name for name, row in sorted(rows.items()) if row["is_indicative"]] == ["deep", "paracetamol", "rich"]
     assert "no pilot run reached the target" in rows["deep"]["indicative_reason"]
     query = "select distinct indicative_reason from treatment_design where site = 'greensboro' and plant = 'own'"
-    assert "°C lies outside the pilot runs' 15 to 30 °C" in stations.value(query)  # its winter does, not its mean
+    assert "°C lies outside the pilot runs' 15 to 30 °C" in tilthouse.value(query)  # its winter does, not its mean
     assert "iron_mmol_l = 0.4 lies outside" in rows["rich"]["indicative_reason"]
     assert rows["own"]["reactor_m3"] / rows["paracetamol"]["reactor_m3"] == pytest.approx(1.3 / 0.6, rel=0.1)
 

@@ -99,5 +99,7 @@ def test_sites_are_imported_listed_and_removed(stations, tmp_path):
         "greensboro",
         "sand_point",
     ]
-    for row in stations.rows("from duckdb_columns() where column_name = 'site' and database_name = 'warehouse'"):
+    with_sites = stations.rows("from duckdb_columns() where column_name = 'site' and database_name = 'warehouse'")
+    assert len(with_sites) > 50
+    for row in with_sites:
         assert not stations.rows(f"from {row['schema_name']}.{row['table_name']} where site = 'miami'")

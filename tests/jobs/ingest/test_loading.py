@@ -12,6 +12,8 @@ from tests.support.stations import made_up
 
 pytestmark = [pytest.mark.one_writer, pytest.mark.topics()]
 DAYS = made_up(10, 20, first="2021-03-01", days=4)
+STORE_ONLY = (*DAYS.flags, "--no-refresh")
+"""For the loads before a test's last, whose results nothing looks at."""
 TIME, GHI, DNI = DAYS.frame().columns[:3]
 
 
@@ -54,7 +56,7 @@ def test_patterns_and_archives(tilthouse, tmp_path):
 
 
 def test_a_load_that_fails_while_it_is_stored_is_rolled_back(tilthouse):
-    tilthouse.load(DAYS.frame(), *DAYS.flags, "--site", "b", "--dataset", "d")
+    tilthouse.load(DAYS.frame(), *STORE_ONLY, "--site", "b", "--dataset", "d")
     days = pd.DataFrame({"station": ["a", "a", "b", "b"], "date": ["2021-05-01", "2021-05-02"] * 2, "GHI (kWh/m2)": 5})
     told = tilthouse.load(days, *DAYS.flags, "--dataset", "d", code=1).err
     assert "holds subdaily values of real dates, but this file has daily" in told
@@ -63,7 +65,7 @@ def test_a_load_that_fails_while_it_is_stored_is_rolled_back(tilthouse):
 
 def test_overlapping_loads_replace_the_same_intervals_and_variables_only(tilthouse):
     first = DAYS.frame()
-    tilthouse.load(first[:72], *DAYS.flags, name="first.csv")
+    tilthouse.load(first[:72], *STORE_ONLY, name="first.csv")
     second = first.loc[48:, [TIME, GHI]].assign(**{GHI: first[GHI] + 1})
     second.loc[60, GHI] = -999
     assert "replacing 23 values" in tilthouse.load(second, *DAYS.flags, name="second.csv").err
@@ -74,7 +76,7 @@ def test_overlapping_loads_replace_the_same_intervals_and_variables_only(tilthou
 
 def test_sources_labelled_at_start_and_end_join_on_intervals(tilthouse):
     frame = DAYS.frame()
-    tilthouse.load(frame[[TIME, GHI]], *DAYS.flags, name="start.csv")
+    tilthouse.load(frame[[TIME, GHI]], *STORE_ONLY, name="start.csv")
     ends = pd.DataFrame({"end (UTC)": pd.to_datetime(frame[TIME]) + pd.Timedelta("1h"), DNI: frame[DNI]})
     tilthouse.load(ends, *DAYS.flags, name="end.csv")
     assert (stored(tilthouse), stored(tilthouse, "dni_w_m2")) == (list(frame[GHI]), list(frame[DNI]))
@@ -85,8 +87,8 @@ def test_sources_labelled_at_start_and_end_join_on_intervals(tilthouse):
 def test_other_flags_replace_a_files_own_rows_and_no_others(tilthouse):
     frame = DAYS.frame()[[TIME, GHI]]
     odd_days = frame.index // 24 % 2 == 1
-    tilthouse.load(frame[odd_days], *DAYS.flags, name="odd.csv")
-    tilthouse.load(frame[~odd_days], *DAYS.flags, "--column", f"{GHI}=ghi_clear", name="even.csv")
+    tilthouse.load(frame[odd_days], *STORE_ONLY, name="odd.csv")
+    tilthouse.load(frame[~odd_days], *STORE_ONLY, "--column", f"{GHI}=ghi_clear", name="even.csv")
     tilthouse.load(frame[~odd_days], *DAYS.flags, name="even.csv")
     assert stored(tilthouse) == list(frame[GHI])
     assert set(stored(tilthouse, "ghi_clear_w_m2")) == {None}
@@ -103,7 +105,7 @@ def test_a_file_read_again_on_another_clock_leaves_no_old_rows(tilthouse):
 
 
 def test_finer_rows_replace_the_hours_that_they_cover(tilthouse):
-    tilthouse.load(DAYS.frame(), *DAYS.flags, name="hours.csv")
+    tilthouse.load(DAYS.frame(), *STORE_ONLY, name="hours.csv")
     tilthouse.load(made_up(10, 20, first="2021-03-02", days=1, step_s=600).frame(), *DAYS.flags, name="minutes.csv")
     assert tilthouse.row("select count(*) as n, sum(duration_s) / 86400 as days from radiation") == {
         "n": 72 + 144,
@@ -115,14 +117,14 @@ def test_a_namesake_far_away_is_refused_unless_the_site_is_named(stations, tmp_p
     other = tmp_path / "other.csv"
     other.write_text(station_file("sand_point").read_text().replace("55.317", "55.417", 1))
     assert "11 km from the site sand_point" in stations("ingest", other, code=1).err
-    assert "whose coordinates the results use" in stations("ingest", other, "--site", "sand_point").err
+    assert "whose coordinates the results use" in stations("ingest", other, "--site", "sand_point", "--no-refresh").err
     assert stations.value("select latitude_deg from sites where site = 'sand_point'") == 55.317
 
 
 def test_flags_correct_a_site_only_while_it_holds_that_file_alone(tilthouse):
     frame = DAYS.frame()
     for latitude in (11, 10):
-        tilthouse.load(frame[:48], "--site", "s", "--lat", latitude, "--lon", 20)
+        tilthouse.load(frame[:48], "--site", "s", "--lat", latitude, "--lon", 20, "--no-refresh")
     assert (
         "keeps the coordinates" in tilthouse.load(frame[48:], "--site", "s", "--lat", 12, "--lon", 20, name="b.csv").err
     )

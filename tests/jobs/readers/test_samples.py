@@ -9,10 +9,12 @@ import polars as pl
 import pytest
 
 from jobs.readers.files.source import FileError
+from tests.support.in_memory import compute, load
 from tiltcore.quality import clock
 from warehouse.frames import floats, seconds
 
 pytestmark = [pytest.mark.one_writer, pytest.mark.topics()]
+ORIENTATION = ["broadband orientation"]
 
 
 def manifest():
@@ -110,9 +112,9 @@ def test_loads_and_matches_its_check_values_or_is_refused(samples, read, entry):
         place = planned[0].site.latitude_deg, planned[0].site.longitude_deg
         assert place == pytest.approx((float(entry["lat"]), float(entry["lon"])), abs=0.01)
     if "day/night fit" in checks and not re.search("polar|BRA_RJ", name):
-        light = (floats(rows, column) for column in ("duration_s", "ghi_w_m2", "dni_w_m2", "dhi_w_m2"))
+        series = (floats(rows, column) for column in ("duration_s", "ghi_w_m2", "dni_w_m2", "dhi_w_m2"))
         assert (
-            abs(clock.prevailing_s(clock.daily_offsets(seconds(rows["start_utc"]), *light, planned[0].site.location)))
+            abs(clock.prevailing_s(clock.daily_offsets(seconds(rows["start_utc"]), *series, planned[0].site.location)))
             < 300
         )
 
@@ -120,9 +122,9 @@ def test_loads_and_matches_its_check_values_or_is_refused(samples, read, entry):
 @pytest.mark.parametrize(
     ("file", "tilt_deg", "irradiation"), [("DHTMY_E_7IH2CL.csv", 27, 5788), ("DHTMY_E_17WEZY.csv", 14, 5665)]
 )
-def test_explorador_solars_optima(samples, tilthouse, file, tilt_deg, irradiation):
-    tilthouse("ingest", samples / "explorador_solar" / file)
-    best = tilthouse.row("from broadband(optimum_tilt) join datasets using (site, dataset) where period = 'year'")
+def test_explorador_solars_optima(samples, file, tilt_deg, irradiation):
+    results = compute(ORIENTATION, load(samples / "explorador_solar" / file))
+    best = results.row("from broadband(optimum_tilt) join datasets using (site, dataset) where period = 'year'")
     assert (best["sky_model"], best["azimuth_deg"], best["clock_shift_min"], best["includes_horizon"]) == (
         "perez",
         0,
@@ -133,21 +135,22 @@ def test_explorador_solars_optima(samples, tilthouse, file, tilt_deg, irradiatio
     assert best["irradiation_wh_m2_day"] == pytest.approx(irradiation, rel=0.007)
 
 
-def test_rios_epw_is_caught_half_an_hour_off(samples, tilthouse):
-    assert "its clock is off" in tilthouse("ingest", samples / "epw").err
-    shifts = tilthouse.rows("select clock_shift_min from datasets order by site")
+def test_rios_epw_is_caught_half_an_hour_off(samples):
+    results = compute(["data_quality"], *map(load, (samples / "epw").iterdir()))
+    assert "its clock is off" in results.warnings()
+    shifts = results.rows("select clock_shift_min from datasets order by site")
     assert [row["clock_shift_min"] for row in shifts] == [0, pytest.approx(-30, abs=2)]
 
 
-def test_cuencas_diffuse_is_not_believed(samples, tilthouse):
-    tilthouse("ingest", samples / "user_tables" / "2015_2016_dataset.csv", "--lat", -2.9, "--lon", -79)
-    summary = tilthouse.row("from site_summary")
+def test_cuencas_diffuse_is_not_believed(samples):
+    results = compute(["broadband"], load(samples / "user_tables" / "2015_2016_dataset.csv", (-2.9, -79)))
+    summary = results.row("from site_summary")
     assert (summary["modelled_split_pct"], summary["ghi_wh_m2_day"]) == pytest.approx((100, 4233), rel=0.002)
 
 
-def test_quitos_sunny_mornings_are_kept(samples, tilthouse):
-    tilthouse("ingest", samples / "user_tables" / "quito_2017_2018.csv", "--lat", -0.25, "--lon", -78.51)
-    summary = tilthouse.row("from site_summary join datasets using (site, dataset)")
+def test_quitos_sunny_mornings_are_kept(samples):
+    results = compute(ORIENTATION, load(samples / "user_tables" / "quito_2017_2018.csv", (-0.25, -78.51)))
+    summary = results.row("from site_summary join datasets using (site, dataset)")
     assert summary["clock_shift_min"] == 0
     assert (summary["free_tilt_deg"], summary["free_azimuth_deg"]) == (
         pytest.approx(14, abs=2),
@@ -156,5 +159,8 @@ def test_quitos_sunny_mornings_are_kept(samples, tilthouse):
 
 
 def test_total_optical_depth_in_a_zip_is_passed_over(samples, tilthouse):
-    assert "total optical depth" in tilthouse("ingest", samples / "aeronet_aod" / "20170101_20171231_Sao_Paulo.zip").err
+    assert (
+        "total optical depth"
+        in tilthouse("ingest", samples / "aeronet_aod" / "20170101_20171231_Sao_Paulo.zip", "--no-refresh").err
+    )
     assert tilthouse.value("select avg(aod500) from aerosol") == pytest.approx(0.1978, abs=5e-5)

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from jobs.validation import comparison
+from tests.support.in_memory import compute, load
 
 PAGE = (Path(__file__).parents[3] / "docs" / "validation.md").read_text(encoding="utf-8")
 MODELS = ("isotropic", "temps_coulson", "klucher", "perez")
@@ -60,20 +61,17 @@ def test_the_pages_chilean_tilts_are_current(findings):
     ("city", "file", "latitude", "longitude"),
     [("Quito", "quito_2017_2018.csv", -0.25, -78.51), ("Cuenca", "2015_2016_dataset.csv", -2.9, -79)],
 )
-@pytest.mark.topics("orientation")
-@pytest.mark.one_writer
-def test_the_pages_ecuadorian_study_is_current(samples, tilthouse, city, file, latitude, longitude):
+def test_the_pages_ecuadorian_study_is_current(samples, city, file, latitude, longitude):
     optima = {}
-    for shift in ("auto", -30):
-        tilthouse(
-            "ingest", samples / "user_tables" / file, "--lat", latitude, "--lon", longitude, "--clock-shift", shift
-        )
-        rows = tilthouse.rows("from broadband(optimum_orientation) where facing = 'free' and period = 'year'")
+    for shift in (None, -30):
+        record = load(samples / "user_tables" / file, (latitude, longitude), clock_shift_min=shift)
+        results = compute(["broadband orientation"], record)
+        rows = results.rows("from broadband(optimum_orientation) where facing = 'free' and period = 'year'")
         optima[shift] = {row["sky_model"]: row for row in rows}
     plane = "{tilt_deg}° towards {azimuth_deg}°, {gain_pct:+.1f} %"
     lines = []
     for model in MODELS:
-        right, early = optima["auto"][model], optima[-30][model]
+        right, early = optima[None][model], optima[-30][model]
         width = (
             "any" if right["azimuth_high_deg"] == 360 else "{azimuth_low_deg}° to {azimuth_high_deg}°".format_map(right)
         )

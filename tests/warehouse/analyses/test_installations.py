@@ -1,6 +1,7 @@
-"""Horizons, collectors, re-tilting, trackers and the spread between years, from the command line to the tables."""
+"""Horizons, collectors, re-tilting, trackers and the spread between years, from the settings to the tables."""
 
 import json
+from contextlib import closing
 from dataclasses import replace
 from datetime import date
 
@@ -13,9 +14,12 @@ from jobs.cli import main
 from jobs.demo import station_file
 from tests.conftest import built_once
 from tests.jobs.sites.test_horizon_file import PVGIS_JSON
+from tests.support.in_memory import compute, load, station_load
 from tests.support.installations import EAST_RIDGE, horizon_csv, shaded_poa, tracked_planes
+from tests.support.queries import Snapshot
 from tests.support.stations import made_up, pvlib_poa, station
 
+pytestmark = pytest.mark.one_writer
 SETTINGS = """
 [collectors.free]
 [collectors.roof]
@@ -41,13 +45,14 @@ collector = "field"
 rated_kwp = 1
 collector = "elsewhere"
 """
+WITH_YEARS = ["uncertainty", "pv", "yearly_treatment"]
 YEAR = station("greensboro")
 OF_THE_YEAR = "where site = 'ridge' and band = 'broadband' and period = 'year'"
 
 
 @pytest.fixture(scope="session")
-def ridge_folder(tmp_path_factory):
-    """Greensboro's year twice: in the open, and under a ridge in the east."""
+def ridge(tmp_path_factory):
+    """SQL on a warehouse with Greensboro's year twice: in the open, and under a ridge in the east."""
 
     def build(folder):
         folder.mkdir(parents=True)
@@ -60,12 +65,8 @@ def ridge_folder(tmp_path_factory):
                 main([*map(str, command), "-w", str(folder)])
             assert not exit_.value.code
 
-    return built_once(tmp_path_factory, "ridge", build)
-
-
-@pytest.fixture
-def ridge(ridge_folder, tilthouse):
-    return tilthouse.on_a_copy_of(ridge_folder)
+    with closing(Snapshot(built_once(tmp_path_factory, "ridge", build))) as snapshot:
+        yield snapshot
 
 
 def by_pvlib(tilt, azimuth, *shade):
@@ -83,13 +84,13 @@ def test_a_horizon_reaches_every_result(ridge):
     assert by_macro == pytest.approx(best["irradiation_wh_m2_day"], rel=0.001)
 
     unshaded, shaded = ridge.rows("from site_summary order by site")
-    light = "irradiation_wh_m2_day"
-    assert shaded["horizon_loss_pct"] == pytest.approx(100 * (1 - shaded[light] / unshaded[light]), abs=0.002)
+    column = "irradiation_wh_m2_day"
+    assert shaded["horizon_loss_pct"] == pytest.approx(100 * (1 - shaded[column] / unshaded[column]), abs=0.002)
     assert (unshaded["horizon_loss_pct"], shaded["ghi_wh_m2_day"]) == (None, unshaded["ghi_wh_m2_day"])
     assert shaded["uv_irradiation_wh_m2_day"] < 0.99 * unshaded["uv_irradiation_wh_m2_day"]
     assert shaded["reactor_m3"] > 1.01 * unshaded["reactor_m3"]
     daily = ridge.value("select avg(poa_wh_m2_day) from resource_daily where site = 'ridge'")
-    assert daily == pytest.approx(shaded[light], rel=0.001)
+    assert daily == pytest.approx(shaded[column], rel=0.001)
     for system in ("m_si", "cpv"):
         query = "from pv_yield where system = ? and period = 'year' order by site"
         unshaded, shaded = ridge.rows(query, system)
@@ -100,21 +101,21 @@ def test_a_horizon_reaches_every_result(ridge):
 
 
 @pytest.mark.topics("orientation")
-def test_a_horizon_is_not_applied_twice_and_can_be_taken_away(ridge):
-    def light(site, dataset):
-        query = "select irradiation_wh_m2_day from broadband(dataset_summary) where site = ? and dataset = ?"
-        return ridge.value(query, site, dataset)
+def test_a_horizon_is_not_applied_twice_and_can_be_taken_away(tilthouse, ridge, tmp_path):
+    query = "select irradiation_wh_m2_day from broadband(dataset_summary) where site = ? and dataset = ?"
+    in_the_open = ridge.value(query, "open", "tmy3_subdaily")
+    ingest = "ingest", station_file("greensboro"), "--site", "ridge"
+    tilthouse(*ingest, "--no-refresh")
+    tilthouse("site", "set", "ridge", "--horizon", horizon_csv(tmp_path / "ridge.csv", EAST_RIDGE), "--no-refresh")
+    assert "not applied" in tilthouse(*ingest, "--dataset", "shaded", "--includes-horizon").out
+    assert tilthouse.value(query, "ridge", "shaded") == in_the_open > tilthouse.value(query, "ridge", "tmy3_subdaily")
+    assert tilthouse.value("select distinct dataset from horizon_effect") == "tmy3_subdaily"
+    tilthouse("site", "set", "ridge", "--horizon", "none")
+    assert tilthouse.value(query, "ridge", "tmy3_subdaily") == in_the_open
+    assert not tilthouse.rows("select site from horizons union select site from horizon_effect")
 
-    flags = "--site", "ridge", "--dataset", "shaded", "--includes-horizon"
-    assert "not applied" in ridge("ingest", station_file("greensboro"), *flags).out
-    assert light("ridge", "shaded") == light("open", "tmy3_subdaily") > light("ridge", "tmy3_subdaily")
-    assert not ridge.rows("from horizon_effect where dataset = 'shaded'")
-    ridge("site", "set", "ridge", "--horizon", "none")
-    assert light("ridge", "tmy3_subdaily") == light("open", "tmy3_subdaily")
-    assert not ridge.rows("select site from horizons union select site from horizon_effect")
 
-
-@pytest.mark.topics("orientation")
+@pytest.mark.topics
 def test_files_can_be_declared_shaded_afterwards(tilthouse, tmp_path):
     sky = made_up(10, 20, days=6)
     for at in range(3):
@@ -126,13 +127,13 @@ def test_files_can_be_declared_shaded_afterwards(tilthouse, tmp_path):
 
 
 def test_a_systems_own_cover_counts_even_at_its_default(ridge):
-    query = "select energy_kwh from pv_yield where site = 'open' and system = 'in_field' and period = 'year'"
-    before = ridge.value(query)
-    ridge.set(SETTINGS.replace('collector = "field"', 'collector = "field"\nangular_loss = 0.16'))
-    ridge("refresh", "--site", "open")
-    assert ridge.value(query) > 1.005 * before
+    query = "select energy_kwh from pv_yield where site = ? and system = 'in_field' and period = 'year'"
+    settings = SETTINGS.replace('collector = "field"', 'collector = "field"\nangular_loss = 0.16')
+    results = compute(["pv"], station_load("greensboro"), settings=settings)
+    assert results.value(query, "greensboro") > 1.005 * ridge.value(query, "open")
 
 
+@pytest.mark.topics
 def test_a_horizon_is_fetched_from_pvgis_and_left_behind_by_a_move(tilthouse, provider, tmp_path):
     tilthouse.set(provider.settings())
     provider.fault = lambda *_: (400, {}, json.dumps({"message": "Location over the sea."}).encode())
@@ -248,8 +249,8 @@ def test_two_dates_equal_an_exhaustive_search_with_pvlib(ridge):
     assert rows[0]["irradiation_wh_m2_day"] == pytest.approx(daily[np.arange(365), tilt_deg].mean(), rel=0.001)
 
 
-def test_more_adjustments_never_gain_less_and_beat_the_calendar(demo):
-    rows = demo.rows(
+def test_more_adjustments_never_gain_less_and_beat_the_calendar(demo_tables):
+    rows = demo_tables.rows(
         """
         select
             site, band, facing, list(gain order by adjustments) as gains,
@@ -263,7 +264,7 @@ def test_more_adjustments_never_gain_less_and_beat_the_calendar(demo):
         join dataset_summary using (site, dataset, band) group by all order by all
         """
     )
-    assert len(rows) == 2 * demo.value("select count(tilt_deg) from dataset_summary")
+    assert len(rows) == 2 * demo_tables.value("select count(tilt_deg) from dataset_summary") > 0
     for equator, either in zip(rows[::2], rows[1::2], strict=True):
         two, _, four, twelve = equator["gains"]
         assert [two > 0, four >= equator["seasonal"] - 0.02, twelve >= equator["monthly"] - 0.02] == [True] * 3
@@ -288,48 +289,49 @@ def test_trackers_are_schedules(ridge):
     )
 
 
-def test_p50_and_p90_rest_on_complete_years_alone(tilthouse):
+def test_p50_and_p90_rest_on_complete_years_alone():
     years = {}
     for year, cloudiness in zip(range(2015, 2021), (0.5, 0.62, 0.55, 0.7, 0.58, 0.1), strict=True):
         sky = made_up(35, 0, first=str(year), days=365 + (year % 4 == 0), seed=year, cloudiness=cloudiness)
         years[year] = replace(sky.where(sky.month != 6) if year == 2020 else sky)
-    tilthouse.load(pd.concat(years[year].frame() for year in (2015, 2016, 2017, 2018, 2020)), *sky.flags)
-    assert tilthouse.rows("select distinct year_count, p50, p90, missing_reason from uncertainty") == [
+
+    def of_years(*numbers):
+        frame = pd.concat(years[year].frame() for year in numbers)
+        return compute(WITH_YEARS, load(frame, sky.place))
+
+    assert of_years(2015, 2016, 2017, 2018, 2020).rows(
+        "select distinct year_count, p50, p90, missing_reason from uncertainty"
+    ) == [
         {"year_count": 4, "p50": None, "p90": None, "missing_reason": "it takes 5 complete years, and the record has 4"}
     ]
-    assert "from 5 complete years" in tilthouse.load(years[2019].frame(), *sky.flags, name="2019.csv").out
+    results = of_years(*years)
+    assert "from 5 complete years" in results.answers()
 
-    def light(year, tilt):
+    def irradiation(year, tilt):
         return 24 * pvlib_poa(years[year], years[year].sun, tilt, 180, "perez").mean()
 
-    summary = tilthouse.row("from site_summary")
-    yearly = [light(year, summary["tilt_deg"]) for year in range(2015, 2020)]
+    summary = results.row("from site_summary")
+    yearly = [irradiation(year, summary["tilt_deg"]) for year in range(2015, 2020)]
     expected = stats.norm(np.mean(yearly), np.std(yearly, ddof=1)).ppf([0.5, 0.1])
     assert [summary["p50_wh_m2_day"], summary["p90_wh_m2_day"]] == pytest.approx(expected, rel=0.003)
-    own = tilthouse.value("select tilt_deg from broadband(yearly_optimum) where year = 2018 and facing = 'equator'")
-    assert abs(own - max(range(15, 40), key=lambda tilt: light(2018, tilt))) <= 1
+    own = results.value("select tilt_deg from broadband(yearly_optimum) where year = 2018 and facing = 'equator'")
+    assert abs(own - max(range(15, 40), key=lambda tilt: irradiation(2018, tilt))) <= 1
 
     # A year alone gives that year's yield, and its batches at the same tilt.
-    tilthouse.load(years[2016].frame(), *sky.flags, "--site", "alone", name="2016.csv")
-    alone, site_filter_sql = tilthouse.rows(
-        "from yearly_pv_yield where year = 2016 and system = 'cpv' order by site desc"
-    )
-    whole = tilthouse.value(
-        "select energy_kwh from pv_yield where site = 'alone' and system = 'cpv' and period = 'year'"
-    )
-    assert [alone["energy_kwh"], site_filter_sql["energy_kwh"]] == pytest.approx([whole, whole], rel=1e-4)
-    batches = tilthouse.value("select batches from treatment_design where site = 'alone' and is_recommended")
-    assert tilthouse.value("select batches from yearly_treatment where site = 'alone'") == pytest.approx(
-        batches, rel=1e-4
-    )
+    alone = of_years(2016)
+    whole = alone.value("select energy_kwh from pv_yield where system = 'cpv' and period = 'year'")
+    query = "select energy_kwh from yearly_pv_yield where year = 2016 and system = 'cpv'"
+    assert [alone.value(query), results.value(query)] == pytest.approx([whole, whole], rel=1e-4)
+    batches = alone.value("select batches from treatment_design where is_recommended")
+    assert alone.value("select batches from yearly_treatment") == pytest.approx(batches, rel=1e-4)
     for quantity, table, column in (
         ("pv_yield", "yearly_pv_yield", "energy_kwh"),
         ("treatment_capacity", "yearly_treatment", "capacity_m3"),
     ):
-        query = f"select avg({column}) - 1.281552 * stddev({column}) from {table} where site != 'alone' group by #3"
+        query = f"select avg({column}) - 1.281552 * stddev({column}) from {table} group by #3"
         assert min(
-            row["p90"] for row in tilthouse.rows("from uncertainty where quantity = ? and p90 > 0", quantity)
-        ) == pytest.approx(min(next(iter(row.values())) for row in tilthouse.rows(query)))
+            row["p90"] for row in results.rows("from uncertainty where quantity = ? and p90 > 0", quantity)
+        ) == pytest.approx(min(next(iter(row.values())) for row in results.rows(query)))
 
 
 def test_a_typical_year_has_no_spread(ridge):
@@ -337,10 +339,10 @@ def test_a_typical_year_has_no_spread(ridge):
     assert "typical year" in ridge.value("select distinct missing_reason from uncertainty where p90 is null")
 
 
-def test_bogotas_gappy_record_gives_a_p90_from_2014_to_2018(tilthouse, samples):
+def test_bogotas_gappy_record_gives_a_p90_from_2014_to_2018(samples):
     path = samples / "ideam_series" / "RadiacionSolarBogota.csv"
-    tilthouse("ingest", path, "--lat", 4.65, "--lon", -74.1)
-    rows = tilthouse.rows("from uncertainty")
+    results = compute([*WITH_YEARS, "retilt", "resource_daily"], load(path, (4.65, -74.1)))
+    rows = results.rows("from uncertainty")
     assert {(row["year_count"], row["first_year"], row["last_year"]) for row in rows} == {(5, 2014, 2018)}
     assert {row["quantity"] for row in rows if row["p90"]} == {
         "horizontal",
@@ -352,16 +354,16 @@ def test_bogotas_gappy_record_gives_a_p90_from_2014_to_2018(tilthouse, samples):
         select avg(ghi_wh_m2_day) as ghi from resource_daily where year(date) between 2014 and 2018
         group by year(date)
     """
-    yearly = [row["ghi"] for row in tilthouse.rows(whole_days)]
-    flat = tilthouse.row("from broadband(uncertainty) where quantity = 'horizontal'")
+    yearly = [row["ghi"] for row in results.rows(whole_days)]
+    flat = results.row("from broadband(uncertainty) where quantity = 'horizontal'")
     assert [flat["p50"], flat["p90"]] == pytest.approx(
         stats.norm(np.mean(yearly), np.std(yearly, ddof=1)).ppf([0.5, 0.1]), rel=0.01
     )
     assert "10 % brighter than the whole record" in flat["indicative_reason"]
-    tilt = tilthouse.row("from broadband(uncertainty) where quantity = 'best_tilt'")
+    tilt = results.row("from broadband(uncertainty) where quantity = 'best_tilt'")
     assert tilt["lowest"] < tilt["p50"] < tilt["highest"] < 12
     # At 4.65° N the sun stands in the north for five months.
     query = "from broadband(retilt_schedule) where adjustments = 2 order by facing, start_date"
-    bound, _, from_march, from_september = tilthouse.rows(query)
+    bound, _, from_march, from_september = results.rows(query)
     assert (from_march["azimuth_deg"], from_september["azimuth_deg"]) == (0, 180)
     assert from_march["gain_over_fixed_pct"] > bound["gain_over_fixed_pct"]

@@ -10,6 +10,7 @@ import pytest
 from PySAM import Pvwattsv8
 
 from jobs.demo import station_file
+from tests.support.in_memory import compute, load, station_load
 from tests.support.stations import made_up, station
 
 pytestmark = [pytest.mark.one_writer, pytest.mark.topics("pv")]
@@ -26,7 +27,7 @@ def greensboro():
 
 
 def pvlib_chain(tilt, azimuth, model, kind, per_degree, mounting, losses, dc_ac_ratio):
-    """Watts per kWp, and the light on the plane."""
+    """Watts per kWp, and the irradiance on the plane."""
     weather, sun, pressure = greensboro()
     angles, extra = (
         (tilt, azimuth, sun["apparent_zenith"], sun["azimuth"]),
@@ -36,31 +37,30 @@ def pvlib_chain(tilt, azimuth, model, kind, per_degree, mounting, losses, dc_ac_
         *angles, weather["dni"], weather["ghi"], weather["dhi"], extra, albedo=0.2, model=model
     ).fillna(0)
     diffuse = pvlib.iam.martin_ruiz_diffuse(tilt)
-    light = poa["poa_direct"] * pvlib.iam.martin_ruiz(pvlib.irradiance.aoi(*angles))
-    light += poa["poa_sky_diffuse"] * diffuse["sky"] + poa["poa_ground_diffuse"] * diffuse["ground"]
+    effective = poa["poa_direct"] * pvlib.iam.martin_ruiz(pvlib.irradiance.aoi(*angles))
+    effective += poa["poa_sky_diffuse"] * diffuse["sky"] + poa["poa_ground_diffuse"] * diffuse["ground"]
     airmass = pvlib.atmosphere.get_absolute_airmass(
         pvlib.atmosphere.get_relative_airmass(sun["apparent_zenith"]), pressure
     )
-    light *= pvlib.spectrum.spectral_factor_caballero(1.5, airmass.fillna(5).clip(0, 5), 0.1, kind)
+    effective *= pvlib.spectrum.spectral_factor_caballero(1.5, airmass.fillna(5).clip(0, 5), 0.1, kind)
     cell_c = pvlib.temperature.sapm_cell(poa["poa_global"], weather["temp_air"], weather["wind_speed"], **mounting)
-    direct = pvlib.pvsystem.pvwatts_dc(light, cell_c, 1000, per_degree) * (1 - losses)
+    direct = pvlib.pvsystem.pvwatts_dc(effective, cell_c, 1000, per_degree) * (1 - losses)
     return pvlib.inverter.pvwatts(direct, 1000 / dc_ac_ratio / 0.96), poa["poa_global"]
 
 
-def yearly(tilthouse, system, site="greensboro"):
-    return tilthouse.row("from pv_yield where site = ? and system = ? and period = 'year'", site, system)
+def yearly(results, system, site="greensboro"):
+    return results.row("from pv_yield where site = ? and system = ? and period = 'year'", site, system)
 
 
-def test_yearly_energy_agrees_with_pvlib_and_pvwatts(stations):
-    stations.set(ROOF)
-    stations("refresh", "--site", "greensboro")
+def test_yearly_energy_agrees_with_pvlib_and_pvwatts():
+    results = compute(["pv"], station_load("greensboro"), settings=ROOF)
     chains = {
         "m_si": (32, 180, "klucher", "monosi", -0.0044, OPEN_RACK, 0.0625, 1),
         "a_si": (32, 180, "klucher", "asi", -0.0033, {"a": -3.58, "b": -0.113, "deltaT": 3}, 0.0625, 1),
         "roof": (25, 200, "perez", "monosi", -0.0037, OPEN_RACK, 0.14, 1.2),
     }
     for system, chain in chains.items():
-        row = yearly(stations, system)
+        row = yearly(results, system)
         assert row["specific_yield_kwh_kwp"] == pytest.approx(pvlib_chain(*chain)[0].sum() / 1000, rel=0.005)
         kept = np.prod(
             [
@@ -69,7 +69,7 @@ def test_yearly_energy_agrees_with_pvlib_and_pvwatts(stations):
             ]
         )
         assert row["energy_kwh"] == pytest.approx(row["poa_kwh_m2"] * kept * row["rated_kwp"])
-    assert stations.value("select system from site_summary where site = 'greensboro'") == "roof"
+    assert results.value("select system from site_summary where site = 'greensboro'") == "roof"
 
     pvwatts = Pvwattsv8.default("PVWattsNone")
     pvwatts.SolarResource.assign({"solar_resource_file": str(station_file("greensboro")), "use_wf_albedo": 0})
@@ -85,17 +85,16 @@ def test_yearly_energy_agrees_with_pvlib_and_pvwatts(stations):
         }
     )
     pvwatts.execute()
-    assert yearly(stations, "roof")["energy_kwh"] == pytest.approx(pvwatts.Outputs.ac_annual, rel=0.05)
+    assert yearly(results, "roof")["energy_kwh"] == pytest.approx(pvwatts.Outputs.ac_annual, rel=0.05)
 
 
-def test_the_concentrator_follows_equations_13_and_15(stations):
-    stations.set("[aerosol]\naod500 = 0.5\nangstrom_exponent = 1")
-    stations("refresh", "--site", "greensboro")
+def test_the_concentrator_follows_equations_13_and_15():
+    results = compute(["pv"], station_load("greensboro"), settings="[aerosol]\naod500 = 0.5\nangstrom_exponent = 1")
     weather, sun, pressure = greensboro()
     airmass = pvlib.atmosphere.get_relative_airmass(sun["apparent_zenith"].clip(0, 90)) * pressure / 101_325
     cell_c = weather["temp_air"] + (0.044 * weather["dni"] - 3.41 * weather["wind_speed"]).clip(0)
     factors = (1 - 0.0012 * (cell_c - 25)) * (1 - 0.041 * (airmass - 2.1)).clip(0, 1) * (1 - 0.32 * (0.5 / 1.1 - 0.25))
-    row = yearly(stations, "cpv")
+    row = yearly(results, "cpv")
     assert row["energy_kwh"] == pytest.approx(
         pvlib.inverter.pvwatts(weather["dni"] * factors * 0.9375, 1000 / 0.96).sum() / 1000, rel=0.005
     )
@@ -125,7 +124,7 @@ def test_measurements_score_and_correct_the_model(tilthouse):
     frame.insert(1, "Export power (kW)", 1)
     flags = (*station("greensboro").flags, "--site", "roof")
     assert "Name that with --system" in tilthouse.load(frame, *flags, "--column", "POA=poa", code=1).err
-    assert "(--system loads it)" in tilthouse.load(frame, *flags).err
+    assert "(--system loads it)" in tilthouse.load(frame, *flags, "--no-refresh").err
     assert "MBD +11." in tilthouse.load(frame, *flags, "--system", "roof").out
     assert tilthouse.row(
         "select count(*) as n, round(sum(power_w)) as wh from system_measurements where system = 'roof'"
@@ -159,33 +158,22 @@ def test_daily_energy_from_an_inverters_portal(tilthouse):
     assert (row["day_count"], row["correction_factor"]) == pytest.approx((61, 1.1), abs=0.005)
 
 
-def test_transposition_against_nrels_measured_plane(tilthouse, samples):
-    tilthouse.set("[systems.plane]\nrated_kwp = 1\ntilt_deg = 40")
-    tilthouse(
-        "ingest",
-        samples / "measured_poa_pv" / "nrel_data.csv",
-        "--lat",
-        39.742,
-        "--lon",
-        -105.18,
-        "--altitude",
-        1829,
-        "--system",
-        "plane",
-    )
+def test_transposition_against_nrels_measured_plane(samples):
+    measured = load(samples / "measured_poa_pv" / "nrel_data.csv", (39.742, -105.18, 1829), system="plane")
+    results = compute(["pv"], measured, settings="[systems.plane]\nrated_kwp = 1\ntilt_deg = 40")
     manual = (Path(__file__).parents[3] / "docs" / "validation.md").read_text(encoding="utf-8")
-    rows = tilthouse.rows("from pv_scores")
+    rows = results.rows("from pv_scores")
     assert len(rows) == 6
     for row in rows:
         assert "| `{sky_model}` | {mbd_pct:+.1f} % | {rmsd_pct:.1f} % |".format_map(row).replace("-", "−") in manual
 
 
-def planes(tilthouse, site):
-    return {row["plane"]: row for row in tilthouse.rows("from soiling_optimum where site = ?", site)}
+def planes(results, site):
+    return {row["plane"]: row for row in results.rows("from soiling_optimum where site = ?", site)}
 
 
-def test_a_daily_rate_has_a_closed_form(demo):
-    rio = planes(demo, "bangu")
+def test_a_daily_rate_has_a_closed_form(demo_tables):
+    rio = planes(demo_tables, "bangu")
     assert [rio[plane]["tilt_deg"] for plane in ("clean_optimum", "roof", "gomes")] == [20, 17, 30]
     for row in rio.values():
         assert row["soiling_loss_pct"] == pytest.approx(
@@ -198,39 +186,35 @@ def test_a_daily_rate_has_a_closed_form(demo):
             True,
         )
     assert rio["gomes"]["shortfall_pct"] > rio["roof"]["shortfall_pct"] > rio["optimum"]["shortfall_pct"] == 0
-    assert "no meaning outside Rio" in planes(demo, "miami")["gomes"]["note"]
+    assert "no meaning outside Rio" in planes(demo_tables, "miami")["gomes"]["note"]
 
 
-def test_dust_and_rain_against_pvlibs_hsu(tilthouse):
-    tilthouse.set("[soiling]\ncleaning_interval_days = 365")
+def test_dust_and_rain_against_pvlibs_hsu():
     year, days = made_up(23, 0), pd.date_range("2001-01-01", periods=365)
     rain_mm = pd.Series(20.0 * ((days.month >= 10) & (days.day % 7 == 1)), days)
     dust = pd.DataFrame({"date": days, "rain (mm)": rain_mm, "PM2.5 (ug/m3)": 60, "PM10 (ug/m3)": 250})
-    tilthouse.load(dust, *year.flags, "--site", "desert", "--no-refresh", name="dust.csv")
-    tilthouse.load(
-        dust[:3].assign(**{"PM10 (ug/m3)": 900}),
-        "--site",
-        "desert",
-        "--dataset",
-        "a_storm",
-        "--no-refresh",
-        name="storm.csv",
+    storm = dust[:3].assign(**{"PM10 (ug/m3)": 900})
+    results = compute(
+        ["soiling"],
+        load(dust, year.place, site="desert"),
+        load(storm, year.place, site="desert", dataset="a_storm"),
+        load(year.frame(), year.place, site="desert"),
+        settings="[soiling]\ncleaning_interval_days = 365",
     )
-    tilthouse.load(year.frame(), "--site", "desert")
-    found = planes(tilthouse, "desert")
+    found = planes(results, "desert")
     assert found["optimum"]["tilt_deg"] > found["clean_optimum"]["tilt_deg"] + 1
     assert (found["roof"]["method"], found["roof"]["rain_source"]) == ("hsu", "table_daily")
 
     query = """
-        select irradiation_wh_m2_day as light from broadband(tilted_irradiation) join periods using (period)
+        select irradiation_wh_m2_day as irradiation from broadband(tilted_irradiation) join periods using (period)
         where kind = 'month' and tilt_deg = 17 and azimuth_deg = 180 order by sort_order
     """
-    light = np.array([row["light"] for row in tilthouse.rows(query)])[days.month - 1]
+    irradiation = np.array([row["irradiation"] for row in results.rows(query)])[days.month - 1]
     losses = []
     for wash_day in range(0, 365, 61):
         cleanings = pd.Series(
             np.tile(rain_mm + 20 * (np.arange(365) == wash_day), 2), pd.date_range("2001", periods=730)
         )
         kept = pvlib.soiling.hsu(cleanings, 5, 17, 60e-6, 250e-6, rain_accum_period=pd.Timedelta("1D"))
-        losses.append(100 - 100 * np.average(kept[365:], weights=light))
+        losses.append(100 - 100 * np.average(kept[365:], weights=irradiation))
     assert found["roof"]["soiling_loss_pct"] == pytest.approx(np.mean(losses), rel=0.01)

@@ -5,6 +5,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from tests.support.in_memory import compute, load, station_load
 from tests.support.stations import station
 from tiltcore.location import Location
 from tiltcore.orientation.rules import RULES
@@ -12,21 +13,21 @@ from tiltcore.stats import regression
 from warehouse.analyses.orientation import regressions
 from warehouse.literature import chile, read_table
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.topics("orientation")]
 
-
-def test_fits_are_numpys_and_their_errors_those_of_leaving_each_site_out(demo):
-    points = demo.rows("from optimum_tilt join sites using (site) where site_group = 'chile' and period = 'year'")
+def test_fits_are_numpys_and_their_errors_those_of_leaving_each_site_out(demo_tables):
+    points = demo_tables.rows(
+        "from optimum_tilt join sites using (site) where site_group = 'chile' and period = 'year'"
+    )
     latitude, tilt = (np.array([point[name] for point in points]) for name in ("latitude_deg", "tilt_deg"))
     for degree, form in enumerate(regression.YEARLY_FORMS, start=1):
         name = f"chile_uv_year_{form}"
-        stored = demo.rows("from regression_coefficients where fit = ? order by latitude_power desc", name)
+        stored = demo_tables.rows("from regression_coefficients where fit = ? order by latitude_power desc", name)
         assert [row["coefficient"] for row in stored] == pytest.approx(np.polyfit(latitude, tilt, degree), rel=1e-6)
         left_out = [
             np.polyval(np.polyfit(np.delete(latitude, at), np.delete(tilt, at), degree), latitude[at])
             for at in range(6)
         ]
-        fit = demo.row("from regression_fits where fit = ?", name)
+        fit = demo_tables.row("from regression_fits where fit = ?", name)
         assert fit["loo_rmse_deg"] == pytest.approx(np.sqrt(np.mean((left_out - tilt) ** 2)))
         assert fit["loo_rmse_of_mean_deg"] == pytest.approx(tilt.std() * 6 / 5)
         assert fit["is_reliable"] == (fit["loo_rmse_deg"] < fit["loo_rmse_of_mean_deg"])
@@ -38,19 +39,19 @@ def test_indicators_by_hand():
     assert found[1:] == pytest.approx((20 / 3, 0.02, (0.02 / 3) ** 0.5, 0.5, 3.5**0.5))
 
 
-def test_six_terms_on_six_sites_are_never_reliable(demo):
-    rows = demo.rows("from regression_fits where form = 'quadratic_surface' and site_count = 6")
+def test_six_terms_on_six_sites_are_never_reliable(demo_tables):
+    rows = demo_tables.rows("from regression_fits where form = 'quadratic_surface' and site_count = 6")
     assert len(rows) >= 24
     assert all(not row["is_reliable"] and "interpolates" in row["unreliable_reason"] for row in rows)
 
 
-def test_the_published_equations_give_table_7_and_their_known_errors(demo):
-    stored = demo.rows("from regression_predictions join regression_fits using (fit) where origin = 'published'")
+def test_the_published_equations_give_table_7_and_their_known_errors(demo_tables):
+    stored = demo_tables.rows("from regression_predictions join regression_fits using (fit) where origin = 'published'")
     ours = {(row["site"], row["period"]): row["predicted_tilt_deg"] for row in stored}
     printed = read_table("chile_predictions")
     assert len(printed) == 72
     assert all(abs(ours[row["site"], row["period"]] - float(row["predicted_tilt_deg"])) <= 0.05 for row in printed)
-    yearly = demo.rows("from regression_fits where origin = 'published' and period = 'year' order by fit")
+    yearly = demo_tables.rows("from regression_fits where origin = 'published' and period = 'year' order by fit")
     assert [row["loo_rmse_deg"] for row in yearly] == pytest.approx([1.4, 1.9, 6.3], abs=0.05)
 
 
@@ -60,6 +61,7 @@ def test_refitting_the_papers_tilts_returns_its_coefficients():
         assert regression.fit(equation.terms, equation.points.tilt_deg) == pytest.approx(coefficients, rel=3e-5)
 
 
+@pytest.mark.one_writer
 def test_groups_are_refitted_when_they_change(demo):
     count = "select site_count from regression_fits where fit = ?"
     assert demo.value(count, "ungrouped_broadband_year_linear") == 6
@@ -80,8 +82,8 @@ def test_groups_are_refitted_when_they_change(demo):
     assert demo.value("select count(*) from regression_predictions where fit = 'chile_eq26'") == 6
 
 
-def test_a_plain_client_estimates_a_tilt_and_is_told_of_extrapolation(demo):
-    with duckdb.connect(demo.folder / "warehouse.duckdb", read_only=True) as plain:
+def test_a_plain_client_estimates_a_tilt_and_is_told_of_extrapolation(demo_folder):
+    with duckdb.connect(demo_folder / "warehouse.duckdb", read_only=True) as plain:
 
         def estimate(arguments):
             return plain.sql(f"from estimate_tilt({arguments})").pl().row(0, named=True)
@@ -108,19 +110,21 @@ def test_a_plain_client_estimates_a_tilt_and_is_told_of_extrapolation(demo):
         assert (each.height, each["tilt_deg"].is_sorted(), each["tilt_deg"].n_unique() > 6) == (12, True, True)
 
 
-def test_no_stored_query_calls_if_which_a_1_4_client_lacks(demo):
+def test_no_stored_query_calls_if_which_a_1_4_client_lacks(demo_tables):
     stored = "select sql as text from duckdb_views() where not internal and not temporary"
     macro = "select macro_definition from duckdb_functions() where function_name = 'estimate_tilt'"
-    texts = [row["text"].lower() for row in demo.rows(f"{stored} union all {macro}")]
+    texts = [row["text"].lower() for row in demo_tables.rows(f"{stored} union all {macro}")]
     assert len(texts) > 10
     assert not [text for text in texts if '"if"(' in text]
 
 
-def test_no_monthly_fit_reaches_across_the_equator(demo):
-    assert not demo.rows("from regression_fits where period != 'year' and latitude_low_deg * latitude_high_deg < 0")
-    assert demo.value("select tilt_deg from estimate_tilt(30, 'uv', 'chile', 'jun', 130)") is None
-    assert "waveband" in demo.value("select note from estimate_tilt(30, 'UV')")
-    assert "latitude_deg" in demo.value("select note from estimate_tilt(95)")
+def test_no_monthly_fit_reaches_across_the_equator(demo_tables):
+    assert not demo_tables.rows(
+        "from regression_fits where period != 'year' and latitude_low_deg * latitude_high_deg < 0"
+    )
+    assert demo_tables.value("select tilt_deg from estimate_tilt(30, 'uv', 'chile', 'jun', 130)") is None
+    assert "waveband" in demo_tables.value("select note from estimate_tilt(30, 'UV')")
+    assert "latitude_deg" in demo_tables.value("select note from estimate_tilt(95)")
 
 
 def test_twin_sites_do_not_make_a_fit_reliable():
@@ -135,8 +139,10 @@ def test_a_rule_does_not_hold_past_the_vertical():
     assert holds == [True, False]
 
 
-def test_rules_of_thumb_and_what_they_lose(demo):
-    rules = {row["rule"]: row for row in demo.rows("from tilt_rules where site = 'greensboro' and band = 'broadband'")}
+def test_rules_of_thumb_and_what_they_lose(demo_tables):
+    rules = {
+        row["rule"]: row for row in demo_tables.rows("from tilt_rules where site = 'greensboro' and band = 'broadband'")
+    }
     expected = {
         "latitude": 36.1,
         "medeiros_martins": 48.133,
@@ -151,21 +157,22 @@ def test_rules_of_thumb_and_what_they_lose(demo):
         "chile_eq27",
         "chile_eq28",
     }
-    steep = demo.value(
+    steep = demo_tables.value(
         "select irradiation_wh_m2_day from plane_irradiation('greensboro', 48.133, 180) where period = 'year'"
     )
-    best = demo.value("select irradiation_wh_m2_day from site_summary where site = 'greensboro'")
+    best = demo_tables.value("select irradiation_wh_m2_day from site_summary where site = 'greensboro'")
     assert rules["medeiros_martins"]["loss_pct"] == pytest.approx(100 * (1 - steep / best), abs=0.01)
-    assert demo.value(
+    assert demo_tables.value(
         "select bool_and(is_in_range) from tilt_rules where rule = 'gomes' and site in ('bangu', 'urca', 'santa_cruz')"
     )
 
 
-def test_datasets_side_by_side(stations):
+def test_datasets_side_by_side():
     frame = station("miami").frame()
     frame.iloc[:, 1:] *= 0.9
-    stations.load(frame, "--site", "miami", "--dataset", "z_station")
-    rows = stations.rows(
+    dimmed = load(frame, station("miami").place, site="miami", dataset="z_station")
+    results = compute(["broadband orientation"], station_load("miami"), dimmed)
+    rows = results.rows(
         "from dataset_comparison where (site, band, sky_model, facing, period) = ('miami', 'broadband', "
         "'isotropic', 'equator', 'year') order by dataset"
     )

@@ -1,4 +1,4 @@
-"""Sunshine hours: the models, their scores, and the light derived from them."""
+"""Sunshine hours: the models, their scores, and the irradiation derived from them."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,7 @@ import pytest
 
 from tiltcore import sunshine
 
-pytestmark = [pytest.mark.one_writer, pytest.mark.topics("water", "sunshine")]
+pytestmark = [pytest.mark.one_writer, pytest.mark.topics("sunshine")]
 MJ = 1e6 / 3600
 
 
@@ -55,13 +55,7 @@ def at(site, latitude_deg, longitude_deg=10):
     return "--site", site, "--lat", latitude_deg, "--lon", longitude_deg
 
 
-@pytest.fixture
-def tilthouse(tilthouse):
-    tilthouse.set("[plants.paracetamol]\nenabled = false\n[sodis.e_coli]\nenabled = false\n")
-    return tilthouse
-
-
-def test_sunshine_alone_gives_labelled_light_by_its_groups_best_model(tilthouse):
+def test_sunshine_alone_gives_labelled_irradiation_by_its_groups_best_model(tilthouse):
     def model():
         return tilthouse.value("select model from sunshine_pairs where site = 'lone'")
 
@@ -100,7 +94,7 @@ def test_sunshine_alone_gives_labelled_light_by_its_groups_best_model(tilthouse)
 
 def test_a_neighbours_radiation_scores_the_models_and_a_far_one_does_not(tilthouse):
     known = days(40, line=(0.2, 0.6), count=200)
-    tilthouse.load(known.iloc[:, [0, 2]], *at("pyranometer", 40.02), name="light.csv")
+    tilthouse.load(known.iloc[:, [0, 2]], *at("pyranometer", 40.02), "--no-refresh", name="ghi.csv")
     tilthouse.load(known.iloc[:, :2], *at("recorder", 40))
     scores = {row["model"]: row for row in tilthouse.rows("from sunshine_scores")}
     fitted, page = scores["angstrom_prescott_fitted"], scores["page"]
@@ -134,12 +128,14 @@ def test_hourly_sunshine_and_impossible_days(tilthouse):
     assert tilthouse.value("select count(*) from radiation where site = 'wrong' and ghi_w_m2 > 0") == 57
 
 
+@pytest.mark.topics("water", "sunshine")
 def test_the_model_can_be_chosen_or_switched_off(tilthouse):
     tilthouse.set('[sunshine]\nmodel = "angstrom_prescott"\nangstrom_a = 0.2\nangstrom_b = 0.6')
     tilthouse.load(days(75).iloc[:, :2], *at("arctic", 75))
     assert tilthouse.value("select ghi_wh_m2_day from site_summary") == pytest.approx(
         days(75, line=(0.2, 0.6))["GHI (Wh/m2)"].mean(), rel=1e-3
     )
+    assert tilthouse.rows("from treatment_design")
     tilthouse.set('[sunshine]\nmodel = "none"')
     tilthouse("refresh")
     assert tilthouse.value("select dataset from datasets") == "table_daily"
@@ -152,25 +148,29 @@ def test_mannheim(tilthouse, samples):
     assert (fitted["a"], fitted["b"], fitted["sample_count"]) == pytest.approx((0.1953, 0.5666, 13_568), abs=2e-4)
 
 
-def test_ideams_stations_go_from_sunshine_to_every_result_and_are_scored(tilthouse, samples):
-    tilthouse.set('[sunshine]\nmodel = "page"')  # as without scores; once there are some, all would be derived again
+@pytest.mark.topics("water", "sunshine")
+def test_ideams_stations_go_from_sunshine_to_every_result(tilthouse, samples):
+    tilthouse.set('[sunshine]\nmodel = "page"')
     out = tilthouse("ingest", samples / "ideam_atlas" / "radiacion_brillo_solar.csv").out
     answers = "tilt_deg >= 0 and reactor_m3 > 0 and sodis_two_day_month_count >= 0 and light_source = 'sunshine'"
     assert tilthouse.value(f"select count(*) from site_summary where {answers}") == 32
     assert "universidad_del_valle" in out  # its December is blank in the table
     assert tilthouse.value("select missing_reason from site_summary where tilt_deg is null") == "dec has no data"
 
-    tilthouse.topics = ("sunshine",)
-    tilthouse.set('[sunshine]\nmodel = "page"')
+
+def test_ideams_stations_are_scored_against_their_neighbours(tilthouse, samples):
+    tilthouse.set('[sunshine]\nmodel = "none"')  # scores need no derived datasets
+    tilthouse("ingest", samples / "ideam_atlas" / "radiacion_brillo_solar.csv", "--no-refresh")
     # Of the 167 radiation stations only those within about 4 km of these are loaded, which keeps the test short.
-    lit, measured = (
+    recorders, measured = (
         pd.read_csv(samples / "ideam_atlas" / name) for name in ("radiacion_brillo_solar.csv", "radiation_data.csv")
     )
     apart_km = 111.2 * np.hypot(
-        *(measured[[axis]].to_numpy() - lit[axis].to_numpy() for axis in ("Latitud", "Longitud"))
+        *(measured[[axis]].to_numpy() - recorders[axis].to_numpy() for axis in ("Latitud", "Longitud"))
     )
     err = tilthouse.load(measured[apart_km.min(axis=1) < 4.2], name="radiation_data.csv").err
     unpaired = tilthouse.rows("select name, site from sunshine_pairs join sites using (site) where not is_paired")
-    assert {row["name"] for row in unpaired} == set(lit["Estacion"][apart_km.min(axis=0) > 3])
+    assert {row["name"] for row in unpaired} == set(recorders["Estacion"][apart_km.min(axis=0) > 3])
+    assert unpaired
     assert all(row["site"] in err for row in unpaired)
     assert tilthouse.value("select distinct site_count from sunshine_ranking") == 20
