@@ -16,7 +16,8 @@ _EVIDENCE = {"closure": "how GHI, DNI and DHI add up", "edges": "its sunrises, s
 _FLAGS = {
     "impossible_count": "beyond physical limits (not used)",
     "stuck_count": "stuck or dark by day (not used)",
-    "night_offset_count": "with irradiance at night (taken as dark)",
+    "positive_night_count": "with irradiance at night (taken as dark)",
+    "negative_night_count": "with a negative offset of the sensor at night (taken as zero)",
     "inconsistent_count": "whose components disagree (GHI split again)",
     "implausible_diffuse_count": "with an implausible diffuse share (GHI split again)",
 }
@@ -100,6 +101,7 @@ def _clock(row: Row) -> Found:
 
 
 def _flags(row: Row) -> Found:
+    row = row | {"positive_night_count": row["night_offset_count"] - row["negative_night_count"]}
     found = [f"{row[flag]:,} {words}" for flag, words in _FLAGS.items() if row[flag] > NOTABLE_SHARE * row["row_count"]]
     if found:
         message = f"of {counted(row['row_count'], 'row')}, {'; '.join(found)}. See data_quality."

@@ -10,6 +10,9 @@ where coverage_pct not between 0 and 100
     or greatest(impossible_count, stuck_count, night_offset_count, inconsistent_count, implausible_diffuse_count)
         > row_count;
 
+-- Negative values at night are among the night's offsets.
+from data_quality where negative_night_count > night_offset_count;
+
 -- Every repeated row is counted once.
 from (select site, dataset, sum(duplicate_count) as counted from data_quality group by all)
 left join (select site, dataset, count(*) as repeated from internal.duplicates group by all) using (site, dataset)

@@ -14,7 +14,7 @@ from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
 from tiltcore.periods import DAY_S, HOUR_S, month_of
 from tiltcore.solarposition import Sun
 
-FLAGS = ("impossible", "stuck", "night_offset", "inconsistent", "implausible_diffuse")
+FLAGS = ("impossible", "stuck", "night_offset", "negative_night", "inconsistent", "implausible_diffuse")
 LEVEL_SHIFT = 0.1
 
 _NOISE_W_M2 = 4
@@ -22,6 +22,9 @@ _NIGHT_ZENITH_DEG = 99  # no step centred here has any twilight worth keeping
 _TWILIGHT_W_M2 = 30
 _COMPARABLE_W_M2 = 50
 _BRIGHT_CLEARNESS = 0.6
+_STEADY_SUN = (
+    0.05  # extraterrestrial irradiance that varies by less than this share may leave a sound reading unchanged
+)
 
 
 @dataclass(frozen=True)
@@ -61,23 +64,23 @@ def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: 
 
     tolerance = np.where(sun.zenith_deg > _NIGHT_ZENITH_DEG, 0, _TWILIGHT_W_M2)
     is_night = ~sun.is_up
-    night_offset = is_night & ((ghi > np.maximum(tolerance, _NOISE_W_M2)) | (ghi < -_NOISE_W_M2))
+    negative_night = is_night & (ghi < -_NOISE_W_M2)
+    night_offset = negative_night | is_night & (ghi > np.maximum(tolerance, _NOISE_W_M2))
     ghi, dni, dhi = (np.where(is_night & (values > tolerance), 0, values) for values in (ghi, dni, dhi))
 
     out_of_range = [
         (values > limit) | (values < low)
         for values, limit, low in zip((ghi, dni, dhi), limits, (floor, 5 * floor, floor), strict=True)
     ]
-    frozen = [_is_frozen(values, duration_s, 4 * HOUR_S) & sun.is_up for values in (ghi, dni, dhi)]
-    # GHI cannot be zero with the sun above 10°, nor all day long with it above 3°.
-    of_day = day - day.min()
-    has_zero_in_sun = sum_by_group(of_day, (ghi <= 0) & (sun.zenith_deg < 87), 0) > 0
-    is_dead_day = (sum_by_group(of_day, ghi > 0, 0) == 0) & has_zero_in_sun
-    frozen[0] |= (ghi <= 0) & ((sun.zenith_deg < 80) | is_dead_day[of_day] & sun.is_up) & ~out_of_range[0]
-    ghi, dni, dhi = (
-        np.where(is_out | is_stuck, np.nan, values)
-        for values, is_out, is_stuck in zip((ghi, dni, dhi), out_of_range, frozen, strict=True)
-    )
+    frozen = [_is_frozen_in_sun(values, duration_s, sun) for values in (ghi, dni, dhi)]
+    is_ghi_dead, is_dhi_dead = (_is_dead(values, sun, day) for values in (ghi, dhi))
+    ghi = np.where(out_of_range[0] | frozen[0] | is_ghi_dead, np.nan, ghi)
+    # A logger that is down writes zeros in every column, and GHI must not be rebuilt from those.
+    is_outage = np.isnan(ghi) & is_dhi_dead
+    dni = np.where(out_of_range[1] | frozen[1] | is_outage, np.nan, dni)
+    dhi = np.where(out_of_range[2] | frozen[2] | is_outage, np.nan, dhi)
+    impossible = np.any(out_of_range, axis=0)
+    stuck = np.any(frozen, axis=0) | (is_ghi_dead | is_outage) & sun.is_up & ~impossible
 
     is_high = sun.zenith_deg < 75
     total = dhi + dni * cos_zenith
@@ -94,7 +97,7 @@ def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: 
     implausible |= is_unshaded & ~np.isnan(diffuse_fraction)
 
     decompose_again = inconsistent | implausible
-    flags = (np.any(out_of_range, axis=0), np.any(frozen, axis=0), night_offset, inconsistent, implausible)
+    flags = (impossible, stuck, night_offset, negative_night, inconsistent, implausible)
     return Checked(
         ghi,
         np.where(decompose_again, np.nan, dni),
@@ -114,18 +117,21 @@ def check_totals(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, ghi_
 
     Returns
     -------
-    The values to use, and the flags. `night_offset` is never set.
+    The values to use, and the flags. Those of the night are never set.
     """
     slack = np.where(duration_s < DAY_S / 2, _COMPARABLE_W_M2, _NOISE_W_M2)
     impossible = (ghi > ghi_extra + slack) | (ghi < -slack)
-    stuck = (ghi <= 0) & (ghi_extra > 100) & ~impossible
+    # A whole day's sun gives some irradiation even in a subpolar winter; a few hours around dawn may not.
+    has_sun = ghi_extra > np.where(duration_s < DAY_S / 2, 100, 20)
+    stuck = (np.where(np.isnan(ghi), dhi, ghi) <= 0) & has_sun & ~impossible
     stuck |= _is_frozen(ghi, duration_s, 7 * DAY_S) & (duration_s < 2 * DAY_S)
     inconsistent = (dhi > 1.05 * ghi + _NOISE_W_M2) | (dhi < -slack) | (dni < -slack) | (dni > 1400)
     clearness, diffuse_fraction = safe_divide(ghi, ghi_extra), safe_divide(dhi, ghi, np.nan)
     implausible = (ghi > _COMPARABLE_W_M2) & ((diffuse_fraction < 0.02) | (clearness > 0.65) & (diffuse_fraction > 0.9))
     implausible |= (clearness > 0.4) & (dni < 0.02 * ghi) & np.isnan(dhi)
     decompose_again = inconsistent | implausible | impossible | stuck
-    flags = (impossible, stuck, np.zeros(len(ghi), bool), inconsistent, implausible)
+    never = np.zeros(len(ghi), bool)
+    flags = (impossible, stuck, never, never, inconsistent, implausible)
     return Checked(
         np.where(impossible | stuck, np.nan, ghi),
         np.where(decompose_again, np.nan, dni),
@@ -174,10 +180,47 @@ def level_changes(levels: list[Floats]) -> Floats:
     return changes
 
 
+def _runs(values: Floats | Ints) -> Ints:
+    """Number the runs of one value from 0. Each NaN is a run of its own."""
+    return np.cumsum(np.diff(values, prepend=np.nan) != 0) - 1
+
+
 def _is_frozen(values: Floats, duration_s: Floats, min_duration_s: float) -> Bools:
     """Find runs of one value, above the noise, that last at least `min_duration_s`."""
-    run = np.cumsum(np.diff(values, prepend=np.nan) != 0)
+    run = _runs(values)
     return np.asarray((sum_by_group(run, duration_s, 0)[run] >= min_duration_s) & (values > 5 * _NOISE_W_M2))
+
+
+def _is_frozen_in_sun(values: Floats, duration_s: Floats, sun: Sun) -> Bools:
+    """Find four hours or more of one value, during which the sun rose or sank enough to change it.
+
+    Near a pole the sun circles at one height, and a sound sensor may read the same for days.
+    """
+    is_frozen = _is_frozen(values, duration_s, 4 * HOUR_S) & sun.is_up
+    if not is_frozen.any():
+        return is_frozen
+    run = _runs(values)
+    firsts = np.flatnonzero(np.diff(run, prepend=-1))
+    lowest, highest = (extreme.reduceat(sun.ghi_extra, firsts) for extreme in (np.minimum, np.maximum))
+    swing = safe_divide(highest - lowest, highest)[run]
+    return np.asarray(is_frozen & (swing > _STEADY_SUN) & (swing * values > _NOISE_W_M2))
+
+
+def _is_dead(values: Floats, sun: Sun, day: Ints) -> Bools:
+    """Find where a sensor of global or diffuse irradiance gave no signal.
+
+    Neither can be zero with the sun above 10°. The zeros before and after such a step, on the same day, belong to the
+    same outage. Nor can a whole day be zero with the sun above 3°, or mere noise with it above 10°.
+    """
+    is_zero, is_high, day = values <= 0, sun.zenith_deg < 80, day - day.min()
+
+    def anywhere_in(group: Ints, holds: Bools) -> Bools:
+        return sum_by_group(group, holds, 0)[group] > 0
+
+    is_dead = anywhere_in(_runs(2 * day + is_zero), is_zero & is_high)
+    is_dead |= anywhere_in(day, is_zero & (sun.zenith_deg < 87)) & ~anywhere_in(day, values > 0)
+    is_dead |= anywhere_in(day, (values <= _NOISE_W_M2) & is_high) & ~anywhere_in(day, values > _NOISE_W_M2)
+    return np.asarray(is_dead & ~np.isnan(values))
 
 
 def _is_unshaded(diffuse_fraction: Floats, is_bright: Bools, duration_s: Floats, month: Ints) -> Bools:

@@ -41,8 +41,8 @@ months as (
 select
     site, dataset, year, month, row_count, duplicate_count,
     case when step != 'irregular' then round(coalesce(coverage_pct, timed_pct), 6) end as coverage_pct,
-    is_used, impossible_count, stuck_count, night_offset_count, inconsistent_count, implausible_diffuse_count,
-    level_change_pct, has_level_shift
+    is_used, impossible_count, stuck_count, night_offset_count, negative_night_count, inconsistent_count,
+    implausible_diffuse_count, level_change_pct, has_level_shift
 from months
 join internal.datasets using (site, dataset)
 left join internal.month_checks using (site, dataset, year, month)

@@ -10,8 +10,9 @@ create table data_quality (
     is_used boolean, -- True when the month's sunlight is covered well enough to enter the results.
     duplicate_count integer not null, -- Rows of the files that repeated an earlier row's time; the first was stored.
     impossible_count integer, -- Rows with a component beyond its physical limits; that value is not used.
-    stuck_count integer, -- Rows in which a component is frozen, or GHI is zero in broad daylight; that value is not used.
+    stuck_count integer, -- Rows in which a component is frozen, or the sensors read zero in broad daylight; that value is not used.
     night_offset_count integer, -- Rows with GHI beyond ±4 W/m² at night; they count as dark.
+    negative_night_count integer, -- Those of them that are negative: the sensor's zero offset, not irradiance.
     inconsistent_count integer, -- Rows whose components do not add up; GHI is kept and split again.
     implausible_diffuse_count integer, -- Rows whose diffuse share cannot be right; GHI is kept and split again.
     level_change_pct double, -- Change in the clearness of the year's brightest days, as a percentage of the previous year's.

@@ -104,7 +104,14 @@ def test_bad_values_are_flagged_and_stored_as_they_came(tilthouse):
     frame.loc[96 + 1 : 96 + 2, "GHI (W/m2)"] = [37, -9]  # at night
     frame.loc[120 + 12, "DNI (W/m2)"] += 300
     tilthouse.load(pd.concat([frame, frame.iloc[[200]]]), *year.flags)
-    assert flagged(tilthouse) == {"impossible": 1, "stuck": 6, "night_offset": 2, "inconsistent": 1, "duplicate": 1}
+    assert flagged(tilthouse) == {
+        "impossible": 1,
+        "stuck": 6,
+        "night_offset": 2,
+        "negative_night": 1,
+        "inconsistent": 1,
+        "duplicate": 1,
+    }
     assert [row["ghi_w_m2"] for row in tilthouse.rows("from radiation order by start_utc")] == list(frame["GHI (W/m2)"])
     mean = tilthouse.value("select ghi_wh_m2_day from resource_monthly where period = 'jan'")
     assert mean == pytest.approx(year.ghi.sum() / 31, rel=0.01)

@@ -66,7 +66,7 @@ def _provenance(report: QualityReport, dataset: Dataset, inputs: Inputs) -> Colu
 
 ANALYSIS = Analysis(
     "broadband",
-    version=2,
+    version=3,
     outputs=(*SERIES_OUTPUTS, "internal.month_checks"),
     band="broadband",
     run=run,
