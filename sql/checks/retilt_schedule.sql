@@ -15,8 +15,8 @@ from retilt_schedule
 window schedule as (partition by site, dataset, band, facing, adjustments order by start_date)
 qualify start_date + days != lead(start_date) over schedule;
 
--- A schedule does no worse than a fixed plane, and one of four dates no worse than the calendar's seasons.
-from retilt_schedule where gain_over_fixed_pct < -1e-3 or (adjustments >= 4 and gain_over_seasons_pct < -1e-3);
+-- A schedule does no worse than a fixed plane, which does no better than the calendar's seasons.
+from retilt_schedule where gain_over_fixed_pct < -1e-3 or gain_over_seasons_pct > gain_over_fixed_pct + 1e-3;
 
 -- The fixed plane that it gains over is the yearly optimum. The two are summed in different ways, hence the tolerance.
 from retilt_schedule as schedule

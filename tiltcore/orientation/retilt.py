@@ -1,91 +1,131 @@
 """The best dates and tilts for a plane that is adjusted a few times a year.
 
-Dynamic programming finds the best sequence of tilts from the first day to the last. The year is cyclic, though, so the
-sequence must end on the tilt that it began with. Branch and bound ensures that: a sequence that only has to begin and
-end within one range of tilts is an upper bound for all cyclic ones in that range, and ranges are halved until the best
-bound is itself cyclic.
+A search of the record's own days would chase its spells of cloud, which will not come again. Schedules are therefore
+fitted to the smooth climate, and scored on days that the fit has not seen.
 """
 
-import heapq
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from tiltcore.arrays import Floats, Ints
 
+PENTAD_DAYS = 5
+PENTADS = 365 // PENTAD_DAYS
+"""Dates are sought in steps of five days, since a year's total hardly depends on the exact day."""
+
+_SMOOTHING_DAYS = 30
 # Whole numbers add up exactly, so ties are ties. A year's irradiation in these units leaves room in 32 bits.
-_UNITS = 2**29
+_UNITS = 2**24
+_NEVER = -(2**29)  # the total of a setting that would end before it begins
 
 
-class _Run(NamedTuple):
-    negated_total: int
-    """What it collects, negated: a heap gives the least first."""
-    low: int
-    high: int
-    first: int
-    last: int
+class Schedule(NamedTuple):
+    """Each pentad's tilt, as a column of the table searched, and the irradiation to expect from following it."""
+
     tilts: Ints
+    irradiation: float
 
 
-def best_schedule(daily: Floats, adjustments: int) -> Ints:
-    """Find the schedule of tilts that collects the most irradiation in a year that repeats. The search is exact.
+def climate_schedules(halves: Floats, adjustments: Sequence[int]) -> list[Schedule]:
+    """Fit schedules of tilts to a record's smooth climate, and score them by two-fold cross-validation.
 
     Parameters
     ----------
-    daily : Irradiation on each day at each tilt, at least 0, in any unit, shape (days, tilts).
-    adjustments : The most changes of tilt in a year, counting one from the last day to the first.
+    halves : The record's irradiation, dealt into two halves that each span the year, by pentad and tilt. At least 0, in
+        any unit, shape (2, 73, tilts).
+    adjustments : For each schedule, the most changes of tilt in a year; 2 or more.
 
     Returns
     -------
-    Each day's column of `daily`, shape (days,).
+    The schedules of the whole record. The irradiation of each is what the schedule of one half collects in the other,
+    summed both ways. That errs slightly low, as each of those fits has half the data.
     """
-    worth_trying = _undominated(daily)
-    totals = np.zeros((len(daily) + 1, len(worth_trying)), np.int32)
-    units = np.rint(daily[:, worth_trying] * (_UNITS / (daily.max(axis=1).sum() or 1)))
-    np.cumsum(units.astype(np.int32), axis=0, out=totals[1:])
-    run = _best_run(totals, adjustments, 0, len(worth_trying))
-    others: list[_Run] = []
-    while np.count_nonzero(run.tilts[1:] != run.tilts[:-1]) + (run.tilts[0] != run.tilts[-1]) > adjustments:
-        middle = (run.first + run.last + 1) // 2
-        for low, high in ((run.low, middle), (middle, run.high)):
-            heapq.heappush(others, _best_run(totals, adjustments, low, high))
-        run = heapq.heappop(others)
-    return worth_trying[run.tilts]
+    whole, *of_halves = (best_schedules(smooth_climate(part), adjustments) for part in (halves.sum(axis=0), *halves))
+    pentad = np.arange(PENTADS)
+    return [
+        Schedule(tilts, float(halves[1, pentad, of_first].sum() + halves[0, pentad, of_second].sum()))
+        for tilts, of_first, of_second in zip(whole, *of_halves, strict=True)
+    ]
 
 
-def _undominated(daily: Floats) -> Ints:
-    """The tilts from the lowest that is some day's best to the highest, and any beyond that ever beat those two."""
-    best, tilt = daily.argmax(axis=1)[daily.any(axis=1) | ~daily.any()], np.arange(daily.shape[1])
+def smooth_climate(by_period: Floats) -> Floats:
+    """Remove the weather from a year that repeats, and keep its seasons.
+
+    Parameters
+    ----------
+    by_period : Irradiation in equal periods that fill a year, shape (periods, tilts).
+
+    Returns
+    -------
+    The same shape, at least 0. A yearly cycle keeps 98 % of its amplitude, a half-yearly one 83 %, and one of two
+    months 2 %.
+
+    Notes
+    -----
+    A Gaussian filter with a standard deviation of 30 days is applied, and again to what it removed. Once alone would
+    flatten the solstices, and so make winter's tilt too low and summer's too steep.
+    """
+    harmonics = np.fft.rfft(by_period, axis=0)
+    kept = np.exp(-0.5 * (2 * np.pi * np.arange(len(harmonics)) * _SMOOTHING_DAYS / 365) ** 2)
+    return np.fft.irfft(harmonics * (1 - (1 - kept[:, None]) ** 2), len(by_period), axis=0).clip(0)
+
+
+def best_schedules(by_period: Floats, adjustments: Sequence[int]) -> list[Ints]:
+    """Find the schedules of tilts that collect the most in a year that repeats, by dynamic programming. It is exact.
+
+    Parameters
+    ----------
+    by_period : Irradiation in each period at each tilt, at least 0, in any unit, shape (periods, tilts). Time and
+        memory grow as the cube of the number of periods.
+    adjustments : For each schedule, the most changes of tilt in a year, counting one from the last period to the first.
+
+    Returns
+    -------
+    For each schedule, each period's column of `by_period`, shape (periods,).
+    """
+    count, worth_trying = len(by_period), _undominated(by_period)
+    units = np.rint(by_period[:, worth_trying] * (_UNITS / (by_period.max(axis=1).sum() or 1))).astype(np.int32)
+    totals = np.zeros((len(worth_trying), count + 1), np.int32)
+    np.cumsum(units.T, axis=1, out=totals[:, 1:])
+    # From one date to a later one, and from that round the year's end to the first, each at its best tilt.
+    between = totals[:, None, :count] - totals[:, :count, None]
+    within = np.where(np.triu(np.ones((count, count), bool)), between.max(axis=0), _NEVER)
+    around = np.subtract(totals[:, -1, None, None], between, out=between).max(axis=0)
+
+    most = {1: within}
+    schedules = []
+    for changes in adjustments:
+        first, last = divmod(int((_most_with(changes - 1, most) + around).argmax()), count)
+        tilts = np.full(count, (totals[:, -1] - totals[:, last] + totals[:, first]).argmax())
+        for start, end in pairwise([*_dates(changes - 1, first, last, most), last]):
+            tilts[start:end] = (totals[:, end] - totals[:, start]).argmax()
+        schedules.append(worth_trying[tilts])
+    return schedules
+
+
+def _most_with(settings: int, most: dict[int, Ints]) -> Ints:
+    """The most that a number of settings collect from each date to each other. `most` keeps what is known, from 1."""
+    if settings not in most:
+        early, late = _most_with(settings // 2, most), _most_with(settings - settings // 2, most)
+        most[settings] = (early.T.copy()[:, :, None] + late[:, None, :]).max(axis=0).clip(_NEVER)
+    return most[settings]
+
+
+def _dates(settings: int, first: int, end: int, most: dict[int, Ints]) -> list[int]:
+    """When each of those settings begins. One that is not needed lasts no time."""
+    if settings == 1:
+        return [first]
+    early, late = settings // 2, settings - settings // 2
+    middle = int((most[early][first] + most[late][:, end]).argmax())
+    return _dates(early, first, middle, most) + _dates(late, middle, end, most)
+
+
+def _undominated(by_period: Floats) -> Ints:
+    """The tilts from the lowest that is some period's best to the highest, and any beyond that ever beat those two."""
+    best, tilt = by_period.argmax(axis=1)[by_period.any(axis=1) | ~by_period.any()], np.arange(by_period.shape[1])
     low, high = best.min(), best.max()
-    return np.flatnonzero((daily > daily[:, tilt.clip(low, high)]).any(axis=0) | (tilt >= low) & (tilt <= high))
-
-
-def _best_run(totals: Ints, changes: int, low: int, high: int) -> _Run:
-    """The best run that begins and ends within a range of tilts."""
-    # For each number of changes so far: the most that can be collected up to each day, and the tilt that it ends on.
-    day, ending = np.arange(len(totals)), [low + totals[:, low:high].argmax(axis=1)]
-    most = [totals[day, ending[0]]]
-    for _ in range(changes - 1):
-        collected = _running_maximum(most[-1][:, None] - totals)
-        collected += totals
-        ending.append(collected.argmax(axis=1))
-        most.append(collected[day, ending[-1]])
-    closing = (most[-1][:, None] - totals[:, low:high]).max(axis=0) + totals[-1, low:high]
-
-    tilts, end = np.empty(len(totals) - 1, np.int64), len(totals) - 1
-    tilt = last = low + int(closing.argmax())
-    for before, ends_on in zip(reversed(most), reversed(ending), strict=True):
-        start = int((before[: end + 1] - totals[: end + 1, tilt]).argmax())
-        tilts[start:end], tilt, end = tilt, int(ends_on[start]), start
-    tilts[:end] = tilt
-    return _Run(-int(closing.max()), low, high, tilt, last, tilts)
-
-
-def _running_maximum(values: Ints) -> Ints:
-    """Down the rows, by doubling: five times as fast as `np.maximum.accumulate`, which takes one number at a time."""
-    spare, window = np.empty_like(values), 1
-    while window < len(values):
-        spare[:window] = values[:window]
-        np.maximum(values[window:], values[:-window], out=spare[window:])
-        values, spare, window = spare, values, 2 * window
-    return values
+    is_ever_better = (by_period > by_period[:, tilt.clip(low, high)]).any(axis=0)
+    return np.flatnonzero(is_ever_better | (tilt >= low) & (tilt <= high))

@@ -93,7 +93,7 @@ def adjusting(site: SiteData) -> Blocks:
                 *(("Over fixed", "gain_over_fixed_pct", CHANGE), ("Over seasons", "gain_over_seasons_pct", CHANGE)),
             )
     if site["retilt"]:
-        note = "The dates fit this record's own spells of weather, so twelve may do no better than month by month."
+        note = "The dates follow the smooth climate, and their gains come from days that they were not fitted to."
         yield Text(note, "note")
 
 

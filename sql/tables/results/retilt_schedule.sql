@@ -1,6 +1,6 @@
 -- One row per dataset with a whole year, band, facing, number of adjustments and date: when to set which tilt, under
--- the default sky model. An adjustment that would gain nothing has no row. The last three columns are for the whole
--- year.
+-- the default sky model. Dates and tilts are fitted to the smooth climate. An adjustment that would gain nothing has no
+-- row. The last three columns are for the whole year, and come from days that the fit has not seen.
 create table retilt_schedule (
     site varchar not null,
     dataset varchar not null,

@@ -6,20 +6,36 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from tiltcore.orientation.retilt import best_schedule
+from tiltcore.orientation.retilt import best_schedules, climate_schedules, smooth_climate
 from tiltcore.stats.exceedance import exceedance
 
 
 @settings(max_examples=150)
-@given(arrays(float, st.tuples(st.integers(4, 9), st.integers(1, 6)), elements=st.integers(0, 9)), st.integers(2, 4))
+@given(arrays(float, st.tuples(st.integers(6, 9), st.integers(1, 6)), elements=st.integers(0, 9)), st.integers(2, 6))
 def test_the_schedule_equals_an_exhaustive_search_of_any_table(daily, adjustments):
     def collected(dates):
         segments = np.split(np.roll(daily, -dates[0], axis=0), np.subtract(dates[1:], dates[0]))
         return sum(days.sum(axis=0).max() for days in segments)
 
-    run = best_schedule(daily, adjustments)
+    (run,) = best_schedules(daily, [adjustments])
     assert np.count_nonzero(run != np.roll(run, 1)) <= adjustments
     assert daily[np.arange(len(daily)), run].sum() == max(map(collected, combinations(range(len(daily)), adjustments)))
+
+
+def test_smoothing_keeps_the_seasons_and_drops_the_spells():
+    angle = 2 * np.pi * np.arange(73)[:, None] / 73
+    seasons = 10 + 3 * np.cos(angle)
+    assert smooth_climate(seasons + 2 * np.sin(12 * angle)) == pytest.approx(seasons, abs=0.05)
+
+
+def test_weather_without_seasons_gains_nothing_on_unseen_days():
+    gains = []
+    for halves in np.random.default_rng(0).uniform(0, 2, (20, 2, 73, 5)):
+        (schedule,) = climate_schedules(halves, [12])
+        on_its_own_days = halves.sum(axis=0)[np.arange(73), schedule.tilts].sum()
+        gains.append(np.array([on_its_own_days, schedule.irradiation]) / halves.mean(axis=2).sum() - 1)
+    assert np.mean(gains, axis=0)[0] > 0.1
+    assert np.mean(gains, axis=0)[1] == pytest.approx(0, abs=0.03)
 
 
 def test_p90_is_exceeded_nine_times_in_ten_and_the_cautious_one_even_from_five_years():

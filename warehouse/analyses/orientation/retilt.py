@@ -1,12 +1,13 @@
 """When to re-tilt, and to what."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 import numpy as np
 
 from tiltcore import periods
 from tiltcore.arrays import Floats, Ints, sum_by_group
-from tiltcore.orientation.retilt import best_schedule
+from tiltcore.orientation.retilt import PENTAD_DAYS, PENTADS, Schedule, climate_schedules
 from tiltcore.orientation.spline import KNOTS_DEG, at_every_degree
 from tiltcore.series import IrradianceSeries
 from warehouse.analyses.resource.series import SERIES_TABLES, each_series
@@ -17,7 +18,6 @@ from warehouse.engine.results import by_column
 ADJUSTMENTS = (2, 3, 4, 12)
 
 _EDGES = periods.month_edges(periods.TYPICAL_YEAR)
-_SEASON_OF_DAY = np.repeat(periods.SEASON_OF_MONTH, np.diff(_EDGES))
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
@@ -27,36 +27,55 @@ def run(inputs: Inputs) -> Iterator[Result]:
             yield Result("retilt_schedule", dataset.dataset, by_column(rows))
 
 
-def _daily(series: IrradianceSeries, azimuth_deg: int) -> Floats:
-    """Each calendar day's part of the year's mean day, by tilt. 29 February counts with the 28th."""
-    in_month = series.day - periods.first_day(periods.month_of(series.day))
-    day = np.minimum(_EDGES[series.month] + in_month, _EDGES[series.month + 1] - 1) - _EDGES[0]
+def _by_period(series: IrradianceSeries, azimuth_deg: int) -> Floats:
+    """Parts of the year's mean day, by tilt: the 73 pentads of each half of the record, and then the four seasons.
+
+    The halves take turns of five days, so a spell of weather falls mostly in one. 29 February counts with the 28th.
+    """
+    month = periods.month_of(series.day)
+    date = np.minimum(_EDGES[series.month] + series.day - periods.first_day(month), _EDGES[series.month + 1] - 1)
+    pentad = (date - _EDGES[0]) // PENTAD_DAYS
+    in_halves, season = (pentad + month // 12) % 2 * PENTADS + pentad, periods.SEASON_OF_MONTH[series.month]
     hours = series.mean_day_h * (series.months.days / series.months.days.sum())[series.month]
-    by_tilt = [sum_by_group(day, poa * hours, 365) for poa in series.poa(KNOTS_DEG[:, None], azimuth_deg)]
+    by_tilt = [
+        np.concatenate([sum_by_group(in_halves, irradiation, 2 * PENTADS), sum_by_group(season, irradiation, 4)])
+        for irradiation in series.poa(KNOTS_DEG[:, None], azimuth_deg) * hours
+    ]
     return at_every_degree(np.array(by_tilt)).T
+
+
+def _fitted(by_period: Floats, lowest_deg: int) -> list[Schedule]:
+    """A schedule for each of `ADJUSTMENTS`, with its tilts in degrees."""
+    schedules = climate_schedules(by_period[:-4].reshape(2, PENTADS, -1), ADJUSTMENTS)
+    return [Schedule(tilts + lowest_deg, irradiation) for tilts, irradiation in schedules]
 
 
 def _schedules(series: IrradianceSeries) -> Iterator[dict[str, object]]:
     equator_deg = series.location.equator_azimuth_deg
-    to_equator = _daily(series, equator_deg)
+    to_equator = _by_period(series, equator_deg)
     if not to_equator.any():
         return
     # From upright facing the pole, through flat, to upright facing the equator.
-    either_way = np.c_[_daily(series, 180 - equator_deg)[:, :0:-1], to_equator]
-    for adjustments in ADJUSTMENTS:
-        free_deg = best_schedule(either_way, adjustments) - 90
-        bound_deg = free_deg if free_deg.min() >= 0 else best_schedule(to_equator, adjustments)
-        for facing, tilt_deg, allowed in (("equator", bound_deg, to_equator), ("north_south", free_deg, either_way)):
-            collected = either_way[np.arange(365), tilt_deg + 90].sum()
-            by_season = np.eye(4)[:, _SEASON_OF_DAY] @ allowed
+    either_way = np.c_[_by_period(series, 180 - equator_deg)[:, :0:-1], to_equator]
+    free = _fitted(either_way, -90)
+    bound = free if min(schedule.tilts.min() for schedule in free) >= 0 else _fitted(to_equator, 0)
+    for facing, by_season, lowest_deg, allowed in (
+        ("equator", to_equator[-4:], 0, [bound]),
+        ("north_south", either_way[-4:], -90, [bound, free]),
+    ):
+        yearly = by_season.sum(axis=0)
+        best = Schedule(np.full(PENTADS, yearly.argmax() + lowest_deg), yearly.max())
+        for adjustments, *candidates in zip(ADJUSTMENTS, *allowed, strict=True):
+            # More freedom is used only where it gains on days that the fit has not seen.
+            best = max(best, *candidates, key=attrgetter("irradiation"))
             year = {
                 "facing": facing,
                 "adjustments": adjustments,
-                "irradiation_wh_m2_day": collected,
-                "gain_over_fixed_pct": round(100 * (collected / by_season.sum(axis=0).max() - 1), 9),
-                "gain_over_seasons_pct": round(100 * (collected / by_season.max(axis=1).sum() - 1), 9),
+                "irradiation_wh_m2_day": best.irradiation,
+                "gain_over_fixed_pct": round(100 * (best.irradiation / yearly.max() - 1), 9),
+                "gain_over_seasons_pct": round(100 * (best.irradiation / by_season.max(axis=1).sum() - 1), 9),
             }
-            yield from (year | setting for setting in _settings(tilt_deg, equator_deg))
+            yield from (year | setting for setting in _settings(np.repeat(best.tilts, PENTAD_DAYS), equator_deg))
 
 
 def _settings(tilt_deg: Ints, equator_deg: int) -> Iterator[dict[str, object]]:
@@ -70,4 +89,4 @@ def _settings(tilt_deg: Ints, equator_deg: int) -> Iterator[dict[str, object]]:
         }
 
 
-ANALYSIS = Analysis("retilt", version=1, outputs=("retilt_schedule",), run=run, reads=SERIES_TABLES)
+ANALYSIS = Analysis("retilt", version=2, outputs=("retilt_schedule",), run=run, reads=SERIES_TABLES)
