@@ -14,6 +14,7 @@ from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
 from warehouse.settings.collectors import Collector, OnCollector, Tracker
 from warehouse.settings.pv import Soiling, System
+from warehouse.settings.ranges import Ranges
 from warehouse.settings.resource import Aerosol, Radiation, Sunshine, Uv, Weather
 from warehouse.settings.section import AtSites, Name, Section, overlay
 from warehouse.settings.service import Compute, Feed, Http, Job, Provider, Service
@@ -37,6 +38,7 @@ class Settings(Section):
     sodis: Annotated[dict[Name, Sodis], BeforeValidator(Sodis.with_built_in)] = Sodis.defaults()
     soiling: Soiling = Soiling()
     systems: Annotated[dict[Name, System], BeforeValidator(System.with_built_in)] = System.defaults()
+    ranges: Ranges = Ranges()
     compute: Compute = Compute()
     service: Service = Service()
     http: Http = Http()

@@ -12,6 +12,7 @@ create table internal.treatment_plants (
     azimuth_deg integer not null,
     reachable_mineralisation_pct double, -- Carbon that the dose can remove in the site's strong sun.
     is_dose_short boolean not null, -- True when the peroxide runs out before the target.
+    temp_water_c double[], -- For each month, the mean over its operating hours; NULL where it has none.
     frost_pct double not null, -- Operating hours with the air below 0 °C, as a percentage of all.
     indicative_reason varchar,
     temperature_sources varchar[] not null -- For each period in its sort order, where the air temperature is from.

@@ -117,6 +117,7 @@ def _temperature_columns(
     assumed_c = inputs.settings.weather.temp_air_c if is_assumed else None
     parameters = inputs.settings.parameters[plant.parameters]
     return {
+        "temp_water_c": water_c[None],
         "frost_pct": float(safe_divide(100 * (temperature.values < 0) @ hours, hours.sum())),
         "indicative_reason": verdicts.indicative_reason(plant, parameters, water_c, assumed_c),
         "temperature_sources": [["unused"] * len(sources) if plant.process == "uv_energy" else sources],
@@ -146,7 +147,7 @@ def _tilts(uv: _CollectorUv, series: IrradianceSeries, made: Throughput, latitud
 
 ANALYSIS = Analysis(
     "treatment designs",
-    version=1,
+    version=2,
     outputs=tuple(f"internal.treatment_{name}" for name in ("plants", "months", "years", "days")),
     run=run,
     reads=(*SERIES_TABLES, *weather.READS, "optimum_orientation", "collector_optimum"),

@@ -1,0 +1,1 @@
+"""The 90 % ranges of the headline results."""
