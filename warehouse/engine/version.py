@@ -13,6 +13,7 @@ _COMPUTING_FILES = (
     (Path(tiltcore.__file__).parent, "*.py"),
     (_WAREHOUSE, "*.py"),
     (_WAREHOUSE, "*.csv"),
+    (_WAREHOUSE, "*.toml"),
     (SQL_ROOT, "*.sql"),
 )
 

@@ -7,26 +7,11 @@ from pydantic import Field, model_validator
 from tiltcore.pv import power
 from warehouse.settings.collectors import OnCollector
 from warehouse.settings.resource import SkyModel
-from warehouse.settings.section import Section
-
-# Del Hoyo et al. 2020 allow 10 % for inverter and losses together.
-_AS_IN_THE_PAPER = {"system_loss_pct": 6.25, "dc_ac_ratio": 1.0}
+from warehouse.settings.section import BUILT_IN, Section
 
 
 class System(OnCollector):
-    built_in: ClassVar = {
-        "m_si": {"rated_kwp": 1.59, "sky_model": "klucher", "temp_coefficient_pct_c": -0.44, **_AS_IN_THE_PAPER},
-        "a_si": {
-            "rated_kwp": 1.38,
-            "technology": "asi",
-            "sky_model": "klucher",
-            "temp_coefficient_pct_c": -0.33,
-            "sandia_a": -3.58,
-            "sandia_b": -0.113,
-            **_AS_IN_THE_PAPER,
-        },
-        "cpv": {"rated_kwp": 1.0, "technology": "cpv", **_AS_IN_THE_PAPER},
-    }
+    built_in: ClassVar = BUILT_IN["systems"]
 
     rated_kwp: float = Field(gt=0, le=1e7, description="DC power at standard test conditions.")
     technology: Literal["monosi", "multisi", "asi", "cdte", "cigs", "perovskite", "neutral", "cpv"] = Field(

@@ -5,6 +5,9 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
 from warehouse.names import ID_PATTERN
+from warehouse.package_data import packaged_toml
+
+BUILT_IN = packaged_toml("warehouse.settings", "built_in")
 
 
 class Section(BaseModel):

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from warehouse.settings.section import Named, Section
+from warehouse.settings.section import BUILT_IN, Named, Section
 
 _UNITS_S = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
 
@@ -79,7 +79,7 @@ class Scheduled(Named):
 
 
 class Job(Scheduled):
-    built_in: ClassVar = {"refresh": {"task": "refresh"}}
+    built_in: ClassVar = BUILT_IN["jobs"]
 
     task: Literal["refresh", "report", "export", "backup"] = Field(description="refresh, report, export or backup.")
     destination: str | None = Field(
@@ -98,44 +98,7 @@ class Job(Scheduled):
 
 
 class Provider(Scheduled):
-    built_in: ClassVar = {
-        "nasa_power": {
-            "url": "https://power.larc.nasa.gov/api",
-            "refetch_days": 120,
-            "calls_per_minute": 30,
-            "stale_after": "150d",
-        },
-        "pvgis": {"url": "https://re.jrc.ec.europa.eu/api/v5_3", "last_year": 2023, "min_interval_s": 0.1},
-        "cams": {
-            "url": "https://api.soda-solardata.com",
-            "refetch_days": 7,
-            "calls_per_day": 100,
-            "stale_after": "10d",
-        },
-        "nsrdb": {
-            "url": "https://developer.nlr.gov/api/nsrdb/v2/solar",
-            "last_year": 2024,
-            "min_interval_s": 1.0,
-            "calls_per_day": 10_000,
-        },
-        **{
-            name: {
-                "url": f"https://{host}-api.open-meteo.com/v1",
-                "refetch_days": days,
-                "calls_per_minute": 600,
-                "calls_per_hour": 5000,
-                "calls_per_day": 10_000,
-                "stale_after": "10d",
-            }
-            for name, host, days in (("open_meteo", "archive", 90), ("open_meteo_air", "air-quality", 7))
-        },
-        "aeronet": {
-            "url": "https://aeronet.gsfc.nasa.gov",
-            "refetch_days": 30,
-            "calls_per_minute": 10,
-            "stale_after": "90d",
-        },
-    }
+    built_in: ClassVar = BUILT_IN["providers"]
 
     url: Url = Field(description="The base of the provider's addresses.")
     backfill_years: int = Field(default=5, ge=0, le=90, description="Whole years to load, besides the current one.")

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from tiltcore.water.photo_fenton import Batch, Kinetics, RateConstants
 from warehouse.settings.collectors import Collector, OnCollector
-from warehouse.settings.section import AtSites, Named, SolarHours, span
+from warehouse.settings.section import BUILT_IN, AtSites, Named, SolarHours, span
 
 EXAMPLE_PLANT = "paracetamol"
 STARTING = "starting"
@@ -23,7 +23,7 @@ class Parameters(Named):
     """The starting rate scale and UV energy are set so that Arica's mean batch takes 1.67 h, as in González-Rodríguez
     et al. 2025. That is a calibration to another model's output, and validates nothing."""
 
-    built_in: ClassVar = {STARTING: {}}
+    built_in: ClassVar = BUILT_IN["parameters"]
 
     rate_scale: float = Field(default=1.3, ge=1e-3, le=1e3, description="Indicative. It multiplies every k_ below.")
     activation_energy_kj_mol: float = Field(default=30.0, ge=0, le=150, description="Indicative. For every step.")
@@ -60,7 +60,7 @@ class Parameters(Named):
 
 
 class Plant(OnCollector):
-    built_in: ClassVar = {EXAMPLE_PLANT: {"demand_m3_day": 100.0}}
+    built_in: ClassVar = BUILT_IN["plants"]
 
     demand_m3_day: float = Field(gt=0, le=1e7, description="The water to treat each day.")
     process: Literal["photo_fenton", "uv_energy"] = Field(
@@ -130,7 +130,7 @@ class Plant(OnCollector):
 class Sodis(AtSites):
     """The built-in dose is the one attributed to Wegelin et al. 1994, which could not be checked."""
 
-    built_in: ClassVar = {"e_coli": {"waveband_nm": [350.0, 450.0], "dose_wh_m2": 555.0}}
+    built_in: ClassVar = BUILT_IN["sodis"]
 
     waveband_nm: Annotated[list[float], span(280, 4000)] = Field(
         description="The waveband that the dose is stated in; [280, 4000] is all sunlight."

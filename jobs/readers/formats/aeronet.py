@@ -4,23 +4,9 @@ import re
 
 from jobs.readers.files.sheet import Sheet
 from jobs.readers.files.source import NotDataError
-from jobs.readers.formats.common import by_name, roles_at
+from jobs.readers.formats.common import HEADERS, by_name, roles_at
 from jobs.readers.parse.layout import Clock, Column, Layout, ignored
 from tiltcore.periods import DAY_S
-
-_COLUMNS = {
-    "440-870_Angstrom_Exponent": "angstrom_exponent",
-    "Precipitable_Water(cm)": "precipitable_water:cm",
-    "Ozone(Dobson)": "ozone:DU",
-    # SDA
-    "Total_AOD_500nm[tau_a]": "aod500",
-    "Angstrom_Exponent(AE)-Total_500nm[alpha]": "angstrom_exponent",
-    # Inversions
-    "Angstrom_Exponent_440-870nm_from_Coincident_Input_AOD": "angstrom_exponent",
-    "AOD_Coincident_Input[440nm]": "aod440",
-    "Single_Scattering_Albedo[440nm]": "ssa",
-    "Asymmetry_Factor-Total[440nm]": "asymmetry",
-}
 
 
 def recognise(sheet: Sheet) -> Layout | None:
@@ -50,7 +36,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         sheet,
         header,
         roles,
-        by_name(_COLUMNS, _other),
+        by_name(HEADERS["aeronet"], _other),
         clock=Clock(0, duration_s=DAY_S if is_daily else 0, day_zone=0),
         date_order="dmy",
         origin="measured",

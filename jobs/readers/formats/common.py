@@ -14,6 +14,10 @@ from jobs.readers.parse.units import find_unit
 from jobs.readers.parse.variables import variable
 from tiltcore.periods import HOUR_S
 from warehouse.names import slug
+from warehouse.package_data import packaged_toml
+
+HEADERS: dict[str, dict[str, str]] = packaged_toml("jobs.readers.formats", "headers")
+"""By format, for `by_name`."""
 
 
 def by_name(meanings: Mapping[str, str | Column], otherwise: Describe | None = None) -> Describe:

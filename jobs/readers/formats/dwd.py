@@ -2,21 +2,9 @@
 
 from jobs.readers.files.sheet import Sheet
 from jobs.readers.files.source import FileError
-from jobs.readers.formats.common import by_name, roles_at
+from jobs.readers.formats.common import HEADERS, by_name, roles_at
 from jobs.readers.parse.layout import Clock, Layout
 from tiltcore.periods import DAY_S
-
-_COLUMNS = {
-    "FG_STRAHL": "ghi:J/cm2",
-    "FD_STRAHL": "dhi:J/cm2",
-    "SD_STRAHL": "sunshine:h",
-    "SDK": "sunshine:h",
-    "TMK": "temp_air:C",
-    "FM": "wind_speed:m/s",
-    "UPM": "relative_humidity:%",
-    "PM": "pressure:hPa",
-    "RSK": "precipitation:mm",
-}
 
 
 def recognise(sheet: Sheet) -> Layout | None:
@@ -37,7 +25,7 @@ def recognise(sheet: Sheet) -> Layout | None:
             sheet,
             header,
             roles,
-            by_name(_COLUMNS),
+            by_name(HEADERS["dwd"]),
             clock=Clock(duration_s=DAY_S, day_zone=0),
             origin="measured",
         )

@@ -4,21 +4,14 @@ Terrain shading is included. `glb`, `dir`, `dif` and `sct` are on the panel that
 """
 
 from jobs.readers.files.sheet import Sheet
-from jobs.readers.formats.common import by_name, roles_at
-from jobs.readers.parse.layout import Clock, Column, Layout, ignored
+from jobs.readers.formats.common import HEADERS, by_name, roles_at
+from jobs.readers.parse.layout import Clock, Layout, ignored
 from jobs.readers.parse.places import place_above
 from jobs.readers.parse.units import is_unit
 from jobs.readers.parse.vocabulary import IN_PLANE
 from tiltcore.periods import HOUR_S
 
-_COLUMNS: dict[str, str | Column] = {
-    **dict.fromkeys(("glb", "dir", "dif", "sct"), ignored("", IN_PLANE)),
-    "ghi": "ghi:W/m2",
-    "dni": "dni:W/m2",
-    "difh": "dhi:W/m2",
-    "temp": "temp_air:C",
-    "vel": "wind_speed:m/s",
-}
+_COLUMNS = HEADERS["explorador_solar"] | dict.fromkeys(("glb", "dir", "dif", "sct"), ignored("", IN_PLANE))
 
 
 def recognise(sheet: Sheet) -> Layout | None:

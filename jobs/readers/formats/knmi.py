@@ -9,19 +9,11 @@ import polars as pl
 
 from jobs.readers.files.sheet import Sheet
 from jobs.readers.files.source import FileError
-from jobs.readers.formats.common import by_name, number, replaced, roles_at
+from jobs.readers.formats.common import HEADERS, by_name, number, replaced, roles_at
 from jobs.readers.parse.layout import Clock, Layout
 from jobs.readers.parse.places import make_place
 from tiltcore.periods import DAY_S
 
-_COLUMNS = {
-    "Q": "ghi:J/cm2",
-    "SQ": "sunshine:0.1h",
-    "TG": "temp_air:0.1C",
-    "FG": "wind_speed:0.1m/s",
-    "UG": "relative_humidity:%",
-    "RH": "precipitation:0.1mm",
-}
 _STATION = re.compile(r"# *(\d{3}):? +(-?[\d.]+) +(-?[\d.]+) +(-?[\d.]+) +(.+)")
 
 
@@ -45,7 +37,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         sheet,
         header,
         roles,
-        by_name(_COLUMNS),
+        by_name(HEADERS["knmi"]),
         places={
             match[1]: make_place(row.line, match[5], match[3], match[2], match[4])
             for row in sheet.above(header)

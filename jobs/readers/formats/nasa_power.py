@@ -11,37 +11,14 @@ from jobs.readers.files.containers import records_sheet
 from jobs.readers.files.sheet import Sheet
 from jobs.readers.files.source import FileError
 from jobs.readers.formats import table
-from jobs.readers.formats.common import by_name, roles_at
+from jobs.readers.formats.common import HEADERS, by_name, roles_at
 from jobs.readers.parse.layout import LONGITUDE_BAND, Clock, Column, Layout, Options, Place, Zone, ignored
 from jobs.readers.parse.numbers import parse_number
 from jobs.readers.parse.places import make_place, overlay
 from tiltcore.periods import HOUR_S
 from warehouse.names import slug
 
-_COLUMNS: dict[str, str | Column] = {
-    "ALLSKY_SFC_SW_DWN": "ghi",
-    "ALLSKY_SFC_SW_DNI": "dni",
-    "ALLSKY_SFC_SW_DIFF": "dhi",
-    "CLRSKY_SFC_SW_DWN": "ghi_clear",
-    "CLRSKY_SFC_SW_DNI": "dni_clear",
-    "CLRSKY_SFC_SW_DIFF": "dhi_clear",
-    "ALLSKY_SFC_UVA": "uva",
-    "ALLSKY_SFC_UVB": "uvb",
-    "ALLSKY_SFC_UV_INDEX": ignored("", "the UV index is not UV-B"),
-    "T2M": "temp_air",
-    "RH2M": "relative_humidity",
-    "PS": "pressure",
-    "WS10M": "wind_speed",
-    "WS2M": "wind_speed",
-    "PRECTOTCORR": "precipitation",
-    "PRECTOT": "precipitation",
-    "IMERG_PRECTOT": "precipitation",
-    "AOD_55": "aod550",
-    "AOD_55_ADJ": "aod550",
-    "TO3": "ozone",
-    "TQV": "precipitable_water",
-    "PW": "precipitable_water",
-}
+_COLUMNS = HEADERS["nasa_power"] | {"ALLSKY_SFC_UV_INDEX": ignored("", "the UV index is not UV-B")}
 _SECOND_CHOICES = ("WS2M", "IMERG_PRECTOT", "PRECTOT", "AOD_55", "PW")
 _FILE_NAME = re.compile(r"_(\d{3})d(\d+)([NS])_(\d{3})d(\d+)([EW])(?:_(LST|UTC))?")
 _ZONES: dict[str, Zone] = {"UTC": 0, "LST": LONGITUDE_BAND}

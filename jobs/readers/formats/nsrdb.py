@@ -5,31 +5,14 @@ their start. Explorador Solar's SAM export keeps that portal's centred hours.
 """
 
 from jobs.readers.files.sheet import Sheet
-from jobs.readers.formats.common import by_name, column_at, roles_at, zone_from_hours
+from jobs.readers.formats.common import HEADERS, by_name, column_at, roles_at, zone_from_hours
 from jobs.readers.parse import vocabulary
 from jobs.readers.parse.layout import Clock, Column, Label, Layout, ignored
 from jobs.readers.parse.places import make_place
 from jobs.readers.parse.units import is_unit
 from warehouse.names import slug
 
-COLUMNS = {
-    **{name: f"{name.lower()}:W/m2" for name in ("GHI", "DNI", "DHI")},
-    **{f"Clearsky {name}": f"{name.lower()}_clear:W/m2" for name in ("GHI", "DNI", "DHI")},
-    **dict.fromkeys(("GH", "Global"), "ghi:W/m2"),
-    **dict.fromkeys(("DN", "Beam"), "dni:W/m2"),
-    **dict.fromkeys(("DF", "Diffuse"), "dhi:W/m2"),
-    **dict.fromkeys(("Temperature", "Tdry"), "temp_air:C"),
-    **dict.fromkeys(("Relative Humidity", "RH"), "relative_humidity:%"),
-    **dict.fromkeys(("Pressure", "Pres"), "pressure:hPa"),
-    **dict.fromkeys(("Wind Speed", "Wspd"), "wind_speed:m/s"),
-    "Global Horizontal UV Irradiance (280-400nm)": "uv:W/m2",
-    "Precipitable Water": "precipitable_water:cm",
-    "AOD": "aod550",
-    "Alpha": "angstrom_exponent",
-    "SSA": "ssa",
-    "Asymmetry": "asymmetry",
-    "Ozone": "ozone",
-}
+COLUMNS = HEADERS["nsrdb"]
 
 
 def recognise(sheet: Sheet) -> Layout | None:

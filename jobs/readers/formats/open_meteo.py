@@ -7,7 +7,7 @@ from jobs.feedback import DataWarning
 from jobs.readers.files.containers import records_sheet
 from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.files.source import FileError
-from jobs.readers.formats.common import by_name, column_at, roles_at
+from jobs.readers.formats.common import HEADERS, by_name, column_at, roles_at
 from jobs.readers.parse.layout import Clock, Column, Layout, Place, ignored
 from jobs.readers.parse.numbers import parse_number
 from jobs.readers.parse.places import make_place
@@ -15,28 +15,10 @@ from jobs.readers.parse.vocabulary import IN_PLANE
 from warehouse.names import slug
 
 _MODEL_SUFFIX = r"_(era5|ecmwf|cerra|best_match|icon|gfs|satellite|eumetsat)\w*$"
-_IRRADIANCE = {
-    "shortwave_radiation": "ghi",
-    "direct_normal_irradiance": "dni",
-    "diffuse_radiation": "dhi",
-    "direct_radiation": "bhi",
-}
-_COLUMNS: dict[str, str | Column] = {
-    **_IRRADIANCE,
-    "shortwave_radiation_sum": "ghi",
-    "shortwave_radiation_clear_sky": "ghi_clear",
+_IRRADIANCE = ("shortwave_radiation", "direct_normal_irradiance", "diffuse_radiation", "direct_radiation")
+_COLUMNS = HEADERS["open_meteo"] | {
     "global_tilted_irradiance": ignored("", IN_PLANE),
     "uv_index": ignored("", "the UV index is not UV-B"),
-    "sunshine_duration": "sunshine",
-    **dict.fromkeys(("temperature_2m", "temperature_2m_mean"), "temp_air"),
-    **dict.fromkeys(("relative_humidity_2m", "relativehumidity_2m", "relative_humidity_2m_mean"), "relative_humidity"),
-    **dict.fromkeys(("wind_speed_10m", "windspeed_10m", "wind_speed_10m_mean"), "wind_speed"),
-    **dict.fromkeys(("surface_pressure", "surface_pressure_mean"), "pressure"),
-    **dict.fromkeys(("precipitation", "precipitation_sum"), "precipitation"),
-    "total_column_integrated_water_vapour": "precipitable_water",
-    "aerosol_optical_depth": "aod550",
-    "pm2_5": "pm2_5",
-    "pm10": "pm10",
 }
 
 

@@ -9,22 +9,14 @@ from dataclasses import replace
 from jobs.feedback import DataWarning
 from jobs.readers.files.containers import records_sheet
 from jobs.readers.files.sheet import Row, Sheet
-from jobs.readers.formats.common import by_name, roles_at
+from jobs.readers.formats.common import HEADERS, by_name, roles_at
 from jobs.readers.parse.layout import Clock, Column, Layout, Place, ignored
 from jobs.readers.parse.numbers import parse_number
 from jobs.readers.parse.places import make_place, place_above
 from jobs.readers.parse.vocabulary import IN_PLANE
 from tiltcore.periods import HOUR_S
 
-COLUMNS = {
-    "G(h)": "ghi:W/m2",
-    "Gb(n)": "dni:W/m2",
-    "Gd(h)": "dhi:W/m2",
-    "T2m": "temp_air:C",
-    "RH": "relative_humidity:%",
-    "WS10m": "wind_speed:m/s",
-    "SP": "pressure:Pa",
-}
+COLUMNS = HEADERS["pvgis"]
 ON_THE_PLANE = {"G(i)": "ghi:W/m2", "Gb(i)": "bhi:W/m2", "Gd(i)": "dhi:W/m2"}
 
 

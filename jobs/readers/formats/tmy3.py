@@ -8,20 +8,12 @@ import re
 
 from jobs.readers.files.sheet import Sheet
 from jobs.readers.files.source import FileError
-from jobs.readers.formats.common import by_name, roles_at, zone_from_hours
+from jobs.readers.formats.common import HEADERS, by_name, roles_at, zone_from_hours
 from jobs.readers.parse.layout import Clock, Layout
 from jobs.readers.parse.places import make_place
 from tiltcore.periods import HOUR_S
 
-COLUMNS = {
-    "GHI (W/m^2)": "ghi:W/m2",
-    "DNI (W/m^2)": "dni:W/m2",
-    "DHI (W/m^2)": "dhi:W/m2",
-    "Dry-bulb (C)": "temp_air:C",
-    "RHum (%)": "relative_humidity:%",
-    "Pressure (mbar)": "pressure:hPa",
-    "Wspd (m/s)": "wind_speed:m/s",
-}
+COLUMNS = HEADERS["tmy3"]
 
 
 def recognise(sheet: Sheet) -> Layout | None:

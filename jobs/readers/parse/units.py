@@ -8,6 +8,7 @@ from typing import Literal
 from tiltcore.arrays import Floats
 from tiltcore.periods import DAY_S, HOUR_S
 from warehouse.names import without_accents
+from warehouse.package_data import packaged_toml
 
 Quantity = Literal[
     "irradiance",
@@ -78,31 +79,7 @@ _FACTORS: dict[Quantity, dict[str, float]] = {
     "number": {"1": 1},
     "power": {"W": 1, "kW": 1e3, "MW": 1e6},
 }
-_SPELLINGS = (
-    (r"[\s^*·._()\[\]-]|⋅", ""),
-    (r"(?<![a-z])per(?![a-z])|por", "/"),
-    (r"[μµ]", "u"),
-    (r"degrees?|deg|grados?|graus?|°|º", ""),
-    (r"celsius|centigrade", "c"),
-    (r"kelvins?", "k"),
-    (r"fahrenheit", "f"),
-    (r"watts?", "w"),
-    (r"hours?|horas?|hrs?|hs", "h"),
-    (r"minutes?|minutos?", "min"),
-    (r"seconds?|sec|seg", "s"),
-    (r"days?|dias?", "d"),
-    (r"months?|mes|mo$", "month"),
-    (r"meters?|metres?", "m"),
-    (r"knots?|kts?|nudos", "kn"),
-    (r"millibars?", "mbar"),
-    (r"inch(es)?", "in"),
-    (r"dobsons?(units?)?", "du"),
-    (r"percent|pct", "%"),
-    (r"dimensionless|unitless", "1"),
-    (r"^kph$", "kmh"),
-    (r"/", ""),
-    (r"(?<=[a-z2])([dhs])1$", r"\1"),
-)
+_SPELLINGS = packaged_toml("jobs.readers.parse", "units")["spellings"]
 
 
 @lru_cache(maxsize=4096)
