@@ -8,6 +8,7 @@ from warehouse.errors import TilthouseError
 
 # In order of preference: nearly any bytes are valid Windows-1252, and hardly any are valid UTF-8 by chance.
 _ENCODINGS = ["utf_8", "utf_16", "cp1252"]
+_WITHOUT_MARK = ["utf_16_le", "utf_16_be"]
 
 
 class NotTextError(TilthouseError):
@@ -16,13 +17,18 @@ class NotTextError(TilthouseError):
 
 
 def encoding_of(content: bytes) -> str:
-    """The name of the codec that reads `content`. UTF-16 needs its byte order mark."""
+    """The name of the codec that reads `content`."""
+    # Short texts in the other encodings would pass for UTF-16 too, but have no zero bytes.
+    candidates = _ENCODINGS + _WITHOUT_MARK if b"\0" in content else _ENCODINGS
     # Tables and SQL look like noise to a measure made for prose, so no valid reading is rejected as too noisy.
-    matches = from_bytes(content, cp_isolation=_ENCODINGS, threshold=math.inf, preemptive_behaviour=False)
-    valid = [name for match in matches for name in match.could_be_from_charset]
-    if not valid:
+    matches = from_bytes(content, cp_isolation=candidates, threshold=math.inf, preemptive_behaviour=False)
+    best = matches.best()
+    if best is None:
         raise NotTextError
-    return min(valid, key=_ENCODINGS.index).replace("utf_8", "utf_8_sig")
+    if best.encoding in _WITHOUT_MARK:
+        return best.encoding
+    valid = [name for match in matches for name in match.could_be_from_charset]
+    return min(valid, key=candidates.index).replace("utf_8", "utf_8_sig")
 
 
 def decode(content: bytes) -> str:

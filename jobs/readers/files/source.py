@@ -99,10 +99,10 @@ class Source:
 
     @cached_property
     def _encoding(self) -> str:
-        """By the first piece that is not ASCII, however far into the file that is."""
+        """By the first piece that is not ASCII, however far into the file that is; without one, by its start."""
         with self.binary() as stream:
             pieces = iter(partial(stream.read, _SAMPLE_BYTES), b"")
-            sample = next((piece for piece in pieces if not piece.isascii()), b"")
+            sample = next((piece for piece in pieces if not piece.isascii()), self.start)
             # End on a whole character, in any of the encodings.
             while not sample[-1:].isascii() and len(sample) < MB and (more := stream.read(2)):
                 sample += more
