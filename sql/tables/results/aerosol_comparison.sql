@@ -10,6 +10,6 @@ create table aerosol_comparison (
     reference_aod500 double, -- The reference's mean over them.
     bias double, -- Mean of the dataset less the reference.
     rmse double, -- Root mean square difference.
-    r2 double, -- Squared correlation of predicted and observed tilts.
+    r2 double, -- Squared correlation of the two datasets.
     within_envelope_pct double -- Samples within ±(0.05 + 0.15 × the reference), as a percentage of all.
 );

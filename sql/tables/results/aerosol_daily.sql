@@ -1,5 +1,5 @@
--- One row per dataset and day with samples of optical depth: what that air would do to a clear day, with the sun above
--- 10°. SPECTRL2 may overstate the loss of UV.
+-- One row per dataset and day with samples of optical depth: what that aerosol would do to a clear day, with the sun
+-- above 10°. SPECTRL2 may overstate the loss of UV.
 create table aerosol_daily (
     site varchar not null,
     dataset varchar not null,

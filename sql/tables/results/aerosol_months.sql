@@ -7,6 +7,6 @@ create table internal.aerosol_months (
     days double not null, -- Mean length of the month in the years used.
     sampled_days integer not null, -- Days with samples, over all years; 0 for monthly means.
     is_interpolated boolean not null, -- True when a month had under three sampled days, and its atmosphere is interpolated from the others.
-    albedo double not null, -- Ground reflectance from January to December; NULL takes the setting.
+    albedo double not null, -- Ground reflectance used.
     measured_share double -- The share, 0 to 1, of the hours of its day that were clear on three days or more.
 );

@@ -1,4 +1,4 @@
--- One row per dataset and calendar month: the air that its clear sky is modelled with.
+-- One row per dataset and calendar month: the atmosphere that its clear sky is modelled with.
 create table internal.atmosphere (
     site varchar not null,
     dataset varchar not null,
@@ -9,9 +9,9 @@ create table internal.atmosphere (
     exponent_source varchar not null, -- The same for the Ångström exponent.
     ssa double not null, -- Single-scattering albedo; AERONET's is at 440 nm.
     ssa_source varchar not null, -- The same for the single-scattering albedo.
-    ozone_du double not null, -- Ozone in the column of air, in Dobson units.
+    ozone_du double not null, -- Total column ozone, in Dobson units.
     ozone_source varchar not null, -- The same for ozone.
-    precipitable_water_cm double not null, -- Water vapour in the column of air.
+    precipitable_water_cm double not null, -- Total column water vapour.
     water_source varchar not null, -- The same for water vapour.
     asymmetry double, -- Asymmetry factor; AERONET's is at 440 nm.
     asymmetry_source varchar -- The same for the asymmetry factor.

@@ -13,7 +13,7 @@ create table pv_scores (
     mbd_pct double not null, -- Mean of the model less the reference, as a percentage of the reference's mean.
     rmsd_pct double not null, -- Root mean square difference, as a percentage of the reference's mean.
     mad_pct double not null, -- Mean absolute difference, as a percentage of the reference's mean.
-    r2 double, -- Squared correlation of predicted and observed tilts.
+    r2 double, -- Squared correlation of the model and the measurements.
     correction_factor double, -- Measured over modelled; NULL with under 14 days, r² under 0.8, or a factor outside 0.5 to 1.5.
     note varchar -- Why there is no correction, and what to check.
 );

@@ -14,5 +14,5 @@ create table soiling_optimum (
     rain_source varchar, -- The dataset with daily rain; NULL where only washing cleans.
     cleaning_interval_days integer not null, -- Days between washes.
     is_indicative boolean not null, -- Always true: no rate of soiling here was measured at the site.
-    note varchar -- Why it does not hold here.
+    note varchar -- What limits the row: a rule out of its range, few particulates, or a deposit beyond the model's limit.
 );

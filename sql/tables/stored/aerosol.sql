@@ -8,8 +8,8 @@ create table aerosol (
     angstrom_exponent double, -- Ångström exponent; AERONET's is for 440 to 870 nm.
     ssa double, -- Single-scattering albedo; AERONET's is at 440 nm.
     asymmetry double, -- Asymmetry factor; AERONET's is at 440 nm.
-    precipitable_water_cm double, -- Water vapour in the column of air.
-    ozone_du double, -- Ozone in the column of air, in Dobson units.
+    precipitable_water_cm double, -- Total column water vapour.
+    ozone_du double, -- Total column ozone, in Dobson units.
     pm2_5_ug_m3 double, -- Particles up to 2.5 µm at the ground.
     pm10_ug_m3 double -- Particles up to 10 µm at the ground.
 );

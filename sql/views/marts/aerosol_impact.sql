@@ -1,5 +1,5 @@
 -- One row per dataset, basis, quantity and period: what aerosol does to a clear sky with the sun above 10°, against the
--- same sky with clean air. It is not a share of the all-sky year. SPECTRL2 may overstate the loss of UV.
+-- same sky with a clean atmosphere. It is not a share of the all-sky year. SPECTRL2 may overstate the loss of UV.
 create view aerosol_impact as
 with means as (
     select
