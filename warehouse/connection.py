@@ -58,10 +58,8 @@ def explain_query_error(error: Exception, connection: duckdb.DuckDBPyConnection)
     if missing := re.search(r"Table with name (\S+) does not exist", text):
         kind, known = "table", value(connection, f"select list(distinct table_name) {public}")
     elif missing := re.search(r'(?:Referenced column|does not have a column named) "(.+?)"', text):
-        kind, known = (
-            "column",
-            re.findall(r'"(?:\w+\.)?(\w+)"', text.partition("Candidate bindings")[2].partition("\n\n")[0]),
-        )
+        candidates = text.partition("Candidate bindings")[2].partition("\n\n")[0]
+        kind, known = "column", re.findall(r'"(?:\w+\.)?(\w+)"', candidates)
     elif missing := re.search(r'Column "(.+?)" does not exist on \w+ side of join', text):
         every = value(connection, f"select list(distinct column_name) {public}")
         kind, known = "column", [] if missing[1].lower() in every else every
@@ -70,7 +68,8 @@ def explain_query_error(error: Exception, connection: duckdb.DuckDBPyConnection)
     name = missing[1].strip('"')
     close = difflib.get_close_matches(name.lower(), known, 2) or [one for one in known if name.lower() in one][:2]
     advice = f"Did you mean {' or '.join(close)}?" if close else '"show tables" and "describe TABLE" list the names.'
-    return f"The {kind} {name} does not exist{' there' * (kind == 'column')}. {advice}"
+    problem = "does not exist there" if kind == "column" else "does not exist"
+    return f"The {kind} {name} {problem}. {advice}"
 
 
 def _attach(folder: Folder) -> duckdb.DuckDBPyConnection:

@@ -23,6 +23,7 @@ def days(dates: pl.Series) -> Ints:
 
 
 def timestamps(time_s: Floats) -> pl.Series:
+    """UTC times without a zone, from seconds since 1970."""
     return pl.Series(np.round(time_s * 1e6).astype("datetime64[us]"))
 
 
@@ -39,6 +40,7 @@ def components(frame: pl.DataFrame) -> tuple[Floats, Floats, Floats]:
 
 
 def nullable(values: Floats) -> pl.Series:
+    """A column with NULL for NaN."""
     return pl.Series(values, nan_to_null=True)
 
 

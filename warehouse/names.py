@@ -13,6 +13,7 @@ def is_id(text: str) -> bool:
 
 
 def check_id(kind: str, text: str) -> None:
+    """Refuse a text that cannot be an id, and suggest one. `kind` is a word such as site."""
     if not is_id(text):
         raise TilthouseError(
             f"{text!r} cannot be a {kind} id. Use up to 64 letters, digits, '_', '-' and '.', "

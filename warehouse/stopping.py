@@ -10,10 +10,12 @@ class Stopped(BaseException):
 
 
 def check() -> None:
+    """Raise `Stopped` if a stop has been requested."""
     if requested.is_set():
         raise Stopped
 
 
 def sleep(seconds: float) -> None:
+    """Sleep, unless a stop is requested first; then raise `Stopped`."""
     requested.wait(seconds)
     check()

@@ -50,6 +50,7 @@ def add_functions(connection: duckdb.DuckDBPyConnection) -> None:
 
 
 def register_udfs(connection: duckdb.DuckDBPyConnection) -> None:
+    """Give a connection the UDFs alone, under their private names."""
     for name, (arguments, result) in FUNCTIONS.items():
         connection.create_function(
             f"_{name}",

@@ -57,6 +57,7 @@ class Calibration:
 
     @cached_property
     def modelled(self) -> dict[str, Floats]:
+        """By run, the fitted model's TOC at each sample. [mg/L]"""
         return {name: run.modelled_toc_mg_l(self.fit.kinetics) for name, run in self.runs.items()}
 
     def scores(self, *names: str) -> Scores:
@@ -114,6 +115,7 @@ def _rounded(value: Any) -> float:
 
 
 def save(calibration: Calibration, folder: Folder, name: str, replace: bool) -> Path:
+    """Write the set to parameters/NAME.toml. Another set of that name is kept, unless `replace`."""
     path = folder.parameters / f"{name}.toml"
     lines = [
         "# A parameter set from `tilthouse calibrate`: the rate scale, activation energy and UV energy are fitted.",

@@ -8,13 +8,12 @@ import numpy as np
 import polars as pl
 
 from jobs.readers.files.containers import open_sheets
-from jobs.readers.files.sheet import Row, Sheet, clean
-from jobs.readers.files.source import FileError, unpack
+from jobs.readers.files.sheet import Row, Sheet
+from jobs.readers.files.source import FileError, naming_file, unpack
 from jobs.readers.parse.numbers import Decimal, NumberReader
 from tiltcore.arrays import Floats
 from tiltcore.water.photo_fenton import CARBON_G_MOL, IRON_G_MOL, PEROXIDE_G_MOL, Batch
 from tiltcore.water.pilot import Run
-from warehouse.errors import TilthouseError
 from warehouse.frames import floats
 from warehouse.names import slug
 
@@ -58,7 +57,7 @@ _TEMPLATE = "`tilthouse calibrate --template` prints the layout."
 
 def read_runs(path: Path, decimal: Decimal | None = None) -> dict[str, Run]:
     """By name. In a workbook, each sheet with such a table counts."""
-    try:
+    with naming_file(path):
         sheets = [sheet for source in unpack(path) for sheet in open_sheets(source)]
         tables = [(sheet, header) for sheet in sheets if (header := _header(sheet))]
         if not tables:
@@ -71,8 +70,6 @@ def read_runs(path: Path, decimal: Decimal | None = None) -> dict[str, Run]:
         if len(runs) > MAX_RUNS:
             raise FileError(f"It has more runs than the limit of {MAX_RUNS}.")
         return runs
-    except FileError as error:
-        raise TilthouseError(f"{error.where(path)}: {error}") from error
 
 
 def _meaning(header: str) -> tuple[str, float] | None:
@@ -124,16 +121,14 @@ def _samples(sheet: Sheet, header: Row, decimal: Decimal | None) -> pl.DataFrame
 
 def _body(sheet: Sheet, header: Row) -> list[Row]:
     rows = []
-    for block in sheet.body():
-        for line, cells in block.iter_rows():
-            row = Row(line, [clean(cell) for cell in cells])
-            if line <= header.line or not any(row.cells) or row.text == header.text or row.text.startswith("#"):
-                continue
-            if any(row.cells[len(header.cells) :]):
-                raise FileError("The row has more cells than the header names.", line)
-            rows.append(row)
-            if len(rows) > MAX_ROWS:
-                raise FileError(f"It has more rows than the limit of {MAX_ROWS:,}. Average the UV over ten minutes.")
+    for row in sheet.rows_after(header):
+        if not any(row.cells) or row.text == header.text or row.text.startswith("#"):
+            continue
+        if any(row.cells[len(header.cells) :]):
+            raise FileError("The row has more cells than the header names.", row.line)
+        rows.append(row)
+        if len(rows) > MAX_ROWS:
+            raise FileError(f"It has more rows than the limit of {MAX_ROWS:,}. Average the UV over ten minutes.")
     if not rows:
         raise FileError("There are no samples below the header.", header.line)
     return rows
@@ -143,7 +138,8 @@ def _run(name: str, rows: pl.DataFrame) -> Run:
     def refuse(error: str, at: pl.DataFrame = rows) -> FileError:
         return FileError(f"Run {name} {error}.", at["line"][0])
 
-    if (untimed := rows.filter(pl.col("time").is_null(), pl.col("toc").is_not_null())).height:
+    untimed = rows.filter(pl.col("time").is_null(), pl.col("toc").is_not_null())
+    if untimed.height:
         raise refuse("has a sample without a time", untimed)
     fixed = {}
     for column in ("lit_area", "volume", "peroxide", "iron"):
@@ -152,7 +148,8 @@ def _run(name: str, rows: pl.DataFrame) -> Run:
             raise refuse(f"needs one value of {column}, as it was at the start, and has {len(values)}")
         fixed[column] = values[0]
     rows = rows.drop_nulls("time").unique(list(_COLUMNS), maintain_order=True).sort("time", maintain_order=True)
-    if (repeated := rows.filter(~pl.col("time").is_first_distinct())).height:
+    repeated = rows.filter(~pl.col("time").is_first_distinct())
+    if repeated.height:
         raise refuse(
             "has two rows at one time. Give each run a name of its own, and average repeated samples", repeated
         )

@@ -17,6 +17,8 @@ _MAKER = "tilthouse"
 
 
 def write(export: Export, path: Path, file_format: str, decimal: str) -> None:
+    """Write one file if `path` ends in the format's suffix, else a folder; either with a manifest."""
+
     def write_table(table: ExportTable, file: Path) -> None:
         if file_format == "parquet":
             _parquet(export, table, file)

@@ -24,6 +24,7 @@ _NOT_WRITTEN = (".xls", ".xlsm", ".ods", ".json", ".tsv", ".txt", ".sql", ".duck
 
 
 def format_of(destination: str, given: str | None) -> str:
+    """The format that was given, else the one that the destination implies, else Parquet."""
     if not postgres.is_address(destination):
         # Not repeated in the message, nor taken for a folder's name: it may hold a password.
         if re.search(r"://|\$\{|\b(host|dbname|password)=", destination):

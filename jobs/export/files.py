@@ -31,6 +31,7 @@ def _draft_for(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def replacing_file(path: Path, is_ours: Callable[[Path], bool]) -> Iterator[Path]:
+    """A draft to write, which then takes the place of `path`. An existing file must be empty or pass `is_ours`."""
     if path.is_dir() or (path.exists() and path.stat().st_size and not is_ours(path)):
         raise not_ours(path)
     path = path.resolve()

@@ -93,6 +93,7 @@ class Export:
 
     @property
     def snapshot(self) -> dict[str, Any]:
+        """The warehouse's revision and time of change, and the time of the export."""
         (info,) = records(self.connection, "select revision, changed_utc from warehouse_info")
         return info | {"exported_utc": self.exported_utc}
 
@@ -157,6 +158,7 @@ class Export:
 
 
 def export_of(connection: duckdb.DuckDBPyConnection, selection: Selection) -> Export:
+    """The tables that the flags select. Nothing is read yet."""
     whole = {table.name: table for table in _published(connection)}
     parts = {name: _split(table) for name, table in whole.items()}
     known = whole | {part.name: part for split in parts.values() for part in split}

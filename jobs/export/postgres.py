@@ -18,6 +18,7 @@ def is_address(destination: str) -> bool:
 
 
 def write(export: Export, address: str, schema: str) -> None:
+    """Fill a schema, or on any error leave it as it was. ${NAME} in the address stands for a secret."""
     try:
         from adbc_driver_postgresql import dbapi
     except ImportError:

@@ -15,6 +15,7 @@ _TYPES = {"VARCHAR": "TEXT", "DOUBLE": "REAL", "BIGINT": "INTEGER"}
 
 
 def is_ours(path: Path) -> bool:
+    """Whether it is an earlier export, which may be replaced."""
     with path.open("rb") as file:
         return file.read(_APPLICATION_ID_AT + len(_APPLICATION_ID)).endswith(_APPLICATION_ID)
 

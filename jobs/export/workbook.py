@@ -21,6 +21,7 @@ _EXACT_INTEGERS = 2**53
 
 
 def is_ours(path: Path) -> bool:
+    """Whether it is an earlier export, which may be replaced."""
     try:
         with zipfile.ZipFile(path) as book:
             return _MAKER.encode() in book.read("docProps/core.xml")

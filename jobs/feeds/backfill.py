@@ -25,6 +25,7 @@ class Progress:
 
     @property
     def watermarks(self) -> dict[str, date]:
+        """By variable, the day on which its last real value ends."""
         by_year = (marks for _, marks in sorted(self.marks.items()))
         return {variable: end.date() for marks in by_year for variable, end in marks.items()}
 
@@ -34,6 +35,7 @@ class Progress:
         return min((marks[name].date() if name in marks else first for name in self.watermarks), default=first)
 
     def is_resting(self, year: int, now: datetime) -> bool:
+        """Whether a year is left alone for now, after requests that brought nothing."""
         return bool(self.marks) and _rests(*self.tries.get(year, (0, now)), now)
 
     def gap_due(self, year: int, now: datetime) -> date:
@@ -55,7 +57,9 @@ def days_to_fetch(
     """What is missing, and a trailing window before the watermarks, which providers revise; the oldest first."""
     earliest, today = product.first_day, now.date() - timedelta(days=product.lag_days)
     last_day = min(today, date(provider.last_year or today.year, 12, 31))
-    first_year = min(last_day.year, last_day.year - provider.backfill_years + (last_day < today))
+    first_year = last_day.year - provider.backfill_years
+    if last_day < today:  # its last year is over, and counts among the whole ones
+        first_year = min(first_year + 1, last_day.year)
     revised_from = date.max
     if provider.refetch_days:
         recent = [day for day in progress.watermarks.values() if day >= today - _LONGEST_LAG]

@@ -53,6 +53,7 @@ class _Refusals:
 
 
 def run(feed_run: FeedRun, feed: Feed, options: Options) -> None:
+    """Load what is new at the URL or in the folder. Errors are noted in `feed_run`, not raised."""
     failure = None
     try:
         if feed.url:

@@ -26,6 +26,7 @@ _FARTHEST_KM = 50
 
 
 def run(feed_run: FeedRun, provider: Provider) -> None:
+    """Fetch what is due for each site that takes the provider. A site's errors are noted in `feed_run`."""
     http = feed_run.settings.http
     limiter = Limiter(feed_run.folder.rate_limit(feed_run.name), http.longest_wait_s, provider)
     feed = _Feed(feed_run, provider, Client(feed_run.name, http, limiter, feed_run.secrets))

@@ -62,6 +62,7 @@ class Client:
     secrets: Secrets
 
     def get(self, request: Request) -> bytes:
+        """The body of a whole reply. A failure that may pass is retried, and raises `UnavailableError` at last."""
         retrying = tenacity.Retrying(
             retry=tenacity.retry_if_exception(self._is_worth_retrying),
             stop=tenacity.stop_after_attempt(self.settings.attempts),

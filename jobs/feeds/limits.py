@@ -36,6 +36,7 @@ class Limiter:
         self._write(0, [*made, [time.time(), calls]] if self.provider else [])
 
     def hold_off(self, seconds: float) -> None:
+        """Allow no request for as long as a server asks, up to a week."""
         self._write(time.time() + min(seconds, _LONGEST_BAN_S), self._read()[1])
 
     def _free_from_s(self, made: list[list[float]], calls: int) -> list[float]:

@@ -47,6 +47,7 @@ class FeedRun:
         return open_store(self.folder, publishes=False)
 
     def explain(self, error: Exception) -> str:
+        """An error in words, without secrets."""
         line = f"Line {error.line}: " if isinstance(error, FileError) and error.line else ""
         return self.secrets.hide(line + explain(error))
 
@@ -60,6 +61,7 @@ class FeedRun:
         return [plan for plan in found if plan.planned]
 
     def read_reply(self, name: str, body: bytes, options: Options, on_error: OnError = raise_error) -> list[LoadPlan]:
+        """`read` for a downloaded body, under a file name."""
         with self._scratch() as scratch:
             (scratch / name).write_bytes(body)
             return self.read(scratch / name, options, on_error)
@@ -69,6 +71,7 @@ class FeedRun:
         return Ingest(self.folder, self.settings, publishes=False, hide=self.secrets.hide)
 
     def keep(self, ingest: Ingest, found: list[LoadPlan], on_error: OnError = raise_error) -> None:
+        """Store the files that hold new values, and note each site's newest value."""
         for plan in found:
             try:
                 if any(loads.has_new_values(ingest.store, one.load) for one in plan.planned):
@@ -94,10 +97,10 @@ class FeedRun:
 
 def _of_the_past(planned: PlannedLoad) -> PlannedLoad | None:
     rows = planned.load.rows.filter(utc_now() >= _END)
-    has_values = rows.select(pl.any_horizontal(pl.exclude(INTERVAL).is_not_null())).to_series().arg_true()
-    if not len(has_values):
+    known = loads.has_values(rows).nonzero()[0]
+    if not len(known):
         return None
-    rows = rows[has_values[0] : has_values[-1] + 1]
+    rows = rows[int(known[0]) : int(known[-1]) + 1]
     return replace(planned, series=replace(planned.series, rows=rows), load=replace(planned.load, rows=rows))
 
 

@@ -47,6 +47,7 @@ class Health:
         return task.kind != "provider" or any(row["feed"] == task.name for row in self.feeds)
 
     def new_sites(self, task: Task) -> set[str]:
+        """The sites that a feed has not yet run for."""
         return {row["site"] for row in self.feeds if row["feed"] == task.name and row["last_attempt_utc"] is None}
 
     def has_failed(self, name: str, task: Task | None) -> bool:

@@ -47,6 +47,7 @@ class _WallClock(BaseTrigger):  # type: ignore[misc]
 
 
 def schedule_of(section: Scheduled, usual_every: str, usual_timezone: str) -> Schedule:
+    """A section's cron or interval; the usual values stand in for what it leaves unset."""
     name = section.timezone or usual_timezone
     try:
         zone = ZoneInfo(name)

@@ -26,6 +26,7 @@ _THREADS = 16  # they mostly wait, for a server or for the writer's lock
 
 
 def serve(folder: Folder) -> None:
+    """Run the jobs until a stop is requested. A warehouse has at most one service."""
     settings = load_settings(folder)
     service = _Service(folder, settings, tasks_of(settings))
     folder.job_lock(SERVICE_LOCK).parent.mkdir(parents=True, exist_ok=True)

@@ -92,7 +92,7 @@ def _recorded(name: str, folder: Folder, settings: Settings) -> Iterator[Outcome
             outcome.note(error)
             raise
         finally:
-            with open_store(folder, is_last_word=True) as store:
+            with open_store(folder, is_final_write=True) as store:
                 runs.finish(store.connection, run_id, name, outcome)
                 runs.prune(store.connection, settings.service.keep_runs)
 
@@ -119,11 +119,9 @@ def _work_of(
     if isinstance(section, Job):
         if section.task == "export":
             format_of(section.destination or "", section.format)
-        return (
-            ("refresh", "1h", _refresh)
-            if section.task == "refresh"
-            else (section.task, "1d", partial(_write_output, name, section))
-        )
+        if section.task == "refresh":
+            return "refresh", "1h", _refresh
+        return section.task, "1d", partial(_write_output, name, section)
     if isinstance(section, Feed):
         work = partial(_feed, name, partial(from_files.run, feed=section, options=_options(section)))
         return ("url", "1h", work) if section.url else ("folder", "30s", work)

@@ -8,7 +8,7 @@ from typing import Any
 from jobs.feedback import log
 from jobs.readers.files.containers import open_sheets
 from jobs.readers.files.sheet import Row, Sheet
-from jobs.readers.files.source import FileError, unpack
+from jobs.readers.files.source import FileError, naming_file, unpack
 from jobs.readers.parse.numbers import parse_number
 from jobs.readers.parse.places import make_place, signed
 from jobs.readers.parse.vocabulary import role_of
@@ -86,6 +86,7 @@ def set_facts(store: Store, facts_by_site: dict[str, SiteFields]) -> None:
 
 
 def with_facts(site_id: str, before: sites.Site | None, facts: SiteFields) -> sites.Site:
+    """A site with new facts, or a new site if `before` is None."""
     if before is None and not {"latitude_deg", "longitude_deg"} <= set(facts):
         raise TilthouseError(f"There is no site {site_id!r}. To create it, give its latitude and longitude.")
     columns = {name: fact for name, fact in facts.items() if name != "horizon"}
@@ -128,14 +129,13 @@ def _check_lender(store: Store, site: sites.Site, lender: sites.Site) -> None:
 
 def read_sites(path: Path) -> dict[str, SiteFields]:
     """A table with a row for each site."""
-    try:
+    with naming_file(path):
         return _read_sheet(next(iter(open_sheets(unpack(path)[0])), None))
-    except FileError as error:
-        raise TilthouseError(f"{error.where(path)}: {error}") from error
 
 
 def _read_sheet(sheet: Sheet | None) -> dict[str, SiteFields]:
-    header = next((row for row in (sheet.head if sheet else []) if {"latitude", "longitude"} <= set(_roles(row))), None)
+    head = sheet.head if sheet else []
+    header = next((row for row in head if {"latitude", "longitude"} <= set(_roles(row))), None)
     if sheet is None or header is None:
         raise FileError("It needs a header with the columns site, latitude and longitude.")
     roles = _roles(header)

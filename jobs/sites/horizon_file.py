@@ -39,6 +39,7 @@ class Profile(NamedTuple):
 
 
 def read_horizon(source: Source) -> Profile:
+    """From the first sheet that holds one, with azimuths clockwise from north."""
     source.require_at_most(5 * MB, "a horizon")
     for sheet in open_sheets(source):
         if found := _pvgis_json(sheet) if sheet.document is not None else _table(sheet):

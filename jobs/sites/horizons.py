@@ -11,7 +11,7 @@ from jobs.feedback import log
 from jobs.feeds.http import Client, Request
 from jobs.feeds.limits import Limiter
 from jobs.readers.files.sheet import clean
-from jobs.readers.files.source import FileError, Source, unpack
+from jobs.readers.files.source import Source, naming_file, unpack
 from jobs.readers.parse.layout import Place
 from jobs.secrets import Secrets
 from jobs.sites.horizon_file import read_horizon
@@ -36,10 +36,8 @@ class NewHorizon:
 
     @classmethod
     def from_file(cls, path: Path) -> Self:
-        try:
+        with naming_file(path):
             return cls._read(unpack(path)[0], clean(path.name))
-        except FileError as error:
-            raise TilthouseError(f"{error.where(path)}: {error}") from error
 
     @classmethod
     def from_pvgis(cls, latitude_deg: float, longitude_deg: float, folder: Folder, settings: Settings) -> Self:

@@ -17,6 +17,7 @@ PAPERS = (chile, rio, ecuador, santiago)
 
 
 def validate(track: Track = quietly) -> list[Finding]:
+    """Every published figure that can be computed, beside ours."""
     with tempfile.TemporaryDirectory() as scratch, Ingest(Folder(Path(scratch) / "warehouse")) as ingest:
         load_papers(ingest)
         even_years = Path(scratch) / "ecuador_even_years.csv"

@@ -17,9 +17,12 @@ class PublishedTable(NamedTuple):
     def compare(self, item: str, printed: str, ours: float, reason: str = "") -> "Finding":
         """`printed` is text, as its last digit says what counts as exact."""
         gap = abs(ours - float(printed))
-        is_exact = gap <= 0.5 * 10.0 ** -len(printed.partition(".")[2]) + 1e-9
-        verdict = "exact" if is_exact else "close" if gap <= self.tolerance else "differs"
-        explanation = (reason or self.reason) if verdict == "differs" else ""
+        if gap <= 0.5 * 10.0 ** -len(printed.partition(".")[2]) + 1e-9:
+            verdict, explanation = "exact", ""
+        elif gap <= self.tolerance:
+            verdict, explanation = "close", ""
+        else:
+            verdict, explanation = "differs", reason or self.reason
         return Finding(self.paper, self.table, self.quantity, item, float(printed), float(ours), verdict, explanation)
 
 

@@ -23,12 +23,12 @@ def findings(connection: DuckDBPyConnection) -> Iterator[Finding]:
     ours = {(row["quantity"], row["period"]): row for row in rows}
     for published in read_table("santiago_changes"):
         quantity = published.pop("quantity")
-        source = "§4.2" if quantity.startswith("pv") else "§4.3" if quantity == "cpv" else "2"
+        source, reason = "§4.3" if quantity == "cpv" else "2", _ONE_MEAN
+        if quantity.startswith("pv"):
+            source, reason = "§4.2", _SOILING
         # The paper does not say which sky its percentages are of.
         for column, words in _DENOMINATORS.items():
-            table = PublishedTable(
-                PAPER, source, f"{quantity} {words}, %", 1, _SOILING if source == "§4.2" else _ONE_MEAN
-            )
+            table = PublishedTable(PAPER, source, f"{quantity} {words}, %", 1, reason)
             for period, printed in published.items():
                 yield table.compare(period, printed, ours[quantity, period][column])
     forcing = PublishedTable(PAPER, "3", "radiative forcing, W/m²", 3, _ONE_MEAN)

@@ -9,7 +9,7 @@ from warehouse.catalog.sites import Site
 from warehouse.db.sqlfiles import value
 from warehouse.db.store import Store
 
-# Within these, two sites are taken to share their air.
+# Within these, two sites are taken to share their aerosol.
 NEIGHBOUR_KM = 25
 NEIGHBOUR_HEIGHT_M = 300
 
@@ -34,13 +34,13 @@ def _copy(store: Store, site: Site) -> None:
     for copy in (one for one in datasets_of(connection, site.site) if one.borrowed_from):
         for table in ("aerosol", "internal.datasets"):
             connection.execute(f"delete from {table} where site = ? and dataset = ?", [site.site, copy.dataset])
-    for lent in lendable(connection, site.aerosol_from) if site.aerosol_from else ():
+    if not site.aerosol_from:
+        return
+    for lent in lendable(connection, site.aerosol_from):
         name = free_id(f"{lent.dataset}_from_{site.aerosol_from}", datasets_of(connection, site.site))
-        theirs = "where site = ? and dataset = ?", [site.aerosol_from, lent.dataset]
-        first, last = value(connection, f"select (first_utc, last_utc) from internal.datasets {theirs[0]}", *theirs[1])
+        theirs, keys = "where site = ? and dataset = ?", (site.aerosol_from, lent.dataset)
+        first, last = value(connection, f"select (first_utc, last_utc) from internal.datasets {theirs}", *keys)
         copy = replace(lent, dataset=name, borrowed_from=site.aerosol_from, system=None)
         store.insert("internal.datasets", site=site.site, **asdict(copy), first_utc=first, last_utc=last)
-        connection.execute(
-            f"insert into aerosol select * replace (? as site, ? as dataset) from aerosol {theirs[0]}",
-            [site.site, name, *theirs[1]],
-        )
+        copying = f"insert into aerosol select * replace (? as site, ? as dataset) from aerosol {theirs}"
+        connection.execute(copying, [site.site, name, *keys])

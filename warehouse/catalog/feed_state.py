@@ -4,26 +4,11 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from warehouse.db.runs import utc_now
-from warehouse.db.sqlfiles import records, value
+from warehouse.db.sqlfiles import query_file, records, value
 from warehouse.db.store import Store
 
 _OF_PRODUCT = "feed = ? and site = ? and product = ?"
 _OF_YEAR = f"{_OF_PRODUCT} and year = ?"
-_FIRST_GAP = """
-    with spans as (
-        select start_s, end_s, variable, $5::timestamp as first_utc
-        from internal.load_spans
-        semi join (from internal.feed_marks where feed = $1 and site = $2 and product = $3 and year = $4)
-            using (site, dataset, variable)
-        where end_s > epoch($5::timestamp) and start_s < epoch(make_date($4::integer + 1, 1, 1))
-    ),
-    reaches as (
-        select start_s, coalesce(max(end_s) over earlier, epoch(first_utc)) as reach_s
-        from spans
-        window earlier as (partition by variable order by start_s rows between unbounded preceding and 1 preceding)
-    )
-    select epoch_ms(1000 * min(reach_s)::bigint) from reaches where start_s - reach_s >= 86400
-"""
 
 Marks = dict[int, dict[str, datetime]]
 Tries = dict[int, tuple[int, datetime]]
@@ -31,7 +16,7 @@ Gaps = dict[int, tuple[date, int, datetime]]
 
 
 class Newest(NamedTuple):
-    """Light outranks any later value of another kind: the results rest on it."""
+    """The end of a feed's newest value. Irradiance outranks any later value of another kind: the results rest on it."""
 
     is_irradiance: bool
     end: datetime
@@ -78,7 +63,7 @@ def note_gap(store: Store, product: tuple[str, str, str], asked_from: date, earl
     old_day, idle_count, _ = progress(store, *product)[2].get(year, (None, 0, None))
     if old_day and old_day < asked_from:
         return  # the request did not reach back to it
-    gap = value(store.connection, _FIRST_GAP, *product, year, max(date(year, 1, 1), earliest))
+    gap = value(store.connection, query_file("first_gap"), *product, year, max(date(year, 1, 1), earliest))
     with store.transaction():
         store.connection.execute(f"delete from internal.feed_gaps where {_OF_YEAR}", [*product, year])
         if gap:
@@ -95,7 +80,7 @@ def note_outcome(
     mine, now = "internal.feed_state where feed = ? and site is not distinct from ?", utc_now()
     before = next(iter(records(store.connection, f"from {mine}", feed, site_id)), {})
     earlier = before.get("newest_utc") and Newest(before["has_light"], before["newest_utc"])
-    has_light, newest_utc = max(filter(None, (newest, earlier)), default=(False, None))
+    has_irradiance, newest_utc = max(filter(None, (newest, earlier)), default=(False, None))
     reason = error or lag_of(newest_utc, most_lag_s)
     with store.change() if bool(reason) != bool(before.get("stale_reason")) else store.transaction():
         store.connection.execute(f"delete from {mine}", [feed, site_id])
@@ -106,12 +91,13 @@ def note_outcome(
             last_attempt_utc=now,
             last_success_utc=before.get("last_success_utc") if error else now,
             newest_utc=newest_utc,
-            has_light=has_light,
+            has_light=has_irradiance,
             stale_reason=reason,
         )
 
 
 def lag_of(newest: datetime | None, most_lag_s: float | None) -> str | None:
+    """Why a feed is stale, if its newest value is older than `most_lag_s`."""
     is_behind = newest and most_lag_s and (utc_now() - newest).total_seconds() > most_lag_s
     return f"Its newest value is from {newest:%Y-%m-%d %H:%M} UTC." if is_behind else None
 

@@ -14,7 +14,7 @@ from tiltcore.arrays import Bools, Floats
 from warehouse.catalog.series import INTERVAL, VARIABLES, Dataset, datasets_of, in_order, read_rows
 from warehouse.catalog.sites import mark_data_changed
 from warehouse.db.runs import utc_now
-from warehouse.db.sqlfiles import records, value
+from warehouse.db.sqlfiles import query_file, records, value
 from warehouse.db.store import Store
 from warehouse.errors import TilthouseError
 from warehouse.frames import seconds
@@ -42,11 +42,13 @@ class Load:
 
     @cached_property
     def extent(self) -> tuple[datetime, datetime]:
+        """The start of the first interval and the end of the last."""
         last_start, last_duration_s = self.rows.select(INTERVAL).row(-1)
         return self.rows["start_utc"][0], last_start + timedelta(seconds=last_duration_s)
 
     @cached_property
     def rows_hash(self) -> str:
+        """Identifies the rows and the options that they were read with."""
         digest = hashlib.sha256(self.options.encode())
         for name in sorted(self.rows.columns):
             digest.update(name.encode())
@@ -56,15 +58,8 @@ class Load:
 
 def is_stored(store: Store, load: Load) -> bool:
     """Whether these very rows were loaded before, and no later file has written over that time."""
-    query = """
-        select sha256 = ? and rows_hash = ? from loads
-        where site = ? and dataset = ? and (first_utc < ? and last_utc > ? or sha256 = ?)
-        order by load_id desc limit 1
-    """
-    first, last = load.extent
-    return bool(
-        value(store.connection, query, load.sha256, load.rows_hash, *load.keys.values(), last, first, load.sha256)
-    )
+    parameters = (*load.keys.values(), *load.extent, load.sha256, load.rows_hash)
+    return bool(value(store.connection, query_file("is_load_stored"), *parameters))
 
 
 def has_new_values(store: Store, load: Load) -> bool:
@@ -85,14 +80,8 @@ def withdraw(store: Store, again: Load) -> None:
     Values that later files replaced stay, and so does a copy that the user put into another dataset by name, or
     loaded for another system.
     """
-    earlier = """
-        from loads where sha256 = $1 and site = $2 and (
-            dataset = $3
-            or (options ->> 'dataset') is null and ($4::json ->> 'dataset') is null
-            and coalesce(options ->> 'system', $4::json ->> 'system') is not distinct from ($4::json ->> 'system')
-        )
-    """
-    for load in records(store.connection, earlier, again.sha256, *again.keys.values(), again.options):
+    parameters = (again.sha256, *again.keys.values(), again.options)
+    for load in records(store.connection, query_file("earlier_readings"), *parameters):
         keys = {"site": again.site, "dataset": load["dataset"]}
         spans = read_rows(store.connection, "internal.load_spans", *keys.values()).sort("start_s")
         for table, variables in VARIABLES.items():
@@ -102,7 +91,7 @@ def withdraw(store: Store, again: Load) -> None:
                 is_own = _within(rows, _stored_spans(of_variable.filter(load_id=load["load_id"])))
                 is_replaced = _within(rows, _stored_spans(of_variable.filter(pl.col("load_id") > load["load_id"])))
                 rows = _blank(rows, variable, is_own & ~is_replaced)
-            store.append(table, rows.filter(_has_values(rows)), **keys)
+            store.append(table, rows.filter(has_values(rows)), **keys)
         for table in ("loads", "internal.load_spans", "internal.duplicates"):
             store.connection.execute(f"delete from {table} where load_id = ?", [load["load_id"]])
         if keys == again.keys and "includes_horizon" in json.loads(again.options):
@@ -185,7 +174,8 @@ def _register_dataset(store: Store, load: Load) -> bool:
 def _or_the_flag(old: Dataset, new: Dataset) -> str:
     if (old.step, old.is_typical_year) != (new.step, new.is_typical_year):
         return ""
-    return f", or --{'no-' * (not old.includes_horizon)}includes-horizon if it is like the others"
+    flag = "--includes-horizon" if old.includes_horizon else "--no-includes-horizon"
+    return f", or {flag} if it is like the others"
 
 
 def _kind(dataset: Dataset) -> str:
@@ -194,17 +184,9 @@ def _kind(dataset: Dataset) -> str:
 
 
 def _note_change(store: Store, keys: dict[str, str]) -> None:
-    mine = "site = $site and dataset = $dataset"
-    store.connection.execute(
-        f"""
-        update internal.datasets set
-            first_utc = (select min(first_utc) from loads where {mine}),
-            last_utc = (select max(last_utc) from loads where {mine})
-        where {mine}
-        """,
-        keys,
-    )
-    store.connection.execute(f"delete from internal.datasets where {mine} and first_utc is null", keys)
+    store.connection.execute(query_file("update_dataset_extent"), keys)
+    without_loads = "site = $site and dataset = $dataset and first_utc is null"
+    store.connection.execute(f"delete from internal.datasets where {without_loads}", keys)
     mark_data_changed(store, keys["site"])
 
 
@@ -226,11 +208,12 @@ def _combine(old: pl.DataFrame, new: pl.DataFrame, load: Load) -> pl.DataFrame:
     if not old.height:
         return new
     # A row without values records a gap, and gives way to any other.
-    old = old.filter(_has_values(old) | ~_within(old, intervals.merge(*_bounds(new))))
-    new = new.filter(_has_values(new) | ~_within(new, intervals.merge(*_bounds(old))))
+    old = old.filter(has_values(old) | ~_within(old, intervals.merge(*_bounds(new))))
+    new = new.filter(has_values(new) | ~_within(new, intervals.merge(*_bounds(old))))
     rows = pl.concat([old, new], how="diagonal_relaxed").group_by(INTERVAL).max().sort(INTERVAL)
     start_s, end_s = _bounds(rows)
-    if len(clashes := np.flatnonzero(start_s[1:] < end_s[:-1])):
+    clashes = np.flatnonzero(start_s[1:] < end_s[:-1])
+    if len(clashes):
         raise TilthouseError(
             f"Its intervals cut across those that dataset {load.dataset.dataset} holds for other variables, first at "
             f"{rows['start_utc'][int(clashes[0]) + 1]} UTC. Give it a dataset of its own with --dataset."
@@ -255,5 +238,6 @@ def _blank(rows: pl.DataFrame, variable: str, where: Bools) -> pl.DataFrame:
     return rows.with_columns(rows[variable].set(pl.Series(where), None))
 
 
-def _has_values(rows: pl.DataFrame) -> Bools:
+def has_values(rows: pl.DataFrame) -> Bools:
+    """For each row of a series, whether any variable is known."""
     return rows.select(pl.any_horizontal(pl.exclude(INTERVAL).is_not_null())).to_series().to_numpy()

@@ -6,6 +6,7 @@ from typing import Literal
 import polars as pl
 from duckdb import DuckDBPyConnection
 
+from warehouse.db.definitions import by_name
 from warehouse.db.sqlfiles import site_filter_sql
 
 Step = Literal["subdaily", "daily", "monthly", "irregular"]
@@ -22,16 +23,8 @@ TABLES_BY_BAND = (
 """Those that a different analysis fills for each band."""
 TABLES_BY_BASIS = ("aerosol_inputs", "internal.aerosol_months", "internal.aerosol_hours")
 VARIABLES = {
-    "radiation": (
-        *("ghi_w_m2", "dni_w_m2", "dhi_w_m2", "uva_w_m2", "uvb_w_m2", "uv_w_m2", "sunshine_h"),
-        *("ghi_clear_w_m2", "dni_clear_w_m2", "dhi_clear_w_m2"),
-    ),
-    "weather": ("temp_air_c", "wind_speed_m_s", "relative_humidity_pct", "pressure_hpa", "precipitation_mm"),
-    "aerosol": (
-        *("aod500", "angstrom_exponent", "ssa", "asymmetry", "precipitable_water_cm", "ozone_du"),
-        *("pm2_5_ug_m3", "pm10_ug_m3"),
-    ),
-    "internal.measurements": ("poa_w_m2", "power_w"),
+    table: tuple(name for name, _ in by_name()[table].columns if name not in ("site", "dataset", *INTERVAL))
+    for table in ("radiation", "weather", "aerosol", "internal.measurements")
 }
 
 
@@ -54,6 +47,7 @@ class Dataset:
 
 
 def datasets_of(connection: DuckDBPyConnection, site_id: str) -> list[Dataset]:
+    """A site's datasets, in order of their ids."""
     return datasets_by_site(connection, [site_id])[site_id]
 
 
@@ -69,7 +63,7 @@ def datasets_by_site(connection: DuckDBPyConnection, site_ids: list[str]) -> dic
 def free_id(wanted: str, known: list[Dataset]) -> str:
     """An id for a dataset that is made here, which no other has."""
     taken = {one.dataset for one in known}
-    names = (wanted[:60] + f"_{number}" * (number > 1) for number in range(1, len(taken) + 2))
+    names = [wanted[:60], *(f"{wanted[:60]}_{number}" for number in range(2, len(taken) + 2))]
     return next(name for name in names if name not in taken)
 
 
@@ -82,5 +76,6 @@ def read_rows(
 
 
 def in_order(rows: pl.DataFrame) -> pl.DataFrame:
+    """Sorted by `start_utc`, if they have it."""
     is_in_order = "start_utc" not in rows.columns or rows["start_utc"].is_sorted()
     return rows if is_in_order else rows.sort("start_utc", maintain_order=True)

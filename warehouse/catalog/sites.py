@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from tiltcore.arrays import Floats
 from tiltcore.location import Location
 from warehouse.catalog.series import VARIABLES
-from warehouse.db.sqlfiles import records, value
+from warehouse.db.sqlfiles import query_file, records, value
 from warehouse.db.store import Store, log
 from warehouse.errors import TilthouseError
 from warehouse.names import check_id
@@ -69,7 +69,7 @@ class Site:
         station = self.station_at(provider)
         if station is None:
             return None
-        return self.coordinates + station * (provider == "aeronet")
+        return self.coordinates + station if provider == "aeronet" else self.coordinates
 
     @property
     def coordinates(self) -> str:
@@ -93,6 +93,7 @@ def distance_km(latitude_deg: float, longitude_deg: float, to_latitude_deg: _Man
 
 
 def check_place(latitude_deg: float | None, longitude_deg: float | None, altitude_m: float | None) -> None:
+    """Refuse coordinates or an altitude that no place on Earth has. None passes."""
     _check_range("Latitude", latitude_deg, -90, 90)
     _check_range("Longitude", longitude_deg, -180, 180)
     _check_range("Altitude", altitude_m, -500, 9000)
@@ -113,6 +114,7 @@ def find_site(connection: DuckDBPyConnection, site_id: str) -> Site | None:
 
 
 def get_site(connection: DuckDBPyConnection, site_id: str) -> Site:
+    """As `find_site`, but a missing site is an error."""
     if site := find_site(connection, site_id):
         return site
     raise TilthouseError(f"There is no site {site_id!r}; `tilthouse site list` shows the ids.")
@@ -147,14 +149,10 @@ def _leave_old_place(store: Store, before: Site, site: Site) -> Site:
                 store.connection.execute(
                     f"delete from internal.{table} where site = ? and feed = ?", [site.site, provider]
                 )
-    provided = """
-        select load_id, dataset, options ->> 'feed' as feed, options ->> 'feed_place' as place
-        from loads where site = ? and (options ->> 'feed') is not null
-    """
     # A provider that is only taken away leaves its data.
     gone = [
         load
-        for load in records(store.connection, provided, site.site)
+        for load in records(store.connection, query_file("provider_loads"), site.site)
         if not load["place"].startswith(site.coordinates) or site.feed_place(load["feed"]) not in (None, load["place"])
     ]
     for dataset in {load["dataset"] for load in gone}:
@@ -197,18 +195,12 @@ def _delete_loads(store: Store, site_id: str, dataset: str, load_ids: list[int])
             f"delete from {table} where {mine} and coalesce({', '.join(variables)}) is null and not {is_in_a_load}",
             keys,
         )
-    store.connection.execute(
-        f"""
-        update internal.datasets set first_utc = loaded.first_utc, last_utc = loaded.last_utc
-        from (select min(first_utc) as first_utc, max(last_utc) as last_utc from loads where {mine}) as loaded
-        where {mine}
-        """,
-        keys,
-    )
+    store.connection.execute(query_file("update_dataset_extent"), {"site": site_id, "dataset": dataset})
     mark_data_changed(store, site_id)
 
 
 def mark_stale(store: Store, site_id: str) -> None:
+    """Have the next refresh compute a site again, and the analyses over all sites."""
     store.connection.execute("delete from internal.analysis_state where site in (?, ?)", [site_id, FLEET])
 
 
@@ -222,11 +214,7 @@ def mark_data_changed(store: Store, site_id: str) -> None:
 def delete_rows(store: Store, site_id: str, dataset: str | None) -> None:
     """Delete a site, or one of its datasets, from every table, inside the caller's transaction."""
     keys = {"site": site_id} | ({"dataset": dataset} if dataset else {})
-    tables = """
-        select schema_name, table_name from duckdb_columns() semi join duckdb_tables() using (table_oid)
-        where column_name = ? and database_name = current_database()
-    """
-    for table in records(store.connection, tables, "dataset" if dataset else "site"):
+    for table in records(store.connection, query_file("tables_with_column"), "dataset" if dataset else "site"):
         condition = " and ".join(f"{key} = ${key}" for key in keys)
         store.connection.execute(f"delete from {table['schema_name']}.{table['table_name']} where {condition}", keys)
     store.connection.execute(

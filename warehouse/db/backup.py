@@ -95,8 +95,8 @@ def _unpack(backup: Path, draft: Path, folder: Folder) -> None:
             settings = {name: archive.read(name) for name in archive.namelist() if name.endswith(".toml")}
     except (zipfile.BadZipFile, zlib.error, KeyError, EOFError) as error:
         raise TilthouseError(f"{backup} is damaged, or is not from `tilthouse backup`. Nothing was changed.") from error
-    if fault_found := _fault_in(draft):
-        raise TilthouseError(f"The warehouse in {backup} cannot be read ({fault_found}). Nothing was changed.")
+    if damage := _damage_in(draft):
+        raise TilthouseError(f"The warehouse in {backup} cannot be read ({damage}). Nothing was changed.")
     for name, content in settings.items():
         path = folder.settings if name == folder.settings.name else folder.parameters / PurePosixPath(name).name
         if path.exists() and path.read_bytes() != content:
@@ -110,13 +110,13 @@ def _copy_a_sound_snapshot(folder: Folder, draft: Path) -> None:
     older = sorted(folder.snapshots.glob(f"*/{PUBLISHED_NAME}"), reverse=True)
     for snapshot in dict.fromkeys(path.resolve() for path in (folder.published, *older) if path.exists()):
         atomic_copy(snapshot, draft)
-        if not (error := _fault_in(draft)):
+        if not (error := _damage_in(draft)):
             return
         log.warning("The snapshot %s is damaged too (%s).", snapshot, error)
     raise TilthouseError("There is no sound snapshot. Restore a backup with `tilthouse restore FILE`.")
 
 
-def _fault_in(database: Path) -> str | None:
+def _damage_in(database: Path) -> str | None:
     """Reading every value makes DuckDB check every block."""
     try:
         with duckdb.connect(database, read_only=True, config=NO_DOWNLOADS) as connection:

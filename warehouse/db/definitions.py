@@ -53,6 +53,7 @@ def _by_folder(folder: str) -> dict[str, Definition]:
 
 @cache
 def by_name() -> dict[str, Definition]:
+    """Every table, view and macro."""
     return _by_folder("tables") | _by_folder("views") | _by_folder("udf")
 
 

@@ -5,7 +5,7 @@ import sys
 import duckdb
 
 from warehouse.db import schema
-from warehouse.db.sqlfiles import NO_DOWNLOADS, records
+from warehouse.db.sqlfiles import NO_DOWNLOADS, query_file, records
 
 _INTRODUCTION = """# Data dictionary
 
@@ -13,28 +13,15 @@ Every table and view here works in a plain DuckDB client. The schema `internal` 
 [SQL](sql.md) has the functions that `tilthouse query` adds. This page is made by `make dictionary` from the
 warehouse's own comments."""
 
-_OBJECTS = """
-    with objects as (
-        select table_name as name, comment, schema_name, database_name from duckdb_tables()
-        union all
-        select view_name, comment, schema_name, database_name from duckdb_views()
-    )
-    select name, comment from objects where schema_name = 'main' and database_name = current_database() order by name
-"""
-_COLUMNS = """
-    select column_name, lower(data_type) as data_type, comment from duckdb_columns()
-    where schema_name = 'main' and table_name = ? order by column_index
-"""
-
 
 def data_dictionary() -> str:
     parts = [_INTRODUCTION]
     with duckdb.connect(config=NO_DOWNLOADS) as connection:
         schema.upgrade(connection)
-        for table in records(connection, _OBJECTS):
+        for table in records(connection, query_file("public_objects")):
             rows = [
                 "| `{column_name}` | {data_type} | {comment} |".format_map(column)
-                for column in records(connection, _COLUMNS, table["name"])
+                for column in records(connection, query_file("public_columns"), table["name"])
             ]
             listing = "\n".join(["| Column | Type | Meaning |", "|---|---|---|", *rows])
             parts += [f"## {table['name']}", table["comment"], listing]

@@ -15,7 +15,7 @@ from warehouse.folder import PUBLISHED_NAME, Folder
 
 _SNAPSHOTS_KEPT = 2
 _RETRY_WAITS_S = (0.0, 0.1, 0.4, 1.5)
-_NEWS = {
+_STATUS_QUERIES = {
     "store": "select revision from warehouse_info",
     "runs": "from job_runs qualify run_id = max(run_id) over (partition by job) order by run_id",
     "feeds": "from feed_status order by feed, site nulls first",
@@ -26,7 +26,8 @@ _NEWS = {
 def last_published(folder: Folder) -> int:
     """The revision; 0 if none is known."""
     marker = folder.published_revision
-    return int(text) if marker.exists() and (text := marker.read_text()).isdigit() else 0
+    text = marker.read_text() if marker.exists() else ""
+    return int(text) if text.isdigit() else 0
 
 
 def is_published(folder: Folder, revision: int) -> bool:
@@ -62,12 +63,13 @@ def publish(folder: Folder, revision: int) -> bool:
 
 def write_status_file(folder: Folder, connection: DuckDBPyConnection) -> None:
     """How jobs and feeds stand, kept beside the store: a run that changed nothing is in no snapshot yet."""
-    atomic_write(
-        folder.news, json.dumps({name: records(connection, query) for name, query in _NEWS.items()}, default=str)
-    )
+    status = {name: records(connection, query) for name, query in _STATUS_QUERIES.items()}
+    atomic_write(folder.status_file, json.dumps(status, default=str))
 
 
 def read_status_file(folder: Folder) -> dict[str, list[dict[str, Any]]]:
+    """What `write_status_file` left; empty lists if it is missing or damaged."""
+
     def with_times(row: dict[str, Any]) -> dict[str, Any]:
         return {
             key: datetime.fromisoformat(given) if given and key.endswith("_utc") else given
@@ -75,12 +77,13 @@ def read_status_file(folder: Folder) -> dict[str, list[dict[str, Any]]]:
         }
 
     try:
-        return dict(json.loads(folder.news.read_bytes(), object_hook=with_times))
+        return dict(json.loads(folder.status_file.read_bytes(), object_hook=with_times))
     except (FileNotFoundError, ValueError):
-        return {name: [] for name in _NEWS}
+        return {name: [] for name in _STATUS_QUERIES}
 
 
 def atomic_write(path: Path, text: str) -> None:
+    """Write so that `path` is never seen half written."""
     staged = path.with_name(f"{path.name}.partial")
     staged.write_text(text, encoding="utf-8")
     staged.replace(path)

@@ -12,6 +12,7 @@ from warehouse.folder import Folder
 
 
 def utc_now() -> datetime:
+    """Without a zone, as the warehouse stores times."""
     return datetime.now(UTC).replace(tzinfo=None)
 
 
@@ -29,10 +30,13 @@ class JobRun:
 
     @property
     def status(self) -> str:
-        return "interrupted" if self.is_interrupted else "failed" if self.has_failed else "ok"
+        if self.is_interrupted:
+            return "interrupted"
+        return "failed" if self.has_failed else "ok"
 
 
 def begin(connection: DuckDBPyConnection, job: str) -> int:
+    """Record that a job has started, and return the run's id. An earlier run that never ended was interrupted."""
     connection.execute("update job_runs set status = 'interrupted' where status = 'running' and job = ?", [job])
     run_id: int = value(connection, "select coalesce(max(run_id), 0) + 1 from job_runs")
     connection.execute(
@@ -42,6 +46,7 @@ def begin(connection: DuckDBPyConnection, job: str) -> int:
 
 
 def finish(connection: DuckDBPyConnection, run_id: int, job: str, run: JobRun) -> None:
+    """Record how a run ended."""
     is_there = "select count(*) from job_runs where run_id = ? and job = ? and status = 'running'"
     if not value(connection, is_there, run_id, job):  # a restore has replaced the store meanwhile
         run_id = begin(connection, job)
@@ -59,6 +64,7 @@ def mark_interrupted(connection: DuckDBPyConnection, folder: Folder) -> None:
 
 
 def is_held(lock: Path) -> bool:
+    """Whether any process holds a lock file."""
     if not lock.exists():
         return False
     try:

@@ -37,6 +37,7 @@ def format_version(connection: DuckDBPyConnection) -> int:
 
 
 def is_current(connection: DuckDBPyConnection) -> bool:
+    """Whether `upgrade` has nothing to do."""
     if format_version(connection) < len(MIGRATIONS):
         return False
     return bool(value(connection, "select views_hash from warehouse_info") == _views_hash())

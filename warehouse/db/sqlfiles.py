@@ -36,6 +36,7 @@ def site_filter_sql(site_ids: Iterable[str]) -> str:
 
 
 def identifier(name: str) -> str:
+    """A name, quoted for SQL."""
     return '"' + name.replace('"', '""') + '"'
 
 

@@ -35,7 +35,7 @@ _CONFIG = {
     "memory_limit": "320MB",
     "threads": min(1 + (os.cpu_count() or 1) // 8, 4),
 }
-_LAST_WORD_WAIT_S = 5
+_FINAL_WRITE_WAIT_S = 5
 
 
 @dataclass
@@ -94,13 +94,14 @@ class Store:
 
 
 @contextmanager
-def open_store(folder: Folder, publishes: bool = True, is_last_word: bool = False) -> Iterator[Store]:
+def open_store(folder: Folder, publishes: bool = True, is_final_write: bool = False) -> Iterator[Store]:
     """Become the only writer, creating or upgrading the warehouse; on leaving, publish what was committed.
 
-    A request to stop ends the wait for the lock at once, or for a run's last word after a few seconds.
+    A request to stop ends the wait for the lock at once, or for the write that records a run's end after a few seconds.
     """
     folder.private.mkdir(parents=True, exist_ok=True)
-    with writer_lock(folder, _LAST_WORD_WAIT_S * is_last_word), locked_store(folder, publishes) as store:
+    patience_s = _FINAL_WRITE_WAIT_S if is_final_write else 0
+    with writer_lock(folder, patience_s), locked_store(folder, publishes) as store:
         yield store
 
 
@@ -110,6 +111,7 @@ def writer_lock(folder: Folder, patience_s: float = 0) -> AbstractContextManager
 
 @contextmanager
 def acquire_lock(lock: BaseFileLock, who_has_it: str, patience_s: float = 0) -> Iterator[None]:
+    """Hold a lock, waiting for it with one warning. A request to stop ends the wait after `patience_s`."""
     began, has_said_so = time.monotonic(), False
     while True:
         with suppress(Timeout):
@@ -139,7 +141,7 @@ def locked_store(folder: Folder, publishes: bool = True) -> Iterator[Store]:
     try:
         yield store
     except BaseException:
-        with suppress(duckdb.Error, OSError):  # the first fault is the one to tell
+        with suppress(duckdb.Error, OSError):  # the first error is the one to tell
             _close(store, publishes)
         raise
     _close(store, publishes)
@@ -147,7 +149,8 @@ def locked_store(folder: Folder, publishes: bool = True) -> Iterator[Store]:
 
 def _connect(folder: Folder) -> duckdb.DuckDBPyConnection:
     if not folder.store.exists():  # made under another name, so that a kill cannot leave half a header
-        (draft := folder.private / "new.duckdb").unlink(missing_ok=True)
+        draft = folder.private / "new.duckdb"
+        draft.unlink(missing_ok=True)
         duckdb.connect(draft, config=_CONFIG).close()
         draft.replace(folder.store)
     return duckdb.connect(folder.store, config=_CONFIG)

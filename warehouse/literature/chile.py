@@ -34,6 +34,7 @@ class Equation(NamedTuple):
 
     @property
     def terms(self) -> Floats:
+        """The design matrix: a row for each site, and a column for each term."""
         return regression.design(self.form, self.points.latitude_deg, self.points.irradiation)
 
     @property
@@ -43,6 +44,7 @@ class Equation(NamedTuple):
 
 @cache
 def equations() -> list[Equation]:
+    """Equations 14 to 28."""
     return [
         Equation(
             f"chile_eq{row['equation']}",
@@ -65,12 +67,12 @@ def all_rules() -> dict[str, rules.Rule]:
 def _points(period: str) -> Points:
     """The yearly equations were fitted to the mean of the twelve monthly tilts, not to the printed yearly ones."""
     months = MONTHS if period == "year" else (period,)
-    light = {(slug(row["site"]), row["month"]): row for row in read_table("chile_uv")}
+    uv = {(slug(row["site"]), row["month"]): row for row in read_table("chile_uv")}
     tilts = {(row["site"], row["period"]): float(row["tilt_deg"]) for row in read_table("chile_optima")}
-    sites = list(dict.fromkeys(site for site, _ in light))
+    sites = list(dict.fromkeys(site for site, _ in uv))
     return Points(
         sites,
-        np.array([float(light[site, "jan"]["latitude_deg"]) for site in sites]),
-        np.mean([[float(light[site, month]["uv_wh_m2_day"]) for month in months] for site in sites], axis=1),
+        np.array([float(uv[site, "jan"]["latitude_deg"]) for site in sites]),
+        np.mean([[float(uv[site, month]["uv_wh_m2_day"]) for month in months] for site in sites], axis=1),
         np.mean([[tilts[site, month] for month in months] for site in sites], axis=1),
     )

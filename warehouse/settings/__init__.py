@@ -23,6 +23,18 @@ from warehouse.text import NotTextError, decode
 COMMANDS = ("ingest", "refresh", "restore", "site set", "site import", "site remove")
 """The commands that `job_runs` records under their own names."""
 
+_EXAMPLES = """
+
+# A roof that faces east:
+# [collectors.roof]
+# azimuth_deg  = 90
+# tilt_deg     = [10, 35]
+
+# A folder to watch, for `tilthouse serve`:
+# [feeds.inbox]
+# folder  = "inbox"
+"""
+
 
 class Settings(Section):
     radiation: Radiation = Radiation()
@@ -162,13 +174,13 @@ def _in_words(error: ErrorDetails) -> str:
         return f"{error['input']!r} cannot name one of the {place[0]}. Use up to 64 letters, digits, '_', '-' and '.'"
     if error["type"] in ("model_type", "dict_type") and len(place) <= 2:
         is_named = isinstance(getattr(Settings(), str(place[0])), dict)
-        return f"{key} must stand under a heading such as [{place[0]}{'.NAME' * is_named}]"
+        heading = f"{place[0]}.NAME" if is_named else place[0]
+        return f"{key} must stand under a heading such as [{heading}]"
     if isinstance(error["input"], dict):
         return f"In {key}, {cause}" if key else cause
-    # An address may hold a key.
-    return (
-        f"{key} is {'not valid' if {'url', 'headers', 'destination'} & set(place) else repr(error['input'])}. {cause}"
-    )
+    if {"url", "headers", "destination"} & set(place):  # an address may hold a key
+        return f"{key} is not valid. {cause}"
+    return f"{key} is {error['input']!r}. {cause}"
 
 
 def template() -> str:
@@ -183,12 +195,4 @@ def template() -> str:
                 lines.append(f"# {field.description}")
             lines += [f"# {key} = {json.dumps(shown)}"]
             described.add((type(section), key))
-    lines += [
-        "",
-        "# A roof that faces east:",
-        "# [collectors.roof]",
-        "# azimuth_deg  = 90",
-        "# tilt_deg     = [10, 35]",
-    ]
-    lines += ["", "# A folder to watch, for `tilthouse serve`:", "# [feeds.inbox]", '# folder  = "inbox"']
-    return "\n".join(lines) + "\n"
+    return "\n".join(lines) + _EXAMPLES

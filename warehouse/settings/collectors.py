@@ -60,13 +60,17 @@ class Collector(AtSites):
 
     @property
     def tilts_deg(self) -> Ints:
+        """Every whole degree of tilt that is allowed."""
         return np.arange(self.tilt_deg[0], self.tilt_deg[1] + 1)
 
     def azimuths_deg(self, location: Location) -> Ints:
+        """Every whole degree of azimuth that is allowed, clockwise from north."""
         if self.azimuth_deg == "equator":
             return np.array([location.equator_azimuth_deg])
         first, last = self.azimuth_deg
-        return np.unique(np.arange(first, last + 360 * (last < first) + 1) % 360)
+        if last < first:  # the range passes north
+            last += 360
+        return np.unique(np.arange(first, last + 1) % 360)
 
     def nearest_plane(self, tilt_deg: float, location: Location) -> tuple[int, int]:
         """The allowed tilt and azimuth nearest to a tilt towards the equator."""
@@ -81,6 +85,7 @@ class OnCollector(AtSites):
     collector: str | None = Field(default=None, examples=["roof"], description="The [collectors.NAME] that it is on.")
 
     def check_collector(self, collectors: dict[str, Collector]) -> None:
+        """Refuse a collector that does not exist, is switched off, or is not at one of its sites."""
         if self.collector is None:
             return
         if self.collector not in collectors:
@@ -92,6 +97,7 @@ class OnCollector(AtSites):
             raise ValueError(f"the collector {self.collector} is not at the site {elsewhere[0]}")
 
     def stands_at(self, site_id: str, collectors: dict[str, Collector]) -> bool:
+        """Whether it runs at a site, and its collector does too."""
         return self.runs_at(site_id) and (self.collector is None or collectors[self.collector].runs_at(site_id))
 
 

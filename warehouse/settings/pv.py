@@ -1,4 +1,4 @@
-"""PV systems, and the dirt on them."""
+"""PV systems, and their soiling."""
 
 from typing import ClassVar, Literal, Self
 
@@ -38,7 +38,9 @@ class System(OnCollector):
     angular_loss: float = Field(
         default=0.16, ge=0, le=0.5, description="Martin and Ruiz's a_r; 0 for no incidence loss."
     )
-    system_loss_pct: float = Field(default=14.0, ge=0, lt=100, description="Wiring, mismatch, dirt, age and downtime.")
+    system_loss_pct: float = Field(
+        default=14.0, ge=0, lt=100, description="Wiring, mismatch, soiling, age and downtime."
+    )
     inverter_efficiency_pct: float = Field(default=96.0, ge=50, le=100, description="Nominal; it falls at low load.")
     dc_ac_ratio: float = Field(default=1.2, ge=0.3, le=3, description="Rated DC power over the inverter's AC rating.")
     cpv_heating_c_w_m2: float = Field(default=0.044, ge=0, le=0.2, description="Indicative. Cell warming by DNI.")
@@ -65,6 +67,7 @@ class System(OnCollector):
 
     @property
     def has_unverified_constants(self) -> bool:
+        """True for a concentrator that leaves any thermal constant at its default."""
         thermal = {"temp_coefficient_pct_c", "cpv_heating_c_w_m2", "cpv_cooling_c_m_s"}
         return self.is_cpv and not thermal <= self.model_fields_set
 
@@ -89,7 +92,7 @@ class Soiling(Section):
         default=0.1,
         ge=0,
         le=5,
-        description="Indicative. Light lost a day on a flat panel, where there are no particulates.",
+        description="Indicative. Irradiation lost a day on a flat panel, where there are no particulates.",
     )
     fine_settling_m_s: float = Field(
         default=0.0009, ge=0, le=0.1, description="Indicative. For PM2.5; pvlib's default."

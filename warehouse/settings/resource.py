@@ -1,4 +1,4 @@
-"""Settings for sunlight, and for the air and weather of sites that have no data on them."""
+"""Settings for irradiance, and for the atmosphere and weather of sites that have no data on them."""
 
 from typing import Literal
 
@@ -62,7 +62,7 @@ class Weather(Section):
 
 class Sunshine(Section):
     model: Literal["auto", "none", "angstrom_prescott", "page", "bahel", "glover_mcculloch", "dogniaux_lemoine"] = (
-        Field(default="auto", description="How light is derived from sunshine hours: auto, none, or a model's name.")
+        Field(default="auto", description="How GHI is derived from sunshine hours: auto, none, or a model's name.")
     )
     angstrom_a: float = Field(default=0.25, ge=0, le=0.5, description="Ångström-Prescott's a; FAO-56's by default.")
     angstrom_b: float = Field(default=0.5, ge=0, le=0.8, description="Ångström-Prescott's b; FAO-56's by default.")

@@ -26,6 +26,7 @@ class Named(Section):
 
     @classmethod
     def with_built_in(cls, declared: Any) -> Any:
+        """The declared sections laid over the built-in ones."""
         return overlay(cls.built_in, declared)
 
 

@@ -11,6 +11,7 @@ _UNITS_S = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
 
 
 def duration_s(text: str) -> float:
+    """The seconds in a text such as "15m" or "6h"."""
     match = re.fullmatch(r"(\d{1,6}(?:\.\d+)?) ?(s|min|m|h|d)", text)
     if not match or not 0 < (seconds := float(match[1]) * _UNITS_S[match[2]]) <= 3660 * 86_400:
         raise ValueError('It takes a length of time such as "30s", "15m", "6h" or "1d"')
@@ -53,7 +54,7 @@ class Service(Section):
 
 class Http(Section):
     timeout_s: float = Field(default=120.0, gt=0, le=3600, description="The longest that one download may take.")
-    attempts: int = Field(default=4, ge=1, le=20, description="Tries of a download whose fault may pass.")
+    attempts: int = Field(default=4, ge=1, le=20, description="Tries of a download whose failure may pass.")
     first_wait_s: float = Field(default=2.0, ge=0, le=600, description="The wait after the first try; it then doubles.")
     longest_wait_s: float = Field(default=120.0, ge=0, le=3600, description="A longer wait is left to the next run.")
     limit_mb: float = Field(default=100.0, gt=0, le=1000, description="The largest reply.")

@@ -113,6 +113,7 @@ class Plant(OnCollector):
             raise ValueError(f"the design is horizontal, but the collector {self.collector} cannot lie flat")
 
     def check_against(self, sets: dict[str, Parameters]) -> None:
+        """Refuse a parameter set that does not exist, or whose UV energy is for other water or another target."""
         if (chosen := sets.get(self.parameters)) is None:
             raise ValueError(f"there is no parameter set {self.parameters!r}; there are {', '.join(sets)}")
         if self.process != "uv_energy" or self.uv_energy_kj_l is not None:

@@ -29,6 +29,7 @@ _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
 def open_sheets(source: Source) -> list[Sheet]:
+    """By its first bytes, not its name. Only a workbook has more than one."""
     if is_workbook(source):
         return _workbook(source)
     if source.start.startswith(_OLD_WORKBOOK):

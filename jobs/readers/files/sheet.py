@@ -42,6 +42,7 @@ class Row(NamedTuple):
         return " ".join(filter(None, self.cells))
 
     def cell(self, index: int) -> str:
+        """Empty beyond the row's end."""
         return self.cells[index] if index < len(self.cells) else ""
 
 
@@ -79,12 +80,15 @@ class Sheet:
         return next((row for row in self.worded if re.search(pattern, row.text, re.IGNORECASE)), None)
 
     def above(self, row: Row) -> list[Row]:
+        """The rows of `head` before a row."""
         return [other for other in self.head if other.line < row.line]
 
     def below(self, row: Row) -> list[Row]:
+        """The rows of `head` after a row."""
         return [other for other in self.head if other.line > row.line]
 
     def body(self) -> Iterator[pl.DataFrame]:
+        """All rows, in blocks."""
         return self.blocks(_BLOCK_CHARACTERS)
 
     def rows_after(self, header: Row) -> Iterator[Row]:
@@ -192,11 +196,14 @@ def _cells(
         cells = lines.with_columns(line.str.extract_all(r'"[^"]*"|\S+').list.eval(pl.element().str.strip_chars('"')))
     elif '"' not in text:
         cells = lines.with_columns(line.str.split(separator))
-    elif (bare := lines.with_columns(line.str.replace_all(plainly_quoted, "$1$2")))["cells"].str.contains('"').any():
-        cells = pl.DataFrame(list(_quoted_rows(text, first_line, separator)), _BLOCK_SCHEMA, orient="row")
     else:
-        cells = bare.with_columns(line.str.split(separator))
-    if (wide := cells.filter(line.list.len() > MAX_COLUMNS + 1)).height:
+        bare = lines.with_columns(line.str.replace_all(plainly_quoted, "$1$2"))
+        if bare["cells"].str.contains('"').any():
+            cells = pl.DataFrame(list(_quoted_rows(text, first_line, separator)), _BLOCK_SCHEMA, orient="row")
+        else:
+            cells = bare.with_columns(line.str.split(separator))
+    wide = cells.filter(line.list.len() > MAX_COLUMNS + 1)
+    if wide.height:
         raise too_many_columns(wide["line"][0])
     return cells
 

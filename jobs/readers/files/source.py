@@ -35,6 +35,7 @@ class FileError(TilthouseError):
         self.line = line
 
     def where(self, file: object) -> str:
+        """The file, with the line if it is known."""
         if not self.line:
             return str(file)
         return f"{file}, {file.position(self.line)}" if isinstance(file, Source) else f"{file}, line {self.line}"
@@ -69,6 +70,7 @@ class Source:
 
     @cached_property
     def start(self) -> bytes:
+        """Its first bytes, by which its kind is told."""
         with self.binary() as stream:
             return stream.read(4096)
 
@@ -109,6 +111,15 @@ class Source:
         return encoding_of(sample)
 
 
+@contextmanager
+def naming_file(path: Path) -> Iterator[None]:
+    """Put the file and line before the message of a `FileError`."""
+    try:
+        yield
+    except FileError as error:
+        raise TilthouseError(f"{error.where(path)}: {error}") from error
+
+
 def too_large(kind: str, limit: int) -> FileError:
     return FileError(f"It is over the limit of {limit // MB:,} MB for {kind}. Split it, for example by year.")
 
@@ -135,6 +146,7 @@ def unpack(path: Path) -> list[Source]:
 
 
 def is_workbook(source: Source) -> bool:
+    """Whether it is an xlsx file. One that unpacks to too much is refused."""
     if not source.start.startswith(b"PK\x03\x04"):
         return False
     with source.binary() as stream, zipfile.ZipFile(stream) as archive:

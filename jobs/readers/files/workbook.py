@@ -9,6 +9,7 @@ MAX_CELLS = 10_000_000
 
 
 def check_extent(source: Source) -> None:
+    """Refuse a workbook whose sheets span too many columns or cells."""
     with source.binary() as stream, zipfile.ZipFile(stream) as archive:
         cells = 0
         for name in archive.namelist():

@@ -27,7 +27,9 @@ def recognise(sheet: Sheet) -> Layout | None:
         longitude=r"(Site_)?Longitude\(Degrees\)",
         altitude=r"(Site_)?Elevation\(m\)",
     )
-    product = "sda" if "tau_a" in header.text.lower() else "aod" if roles_at(header, aod=r"AOD_\d+nm") else "inversion"
+    product = "aod" if roles_at(header, aod=r"AOD_\d+nm") else "inversion"
+    if "tau_a" in header.text.lower():
+        product = "sda"
     level = re.search(r"Level (\d)\.(\d)", " ".join(row.text for row in sheet.above(header)))
     return Layout(
         "AERONET",

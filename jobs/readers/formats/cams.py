@@ -48,9 +48,8 @@ def recognise(sheet: Sheet) -> Layout | None:
         return layout
     # The first species' column is made to hold the sum; NaN in any leaves the sum missing.
     total = pl.sum_horizontal(map(number, species), ignore_nulls=False).cast(pl.String).fill_null("")
-    cells = [
-        _ALL_AEROSOL if at == species[0] else "" if at in species else cell for at, cell in enumerate(header.cells)
-    ]
+    cells = ["" if at in species else cell for at, cell in enumerate(header.cells)]
+    cells[species[0]] = _ALL_AEROSOL
     return replace(
         layout,
         header=Row(header.line, cells),

@@ -54,6 +54,7 @@ def roles_at(header: Row, **patterns: str) -> dict[str, int]:
 
 
 def zone_from_hours(text: str, line: int) -> int:
+    """Seconds ahead of UTC, from a cell that gives hours."""
     hours = parse_number(text)
     if hours is None or not -12 <= hours <= 14:
         raise FileError(f"{text[:40]!r} is not a time zone in hours from UTC. Correct it.", line)

@@ -31,12 +31,9 @@ def recognise(sheet: Sheet) -> Layout | None:
         column = vocabulary.describe(
             re.sub(r"(?i) ?Ins\.", "", text).replace("Umi.", "Umidade").replace("AO NIVEL DA ESTACAO", ""), unit_text
         )
-        # The portal's downloads often garble the "²".
-        return (
-            replace(column, header=text, unit="kJ/m2")
-            if column.variable == "ghi" and is_hourly and "kj" in text.lower()
-            else replace(column, header=text)
-        )
+        if column.variable == "ghi" and is_hourly and "kj" in text.lower():  # downloads often garble the "²"
+            column = replace(column, unit="kJ/m2")
+        return replace(column, header=text)
 
     return replace(
         layout,

@@ -30,8 +30,8 @@ def recognise(sheet: Sheet) -> Layout | None:
     def describe(text: str, unit_text: str | None) -> Column:
         # Stations have several instruments of a kind: take the first, but a fixed one before one on a tracker.
         column = vocabulary.describe(text, unit_text)
-        is_second_best = bool(re.search(r"(?i)tracker|calc|uncorr", text))
-        return replace(column, rank=(column.rank + 10 * is_second_best) * 10_000 + header.cells.index(text))
+        penalty = 10 if re.search(r"(?i)tracker|calc|uncorr", text) else 0
+        return replace(column, rank=(column.rank + penalty) * 10_000 + header.cells.index(text))
 
     zone_s = table.STANDARD_ZONES_H[re.split(r"_", header.cell(clock_at))[-1].lower()] * HOUR_S
     return replace(

@@ -31,9 +31,9 @@ def recognise(sheet: Sheet) -> Layout | None:
     is_nsrdb = provider.startswith("nsrdb")
     roles = roles_at(header, year="year", month="month", day="day", hour="hour", minute="minute")
     is_on_the_hour = all(row.cell(roles["minute"]) in ("0", "00") for row in below[2:]) if "minute" in roles else True
-    label: Label = (
-        "instant" if is_nsrdb else "center" if provider == "expsolar" else "start" if is_on_the_hour else "instant"
-    )
+    label: Label = "start" if is_on_the_hour and not is_nsrdb else "instant"
+    if provider == "expsolar":
+        label = "center"
     stated_units = (first(f"{slug(cell)}_units") for cell in header.cells)
     units = {at: unit for at, unit in enumerate(stated_units) if is_unit(unit)}
     return Layout(

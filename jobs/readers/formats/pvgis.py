@@ -64,6 +64,7 @@ def json_place(location: dict[str, object]) -> Place:
 
 
 def time_offset_s(sheet: Sheet) -> int | None:
+    """How long after its label a value belongs, if the file says."""
     row = sheet.find(r"Irradiance Time Offset \(h\):")
     return _seconds(row.text.split(":")[-1].strip().replace(" ", ".")) if row else None
 

@@ -24,6 +24,7 @@ _HEADER_REACH = 4  # rows between a header and its data
 
 
 def recognise(sheet: Sheet, options: Options) -> Layout:
+    """The layout of a sheet that is of no known format. Raises `NotDataError` if it holds no table."""
     header = find_header(sheet, options)
     if header and not sheet.below(header):
         raise NotDataError("There are no rows of data below the header.", header.line)
@@ -117,6 +118,7 @@ def _header_beside(sheet: Sheet) -> Row | None:
 
 
 def is_header_file(path: Path) -> bool:
+    """Whether it is a header.csv of one line, which names the columns of the files beside it."""
     if path.name != HEADER_FILE or not path.is_file() or path.stat().st_size > MAX_LINE_CHARACTERS:
         return False
     return len(path.read_bytes().strip().splitlines()) == 1
@@ -285,6 +287,7 @@ def _stated_order(time_words: str) -> DateOrder | None:
 
 
 def require_time(layout: Layout) -> None:
+    """Refuse a layout without dates."""
     if not layout.has_dates:
         raise FileError(
             f'The header of this {layout.format} file names no date. Name its column with --column "HEADER=date".',

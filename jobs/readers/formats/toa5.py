@@ -29,7 +29,8 @@ def recognise(sheet: Sheet) -> Layout | None:
             return ignored(name)
         column = vocabulary.describe(name, unit_text)
         # A mean irradiance is preferred to a total or a sample of the same irradiance.
-        return replace(column, rank=2 * column.rank + (kinds[name] != "avg"))
+        penalty = 0 if kinds[name] == "avg" else 1
+        return replace(column, rank=2 * column.rank + penalty)
 
     return Layout(
         "Campbell TOA5",

@@ -145,7 +145,7 @@ def _settle(
         zone_s = zone if clock.zone is None and isinstance(zone, int) else 0
         moved_s = -zone_s + (0 if clock.label else (0.5 - LABEL_POSITION[label]) * step_s)
         # A cloudy week can mislead by minutes; it should not make one file of a station differ from the next.
-        leeway_s = _FAMILIAR_LEEWAY_S * (candidate in familiar)
+        leeway_s = _FAMILIAR_LEEWAY_S if candidate in familiar else 0
         distance_s = abs(zone_s - solar_offset_s(longitude_deg)) if zone_s else 0
         return float(abs(sun_clock.wrap_s(shift_s - moved_s))) - leeway_s, distance_s
 
@@ -159,7 +159,9 @@ def _in_words(zone: Zone, label: Label) -> str:
 def _likely_label(label_s: Floats, step_s: float) -> Label:
     """From where a file's first row stands: 00:00 starts a day, and 00:30 centres its first hour."""
     first_s = label_s.min() % DAY_S
-    return "center" if first_s % step_s == step_s / 2 else "end" if first_s == step_s else "start"
+    if first_s % step_s == step_s / 2:
+        return "center"
+    return "end" if first_s == step_s else "start"
 
 
 def _check_longitude_sign(shift_s: float, clock: Clock, zone: Zone, longitude_deg: float) -> None:

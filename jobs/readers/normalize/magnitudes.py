@@ -51,6 +51,7 @@ class SolarContext:
 
     @cached_property
     def sample(self) -> slice:
+        """Enough rows to judge by. The stride is odd, so that it does not fall on the same hours each day."""
         return slice(None, None, len(self.start_s) // _SAMPLE_ROWS * 2 + 1)
 
     @cached_property
@@ -87,8 +88,11 @@ class SolarContext:
 
     @property
     def possible(self) -> tuple[float, float]:
-        low = 0.0 if self.days < 10 else _MIN_CLEARNESS if self.days < 300 else 0.3 if self.step == "subdaily" else 0.2
-        return low, 2.1 if self.step == "subdaily" else 1.1
+        """The widest limits of clearness that a stated unit is believed within."""
+        low, high = (0.3, 2.1) if self.step == "subdaily" else (0.2, 1.1)
+        if self.days < 10:
+            return 0.0, high
+        return _MIN_CLEARNESS if self.days < 300 else low, high
 
 
 def global_unit(column: Column, values: Floats, context: SolarContext, ghi_unit: Unit | None) -> Unit:

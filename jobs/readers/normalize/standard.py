@@ -74,7 +74,9 @@ def standardise(
     if timeline.is_typical_year:
         # A typical year has no 29 February; its 00:00 is the 24:00 of the day before.
         label_s = floats(record.rows, "label_s")
-        on_march_first = pl.Series(is_leap_day(label_s - (clock.label == "end" and timeline.step == "subdaily")))
+        if clock.label == "end" and timeline.step == "subdaily":
+            label_s = label_s - 1
+        on_march_first = pl.Series(is_leap_day(label_s))
         rows = rows.filter(~(on_march_first & rows["start_utc"].is_duplicated()))
     notes = [*filter(None, [placed.note]), *values.notes]
     rows, duplicates = _each_interval_once(rows, metadata.file, notes)

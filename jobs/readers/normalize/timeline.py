@@ -36,8 +36,9 @@ def make_timeline(record: Record, clock: Clock, is_typical_format: bool, is_date
     if step in ("daily", "monthly"):
         if isinstance(clock.day_zone, int) and "offset_s" in record.rows.columns:
             label_s = label_s + clock.day_zone - np.nan_to_num(floats(record.rows, "offset_s"), nan=clock.day_zone)
-        ends_at_label = record.is_24_00 or (clock.label == "end" and clock.labels_days_at_end and record.has_time)
-        label_s = (label_s - ends_at_label) // DAY_S * DAY_S
+        if record.is_24_00 or (clock.label == "end" and clock.labels_days_at_end and record.has_time):
+            label_s = label_s - 1  # midnight ends the day before
+        label_s = label_s // DAY_S * DAY_S
     elif step == "subdaily":
         label_s = _without_jitter(label_s)
 

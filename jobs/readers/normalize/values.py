@@ -162,7 +162,7 @@ def _complete_irradiance(arrays: dict[str, Floats]) -> None:
 def _complete_aerosol(result: Values, context: SolarContext, default_exponent: float) -> None:
     """Optical depth at 500 nm by Ångström's law, from the nearest wavelength, on days when the file has none.
 
-    A lone sample without 500 nm stays empty: its channel was screened out, not absent.
+    A single sample without 500 nm stays empty: its channel was screened out, not absent.
     """
     arrays = result.arrays
     others = [int(name[3:]) for name in arrays if re.fullmatch(r"aod\d+", name) and name not in VARIABLES]

@@ -41,6 +41,7 @@ def zone_name(zone: Zone) -> str:
 
 
 def band_offset_s(longitude_deg: float) -> int:
+    """The whole-hour zone whose meridian is nearest."""
     return round(longitude_deg / 15) * HOUR_S
 
 

@@ -148,7 +148,8 @@ class Body:
         strays = strays.with_columns(is_summary=cells["is_summary"]).filter(~pl.col("is_data"))
         if self.layout.months:  # a station without values, a subheading, or a closing mean
             strays = strays.filter("has_numbers", ~pl.col("is_summary"))
-        if (errors := strays.filter(pl.col("is_inside") | is_data_like)).height:
+        errors = strays.filter(pl.col("is_inside") | is_data_like)
+        if errors.height:
             raise _unreadable(errors)
         after = strays.filter(pl.col("seen") > 0) if is_data.any() else strays
         self._stray = (None if is_data.any() else self._stray) or (_unreadable(after) if after.height else None)
@@ -158,7 +159,8 @@ class Body:
         width = len(layout.header.cells)
         count = pl.col("cells").list.len()
         surplus = pl.col("cells").list.slice(width).list.join("").str.contains(r"\S")
-        if (wide := block.filter(count > width).filter(surplus)).height:
+        wide = block.filter(count > width).filter(surplus)
+        if wide.height:
             hint = "Correct it, or"
             if layout.sheet.separator == ",":
                 hint = "If commas mark decimals as well as columns, the columns cannot be told apart:"
@@ -166,8 +168,11 @@ class Body:
                 f"The row has more cells than the {width} that the header names. {hint} export the file again.",
                 wide["line"][0],
             )
-        usual = Counter(block.select(count).to_series().head(1000)).most_common()
-        if usual and (short := block.filter(count < min(width, max(usual, key=lambda pair: pair[::-1])[0]))).height:
+        lengths = Counter(block.select(count).to_series().head(1000))
+        # Of lengths that are equally common, the greatest.
+        usual = max(lengths, key=lambda length: (lengths[length], length), default=0)
+        short = block.filter(count < min(width, usual))
+        if short.height:
             raise FileError(
                 f"The row is cut short: it has {len(short['cells'][0])} cells, fewer than the others. Complete it or "
                 "delete it.",

@@ -59,6 +59,7 @@ class Time(NamedTuple):
 
 
 def parse_date(text: str) -> Date | None:
+    """A date, or a month, in words or numbers; None if the text is neither."""
     if re.fullmatch(r"[0-9]+([.,][0-9]+)?|[0-9]{8}[:T _][0-9]{4,6}", text):
         return _compact(text)
     words = re.findall(r"[0-9]+|[a-z]+", slug(text))
@@ -99,7 +100,7 @@ def parse_time(text: str) -> Time | None:
     if match[7]:
         if hour > 12:
             return None
-        hour = hour % 12 + 12 * (match[7] == "p")
+        hour = hour % 12 + 12 if match[7] == "p" else hour % 12
     time_s = round(hour * HOUR_S + minute * 60 + second)
     offset_s = parse_offset(match[8]) if match[8] else None
     if minute > 59 or second > 60 or time_s > DAY_S or (match[8] and offset_s is None):
@@ -142,7 +143,9 @@ def _compact(text: str) -> Date | None:
 
 
 def _year(text: str) -> int:
-    return int(text) + (0 if len(text) != 2 else 2000 if int(text) < 50 else 1900)
+    if len(text) != 2:
+        return int(text)
+    return int(text) + (2000 if int(text) < 50 else 1900)
 
 
 def _day_s(year: int, month: int, day: int) -> int | None:

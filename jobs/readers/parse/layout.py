@@ -47,6 +47,7 @@ class Options:
     feed_place: str | None = None
 
     def as_json(self) -> str:
+        """The flags that were given, as `loads` keeps them."""
         return json.dumps({name: given for name, given in asdict(self).items() if given not in (None, {})})
 
 
@@ -110,6 +111,7 @@ def gives_a_date(roles: dict[str, int]) -> bool:
 
 
 def ignored(header: str, why: str = "") -> Column:
+    """A column that is not loaded."""
     return Column(header, None, why_ignored=why)
 
 

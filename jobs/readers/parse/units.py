@@ -112,6 +112,7 @@ _UNITS = _units()
 
 
 def find_unit(text: str, quantity: Quantity) -> Unit | None:
+    """The unit of that quantity that a text spells, if any."""
     return _UNITS[quantity].get(_key(text))
 
 
@@ -121,10 +122,12 @@ def named_unit(text: str, quantity: Quantity) -> Unit:
 
 
 def is_unit(text: str) -> bool:
+    """Whether a text spells a unit of any quantity but power."""
     key = _key(text)
     return key != "1" and any(key in units for quantity, units in _UNITS.items() if quantity != "power")
 
 
 def unit_names(quantity: Quantity) -> list[str]:
+    """Some of a quantity's units, to suggest in a message."""
     totals = {"irradiance": ("Wh/m2", "kWh/m2/day", "MJ/m2", "kJ/m2", "J/cm2"), "power": ("Wh", "kWh", "MWh")}
     return [*_FACTORS[quantity], *totals.get(quantity, ())]
