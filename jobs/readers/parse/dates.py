@@ -6,28 +6,15 @@ from typing import NamedTuple
 
 from tiltcore.periods import DAY_S, HOUR_S, TYPICAL_YEAR
 from warehouse.names import slug
+from warehouse.package_data import packaged_toml
 
 FIRST_YEAR, LAST_YEAR = 1850, 2200
 _EPOCH = date(1970, 1, 1).toordinal()
 _SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal() - _EPOCH
 
-_MONTH_NAMES = (
-    "january enero janeiro",
-    "february febrero fevereiro",
-    "march marzo marco",
-    "april abril",
-    "may mayo maio",
-    "june junio junho",
-    "july julio julho",
-    "august agosto",
-    "september septiembre setiembre setembro",
-    "october octubre outubro",
-    "november noviembre novembro",
-    "december diciembre dezembro",
-)
 MONTH_NUMBERS = {
     spelling: number
-    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for number, names in enumerate(packaged_toml("jobs.readers.parse", "vocabulary")["months"], start=1)
     for name in names.split()
     for spelling in (name, name[:3], name[:4])
 }

@@ -44,49 +44,15 @@ class Unit:
         return Unit(f"{self.name}/{period}", self.factor / period_s, time_power=self.time_power + 1)
 
 
-_ENERGY_J_M2 = {
-    "Wh/m2": 3600,
-    "kWh/m2": 3.6e6,
-    "J/m2": 1,
-    "kJ/m2": 1e3,
-    "MJ/m2": 1e6,
-    "J/cm2": 1e4,
-    "cal/cm2": 41_840,
-    "langley": 41_840,
-    "ly": 41_840,
-}
-_POWER_W_M2 = {"W/m2": 1, "kW/m2": 1e3, "mW/m2": 1e-3, "mW/cm2": 10, "uW/cm2": 0.01, "W/cm2": 1e4}
-_FACTORS: dict[Quantity, dict[str, float]] = {
-    "irradiance": _POWER_W_M2,
-    "duration": {"h": 1, "min": 1 / 60, "s": 1 / 3600, "0.1h": 0.1},
-    "temperature": {"C": 1, "0.1C": 0.1},
-    "speed": {"m/s": 1, "km/h": 1 / 3.6, "kn": 1852 / 3600, "mph": 0.44704, "0.1m/s": 0.1},
-    "share": {"%": 1, "fraction": 100},
-    "pressure": {
-        "hPa": 1,
-        "mbar": 1,
-        "mb": 1,
-        "Pa": 0.01,
-        "kPa": 10,
-        "mmHg": 1.333224,
-        "inHg": 33.86389,
-        "atm": 1013.25,
-    },
-    "depth": {"mm": 1, "cm": 10, "in": 25.4, "kg/m2": 1, "0.1mm": 0.1},
-    "water": {"cm": 1, "mm": 0.1, "kg/m2": 0.1, "g/cm2": 1},
-    "ozone": {"DU": 1, "atm-cm": 1000, "cm": 1000},
-    "mass": {"ug/m3": 1, "mg/m3": 1e3, "g/m3": 1e6, "kg/m3": 1e9},
-    "number": {"1": 1},
-    "power": {"W": 1, "kW": 1e3, "MW": 1e6},
-}
-_SPELLINGS = packaged_toml("jobs.readers.parse", "units")["spellings"]
+_TABLES = packaged_toml("jobs.readers.parse", "units")
+_FACTORS: dict[Quantity, dict[str, float]] = _TABLES["factors"]
 
 
 @lru_cache(maxsize=4096)
 def _key(text: str) -> str:
     """One spelling for W/m², W m-2, w_m2 and W/m^2."""
     key = without_accents(text[:60].replace("º", "°")).lower().replace("−", "-")
-    for pattern, replacement in _SPELLINGS:
+    for pattern, replacement in _TABLES["spellings"]:
         key = re.sub(pattern, replacement, key)
     return key
 
@@ -94,7 +60,7 @@ def _key(text: str) -> str:
 def _units() -> dict[Quantity, dict[str, Unit]]:
     units = {quantity: [Unit(*item) for item in factors.items()] for quantity, factors in _FACTORS.items()}
     units["temperature"] += [Unit("K", 1, -273.15), Unit("F", 5 / 9, -160 / 9)]
-    energies = [Unit(name, joules, time_power=-1) for name, joules in _ENERGY_J_M2.items()]
+    energies = [Unit(name, joules, time_power=-1) for name, joules in _TABLES["energy_j_m2"].items()]
     totals: dict[Quantity, list[Unit]] = {
         "irradiance": energies,
         "power": [Unit(f"{name}h", watts * HOUR_S, time_power=-1) for name, watts in _FACTORS["power"].items()],
