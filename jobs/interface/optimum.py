@@ -84,11 +84,14 @@ class Optimum:
         return f"Best plane{' for UV' if self.band == 'uv' else ''}{period}: {plane if self.tilt_deg else 'flat'}"
 
     def _details(self) -> list[str]:
-        unit = "weighted Wh/m²" if self._is_weighted else "Wh/m²"
+        collected = f"{self.irradiation_wh_m2_day:,.0f} Wh/m² a day"
+        if self._is_weighted:
+            collected = f"{self.irradiation_wh_m2_day:,.6g} weighted Wh/m² a day"
+        if self.irradiation_wh_m2_day < 0:
+            collected += " (every plane loses, and this one least)"
         return [
             f"Within 1 % of it: {self.tilt_low_deg}° to {self.tilt_high_deg}°",
-            f"It collects {self.irradiation_wh_m2_day:,.0f} {unit} a day, {self.gain_pct:.1f} % more than flat "
-            f"({self.sky_model} sky)",
+            f"It collects {collected}, {self.gain_pct:.1f} % more than flat ({self.sky_model} sky)",
             *(f"Warning ({warning.code}): {warning}" for warning in self.warnings),
         ]
 

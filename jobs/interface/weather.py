@@ -54,7 +54,8 @@ class Weather:
     Attributes
     ----------
     data : A row for each interval, in order: `start_utc`, `duration_s`, and whichever of the warehouse's variables
-        the source has, such as `ghi_w_m2` and `temp_air_c`. A missing value is null.
+        the source has, such as `ghi_w_m2` and `temp_air_c`. A missing value is null. Like the table `radiation`, it
+        is what the source says: `optimize` and the analyses correct a wrong clock and reject bad values.
     name : The station's name, or else its id.
     latitude_deg, longitude_deg, altitude_m : North and east are positive. The altitude is None if it is unknown.
     step : "subdaily", "daily", "monthly" or "irregular".

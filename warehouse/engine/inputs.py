@@ -12,7 +12,7 @@ from tiltcore.irradiance.horizon import Horizon
 from warehouse.catalog.series import Dataset, in_order
 from warehouse.catalog.sites import Site
 from warehouse.engine.analysis import Analysis
-from warehouse.engine.results import KEYS, Columns, as_table, empty_frame, schema_of, with_keys
+from warehouse.engine.results import KEYS, Columns, as_table, empty_frame, with_all_columns, with_keys
 from warehouse.settings import Settings
 
 Key = tuple[str, ...]
@@ -72,8 +72,7 @@ class SiteTables:
         yield from (self._keyed(key, self._joined(key)) for key in self._results if key[0] == table)
         for key, frame in self.payload.stored.items():
             if key[0] == table:
-                schema = pa.schema(map(schema_of(table).field, frame.columns))
-                yield self._keyed(key, frame.to_arrow().cast(schema))
+                yield self._keyed(key, with_all_columns(frame, table))
 
     def _keyed(self, key: Key, rows: pa.Table) -> pa.Table:
         return with_keys(rows, dict(zip(KEYS, (self.payload.site.site, *key[1:]), strict=False)))

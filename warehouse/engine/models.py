@@ -62,7 +62,7 @@ def _table(table: str, sites: list[SiteTables]) -> pa.Table:
         return as_table({"period": PERIODS, "kind": kinds, "sort_order": order, "months": months}, table)
     pieces = [rows for site in sites for rows in _pieces(table, site)]
     if table != "sites":
-        # It brings the variables that a series lacks, and the columns of a table without rows.
+        # It brings the columns of a table without rows.
         pieces.append(with_keys(as_table({}, table), dict.fromkeys(keys_of(table), "")))
     rows, names = pa.concat_tables(pieces, promote_options="default"), dict(by_name()[table].columns)
     return rows.select(list(names | dict.fromkeys(rows.column_names)))

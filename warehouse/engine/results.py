@@ -117,6 +117,14 @@ def _array(values: Any, kind: pa.DataType, count: int) -> pa.Array:
     return array if array.type == kind else array.cast(kind)
 
 
+def with_all_columns(rows: pl.DataFrame, table: str) -> pa.Table:
+    """The variables that a series lacks share one array of NULLs, as a long record has many such."""
+    kinds, given = _types(table), rows.to_arrow()
+    nulls = {kind: pa.nulls(len(rows), kind) for kind in {kinds[name] for name in kinds.keys() - rows.columns}}
+    columns = [given[name] if name in rows.columns else nulls[kind] for name, kind in kinds.items()]
+    return pa.table(columns, schema=schema_of(table))
+
+
 def with_keys(rows: pa.Table, keys: Mapping[str, str]) -> pa.Table:
     """With the same keys on every row, at a byte each."""
     places = pa.array(np.zeros(len(rows), np.int8))

@@ -191,5 +191,6 @@ def _assumption(clock: Clock, zone: Zone, label: Label, has_evidence: bool) -> D
     else:
         return None
     basis = "from its irradiance" if has_evidence else "with no sunrise or sunset to check against"
-    note = f"It states no {unstated}. Assumed {_in_words(zone, label)}, {basis}; override with {flags}."
+    assumed = _in_words(zone, label) if clock.zone is None else f"labelled at the {label}"
+    note = f"It states no {unstated}. Assumed {assumed}, {basis}; override with {flags}."
     return DataWarning("assumed_clock", note)

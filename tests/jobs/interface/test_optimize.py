@@ -97,6 +97,7 @@ def test_signed_weights_give_pvlibs_step_by_step_sum(price):
     for plane in ((0, 0), (30, 180), (45, 90), (90, 270), (60, 0)):
         assert found.surface[plane] == pytest.approx(stepped(*plane), abs=1e-3 * abs(found.irradiation_wh_m2_day))
         assert found.surface[plane] <= found.irradiation_wh_m2_day
+    assert ("every plane loses" in repr(found)) == (found.irradiation_wh_m2_day < 0)
     assert found.tilt_low_deg <= found.tilt_deg <= found.tilt_high_deg
 
 

@@ -1,6 +1,7 @@
 """The best tilt and azimuth of each dataset, under every sky model."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -39,9 +40,9 @@ def run(sky_models: Sequence[str], inputs: Inputs) -> Iterator[Result]:
 
 def search(series: IrradianceSeries, sky_models: Sequence[str]) -> pl.Series:
     """Run the polars function `optimum_planes` on a series."""
-    known = series.known()
+    known = replace(series.known())  # a copy, so that what it caches for years of minutes is freed again
     steps = pl.DataFrame({name: getattr(known, name) for name in ("start_utc", "duration_s", *COMPONENTS)})
-    steps = steps.with_columns(weight=known.mean_day_h, albedo=known.albedo, month=known.month)
+    steps = steps.with_columns(weight=known.mean_day_h, albedo=known.albedo, month=known.month.astype(np.int8))
     rows = as_struct(**{name: name for name in steps.columns}, **vars(series.location))
     return steps.select(optimum_planes(rows, sky_models, series=series)).to_series()
 
