@@ -191,6 +191,6 @@ def _assumption(clock: Clock, zone: Zone, label: Label, has_evidence: bool) -> D
     else:
         return None
     basis = "from its irradiance" if has_evidence else "with no sunrise or sunset to check against"
-    assumed = _in_words(zone, label) if clock.zone is None else f"labelled at the {label}"
+    assumed = _in_words(zone, label) if clock.zone is None else _LABEL_WORDS[label]
     note = f"It states no {unstated}. Assumed {assumed}, {basis}; override with {flags}."
     return DataWarning("assumed_clock", note)
