@@ -35,6 +35,7 @@ class FileError(TilthouseError):
         self.line = line
 
     def where(self, file: object) -> str:
+        """The file, with the line if it is known."""
         if not self.line:
             return str(file)
         return f"{file}, {file.position(self.line)}" if isinstance(file, Source) else f"{file}, line {self.line}"
@@ -69,6 +70,7 @@ class Source:
 
     @cached_property
     def start(self) -> bytes:
+        """Its first bytes, by which its kind is told."""
         with self.binary() as stream:
             return stream.read(4096)
 
@@ -99,14 +101,23 @@ class Source:
 
     @cached_property
     def _encoding(self) -> str:
-        """By the first piece that is not ASCII, however far into the file that is."""
+        """By the first piece that is not ASCII, however far into the file that is; without one, by its start."""
         with self.binary() as stream:
             pieces = iter(partial(stream.read, _SAMPLE_BYTES), b"")
-            sample = next((piece for piece in pieces if not piece.isascii()), b"")
+            sample = next((piece for piece in pieces if not piece.isascii()), self.start)
             # End on a whole character, in any of the encodings.
             while not sample[-1:].isascii() and len(sample) < MB and (more := stream.read(2)):
                 sample += more
         return encoding_of(sample)
+
+
+@contextmanager
+def naming_file(path: Path) -> Iterator[None]:
+    """Put the file and line before the message of a `FileError`."""
+    try:
+        yield
+    except FileError as error:
+        raise TilthouseError(f"{error.where(path)}: {error}") from error
 
 
 def too_large(kind: str, limit: int) -> FileError:
@@ -135,6 +146,7 @@ def unpack(path: Path) -> list[Source]:
 
 
 def is_workbook(source: Source) -> bool:
+    """Whether it is an xlsx file. One that unpacks to too much is refused."""
     if not source.start.startswith(b"PK\x03\x04"):
         return False
     with source.binary() as stream, zipfile.ZipFile(stream) as archive:

@@ -14,6 +14,10 @@ from jobs.readers.parse.units import find_unit
 from jobs.readers.parse.variables import variable
 from tiltcore.periods import HOUR_S
 from warehouse.names import slug
+from warehouse.package_data import packaged_toml
+
+HEADERS: dict[str, dict[str, str]] = packaged_toml("jobs.readers.formats", "headers")
+"""By format, for `by_name`."""
 
 
 def by_name(meanings: Mapping[str, str | Column], otherwise: Describe | None = None) -> Describe:
@@ -50,6 +54,7 @@ def roles_at(header: Row, **patterns: str) -> dict[str, int]:
 
 
 def zone_from_hours(text: str, line: int) -> int:
+    """Seconds ahead of UTC, from a cell that gives hours."""
     hours = parse_number(text)
     if hours is None or not -12 <= hours <= 14:
         raise FileError(f"{text[:40]!r} is not a time zone in hours from UTC. Correct it.", line)

@@ -6,28 +6,15 @@ from typing import NamedTuple
 
 from tiltcore.periods import DAY_S, HOUR_S, TYPICAL_YEAR
 from warehouse.names import slug
+from warehouse.package_data import packaged_toml
 
 FIRST_YEAR, LAST_YEAR = 1850, 2200
 _EPOCH = date(1970, 1, 1).toordinal()
 _SPREADSHEET_EPOCH = date(1899, 12, 30).toordinal() - _EPOCH
 
-_MONTH_NAMES = (
-    "january enero janeiro",
-    "february febrero fevereiro",
-    "march marzo marco",
-    "april abril",
-    "may mayo maio",
-    "june junio junho",
-    "july julio julho",
-    "august agosto",
-    "september septiembre setiembre setembro",
-    "october octubre outubro",
-    "november noviembre novembro",
-    "december diciembre dezembro",
-)
 MONTH_NUMBERS = {
     spelling: number
-    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for number, names in enumerate(packaged_toml("jobs.readers.parse", "vocabulary")["months"], start=1)
     for name in names.split()
     for spelling in (name, name[:3], name[:4])
 }
@@ -59,6 +46,7 @@ class Time(NamedTuple):
 
 
 def parse_date(text: str) -> Date | None:
+    """A date, or a month, in words or numbers; None if the text is neither."""
     if re.fullmatch(r"[0-9]+([.,][0-9]+)?|[0-9]{8}[:T _][0-9]{4,6}", text):
         return _compact(text)
     words = re.findall(r"[0-9]+|[a-z]+", slug(text))
@@ -99,7 +87,7 @@ def parse_time(text: str) -> Time | None:
     if match[7]:
         if hour > 12:
             return None
-        hour = hour % 12 + 12 * (match[7] == "p")
+        hour = hour % 12 + 12 if match[7] == "p" else hour % 12
     time_s = round(hour * HOUR_S + minute * 60 + second)
     offset_s = parse_offset(match[8]) if match[8] else None
     if minute > 59 or second > 60 or time_s > DAY_S or (match[8] and offset_s is None):
@@ -142,7 +130,9 @@ def _compact(text: str) -> Date | None:
 
 
 def _year(text: str) -> int:
-    return int(text) + (0 if len(text) != 2 else 2000 if int(text) < 50 else 1900)
+    if len(text) != 2:
+        return int(text)
+    return int(text) + (2000 if int(text) < 50 else 1900)
 
 
 def _day_s(year: int, month: int, day: int) -> int | None:
