@@ -12,6 +12,7 @@ from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.files.source import FileError, naming_file, unpack
 from jobs.readers.parse.numbers import Decimal, NumberReader
 from tiltcore.arrays import Floats
+from tiltcore.clearsky.wavebands import RADIOMETER_NM, UV_NM, reference_ratio
 from tiltcore.water.photo_fenton import CARBON_G_MOL, IRON_G_MOL, PEROXIDE_G_MOL, Batch
 from tiltcore.water.pilot import Run
 from warehouse.frames import floats
@@ -34,6 +35,7 @@ def _dose(g_mol: float) -> dict[str, float]:
     return {"mmol_l": 1, "mm": 1, "mg_l": 1 / g_mol, "ppm": 1 / g_mol, "g_l": 1000 / g_mol}
 
 
+_RADIOMETER = "uv_295_385(?:_?nm)?"
 _COLUMNS = {
     "time": _Column(
         "time|elapsed|tiempo|t", {"h": 1, "hours": 1, "min": 1 / 60, "minutes": 1 / 60, "s": 1 / 3600}, -24, 500
@@ -44,7 +46,7 @@ _COLUMNS = {
         0,
         20_000,
     ),
-    "uv": _Column("uv|uva|uv_a|uv_irradiance", {"w_m2": 1, "": 1, "mw_cm2": 10}, -1, 160),
+    "uv": _Column(f"uv|uva|uv_a|uv_irradiance|{_RADIOMETER}", {"w_m2": 1, "": 1, "mw_cm2": 10}, -1, 160),
     "temp": _Column("temp|temperature|temperatura|water_temp|temp_water|t", {"c": 1, "degc": 1, "oc": 1, "": 1}, 0, 90),
     "lit_area": _Column("lit_area|area|illuminated_area|irradiated_area", {"m2": 1, "cm2": 1e-4}, 1e-4, 1e6),
     "volume": _Column("volume|total_volume|volumen|v", {"l": 1, "m3": 1000, "ml": 1e-3}, 1e-3, 1e9),
@@ -80,7 +82,9 @@ def _meaning(header: str) -> tuple[str, float] | None:
     for name, column in _COLUMNS.items():
         match = re.fullmatch(rf"(?:{column.names})(?:_?({'|'.join(filter(None, column.units))}))?", plain)
         if match and (match[1] or "") in column.units and plain != "t":
-            return name, column.units[match[1] or ""]
+            # A pilot's file names no place or time, so its spectrum is taken to be the reference one.
+            waveband_share = reference_ratio(RADIOMETER_NM, UV_NM) if re.match(_RADIOMETER, plain) else 1
+            return name, column.units[match[1] or ""] / waveband_share
     return None
 
 

@@ -61,6 +61,10 @@ def set_site(
         str | None,
         typer.Option(metavar="VALUES", help="Ground reflectance: one value, twelve with commas, or default."),
     ] = None,
+    uv_albedo: Annotated[
+        str | None,
+        typer.Option(metavar="VALUES", help="The same in the UV: about 0.05 for most ground, and 0.7 for snow."),
+    ] = None,
     group: Annotated[
         str | None, typer.Option(metavar="NAME|none", help="The group of sites that it is regressed with.")
     ] = None,
@@ -92,6 +96,7 @@ def set_site(
         longitude_deg=longitude,
         altitude_m=altitude,
         albedo=albedo,
+        uv_albedo=uv_albedo,
         group=group,
         primary=primary,
         aerosol_from=aerosol_from,
@@ -107,7 +112,7 @@ def import_sites(
     file: Annotated[
         Path,
         typer.Argument(
-            help="A table with site, latitude and longitude; name, altitude, albedo, group, feeds, horizon."
+            help="A table with site, latitude and longitude; name, altitude, albedo, uv_albedo, group, feeds, horizon."
         ),
     ],
     no_refresh: NoRefresh = False,

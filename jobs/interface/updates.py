@@ -14,7 +14,7 @@ from jobs.interface.outcomes import UpdateResult
 from jobs.interface.weather import as_sources
 from jobs.parallel.cluster import Cluster
 from jobs.refresh import Refreshed, refresh
-from jobs.sites.facts import SiteFields, parse_albedo, parse_feeds, parse_group, set_facts, with_horizons
+from jobs.sites.facts import ALBEDOS, SiteFields, parse_albedo, parse_feeds, parse_group, set_facts, with_horizons
 from jobs.summary.answer import data_warnings
 from jobs.summary.warnings import quality_warnings
 from warehouse.catalog import sites
@@ -84,10 +84,10 @@ def site_fields(site_id: str, given: SiteFields) -> SiteFields:
     fields = {name: value for name, value in given.items() if value is not None}
     if not fields:
         raise TilthouseError("Give something to set, such as --name, or --lat and --lon.")
-    if "albedo" in fields:
-        albedo = fields["albedo"]
+    for name in fields.keys() & ALBEDOS:
+        albedo = fields[name]
         is_several = hasattr(albedo, "__len__") and not isinstance(albedo, str)
-        fields["albedo"] = parse_albedo(" ".join(map(str, albedo)) if is_several else str(albedo))
+        fields[name] = parse_albedo(" ".join(map(str, albedo)) if is_several else str(albedo))
     if "site_group" in fields:
         fields["site_group"] = parse_group(fields["site_group"])
     if fields.get("preferred_dataset") == "auto":

@@ -220,6 +220,7 @@ class Warehouse:
         longitude_deg: float | None = None,
         altitude_m: float | None = None,
         albedo: float | Sequence[float] | str | None = None,
+        uv_albedo: float | Sequence[float] | str | None = None,
         group: str | None = None,
         primary: str | None = None,
         aerosol_from: str | None = None,
@@ -236,6 +237,7 @@ class Warehouse:
         latitude_deg, longitude_deg : North and east positive. A new site needs both.
         altitude_m : Above sea level.
         albedo : One value from 0 to 1, twelve monthly ones, or "default".
+        uv_albedo : The same in the UV, where most ground is far darker.
         group : The group of sites that it is regressed with, or "none".
         primary : The dataset that speaks for the site, or "auto".
         aerosol_from : The neighbouring site whose aerosol it borrows, or "none".
@@ -251,6 +253,7 @@ class Warehouse:
             "longitude_deg": longitude_deg,
             "altitude_m": altitude_m,
             "albedo": albedo,
+            "uv_albedo": uv_albedo,
             "site_group": group,
             "preferred_dataset": primary,
             "aerosol_from": aerosol_from,
@@ -274,7 +277,7 @@ class Warehouse:
         Parameters
         ----------
         file : A CSV, xlsx or Parquet table with the columns site, latitude and longitude, and optionally name,
-            altitude, albedo, group, feeds and horizon.
+            altitude, albedo, uv_albedo, group, feeds and horizon.
         refresh : False leaves the results to a later `refresh()`.
         """
         from jobs.interface import updates

@@ -69,7 +69,9 @@ def read_sites(connection: DuckDBPyConnection, summaries: list[Row]) -> Iterator
 def coverage_of(site: SiteData, dataset: Row) -> Coverage | None:
     """Of the primary dataset's values as they were loaded."""
     summary = site.summary
-    irradiance = "coalesce(ghi_w_m2, dhi_w_m2)" if summary["dataset"] else "coalesce(uv_w_m2, uva_w_m2)"
+    irradiance = (
+        "coalesce(ghi_w_m2, dhi_w_m2)" if summary["dataset"] else "coalesce(uv_w_m2, uva_w_m2, uv_295_385_w_m2)"
+    )
     query = query_file("hourly_irradiance").format(irradiance=irradiance)
     rows = site.tables.connection.sql(query, params=[site.site_id, dataset["dataset"]]).fetchnumpy()
     if not len(rows["middle_s"]):

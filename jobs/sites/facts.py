@@ -25,6 +25,7 @@ from warehouse.settings.service import Provider
 
 SiteFields = dict[str, Any]
 """Values by the name of their column in `sites`, and perhaps a `horizon`."""
+ALBEDOS = ("albedo", "uv_albedo")
 
 
 def parse_albedo(text: str) -> list[float] | None:
@@ -157,6 +158,7 @@ def _roles(header: Row) -> dict[str, int]:
     own = {
         "id": "station_code",
         "albedo": "albedo",
+        **dict.fromkeys(("uv_albedo", "albedo_uv"), "uv_albedo"),
         "horizon": "horizon",
         "feed": "feeds",
         "feeds": "feeds",
@@ -184,8 +186,7 @@ def _site(cells: dict[str, str], line: int) -> tuple[str, SiteFields]:
             facts["site_group"] = parse_group(cells["group"])
         if cells.get("feeds"):
             facts["feeds"] = parse_feeds([cells["feeds"]])
-        if cells.get("albedo"):
-            facts["albedo"] = parse_albedo(cells["albedo"])
+        facts |= {name: parse_albedo(cells[name]) for name in ALBEDOS if cells.get(name)}
         replace(sites.Site(site_id, site_id, 0, 0), **facts)
     except TilthouseError as error:
         raise FileError(str(error), line) from error

@@ -19,6 +19,7 @@ from jobs.summary.warnings import assumptions_of, modelled_share
 _UV_SOURCES = {
     "supplied": "supplied",
     "scaled_uva": "scaled from UV-A",
+    "scaled_295_385": "scaled from 295 to 385 nm",
     "calibrated": "modelled from GHI, calibrated",
     "modelled": "modelled from GHI",
 }

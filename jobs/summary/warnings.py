@@ -20,6 +20,10 @@ _FLAGS = {
     "negative_night_count": "with a negative offset of the sensor at night (taken as zero)",
     "inconsistent_count": "whose components disagree (GHI split again)",
     "implausible_diffuse_count": "with an implausible diffuse share (GHI split again)",
+    "uv_impossible_count": "with UV beyond physical limits (not used)",
+    "uv_stuck_count": "with UV stuck or dark by day (not used)",
+    "uv_night_offset_count": "with a UV offset at night (taken as dark)",
+    "uvb_implausible_count": "with implausible UV-B, perhaps erythemal (modelled instead)",
 }
 NOTABLE_SHARE = 0.005  # of a dataset's rows
 _WELL_COVERED_PCT = 90

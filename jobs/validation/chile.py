@@ -13,6 +13,8 @@ from warehouse.db.sqlfiles import records
 from warehouse.literature import chile, read_table
 
 PAPER = "González-Rodríguez et al. 2025"
+ALBEDO = 0.2
+"""The paper's, which it uses for UV. Most ground reflects far less UV than that."""
 
 _NO_SKY = "No sky gives these: the gains of November to February exceed those of a sky that is all beam."
 _OPTIMA = {

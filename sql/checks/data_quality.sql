@@ -17,3 +17,7 @@ from data_quality where negative_night_count > night_offset_count;
 from (select site, dataset, sum(duplicate_count) as counted from data_quality group by all)
 left join (select site, dataset, count(*) as repeated from internal.duplicates group by all) using (site, dataset)
 where counted != coalesce(repeated, 0);
+
+-- Nor does a flag of UV count more rows than the month has.
+from data_quality
+where greatest(uv_impossible_count, uv_stuck_count, uv_night_offset_count, uvb_implausible_count) > row_count;

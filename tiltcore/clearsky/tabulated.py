@@ -1,6 +1,7 @@
 """Clear-sky irradiance, broadband and UV, from pvlib's SPECTRL2 (Bird and Riordan 1986), tabulated by zenith.
 
-Its absolute UV is good to about 15 %. Its diffuse fraction of UV is more accurate, and is what it is used for.
+Its absolute UV is good to about 15 %. Its ratios are more accurate, and are what it is used for: the diffuse fraction
+of UV, one waveband over another, and one atmosphere over another.
 """
 
 from collections.abc import Sequence
@@ -16,7 +17,10 @@ from tiltcore.solarposition import Sun
 
 _ZENITH_STEP_DEG = 2
 _ZENITHS_DEG = np.arange(0, 91, _ZENITH_STEP_DEG).clip(0, 89.9)
-_UV_LIMIT_NM = 400
+_UV_NM = (300, 400)
+
+Waveband = tuple[float, float]
+"""A lower and an upper limit [nm]."""
 
 
 class Atmosphere(NamedTuple):
@@ -53,17 +57,40 @@ def clear_sky(sun: Sun, month: Ints, atmospheres: Sequence[Atmosphere]) -> Clear
     -------
     Four arrays of shape (n,). UV is from 300 to 400 nm. At night irradiance is 0, and the diffuse fraction is 1.
     """
-    tables = np.hstack([_table(state) for state in atmospheres])
-    position = np.minimum(sun.zenith_deg, 89.999) / _ZENITH_STEP_DEG + month * len(_ZENITHS_DEG)
-    below = position.astype(np.int64)
-    ghi, dni, uv, diffuse_fraction = tables[:, below] + (position - below) * (tables[:, below + 1] - tables[:, below])
+    ghi, dni, uv, diffuse_fraction = at_zenith([_table(state) for state in atmospheres], sun.zenith_deg, month)
     scale = sun.dni_extra * sun.lit_fraction
     return ClearSky(ghi * scale, dni * scale, uv * scale, np.where(sun.is_up, diffuse_fraction, 1))
+
+
+def at_zenith(tables: Sequence[Floats], zenith_deg: Floats, month: Ints) -> Floats:
+    """Interpolate each month's table, shape (quantities, tabulated zeniths), to steps: shape (quantities, n)."""
+    joined = np.hstack(tables)
+    position = np.minimum(zenith_deg, 89.999) / _ZENITH_STEP_DEG + month * len(_ZENITHS_DEG)
+    below = position.astype(np.int64)
+    return np.asarray(joined[:, below] + (position - below) * (joined[:, below + 1] - joined[:, below]))
+
+
+def in_waveband(state: Atmosphere, waveband_nm: Waveband) -> Floats:
+    """A waveband's GHI and DNI per unit of all extraterrestrial irradiance, shape (2, tabulated zeniths)."""
+    wavelength_nm, spectra = _spectra(state)
+    # The trapezoid rule over the part of each interval that lies in the band, so that bands add up.
+    edges_nm = wavelength_nm.clip(*waveband_nm)
+    width_nm = np.diff(edges_nm)
+    to_upper = (edges_nm[:-1] + width_nm / 2 - wavelength_nm[:-1]) / np.diff(wavelength_nm)
+    weight_nm = np.r_[width_nm * (1 - to_upper), 0] + np.r_[0, width_nm * to_upper]
+    return np.asarray(weight_nm @ spectra)
 
 
 @lru_cache(maxsize=4096)
 def _table(state: Atmosphere) -> Floats:
     """GHI, DNI and UV per unit of extraterrestrial irradiance, and UV's diffuse fraction, at each tabulated zenith."""
+    uv, uv_dni = in_waveband(state, _UV_NM)
+    return np.vstack([in_waveband(state, (0, np.inf)), uv, 1 - uv_dni * np.cos(np.radians(_ZENITHS_DEG)) / uv])
+
+
+@lru_cache(maxsize=64)
+def _spectra(state: Atmosphere) -> tuple[Floats, Floats]:
+    """The wavelengths [nm], and spectral GHI and DNI per unit of extraterrestrial irradiance [1/nm]."""
     spectra = spectrum.spectrl2(
         _ZENITHS_DEG,
         aoi=_ZENITHS_DEG,
@@ -78,13 +105,5 @@ def _table(state: Atmosphere) -> Floats:
         scattering_albedo_400nm=state.ssa,
         alpha=state.angstrom_exponent,
     )
-    wavelength_nm = spectra["wavelength"]
-
-    def total(name: str, up_to_nm: float = np.inf) -> Floats:
-        band = wavelength_nm <= up_to_nm
-        return np.asarray(np.trapezoid(spectra[name][band], wavelength_nm[band], axis=0))
-
-    cos_zenith = np.cos(np.radians(_ZENITHS_DEG))
-    uv = total("dhi", _UV_LIMIT_NM) + total("dni", _UV_LIMIT_NM) * cos_zenith
-    irradiance = np.array([total("dhi") + total("dni") * cos_zenith, total("dni"), uv])
-    return np.vstack([irradiance / pvlib_irradiance.get_extra_radiation(1), total("dhi", _UV_LIMIT_NM) / uv])
+    ghi = spectra["dhi"] + spectra["dni"] * np.cos(np.radians(_ZENITHS_DEG))
+    return spectra["wavelength"], np.array([ghi, spectra["dni"]]) / pvlib_irradiance.get_extra_radiation(1)

@@ -1,16 +1,12 @@
 """Solar disinfection (SODIS) of water in clear containers, on days of 24 solar hours (the last axis)."""
 
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from pvlib import spectrum
 
 from tiltcore.arrays import Bools, Floats, Ints, safe_divide
 from tiltcore.periods import HOUR_S
 
-UV_NM = (280.0, 400.0)
-BROADBAND_NM = (280.0, 4000.0)
 _WATER_J_M3_K = 4.18e6
 
 
@@ -27,24 +23,6 @@ class Container(NamedTuple):
     water_depth_m: float
     absorptance: float
     heat_loss_w_m2_k: float
-
-
-@cache
-def waveband_ratio(waveband_nm: tuple[float, float], other_nm: tuple[float, float]) -> float:
-    """Calculate the irradiance in one waveband over that in another, in the global spectrum of ASTM G173.
-
-    Parameters
-    ----------
-    waveband_nm, other_nm : The lower and upper limit of each, between 280 and 4000. [nm]
-
-    Returns
-    -------
-    The ratio for that clear sky at air mass 1.5. It differs under other skies.
-    """
-    reference = spectrum.get_reference_spectra()["global"]
-    bands = (reference.loc[low:high] for low, high in (waveband_nm, other_nm))
-    part, whole = (np.trapezoid(band, band.index) for band in bands)
-    return float(part / whole)
 
 
 def water_temperature(poa_w_m2: Floats, temp_air_c: Floats, exposed: Floats, container: Container) -> Floats:

@@ -38,6 +38,7 @@ class Site:
     site_group: str | None = None
     aerosol_from: str | None = None
     feeds: list[str] | None = None
+    uv_albedo: list[float] | None = None
 
     def __post_init__(self) -> None:
         check_id("site", self.site)
@@ -50,6 +51,8 @@ class Site:
         check_place(self.latitude_deg, self.longitude_deg, self.altitude_m)
         for albedo in self.albedo or ():
             _check_range("Albedo", albedo, 0, 1)
+        for albedo in self.uv_albedo or ():
+            _check_range("UV albedo", albedo, 0, 1)
 
     @property
     def location(self) -> Location:

@@ -27,10 +27,16 @@ class Uv(Section):
     diffuse_fraction: float | None = Field(
         default=None, ge=0, le=1, examples=[0.6], description="A fixed diffuse share of UV. Unset, it is modelled."
     )
-    albedo: float | None = Field(
-        default=None, ge=0, le=1, examples=[0.05], description="Ground reflectance in the UV. Unset, it is the site's."
+    albedo: float = Field(
+        default=0.05, ge=0, le=1, description="Ground reflectance in the UV, 0 to 1, for sites that set none."
     )
-    uv_per_uva: float = Field(default=1.023, ge=1, le=1.2, description="Indicative. UV over UV-A, where UV-A is alone.")
+    uv_per_uva: float | None = Field(
+        default=None,
+        ge=1,
+        le=1.2,
+        examples=[1.023],
+        description="A fixed ratio of UV to UV-A, where UV-A is alone. Unset, it is modelled.",
+    )
     overcast_transmittance: float = Field(
         default=0.4, ge=0, le=0.9, description="Indicative. UV with the sun hidden over clear-sky UV; used without GHI."
     )

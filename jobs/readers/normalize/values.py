@@ -37,7 +37,7 @@ _NEGATIVE_CODES = (
 )
 _LARGE_CODES = (9999, 9999.9, 9999.99, 99999, 999999)
 _AMBIGUOUS_CODES = (99, 99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, -9, -9.9, -9.99, -9.999)
-_GLOBALS = ("ghi", "ghi_clear", "uv", "uva")
+_GLOBALS = ("ghi", "ghi_clear", "uv", "uva", "uv_295_385")
 _LEADERS = {"dni_clear": "ghi_clear", "dhi_clear": "ghi_clear", "uvb": "uva"}
 _TRUE_UVB_SHARE = (0.008, 0.06)  # of UV-A; erythemally weighted irradiance is about 0.003
 

@@ -42,8 +42,10 @@ select
     site, dataset, year, month, row_count, duplicate_count,
     case when step != 'irregular' then round(coalesce(coverage_pct, timed_pct), 6) end as coverage_pct,
     is_used, impossible_count, stuck_count, night_offset_count, negative_night_count, inconsistent_count,
-    implausible_diffuse_count, level_change_pct, has_level_shift
+    implausible_diffuse_count, level_change_pct, has_level_shift,
+    uv_coverage_pct, uv_impossible_count, uv_stuck_count, uv_night_offset_count, uvb_implausible_count
 from months
 join internal.datasets using (site, dataset)
 left join internal.month_checks using (site, dataset, year, month)
+left join internal.uv_checks using (site, dataset, year, month)
 order by site, dataset, year, month;

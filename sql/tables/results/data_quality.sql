@@ -1,5 +1,5 @@
--- One row per dataset and month with rows: its coverage, and what quality control found. The flags are for broadband
--- irradiation.
+-- One row per dataset and month with rows: its coverage, and what quality control found. The columns that start with
+-- uv are for supplied UV, and NULL without any; the other flags are for broadband irradiation.
 create table data_quality (
     site varchar not null,
     dataset varchar not null,
@@ -16,5 +16,10 @@ create table data_quality (
     inconsistent_count integer, -- Rows whose components do not add up; GHI is kept and split again.
     implausible_diffuse_count integer, -- Rows whose diffuse share cannot be right; GHI is kept and split again.
     level_change_pct double, -- Change in the clearness of the year's brightest days, as a percentage of the previous year's.
-    has_level_shift boolean -- True when that change exceeds 10 %: a sensor may have drifted or been replaced. The data is still used.
+    has_level_shift boolean, -- True when that change exceeds 10 %: a sensor may have drifted or been replaced. The data is still used.
+    uv_coverage_pct double, -- Extraterrestrial irradiation in intervals with usable supplied UV, as a percentage of the month's.
+    uv_impossible_count integer, -- Rows with UV beyond its physical limits; that value is not used.
+    uv_stuck_count integer, -- Rows in which UV is frozen, or zero in broad daylight; that value is not used.
+    uv_night_offset_count integer, -- Rows with UV beyond ±0.3 W/m² at night; they count as dark.
+    uvb_implausible_count integer -- Rows whose UV-B cannot be right beside their UV or GHI; it is modelled instead.
 );

@@ -6,7 +6,7 @@ create table resource_daily (
     date date not null,
     ghi_wh_m2_day double,
     poa_wh_m2_day double, -- Irradiation on the dataset's yearly optimum towards the equator, under the default sky model.
-    uva_wh_m2_day double, -- Horizontal UV-A (315 to 400 nm) per day; NULL where only total UV was supplied.
+    uva_wh_m2_day double, -- Horizontal UV-A (315 to 400 nm) per day.
     uv_wh_m2_day double,
     uv_poa_wh_m2_day double, -- UV on the dataset's yearly optimum for UV towards the equator, under the default sky model.
     coverage_pct double not null, -- Extraterrestrial irradiation in intervals with usable GHI (in a dataset without it, UV), as a percentage of the day's.

@@ -4,7 +4,7 @@ create table result_inputs (
     dataset varchar not null,
     band varchar not null,
     default_sky_model varchar not null, -- The sky model behind optimum_tilt, tilted_irradiation and resource_daily.
-    light_source varchar not null, -- Where most of the irradiation came from: supplied, or sunshine (estimated from sunshine hours); for UV also scaled_uva (from supplied UV-A), calibrated (from GHI, scaled to the site's supplied UV) or modelled (from GHI).
+    light_source varchar not null, -- Where most of the irradiation came from: supplied, or sunshine (estimated from sunshine hours); for UV also scaled_uva or scaled_295_385 (from supplied UV-A, or a radiometer for those wavelengths), calibrated (from GHI, scaled to the site's supplied UV) or modelled (from GHI).
     calibration_factor double, -- Supplied over modelled UV where the site has both; the modelled UV is multiplied by it.
     decomposition varchar, -- The model that split the irradiation into beam and diffuse; NULL if none was needed.
     modelled_split_pct double not null, -- Irradiation that was split by that model, as a percentage of all the dataset's irradiation.

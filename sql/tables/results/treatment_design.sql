@@ -31,7 +31,7 @@ create table treatment_design (
     is_indicative boolean not null, -- True when the process's constants were not fitted to runs like this plant's, or the temperature is assumed.
     indicative_reason varchar,
     temperature_source varchar not null, -- The datasets that the air temperature is from, joined by +; or assumed; or unused, by the process uv_energy.
-    uv_source varchar not null, -- Where the UV came from: supplied, scaled_uva, calibrated or modelled.
+    uv_source varchar not null, -- Where the UV came from: supplied, scaled_uva, scaled_295_385, calibrated or modelled.
     is_uv_indicative boolean not null, -- True when the UV itself is indicative; see result_inputs.
     collector varchar -- The collector whose limits, rows and cover it has.
 );

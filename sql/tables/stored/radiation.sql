@@ -13,5 +13,6 @@ create table radiation (
     sunshine_h double, -- Bright sunshine, total over the interval.
     ghi_clear_w_m2 double, -- The provider's global horizontal irradiance under a clear sky.
     dni_clear_w_m2 double, -- The provider's direct normal irradiance under a clear sky.
-    dhi_clear_w_m2 double -- The provider's diffuse horizontal irradiance under a clear sky.
+    dhi_clear_w_m2 double, -- The provider's diffuse horizontal irradiance under a clear sky.
+    uv_295_385_w_m2 double -- Horizontal UV as a radiometer for 295 to 385 nm reads it, mean over the interval.
 );

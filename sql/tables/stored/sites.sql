@@ -9,5 +9,6 @@ create table sites (
     preferred_dataset varchar, -- The dataset that the user chose as primary.
     site_group varchar, -- The group of sites that it is regressed with.
     aerosol_from varchar, -- The site whose aerosol it borrows.
-    feeds varchar[] -- The providers that feed it; aeronet may be followed by a colon and its station.
+    feeds varchar[], -- The providers that feed it; aeronet may be followed by a colon and its station.
+    uv_albedo double[] -- Ground reflectance in the UV from January to December; NULL takes the setting.
 );

@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 
 from tests.support.in_memory import compute, station_load
+from tiltcore.clearsky.wavebands import BROADBAND_NM, UV_NM, reference_ratio
 from tiltcore.water import sodis
 
 UV_RULE = "[sodis.plain]\nwaveband_nm = [280, 400]\ndose_wh_m2 = 230\nthermal_factor = 1\n"
 
 
 def test_the_dose_is_about_six_hours_of_reference_sun():
-    assert 555 / sodis.waveband_ratio((350, 450), sodis.UV_NM) == pytest.approx(272, abs=1)
-    assert 555 / (1000.4 * sodis.waveband_ratio((350, 450), sodis.BROADBAND_NM)) == pytest.approx(5.9, abs=0.02)
+    assert 555 / reference_ratio((350, 450), UV_NM) == pytest.approx(272, abs=1)
+    assert 555 / (1000.4 * reference_ratio((350, 450), BROADBAND_NM)) == pytest.approx(5.9, abs=0.02)
 
 
 def test_water_warms_as_a_first_order_lag():
@@ -65,7 +66,8 @@ def test_the_best_tilt_waveband_heat_and_hours():
     assert rules["plain"]["tilt_deg"] == best["tilt_deg"]
     assert rules["plain"]["dose_wh_m2_day"] == pytest.approx(best["irradiation_wh_m2_day"], rel=0.001)
     assert rules["e_coli"]["waveband"] == "350-450 nm"
-    assert rules["e_coli"]["dose_wh_m2_day"] / rules["plain"]["dose_wh_m2_day"] == pytest.approx(555 / 272, rel=0.005)
+    # TUV-x gives 1.84 at a zenith of 30°, and 1.91 at 50°.
+    assert rules["e_coli"]["dose_wh_m2_day"] / rules["plain"]["dose_wh_m2_day"] == pytest.approx(1.88, rel=0.04)
     assert rules["black"]["temp_water_c"] > 50 > rules["plain"]["temp_water_c"] > 30
     assert rules["black"]["log_reduction"] > 1.3 * rules["plain"]["log_reduction"]
     assert 5 * 650 < rules["noon"]["dose_wh_m2_day"] < 5 * 950

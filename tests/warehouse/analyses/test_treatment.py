@@ -153,7 +153,7 @@ def test_hours_turnaround_and_a_given_volume(tilthouse):
     assert 0.92 * at_mean_pace < refilled["batches"] < at_mean_pace  # a stop costs most where batches are quickest
     small = design(tilthouse, "miami", sizing="fixed", plant="small")
     assert (small["reactor_m3"], small["buffer_m3"], small["deficit_month_count"]) == (5, None, 12)
-    assert small["verdict"].startswith(f"Too small: it treats {5 * plain['batches'] / 365:.1f} %")
+    assert small["verdict"].startswith(f"Too small: it treats {50 * plain['batches'] // 365 / 10:.1f} %")
     assert small["peroxide_dosed_kg"] == pytest.approx(5 * plain["batches"] * 45 * 0.034015)
     recommended = tilthouse.rows(
         "from treatment_design where is_recommended and plant in ('large', 'small') order by plant"

@@ -60,7 +60,9 @@ def test_walds_shares_in_sql(station_tables):
 
 
 def test_chile_with_a_fixed_diffuse_fraction_gives_the_reference():
-    results = compute(UV_ORIENTATION, *loads_of(table_path("chile_uv")), settings="[uv]\ndiffuse_fraction = 0.6")
+    results = compute(
+        UV_ORIENTATION, *loads_of(table_path("chile_uv")), settings="[uv]\ndiffuse_fraction = 0.6\nalbedo = 0.2"
+    )
     rows = of_cities(results, UV_YEAR)
     assert [row["tilt_deg"] for row in rows] == pytest.approx(REFERENCE_TILTS, abs=1)
     assert [row["gain_pct"] for row in rows] == pytest.approx([0.94, 1.69, 3.11, 4.14, 4.77, 6.16], abs=0.3)
@@ -74,7 +76,9 @@ def test_chile_by_default_is_near_the_reference_and_keeps_its_totals(demo_tables
     assert [row["tilt_deg"] for row in of_cities(demo_tables, UV_YEAR)] == pytest.approx(REFERENCE_TILTS, abs=6)
     january = demo_tables.row("from resource_monthly where site = 'arica' and period = 'jan'")
     assert (january["uv_wh_m2_day"], january["uv_source"]) == (pytest.approx(436.13), "supplied")
-    assert (january["ghi_wh_m2_day"], january["uva_wh_m2_day"]) == (None, None)
+    assert january["ghi_wh_m2_day"] is None
+    # TUV-x gives UV-B 3.2 % of UV under a sun overhead, and 2.0 % at a zenith of 50°.
+    assert 0.02 < january["uvb_wh_m2_day"] / january["uv_wh_m2_day"] < 0.032
 
 
 def test_a_clear_year_at_almeria_is_as_navntoft_measured():
@@ -195,8 +199,8 @@ def test_a_uv_albedo_changes_uv_alone():
         """
         return [results.value(query, band) for band in ("broadband", "uv")]
 
-    before = on_a_wall("[uv]\ndiffuse_fraction = 1")
-    after = on_a_wall("[uv]\ndiffuse_fraction = 1\nalbedo = 0.05")
+    before = on_a_wall("[uv]\ndiffuse_fraction = 1\nalbedo = 0.2")
+    after = on_a_wall("[uv]\ndiffuse_fraction = 1")
     assert after == pytest.approx([before[0], before[1] * 1.05 / 1.2], rel=0.002)
 
 

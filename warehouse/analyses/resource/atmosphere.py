@@ -1,13 +1,15 @@
 """Each dataset's aerosol, ozone and water by calendar month: its own, else its site's, else the settings'."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import polars as pl
 
 from tiltcore import periods
 from tiltcore.arrays import Floats
+from tiltcore.clearsky.tabulated import Atmosphere
 from tiltcore.periods import DAY_S
+from warehouse.catalog.series import Dataset
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.frames import floats, seconds
@@ -45,6 +47,15 @@ def run(inputs: Inputs) -> Iterator[Result]:
             else:
                 columns[name], columns[source_column] = getattr(inputs.settings.aerosol, name), "assumed"
         yield Result("internal.atmosphere", dataset, columns)
+
+
+def monthly_atmospheres(dataset: Dataset, inputs: Inputs, albedo: Sequence[float]) -> list[Atmosphere]:
+    """From January, with each month's `albedo`. The analysis must read `internal.atmosphere`."""
+    months = inputs.rows("internal.atmosphere", dataset).sort("month").select(Atmosphere._fields[1:-1])
+    return [
+        Atmosphere(inputs.location.altitude_m, **month, albedo=ground)
+        for month, ground in zip(months.iter_rows(named=True), albedo, strict=True)
+    ]
 
 
 def _monthly_means(rows: pl.DataFrame, name: str, longitude_deg: float) -> Floats:

@@ -9,18 +9,22 @@ import numpy as np
 import polars as pl
 
 from tiltcore import periods, uv
-from tiltcore.arrays import Floats, safe_divide, sum_by_group
+from tiltcore.arrays import Floats, safe_divide
 from tiltcore.clearsky.tabulated import Atmosphere, ClearSky, clear_sky
+from tiltcore.clearsky.wavebands import UV_NM, UVB_NM, clear_ratios
 from tiltcore.irradiance.components import Irradiance, complete_irradiance
 from tiltcore.preparation.weighting import SeriesBuilder, day_and_sun
 from tiltcore.series import whole_spectrum
+from warehouse.analyses.resource.atmosphere import monthly_atmospheres
 from warehouse.analyses.resource.broadband import FROM_SUNSHINE
 from warehouse.analyses.resource.series import SERIES_OUTPUTS, series_results
-from warehouse.analyses.resource.uv_supplied import CREDIBLE_FACTORS, by_year, calibration, checked_uv, supplied_steps
+from warehouse.analyses.resource.uv_sensors import has_uv, row_of_steps, sources_of, split_uv, supplied_uv
+from warehouse.analyses.resource.uv_supplied import CREDIBLE_FACTORS, by_year, calibration, supplied_steps
 from warehouse.catalog.series import Dataset
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.frames import floats, seconds
+from warehouse.settings.resource import Uv
 
 _KEYS = ["start_s", "duration_s"]
 _SHARE = uv.EXTRATERRESTRIAL_SHARE
@@ -31,10 +35,13 @@ def run(inputs: Inputs) -> Iterator[Result]:
     for dataset in inputs.datasets:
         stored = inputs.rows("internal.steps", dataset, "broadband")
         broadband = stored.select("duration_s", "ghi_w_m2", "dni_w_m2", start_s=seconds(stored["start_utc"]))
-        if broadband.height or dataset in supplied:
-            factor = calibration(dataset, broadband, supplied, inputs.location)
+        if broadband.height or (dataset in supplied and has_uv(inputs.rows("radiation", dataset))):
+            atmospheres = monthly_atmospheres(
+                dataset, inputs, inputs.site.uv_albedo or [inputs.settings.uv.albedo] * 12
+            )
+            factor = calibration(dataset, broadband, supplied, atmospheres, inputs)
             years = _years(broadband, supplied.get(dataset), dataset, inputs)
-            yield from _results(dataset, years, factor, inputs)
+            yield from _results(dataset, years, factor, atmospheres, inputs)
 
 
 def _years(
@@ -52,18 +59,23 @@ def _years(
 
 
 def _results(
-    dataset: Dataset, years: Iterator[tuple[int, pl.DataFrame]], factor: float | None, inputs: Inputs
+    dataset: Dataset,
+    years: Iterator[tuple[int, pl.DataFrame]],
+    factor: float | None,
+    atmospheres: list[Atmosphere],
+    inputs: Inputs,
 ) -> Iterator[Result]:
     settings, usual = inputs.settings.uv, inputs.rows("internal.atmosphere", dataset).sort("month")
-    albedo = inputs.albedo if settings.albedo is None else [settings.albedo] * 12
-    atmospheres = [
-        Atmosphere(inputs.location.altitude_m, **month, albedo=ground)
-        for month, ground in zip(usual.select(Atmosphere._fields[1:-1]).iter_rows(named=True), albedo, strict=True)
-    ]
+    albedo = [month.albedo for month in atmospheres]
     builder = SeriesBuilder(inputs.location, dataset.is_typical_year)
     uva_w_m2 = [_add_year(builder, year, rows, atmospheres, factor or 1, inputs) for year, rows in years]
 
-    sources = {"supplied": "supplied", "scaled_uva": "scaled", "calibrated" if factor else "modelled": "from_ghi"}
+    sources = {
+        "supplied": "supplied",
+        "scaled_uva": "scaled_uva",
+        "scaled_295_385": "scaled_295_385",
+        "calibrated" if factor else "modelled": "from_ghi",
+    }
     by_month = np.array([builder.mean(part, otherwise=0) for part in sources.values()])
     main_source = max(sources, key=lambda name: builder.share(sources[name]))
     months = {
@@ -72,13 +84,13 @@ def _results(
         "cloudiness_pct": 100 * safe_divide(builder.mean("hidden"), builder.mean("daylight"), np.nan),
     }
     is_fixed = settings.diffuse_fraction is not None
-    reason = FROM_SUNSHINE if dataset.derived_from else _indicative_reason(builder, usual, is_fixed)
+    reason = FROM_SUNSHINE if dataset.derived_from else _indicative_reason(builder, usual, settings)
     provenance = {
         "light_source": main_source,
         "calibration_factor": factor if builder.share("from_ghi") else None,
         "decomposition": "fixed" if is_fixed else "spectrl2",
         "modelled_split_pct": 100,
-        "albedo_source": "site" if inputs.site.albedo and settings.albedo is None else "assumed",
+        "albedo_source": "site" if inputs.site.uv_albedo else "assumed",
         "is_indicative": reason is not None,
         "indicative_reason": reason,
     }
@@ -86,19 +98,19 @@ def _results(
     yield from series_results(series, dataset, provenance, {"uva_w_m2": np.concatenate(uva_w_m2)}, months)
 
 
-def _indicative_reason(builder: SeriesBuilder, usual: pl.DataFrame, is_fixed: bool) -> str | None:
+def _indicative_reason(builder: SeriesBuilder, usual: pl.DataFrame, settings: Uv) -> str | None:
     """The main reason to take the results as indicative, if there is one."""
     factors = safe_divide(builder.mean("given_beside_ghi"), builder.mean("modelled_beside_given"), np.nan)
     if np.any((factors < CREDIBLE_FACTORS[0]) | (factors > CREDIBLE_FACTORS[1])):
         return "the UV is implausible beside the GHI, so check its sensor and unit"
-    if is_fixed:
+    if settings.diffuse_fraction is not None:
         return "the diffuse fraction is a fixed setting"
     is_guessed = pl.col("aod_source", "ozone_source").is_in(["assumed", "interpolated"])
     if max(usual.select(is_guessed.mean()).row(0)) > 0.5:
         return "aerosol or ozone is assumed"
     if builder.share("without_beam") > 0.5:
         return "cloud is judged from UV alone"
-    return "UV-B is assumed" if builder.share("scaled") > 0.5 else None
+    return "UV-B is assumed" if settings.uv_per_uva is not None and builder.share("scaled_uva") > 0.5 else None
 
 
 def _add_year(
@@ -110,12 +122,12 @@ def _add_year(
     month = periods.month_of(day) % 12
     clear = clear_sky(sun, month, atmospheres)
 
-    given = checked_uv(rows, sun, day)
-    modelled_uva, modelled_uvb = uv.from_ghi(floats(rows, "ghi_w_m2"), duration_s, day, sun, clear)
+    given = supplied_uv(rows, sun, day, month, atmospheres)
+    modelled = uv.from_ghi(floats(rows, "ghi_w_m2"), duration_s, day, sun, month, atmospheres)
     is_given = ~np.isnan(given)
-    modelled = modelled_uva + modelled_uvb
     has_both = is_given & ~np.isnan(modelled)
-    total = np.where(is_given, given, factor * modelled)
+    uvb_share = clear_ratios(UVB_NM, UV_NM, sun, month, atmospheres).ghi
+    total, uva = split_uv(rows, given, factor * modelled, uvb_share, settings.uv_per_uva)
 
     sun_share = uv.sun_share_from_beam(floats(rows, "dni_w_m2"), clear)
     transmittance = safe_divide(floats(rows, "ghi_w_m2"), clear.ghi)
@@ -125,17 +137,14 @@ def _add_year(
         sun_share = np.where(
             lacks_beam, uv.sun_share_from_uv(transmittance, settings.overcast_transmittance), sun_share
         )
-    diffuse = total * uv.diffuse_share(sun_share, transmittance, clear)
-    if settings.diffuse_fraction is not None:
-        diffuse = settings.diffuse_fraction * total
+    fixed = settings.diffuse_fraction
+    diffuse = total * (uv.diffuse_share(sun_share, transmittance, clear) if fixed is None else fixed)
     scaled = complete_irradiance(**vars(whole_spectrum(total, np.full(len(total), np.nan), diffuse, sun, _SHARE)))
     irradiance = Irradiance(scaled.ghi * _SHARE, scaled.dni * _SHARE, scaled.dhi * _SHARE, sun)
 
-    is_scaled = floats(rows, "is_scaled") == 1
     parts = {
-        "uva": np.where(is_given, given * floats(rows, "uva_share"), factor * modelled_uva),
-        "supplied": total * (is_given & ~is_scaled),
-        "scaled": total * (is_given & is_scaled),
+        "uva": uva,
+        **{source: total * (is_given & is_from) for source, is_from in sources_of(rows).items()},
         "from_ghi": total * ~is_given,
         "given_beside_ghi": np.where(has_both, given, 0),
         "modelled_beside_given": np.where(has_both, modelled, 0),
@@ -149,15 +158,13 @@ def _add_year(
 
 def _transmittance(rows: pl.DataFrame, given: Floats, clear: ClearSky) -> Floats:
     """UV over clear-sky UV for each stored row: a day's total says nothing about the cloud of one of its hours."""
-    row_start_s = floats(rows, "row_start_s")
-    _, row = np.unique(np.where(np.isnan(row_start_s), floats(rows, "start_s"), row_start_s), return_inverse=True)
     duration_s = floats(rows, "duration_s")
-    return safe_divide(sum_by_group(row, given * duration_s, 0), sum_by_group(row, clear.uv * duration_s, 0))[row]
+    return uv.factor_to_keep(given * duration_s, clear.uv * duration_s, row_of_steps(rows))
 
 
 ANALYSIS = Analysis(
     "uv",
-    version=3,
+    version=4,
     outputs=SERIES_OUTPUTS,
     band="uv",
     run=run,

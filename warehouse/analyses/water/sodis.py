@@ -9,20 +9,22 @@ import numpy as np
 
 from tiltcore import intervals, periods
 from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
+from tiltcore.clearsky.tabulated import Waveband
+from tiltcore.clearsky.wavebands import BROADBAND_NM
 from tiltcore.periods import HOUR_S, MONTHS
 from tiltcore.series import IrradianceSeries
 from tiltcore.water import sodis
 from warehouse.analyses.orientation.optima import best_tilts
 from warehouse.analyses.resource import weather
+from warehouse.analyses.resource.atmosphere import monthly_atmospheres
 from warehouse.analyses.resource.series import SERIES_TABLES, provenance_of, series_of
+from warehouse.analyses.water import doses
 from warehouse.catalog.series import Dataset
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns, where
 from warehouse.settings.treatment import Sodis
 
-# Up to here radiation is scattered much as UV is, and a waveband is scaled from UV; beyond, from all sunlight.
-_UV_LIKE_NM = 500
 # For the heat of a dataset with UV alone. It is at the high end, so that the water is not taken to be too warm.
 _UV_SHARE = 0.06
 _MIN_DAYS = 10
@@ -31,7 +33,7 @@ _MIN_DAYS = 10
 class _Hours(NamedTuple):
     """By solar hour (columns): the twelve mean days, and then each day of the UV record."""
 
-    uv_w_m2: Floats
+    waveband_w_m2: Floats
     poa_w_m2: Floats
     temp_air_c: Floats
 
@@ -88,15 +90,27 @@ def _rows(series: IrradianceSeries, dataset: Dataset, inputs: Inputs) -> Iterato
         "is_uv_indicative": of_uv["is_indicative"],
     }
 
+    atmospheres = monthly_atmospheres(dataset, inputs, series.months.albedo.tolist())
+    uvb_share = doses.uvb_shares(series, atmospheres, dataset, inputs)
+
+    def on_plane(tilt_deg: Floats, waveband_nm: Waveband) -> Floats:
+        def total(on: _Grid, band: IrradianceSeries) -> Floats:
+            return on.total(band.poa(tilt_deg[band.month], azimuth_deg))
+
+        if waveband_nm[1] <= doses.UV_LIKE_NM:
+            return total(grid, doses.from_uv(series, uvb_share, waveband_nm, atmospheres))
+        assumed = total(grid, doses.from_broadband(series, waveband_nm, atmospheres)) / _UV_SHARE
+        if of_broadband is None:
+            return assumed
+        measured = total(of_broadband, doses.from_broadband(of_broadband.series, waveband_nm, atmospheres))
+        return np.where(np.isnan(measured), assumed, measured)
+
     planes = {"horizontal": np.zeros(12), "optimum": np.array([best_deg.get(month, 0.0) for month in MONTHS], float)}
     for plane, tilt_deg in planes.items():
-        uv_w_m2 = grid.total(series.poa(tilt_deg[series.month], azimuth_deg))
-        poa_w_m2 = uv_w_m2 / _UV_SHARE
-        if of_broadband:
-            measured = of_broadband.total(of_broadband.series.poa(tilt_deg[of_broadband.series.month], azimuth_deg))
-            poa_w_m2 = np.where(np.isnan(measured), poa_w_m2, measured)
+        poa_w_m2 = on_plane(tilt_deg, BROADBAND_NM)
         for name, rule in inputs.settings.sodis.items():
-            columns = _expose(rule, _Hours(uv_w_m2, poa_w_m2, temp_air_c), grid, dataset)
+            waveband_w_m2 = on_plane(tilt_deg, (rule.waveband_nm[0], rule.waveband_nm[1]))
+            columns = _expose(rule, _Hours(waveband_w_m2, poa_w_m2, temp_air_c), grid, dataset)
             keys = {"parameters": name, "plane": plane, "period": MONTHS, "tilt_deg": tilt_deg}
             yield where(series.is_usable, keys | columns | provenance | {"is_indicative": rule.is_indicative})
 
@@ -110,12 +124,9 @@ def _filled(temp_c: Floats) -> Floats:
 
 def _expose(rule: Sodis, hours: _Hours, grid: _Grid, dataset: Dataset) -> dict[str, Any]:
     low_nm, high_nm = rule.waveband_nm
-    irradiance, band_nm = (
-        (hours.uv_w_m2, sodis.UV_NM) if high_nm <= _UV_LIKE_NM else (hours.poa_w_m2, sodis.BROADBAND_NM)
-    )
     first_h, last_h = rule.exposure_hours
     exposed = (np.minimum(np.arange(24) + 1, last_h) - np.maximum(np.arange(24), first_h)).clip(0)
-    dose_wh_m2 = irradiance * sodis.waveband_ratio((low_nm, high_nm), band_nm) * exposed
+    dose_wh_m2 = hours.waveband_w_m2 * exposed
     container = sodis.Container(rule.water_depth_m, rule.absorptance, rule.heat_loss_w_m2_k)
     temp_water_c = sodis.water_temperature(hours.poa_w_m2, hours.temp_air_c, exposed, container)
     # A day without irradiation has no temperature here, and needs none.
@@ -186,10 +197,10 @@ def _days(progress: Floats, first_day: int, is_cyclic: bool) -> dict[str, Floats
 
 ANALYSIS = Analysis(
     "sodis",
-    version=1,
+    version=2,
     outputs=("sodis_feasibility",),
     run=run,
-    reads=(*SERIES_TABLES, *weather.READS, "optimum_orientation"),
+    reads=(*SERIES_TABLES, *weather.READS, "optimum_orientation", "internal.atmosphere"),
     settings=("sodis", "weather"),
     topics=("water", "disinfection"),
 )
