@@ -1,6 +1,7 @@
 """Places on the Earth."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from tiltcore.arrays import Floats, Rows
 
@@ -25,3 +26,14 @@ class Locations(Rows):
     latitude_deg: Floats
     longitude_deg: Floats
     altitude_m: Floats
+
+
+@cache
+def grid_altitude(latitude_deg: float, longitude_deg: float) -> float:
+    """Estimate the height above sea level [m] from pvlib's grid of 5′ (about 9 km), in steps of 28 m.
+
+    In mountains it can be wrong by several hundred metres. It is never below 0, as coastal cells include the sea floor.
+    """
+    from pvlib.location import lookup_altitude  # here, since commands that compute nothing start without pvlib
+
+    return max(float(lookup_altitude(latitude_deg, longitude_deg)), 0.0)

@@ -9,6 +9,7 @@ from jobs.summary.phrases import (
     costs,
     daily_irradiation,
     day_of_year,
+    number,
     plane,
     starred,
     with_indicative_reason,
@@ -72,6 +73,7 @@ def basis(row: Row) -> str:
         "modelled_split": f"diffuse irradiance modelled{modelled_share(row)}",
         "short_record": "under two years",
         "albedo_assumed": "albedo assumed",
+        "altitude_assumed": f"altitude {number(row['used_altitude_m'])} m from a grid",
     }
     parts += [in_short[warning.code] for warning in assumptions_of(row) if warning.code in in_short]
     return ", ".join(parts) + ("" if row["is_primary"] else " (not the site's primary dataset)")

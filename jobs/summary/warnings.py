@@ -68,6 +68,11 @@ def _assumptions(answer: Row) -> Found:
         yield "short_record", "The record is under two years long, and other years will differ."
     if answer["albedo_source"] == "assumed":
         yield "albedo_assumed", "The ground's albedo is assumed."
+    if answer["altitude_source"] == "grid":
+        yield (
+            "altitude_assumed",
+            f"The site has no altitude, so {answer['used_altitude_m']:,.0f} m is taken from a grid.",
+        )
     if answer["is_indicative"]:
         yield "indicative_result", f"The result is indicative: {answer['indicative_reason']}."
     if answer["p90_indicative_reason"] not in (None, answer["indicative_reason"]):

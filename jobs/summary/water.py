@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from jobs.summary.phrases import Line, TextTable, marked_indicative, number
 from jobs.summary.results import Row, SiteResults, grouped, where
+from warehouse.catalog.stand_ins import stand_in
 from warehouse.settings.treatment import EXAMPLE_PLANT
 
 _NOT_SAFETY = "not a finding that water is safe"
@@ -24,8 +25,8 @@ def headline_plants(results: SiteResults) -> Iterator[tuple[str, Row]]:
 def plant_caveats(design: Row) -> Iterator[str]:
     if design["is_indicative"]:
         yield f"indicative: {design['indicative_reason']}"
-    if "assumed" in design["temperature_source"].split("+"):
-        yield "air temperature assumed"
+    if words := stand_in([design["temperature_source"]]):
+        yield f"air temperature {words}"
     if not design["turnaround_h"]:
         yield "no time to drain and refill"
 

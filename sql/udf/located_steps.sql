@@ -8,7 +8,8 @@ select columns('(.*)') as '_\1'
 from (
     select
         steps.*,
-        months.month, months.albedo, year_count, band_share, latitude_deg, longitude_deg, altitude_m, default_sky_model, profile
+        months.month, months.albedo, year_count, band_share, latitude_deg, longitude_deg, default_sky_model, profile,
+        coalesce(used_altitude_m, altitude_m) as altitude_m
     from internal.steps
     join internal.months using (site, dataset, band)
     join result_inputs using (site, dataset, band)

@@ -80,6 +80,9 @@ def database(demo_folder, tmp_path_factory):
                 frame.to_csv(root.parent / "table.csv", index=False)
                 shift_min = 1 if options["dataset"] == "hours" else None
                 ingest.load([root.parent / "table.csv"], Options("plant", clock_shift_min=shift_min, **options))
+            months = pd.date_range("2015", periods=12, freq="MS").strftime("%Y-%m")
+            pd.DataFrame({"date": months, "Air temperature (C)": 15.0}).to_csv(root.parent / "mast.csv", index=False)
+            ingest.load([root.parent / "mast.csv"], Options("mast", None, PLACE[0] - 0.1, PLACE[1], 1500))
             neighbour = {**place, "latitude_deg": PLACE[0] + 0.1, "aerosol_from": "plant"}
             set_facts(ingest.store, {"neighbour": neighbour, "plant": {"preferred_dataset": "months"}})
             note_a_feed(ingest.store)

@@ -7,7 +7,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from tiltcore.arrays import Floats
-from tiltcore.location import Location
+from tiltcore.location import Location, grid_altitude
 from warehouse.catalog.series import VARIABLES
 from warehouse.db.sqlfiles import query_file, records, value
 from warehouse.db.store import Store, log
@@ -56,7 +56,13 @@ class Site:
 
     @property
     def location(self) -> Location:
-        return Location(self.latitude_deg, self.longitude_deg, self.altitude_m or 0)
+        """With the grid's altitude, where the site has none."""
+        place = self.latitude_deg, self.longitude_deg
+        return Location(*place, grid_altitude(*place) if self.altitude_m is None else self.altitude_m)
+
+    @property
+    def altitude_source(self) -> str:
+        return "grid" if self.altitude_m is None else "site"
 
     def without_labels(self) -> "Site":
         """All that analyses see of it. A change to any of that makes its results stale."""
@@ -140,6 +146,8 @@ def save_site(store: Store, site: Site) -> None:
     store.insert("sites", **asdict(site))
     if before and before.without_labels() != site.without_labels():
         mark_stale(store, site.site)
+        if before.location != site.location:
+            _mark_nearby_stale(store, site.site)
     elif before and before.site_group != site.site_group:
         mark_stale(store, FLEET)
 
@@ -208,10 +216,16 @@ def mark_stale(store: Store, site_id: str) -> None:
 
 
 def mark_data_changed(store: Store, site_id: str) -> None:
-    """That also outdates the sites that borrow its aerosol."""
+    """That also outdates the sites that borrow its aerosol or its air temperature."""
     borrowers = "select site from sites where aerosol_from = ?"
     store.connection.execute(f"delete from internal.analysis_state where site in ({borrowers})", [site_id])
+    _mark_nearby_stale(store, site_id)
     mark_stale(store, site_id)
+
+
+def _mark_nearby_stale(store: Store, site_id: str) -> None:
+    borrowers = "select site from internal.nearby_temperatures where nearby_site = ?"
+    store.connection.execute(f"delete from internal.analysis_state where site in ({borrowers})", [site_id])
 
 
 def delete_rows(store: Store, site_id: str, dataset: str | None) -> None:
@@ -234,4 +248,5 @@ def remove(store: Store, site_id: str, dataset: str | None = None) -> None:
     store.connection.execute(f"delete from sunshine_scores where {scored_here}", [site_id, dataset])
     if dataset is None:
         store.connection.execute("delete from internal.sunshine_neighbours where reference_site = ?", [site_id])
+        store.connection.execute("delete from internal.nearby_temperatures where nearby_site = ?", [site_id])
         store.connection.execute("update sites set aerosol_from = null where aerosol_from = ?", [site_id])

@@ -62,7 +62,25 @@ class Aerosol(Section):
 class Weather(Section):
     """What is assumed where a site has no data."""
 
-    temp_air_c: float = Field(default=20.0, ge=-60, le=60, description="Indicative. Air temperature, in °C.")
+    temp_air_c: float | None = Field(
+        default=None,
+        ge=-60,
+        le=60,
+        examples=[20.0],
+        description="Indicative. One air temperature for all hours, in °C. Unset, it is a near site's, or estimated.",
+    )
+    daily_range_c: float = Field(
+        default=8.0,
+        ge=0,
+        le=30,
+        description="Indicative. The warmest hour less the coldest, where only means are known.",
+    )
+    nearby_within_km: float = Field(
+        default=50.0, ge=0, le=500, description="How near a site must be to lend its air temperature; 0 stops that."
+    )
+    nearby_within_height_m: float = Field(
+        default=1000.0, ge=0, le=5000, description="How much higher or lower that site may be."
+    )
     wind_speed_m_s: float = Field(default=2.0, ge=0, le=30, description="Indicative. Wind speed at 10 m.")
 
 

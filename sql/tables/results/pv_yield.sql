@@ -20,7 +20,7 @@ create table pv_yield (
     system_loss_pct double, -- The system's stated losses, as a percentage of what the step before leaves.
     inverter_loss_pct double, -- Conversion and clipping, as a percentage of what the step before leaves.
     corrected_energy_kwh double, -- The energy times the correction from measured power; see pv_scores.
-    temperature_source varchar not null, -- The datasets that the air temperature is from, joined by +; or assumed.
+    temperature_source varchar not null, -- The datasets that the air temperature is from, joined by +; nearby:SITE for a near site's; formula; or assumed, for the setting.
     wind_source varchar not null, -- The same for wind.
     is_indicative boolean not null, -- True when it rests on indicative settings, or on irradiation from sunshine hours.
     indicative_reason varchar,

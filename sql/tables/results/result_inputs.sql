@@ -9,6 +9,8 @@ create table result_inputs (
     decomposition varchar, -- The model that split the irradiation into beam and diffuse; NULL if none was needed.
     modelled_split_pct double not null, -- Irradiation that was split by that model, as a percentage of all the dataset's irradiation.
     albedo_source varchar not null, -- site if the user set the albedo for this site, else assumed.
+    used_altitude_m double, -- The height above sea level that the analyses took.
+    altitude_source varchar, -- site if the site has an altitude; else grid, for that of pvlib's grid of 9 km.
     is_indicative boolean not null, -- True when results rest on indicative settings or on implausible UV.
     indicative_reason varchar
 );

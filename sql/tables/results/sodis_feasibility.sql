@@ -21,7 +21,7 @@ create table sodis_feasibility (
     days_needed integer, -- 1 or 2, where that is enough on the required share of days, or for monthly means on the mean day; else NULL.
     verdict varchar not null, -- The same in words.
     is_indicative boolean not null, -- True when the rule's constants are unverified.
-    temperature_source varchar not null, -- The datasets that the air temperature is from, joined by +; or assumed; or unused, by the process uv_energy.
+    temperature_source varchar not null, -- The datasets that the air temperature is from, joined by +; nearby:SITE for a near site's; formula; or assumed, for the setting; or unused, by the process uv_energy.
     uv_source varchar not null, -- Where the UV came from: supplied, scaled_uva, scaled_295_385, calibrated or modelled.
     is_uv_indicative boolean not null -- True when the UV itself is indicative; see result_inputs.
 );

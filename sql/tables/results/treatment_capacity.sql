@@ -17,6 +17,6 @@ create table treatment_capacity (
     demand_m3 double not null, -- Water to be treated.
     surplus_m3 double, -- Capacity less demand; a deficit is negative.
     peroxide_used_mmol_l double, -- Peroxide that a batch has used when it reaches the target; NULL for the process uv_energy.
-    is_indicative boolean not null, -- True when the process's constants were not fitted to runs like this plant's, or the temperature is assumed.
-    temperature_source varchar not null -- The datasets that the air temperature is from, joined by +; or assumed; or unused, by the process uv_energy.
+    is_indicative boolean not null, -- True when the process's constants were not fitted to runs like this plant's, or the temperature is not the site's own.
+    temperature_source varchar not null -- The datasets that the air temperature is from, joined by +; nearby:SITE for a near site's; formula; or assumed, for the setting; or unused, by the process uv_energy.
 );

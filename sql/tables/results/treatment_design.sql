@@ -28,9 +28,9 @@ create table treatment_design (
     verdict varchar not null, -- Whether and how it meets the demand, in words.
     process varchar not null, -- photo_fenton or uv_energy.
     parameters varchar, -- The parameter set; NULL where the plant gives its own UV energy.
-    is_indicative boolean not null, -- True when the process's constants were not fitted to runs like this plant's, or the temperature is assumed.
+    is_indicative boolean not null, -- True when the process's constants were not fitted to runs like this plant's, or the temperature is not the site's own.
     indicative_reason varchar,
-    temperature_source varchar not null, -- The datasets that the air temperature is from, joined by +; or assumed; or unused, by the process uv_energy.
+    temperature_source varchar not null, -- The datasets that the air temperature is from, joined by +; nearby:SITE for a near site's; formula; or assumed, for the setting; or unused, by the process uv_energy.
     uv_source varchar not null, -- Where the UV came from: supplied, scaled_uva, scaled_295_385, calibrated or modelled.
     is_uv_indicative boolean not null, -- True when the UV itself is indicative; see result_inputs.
     collector varchar -- The collector whose limits, rows and cover it has.

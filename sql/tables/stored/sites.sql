@@ -4,7 +4,7 @@ create table sites (
     name varchar not null, -- The site's name.
     latitude_deg double not null, -- Latitude, north positive.
     longitude_deg double not null, -- Longitude, east positive.
-    altitude_m double, -- Height above sea level; analyses take 0 when it is unknown.
+    altitude_m double, -- Height above sea level; where it is NULL, analyses take that of a grid, which result_inputs gives.
     albedo double[], -- Ground reflectance from January to December; NULL takes the setting.
     preferred_dataset varchar, -- The dataset that the user chose as primary.
     site_group varchar, -- The group of sites that it is regressed with.

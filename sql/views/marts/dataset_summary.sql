@@ -63,7 +63,9 @@ select
     horizon_loss_pct, -- Irradiation that the horizon costs the best equator-facing plane, as a percentage of the best in the open; NULL where none is applied.
     year_count as complete_year_count, -- Complete real years.
     p50 as p50_wh_m2_day, -- Irradiation on the best fixed plane that half of all years exceed; NULL with under five complete years.
-    p90 as p90_wh_m2_day -- The same for nine years of ten.
+    p90 as p90_wh_m2_day, -- The same for nine years of ten.
+    used_altitude_m,
+    altitude_source
 from chosen
 left join resource using (site, dataset, band)
 left join fixed using (site, dataset, band, sky_model)

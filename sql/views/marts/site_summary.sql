@@ -85,7 +85,7 @@ select
     collector_area_m2,
     buffer_m3,
     plant_verdict, -- Whether and how it meets the demand, in words.
-    is_plant_indicative, -- True when its constants were not fitted to runs like this plant's, or the temperature is assumed.
+    is_plant_indicative, -- True when its constants were not fitted to runs like this plant's, or the temperature is not the site's own.
     sodis_parameters, -- The first by name of the site's own disinfection rules, else the built-in one.
     sodis_one_day_month_count, -- Months in which that rule is met in one day, at the best tilt.
     sodis_two_day_month_count, -- Months in which it is met in at most two days.

@@ -7,8 +7,9 @@ import pytest
 
 from jobs.demo import station_file
 from tests.support import reactor
-from tests.support.in_memory import compute, load, station_load
+from tests.support.in_memory import compute, load, loads_of, station_load
 from tests.support.stations import made_up, station
+from warehouse.literature import table_path
 
 pytestmark = [pytest.mark.one_writer, pytest.mark.topics("water")]
 TREATMENT = ["treatment"]
@@ -28,12 +29,15 @@ def between(rows, place):
 
 def test_the_example_is_calibrated_to_arica_and_says_that_it_is_indicative(demo):
     arica = design(demo, "arica")
-    assert arica["treatment_time_h"] == pytest.approx(1.67, abs=0.01)
-    assert (arica["temperature_source"], arica["observed_days"], arica["turnaround_h"]) == ("assumed", 0, 0)
+    (planned,) = [one for one in loads_of(table_path("chile_uv")) if one.site.site == "arica"]
+    as_calibrated = design(compute(TREATMENT, planned, settings="[weather]\ntemp_air_c = 20"), "arica")
+    assert as_calibrated["treatment_time_h"] == pytest.approx(1.67, abs=0.01)
+    assert as_calibrated["temperature_source"] == "assumed"
+    assert (arica["temperature_source"], arica["observed_days"], arica["turnaround_h"]) == ("formula", 0, 0)
     assert design(demo, "miami")["temperature_source"] == "tmy2_subdaily"
     assert demo.value("select count(*) from treatment_capacity where is_indicative") == 12 * 8 * 2 * 17
     shown = demo("site", "show", "arica").out
-    for words in ("indicative", "air temperature assumed", "no time to drain and refill", "recommended"):
+    for words in ("indicative", "air temperature estimated", "no time to drain and refill", "recommended"):
         assert words in shown
 
 
@@ -219,6 +223,7 @@ def test_dull_years_and_a_raceway_and_an_assumed_temperature_are_told(tilthouse)
     uv = 300 * np.where(days.year < 2019, 0.7, 1) * np.random.default_rng(0).uniform(0.9, 1.1, len(days))
     tilthouse.set(
         '[parameters.starting]\nis_indicative = false\n[plants.paracetamol]\ndesign = "horizontal"\nreactor_m3 = 5\n'
+        "[weather]\ntemp_air_c = 20\n"
     )
     out = tilthouse.load(pd.DataFrame({"date": days, "UV (Wh/m2)": uv}), "--lat", 5, "--lon", 0, "--site", "here").out
     for words in ("tilt 0°", "The given 5 m³ is too small", "in a mean year", "assumed to be 20 °C"):

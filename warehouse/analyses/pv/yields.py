@@ -15,6 +15,7 @@ from warehouse.analyses.resource import weather
 from warehouse.analyses.resource.broadband import FROM_SUNSHINE
 from warehouse.analyses.resource.series import SERIES_TABLES, by_period, provenance_of, series_of
 from warehouse.catalog.series import Dataset
+from warehouse.catalog.stand_ins import ASSUMED, stand_in
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns, by_column
@@ -89,16 +90,16 @@ def _indicative_reason(array: Array, dataset: Dataset, temperature: str, wind: s
         return "the light is monthly means"
     if array.system.is_cpv and provenance_of(dataset, "broadband", inputs)["modelled_split_pct"] > 50:
         return "the beam is modelled from GHI"
-    if weather.ASSUMED in temperature.split("+"):
-        return "the air temperature is assumed"
+    if words := stand_in([temperature]):
+        return f"the air temperature is {words}"
     if array.system.has_unverified_constants:
         return "the concentrator's thermal constants are unverified"
     if array.ground_coverage_ratio:
         return "a row's shadow costs only its light, not the mismatch between cells"
-    if weather.ASSUMED in wind.split("+"):
+    if ASSUMED in wind.split("+"):
         return "the wind is assumed"
     usual = inputs.rows("internal.atmosphere", dataset)
-    if weather.ASSUMED in (usual["aod_source"][0], usual["water_source"][0]) and array.system.technology != "neutral":
+    if ASSUMED in (usual["aod_source"][0], usual["water_source"][0]) and array.system.technology != "neutral":
         return "aerosol or water is assumed in the spectral factor"
     return None
 

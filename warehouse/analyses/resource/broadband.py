@@ -58,6 +58,7 @@ def _provenance(report: QualityReport, dataset: Dataset, inputs: Inputs) -> Colu
         "light_source": "sunshine" if dataset.derived_from else "supplied",
         "decomposition": decomposition if report.modelled_split_share else None,
         "modelled_split_pct": 100 * report.modelled_split_share,
+        "altitude_source": inputs.site.altitude_source,
         "albedo_source": "site" if inputs.site.albedo else "assumed",
         "is_indicative": bool(dataset.derived_from),
         "indicative_reason": FROM_SUNSHINE if dataset.derived_from else None,

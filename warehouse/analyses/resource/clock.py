@@ -84,7 +84,7 @@ def _check(stretches: list[Stretch], evidence: str, corrections: pl.DataFrame) -
 
 ANALYSIS = Analysis(
     "clock",
-    version=1,
+    version=2,
     outputs=("clock_corrections", "clock_checks"),
     run=run,
     reads=("radiation", "loads"),

@@ -39,7 +39,7 @@ def series_results(
         "weight": periods.period_weights(series.months.days)[period, month],
         "has_result": periods.complete_periods(series.is_usable)[period],
     }
-    provenance = {"default_sky_model": series.sky_model, **provenance}
+    provenance = {"default_sky_model": series.sky_model, "used_altitude_m": series.location.altitude_m, **provenance}
     tables = ({**columns, **steps}, {**by_month, **months}, series.years._asdict(), provenance, weights)
     for table, rows in zip(SERIES_OUTPUTS, tables, strict=True):
         yield Result(table, dataset.dataset, rows)

@@ -90,6 +90,7 @@ def _results(
         "calibration_factor": factor if builder.share("from_ghi") else None,
         "decomposition": "fixed" if is_fixed else "spectrl2",
         "modelled_split_pct": 100,
+        "altitude_source": inputs.site.altitude_source,
         "albedo_source": "site" if inputs.site.uv_albedo else "assumed",
         "is_indicative": reason is not None,
         "indicative_reason": reason,

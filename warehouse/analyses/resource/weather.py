@@ -1,27 +1,35 @@
-"""The weather at a dataset's steps: its own, else its site's at that time, else their usual, else the settings'."""
+"""The weather at a dataset's steps: its own, else its site's at that time, else their usual, else a stand-in.
 
-from collections.abc import Mapping
+The stand-in is the setting. For air temperature that is unset by default: then it is a near site's, else a formula.
+"""
+
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from tiltcore import intervals, periods
+from tiltcore import intervals, periods, temperature
 from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.periods import HOUR_S
+from tiltcore.quality.weather import temperature_outages
 from warehouse.analyses.resource.clock import corrected_starts_s
 from warehouse.catalog.series import Dataset
+from warehouse.catalog.stand_ins import ASSUMED, FORMULA, NEARBY, stand_in
 from warehouse.engine.inputs import Inputs
-from warehouse.frames import floats, seconds
+from warehouse.frames import floats, nullable, seconds
 
-READS = ("weather", "clock_corrections")
-ASSUMED = "assumed"
+NEARBY_TABLE = "internal.nearby_temperatures"
+READS = ("weather", "clock_corrections", NEARBY_TABLE)
+CELL_COUNT = 288
+"""Those of `month_and_hour`."""
 
 _STEPS = ("subdaily", "daily", "monthly", "irregular")
 _LIMITS = {"temp_air_c": (-90, 60), "wind_speed_m_s": (0, 90), "precipitation_mm": (0, np.inf)}
 _MIN_USUAL_DAYS = 3
 _WORTH_NAMING = 0.02
+_SHORTEST_DAY_S = 23 * HOUR_S  # when the clocks go forward
 
 
 class Matched(NamedTuple):
@@ -29,10 +37,13 @@ class Matched(NamedTuple):
     source: Ints
     """For each value, its place in `names`."""
     names: list[str]
+    """The site's datasets, and then the stand-ins."""
 
     @property
     def is_mostly_assumed(self) -> bool:
-        return bool((self.source == len(self.names) - 1).sum() > len(self.source) / 2)
+        """Whether most values are from stand-ins."""
+        is_stand_in = np.array([stand_in([name]) is not None for name in self.names])
+        return bool(is_stand_in[self.source].sum() > len(self.source) / 2)
 
     def sources(self, month: Ints, weight: Floats) -> list[str]:
         """For each period, where its values came from, the main source first."""
@@ -42,7 +53,8 @@ class Matched(NamedTuple):
         # A period without irradiation needed no weather, and takes the year's.
         shares = np.where(shares.any(axis=1, keepdims=True), shares, shares[periods.YEAR])
         return [
-            "+".join(self.names[at] for at in np.argsort(-share) if share[at] > _WORTH_NAMING * share.sum()) or ASSUMED
+            "+".join(self.names[at] for at in np.argsort(-share) if share[at] > _WORTH_NAMING * share.sum())
+            or self.names[-1]
             for share in shares
         ]
 
@@ -51,20 +63,27 @@ class _Series(NamedTuple):
     start_s: Floats
     duration_s: Floats
     values: Floats
+    daily_range: Floats
+    """That of the daily cycle which is added to each value; 0 but for temperatures of a day or longer."""
+
+
+def finest_first(datasets: list[Dataset]) -> list[Dataset]:
+    return sorted(datasets, key=lambda one: _STEPS.index(one.step))
 
 
 def in_order_of_trust(dataset: Dataset, inputs: Inputs) -> list[Dataset]:
     """The site's datasets: this one, or the one that it is derived from, and then the finest."""
     own = dataset.derived_from or dataset.dataset
-    return sorted(inputs.datasets, key=lambda other: (other.dataset != own, _STEPS.index(other.step)))
+    return sorted(finest_first(inputs.datasets), key=lambda other: other.dataset != own)
 
 
 def weather_at(name: str, time_s: Floats, dataset: Dataset, inputs: Inputs) -> Matched:
     """A variable at times on the corrected clock. The usual weather is the mean by month and solar hour."""
-    own = dataset.derived_from or dataset.dataset
+    own, longitude_deg = dataset.derived_from or dataset.dataset, inputs.location.longitude_deg
     sources = in_order_of_trust(dataset, inputs)
     series = [_series(name, one, inputs) for one in sources]
-    values, source = np.full(len(time_s), np.nan), np.full(len(time_s), len(sources))
+    stand_ins = dict(_stand_ins(name, inputs))
+    values, source = np.full(len(time_s), np.nan), np.zeros(len(time_s), int)
 
     def fill(at: int, found: Floats) -> None:
         is_new = np.isnan(values) & ~np.isnan(found)
@@ -73,19 +92,58 @@ def weather_at(name: str, time_s: Floats, dataset: Dataset, inputs: Inputs) -> M
     for at, other in enumerate(sources):
         shares_dates = other.dataset == own or not (other.is_typical_year or dataset.is_typical_year)
         if shares_dates and len(series[at].values):
-            fill(at, _at_the_time(series[at], time_s))
-    for at, one in enumerate(series):
-        if len(one.values) and np.isnan(values).any():
-            longitude_deg = inputs.location.longitude_deg
-            fill(at, _usual(one, longitude_deg)[periods.month_and_hour(time_s, longitude_deg)])
-    values[np.isnan(values)] = getattr(inputs.settings.weather, name)
-    return Matched(values, source, [*(source.dataset for source in sources), ASSUMED])
+            fill(at, _at_the_time(series[at], time_s, longitude_deg))
+    if np.isnan(values).any():
+        cell = periods.month_and_hour(time_s, longitude_deg)
+        for at, one in enumerate(series):
+            if len(one.values) and np.isnan(values).any():
+                fill(at, _usual(one, longitude_deg)[cell])
+        for at, usual in enumerate(stand_ins.values(), start=len(sources)):
+            fill(at, usual[cell])
+    return Matched(values, source, [*(one.dataset for one in sources), *stand_ins])
+
+
+def usual_temperature(dataset: Dataset, inputs: Inputs) -> Floats:
+    """A dataset's own mean air temperature by `month_and_hour`; NaN where it has too little."""
+    if "temp_air_c" not in inputs.rows("weather", dataset).columns:
+        return np.full(CELL_COUNT, np.nan)
+    return _usual(_series("temp_air_c", dataset, inputs), inputs.location.longitude_deg)
+
+
+def cells_of(rows: pl.DataFrame) -> Ints:
+    """The `month_and_hour` of rows with a `month` from 1 and a `solar_hour`."""
+    return np.asarray((rows["month"].to_numpy() - 1) * 24 + rows["solar_hour"].to_numpy())
+
+
+def _stand_ins(name: str, inputs: Inputs) -> Iterator[tuple[str, Floats]]:
+    """Each with its values by `month_and_hour`, in order of trust. The last has them all."""
+    settings, place = inputs.settings.weather, inputs.location
+    if (given := getattr(settings, name)) is not None:
+        yield ASSUMED, np.full(CELL_COUNT, given)
+        return
+    for dataset in inputs.datasets:
+        for rows in inputs.rows(NEARBY_TABLE, dataset).sort("nearby_site").partition_by("nearby_site"):
+            usual = np.full(CELL_COUNT, np.nan)
+            usual[cells_of(rows)] = floats(rows, "temp_air_c")
+            yield NEARBY + rows["nearby_site"][0], usual
+    means = temperature.monthly_means(place.latitude_deg, place.altitude_m)
+    yield FORMULA, np.add.outer(means, temperature.daily_cycle(np.arange(24) + 0.5, settings.daily_range_c)).ravel()
 
 
 def coarse_weather(dataset: Dataset, inputs: Inputs) -> pl.DataFrame:
-    """Its rows without impossible values, with those of under ten minutes joined."""
-    rows = inputs.rows("weather", dataset)
-    return inputs.once((coarse_weather, dataset), partial(coarse_rows, rows, _LIMITS, "precipitation_mm"))
+    """Its rows without outages and impossible values, with those of under ten minutes joined."""
+    return inputs.once((coarse_weather, dataset), partial(_coarse_weather, inputs.rows("weather", dataset)))
+
+
+def _coarse_weather(rows: pl.DataFrame) -> pl.DataFrame:
+    temp_air_c, wind_m_s = floats(rows, "temp_air_c"), floats(rows, "wind_speed_m_s")
+    is_outage = temperature_outages(temp_air_c, floats(rows, "duration_s"))
+    if is_outage.any():
+        rows = rows.with_columns(
+            temp_air_c=nullable(np.where(is_outage, np.nan, temp_air_c)),
+            wind_speed_m_s=nullable(np.where(is_outage & (wind_m_s == 0), np.nan, wind_m_s)),
+        )
+    return coarse_rows(rows, _LIMITS, "precipitation_mm")
 
 
 def coarse_rows(rows: pl.DataFrame, limits: Mapping[str, tuple[float, float]], total: str = "") -> pl.DataFrame:
@@ -103,20 +161,31 @@ def _series(name: str, dataset: Dataset, inputs: Inputs) -> _Series:
     start_s, values = corrected_starts_s(rows, dataset, inputs), floats(rows, name)
     order = np.argsort(start_s, kind="stable")
     order = order[~np.isnan(values[order])]
-    return _Series(start_s[order], floats(rows, "duration_s")[order], values[order])
+    duration_s = floats(rows, "duration_s")[order]
+    daily_range = inputs.settings.weather.daily_range_c if name == "temp_air_c" else 0.0
+    return _Series(start_s[order], duration_s, values[order], np.where(duration_s >= _SHORTEST_DAY_S, daily_range, 0))
 
 
-def _at_the_time(series: _Series, time_s: Floats) -> Floats:
+def _of_rows(series: _Series, row: Ints, time_s: Floats, longitude_deg: float) -> Floats:
+    """The values of some rows at times within them."""
+    if not series.daily_range.any():
+        return series.values[row]
+    cycle = temperature.daily_cycle(periods.solar_hour(time_s, longitude_deg), series.daily_range[row])
+    return series.values[row] + cycle
+
+
+def _at_the_time(series: _Series, time_s: Floats, longitude_deg: float) -> Floats:
     row = (np.searchsorted(series.start_s, time_s, side="right") - 1).clip(0)
     is_inside = (time_s >= series.start_s[row]) & (time_s <= series.start_s[row] + series.duration_s[row])
-    return np.where(is_inside, series.values[row], np.nan)
+    return np.where(is_inside, _of_rows(series, row, time_s, longitude_deg), np.nan)
 
 
 def _usual(series: _Series, longitude_deg: float) -> Floats:
     """By `month_and_hour`; NaN where that hour of the month was seldom seen."""
     end_s = series.start_s + np.where(series.duration_s > 0, series.duration_s, HOUR_S)
     start_s, duration_s, row = intervals.cut(series.start_s, end_s, HOUR_S, -periods.solar_offset_s(longitude_deg))
-    cell = periods.month_and_hour(start_s + duration_s / 2, longitude_deg)
-    seen_s = sum_by_group(cell, duration_s, 288)
+    middle_s = start_s + duration_s / 2
+    cell, values = periods.month_and_hour(middle_s, longitude_deg), _of_rows(series, row, middle_s, longitude_deg)
+    seen_s = sum_by_group(cell, duration_s, CELL_COUNT)
     enough_s = np.where(seen_s >= _MIN_USUAL_DAYS * HOUR_S, seen_s, 0)
-    return safe_divide(sum_by_group(cell, series.values[row] * duration_s, 288), enough_s, otherwise=np.nan)
+    return safe_divide(sum_by_group(cell, values * duration_s, CELL_COUNT), enough_s, otherwise=np.nan)

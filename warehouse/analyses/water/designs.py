@@ -19,6 +19,7 @@ from warehouse.analyses.resource.series import SERIES_TABLES, each_series
 from warehouse.analyses.water import verdicts
 from warehouse.analyses.water.throughput import Throughput, throughput
 from warehouse.catalog.series import Dataset
+from warehouse.catalog.stand_ins import stand_in
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns, flattened
@@ -113,13 +114,14 @@ def _temperature_columns(
     sources = temperature.sources(series.month, hours)
     degree_hours = sum_by_group(series.month, temperature.values.clip(0) * hours, 12)
     water_c = safe_divide(degree_hours, sum_by_group(series.month, hours, 12), otherwise=np.nan)
-    is_assumed = any(weather.ASSUMED in source.split("+") for source in sources)
-    assumed_c = inputs.settings.weather.temp_air_c if is_assumed else None
+    words = stand_in(sources)
+    if words and (assumed_c := inputs.settings.weather.temp_air_c) is not None:
+        words = f"assumed to be {assumed_c:g} °C"
     parameters = inputs.settings.parameters[plant.parameters]
     return {
         "temp_water_c": water_c[None],
         "frost_pct": float(safe_divide(100 * (temperature.values < 0) @ hours, hours.sum())),
-        "indicative_reason": verdicts.indicative_reason(plant, parameters, water_c, assumed_c),
+        "indicative_reason": verdicts.indicative_reason(plant, parameters, water_c, words),
         "temperature_sources": [["unused"] * len(sources) if plant.process == "uv_energy" else sources],
     }
 

@@ -96,16 +96,19 @@ def verdict(
     return " ".join([outcome, *notes])
 
 
-def indicative_reason(plant: Plant, parameters: Parameters, water_c: Floats, assumed_c: float | None) -> str | None:
-    """Why a plant's results are indicative, if they are. `water_c` is each month's mean, or NaN where it is idle."""
+def indicative_reason(plant: Plant, parameters: Parameters, water_c: Floats, stand_in: str | None) -> str | None:
+    """Why a plant's results are indicative, if they are.
+
+    `water_c` is each month's mean, or NaN where it is idle; `stand_in` says what it is, unless it is the site's data.
+    """
     if plant.uv_energy_kj_l:
         return None
     if parameters.is_indicative:
         if plant.parameters == STARTING:
             return "the constants are starting values, not fitted to a pilot plant"
         return f"the parameter set {plant.parameters} is marked indicative"
-    if assumed_c is not None:
-        return f"the temperature is assumed to be {assumed_c:g} °C"
+    if stand_in:
+        return f"the temperature is {stand_in}"
     for name, (low, high) in parameters.pilot.items():
         runs = f"the pilot runs' {low:g} to {high:g}"
         if name == "temp_c":
