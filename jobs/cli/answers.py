@@ -36,19 +36,20 @@ def _show_lines(tables: ResultTables, datasets: list[DatasetKey]) -> None:
         if effect := aerosol.table_row(results, dataset):
             effects.append(effect)
         if answer := results.main_answer:
-            answers.append((answer, results.answer("uv")))
+            answers.append((results, answer))
         elif results["answers"] or not effect:
             unanswered.append(site_id)
     if effects:
         print_rows(effects)
         print(f"Aerosol against a clean atmosphere, {aerosol.CONDITIONS}; {aerosol.UV_CAVEAT}. * is indicative.\n")
     if answers:
-        print_rows([orientation.table_row(*bands) for bands in answers[:_MOST_LINES]])
+        print_rows([orientation.table_row(*one) for one in answers[:_MOST_LINES]])
         if more := answers[_MOST_LINES:]:
             print(f"And {counted(len(more), 'more dataset')}; `tilthouse site list` shows every site.")
-        if any(uv and uv["is_indicative"] for _, uv in answers):
+        print("Brackets hold 90 % ranges; result_ranges gives their causes.")
+        if any((uv := results.answer("uv")) and uv["is_indicative"] for results, _ in answers):
             print("* UV results are indicative; result_inputs.indicative_reason says why.")
-        if count := sum(answer["light_source"] == "sunshine" for answer, _ in answers):
+        if count := sum(answer["light_source"] == "sunshine" for _, answer in answers):
             estimated = f"The irradiation of {counted(count, 'dataset')} is estimated from sunshine hours"
             print(f"{estimated}, so results are indicative.")
         print("`tilthouse site show ID` gives a site's whole answer, with water treatment, disinfection and PV.")

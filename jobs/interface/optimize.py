@@ -16,6 +16,7 @@ from jobs.ingest.options import ReadOptions
 from jobs.interface.arguments import in_python_words
 from jobs.interface.optimum import Optimum
 from jobs.interface.weather import Weather, read
+from jobs.summary.orientation import unknown_azimuth
 from jobs.summary.phrases import missing_reason
 from jobs.summary.warnings import assumptions_of, quality_warnings
 from tiltcore import periods, uv
@@ -23,10 +24,12 @@ from tiltcore.arrays import Floats
 from tiltcore.irradiance.sky import SKY_MODELS
 from tiltcore.orientation.optimum import FACINGS, period_planes
 from tiltcore.series import IrradianceSeries
+from tiltcore.stats import ranges
 from warehouse.analyses.orientation.optima import optimum_columns, search
 from warehouse.analyses.registry import GRAPH
+from warehouse.analyses.resource.budgets import evidence_of
 from warehouse.analyses.resource.clock import corrected_starts_s
-from warehouse.analyses.resource.series import SERIES_TABLES, by_period, series_of
+from warehouse.analyses.resource.series import SERIES_TABLES, by_period, provenance_of, series_of
 from warehouse.catalog.series import BANDS
 from warehouse.db.sqlfiles import query_file, records
 from warehouse.engine.analysis import Analysis
@@ -44,7 +47,7 @@ if TYPE_CHECKING:
     from jobs.interface.weather import Frame
 
 # What it reads of the analyses' tables.
-_READER = Analysis("optimize", 1, (), "", (*SERIES_TABLES, "clock_corrections"))
+_READER = Analysis("optimize", 1, (), "", (*SERIES_TABLES, "clock_corrections"), settings=("ranges",))
 _HEADLINE = (
     "tilt_deg",
     "azimuth_deg",
@@ -116,6 +119,13 @@ def optimize(
     rows = pl.DataFrame(as_table(columns, "optimum_orientation")).select(list(columns))
     if (best := rows.row(by_predicate=pl.col("period") == period, named=True))["tilt_deg"] is None:
         raise TilthouseError(f"No plane collects anything in the period {period}, so none is the best.")
+    tilt_range = irradiation_range = None
+    if period == "year" and weights is None:
+        evidence = evidence_of(load.dataset, band, inputs)
+        tilt_range = ranges.tilt_range(best["tilt_deg"], evidence.tilt_budget())
+        budget = evidence.irradiation_budget(best["tilt_deg"])
+        irradiation_range = ranges.amount_range(best["irradiation_wh_m2_day"], budget)
+    unknown = unknown_azimuth(provenance_of(load.dataset, band, inputs) | {"step": load.dataset.step})
     return Optimum(
         **{name: best[name] for name in _HEADLINE},
         gain_pct=np.nan if best["gain_pct"] is None else best["gain_pct"],
@@ -126,7 +136,10 @@ def optimize(
         by_period=rows,
         surface=period_planes(surfaces_of(planes)[0], series.months.days)[periods.PERIODS.index(period)].astype(float),
         warnings=(*weather.warnings, *_warnings(tables, weather, band, best["coverage_pct"])),
+        tilt_range_deg=tilt_range,
+        irradiation_range_wh_m2_day=irradiation_range,
         _is_weighted=weights is not None,
+        _unknown_azimuth=unknown if facing == "free" else None,
     )
 
 

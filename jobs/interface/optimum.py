@@ -9,8 +9,10 @@ import polars as pl
 
 from jobs.feedback import DataWarning
 from jobs.summary.phrases import compass
+from jobs.summary.ranges import explanation, tilts, with_range
 from tiltcore.arrays import Floats
 from tiltcore.irradiance.planes import TILTS_DEG
+from tiltcore.stats.ranges import Range
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,6 +31,8 @@ class Optimum:
     tilt_deg, azimuth_deg : From horizontal; clockwise from north.
     tilt_low_deg, tilt_high_deg : The tilts at that azimuth that collect within 1 % of the best.
     irradiation_wh_m2_day, horizontal_wh_m2_day : The mean day's, on the best plane and on a flat one.
+    tilt_range_deg, irradiation_range_wh_m2_day : The `low` and `high` ends of the 90 % range of the true long-term
+        value, with its `main_cause`. None with weights, and for a period other than the year.
     gain_pct : The gain over a flat plane.
     period, facing, band, sky_model : What was searched for.
     by_period : A row for each month, season and year with a result, with the columns of `optimum_orientation`.
@@ -50,7 +54,10 @@ class Optimum:
     by_period: pl.DataFrame
     surface: Floats
     warnings: tuple[DataWarning, ...]
+    tilt_range_deg: Range | None
+    irradiation_range_wh_m2_day: Range | None
     _is_weighted: bool
+    _unknown_azimuth: str | None
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw what every plane loses against the best one, by azimuth and tilt.
@@ -84,16 +91,30 @@ class Optimum:
         return f"Best plane{' for UV' if self.band == 'uv' else ''}{period}: {plane if self.tilt_deg else 'flat'}"
 
     def _details(self) -> list[str]:
-        collected = f"{self.irradiation_wh_m2_day:,.0f} Wh/m² a day"
-        if self._is_weighted:
-            collected = f"{self.irradiation_wh_m2_day:,.6g} weighted Wh/m² a day"
-        if self.irradiation_wh_m2_day < 0:
-            collected += " (every plane loses, and this one least)"
-        return [
-            f"Within 1 % of it: {self.tilt_low_deg}° to {self.tilt_high_deg}°",
-            f"It collects {collected}, {self.gain_pct:.1f} % more than flat ({self.sky_model} sky)",
-            *(f"Warning ({warning.code}): {warning}" for warning in self.warnings),
+        lines = [
+            f"Within 1 % of it: {tilts(self.tilt_low_deg, self.tilt_high_deg)}",
+            f"It collects {self._collected()}, {self.gain_pct:.1f} % more than flat ({self.sky_model} sky)",
         ]
+        tilt, irradiation = self.tilt_range_deg, self.irradiation_range_wh_m2_day
+        if tilt and irradiation:
+            (causes,) = explanation(
+                {"quantity": quantity, "main_cause": found.main_cause, "leaves_out": None}
+                for quantity, found in (("tilt_deg", tilt), ("irradiation_wh_m2_day", irradiation))
+            )
+            lines = [f"90 % range of the tilt: {tilts(tilt.low, tilt.high)}", *lines, f"Ranges are of 90 %, {causes}"]
+        else:
+            lines.append("Only a whole year without weights has ranges")
+        if self._unknown_azimuth:
+            lines.append(self._unknown_azimuth.capitalize())
+        return [*lines, *(f"Warning ({warning.code}): {warning}" for warning in self.warnings)]
+
+    def _collected(self) -> str:
+        if found := self.irradiation_range_wh_m2_day:
+            return f"{with_range(self.irradiation_wh_m2_day, found.low, found.high)} Wh/m² a day"
+        if not self._is_weighted:
+            return f"{self.irradiation_wh_m2_day:,.0f} Wh/m² a day"
+        collected = f"{self.irradiation_wh_m2_day:,.6g} weighted Wh/m² a day"
+        return f"{collected} (every plane loses, and this one least)" if self.irradiation_wh_m2_day < 0 else collected
 
     def __repr__(self) -> str:
         return "\n  ".join([self._headline(), *self._details()])

@@ -88,6 +88,8 @@ def table(
     def cell(value: Any, show: Show | None) -> Cell:
         if value is None:
             return Cell("", None)
+        if isinstance(value, Cell):
+            return value
         if isinstance(value, bool):
             return Cell("yes" if value else "no", None)
         if isinstance(value, datetime):

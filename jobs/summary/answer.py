@@ -3,7 +3,7 @@
 from duckdb import DuckDBPyConnection
 
 from jobs.feedback import DataWarning
-from jobs.summary import aerosol, orientation, pv, sunshine, water
+from jobs.summary import aerosol, orientation, pv, ranges, sunshine, water
 from jobs.summary.phrases import Line, coordinates, missing_reason
 from jobs.summary.results import DatasetKey, ResultTables, Row
 from jobs.summary.warnings import quality_warnings
@@ -49,8 +49,10 @@ def in_full(tables: ResultTables, site_id: str, dataset: str) -> list[str]:
         *sunshine.lines(results, dataset),
     )
     if answer := results.main_answer:
-        best = _labelled(*orientation.lines(answer, results.answer("uv")))
-        lines = [*best, *further, *_labelled(("Based on", orientation.basis(answer)))]
+        best = _labelled(*orientation.lines(results, answer))
+        shown = {row["plant"] for _, row in water.headline_plants(results)}
+        shown |= {row["system"] for _, row in pv.headline_systems(results)}
+        lines = [*best, *further, *_labelled(*ranges.lines(results, shown), ("Based on", orientation.basis(answer)))]
     elif results["answers"]:
         lines = [
             f"No yearly answer: {missing_reason(results['answers']) or 'the year has no irradiation'}.",

@@ -14,6 +14,7 @@ from jobs.summary.phrases import (
     starred,
     with_indicative_reason,
 )
+from jobs.summary.ranges import of_irradiation, range_of, ranged, tilts
 from jobs.summary.results import Row, SiteResults, where
 from jobs.summary.warnings import assumptions_of, modelled_share
 
@@ -26,19 +27,26 @@ _UV_SOURCES = {
 }
 
 
-def lines(row: Row, uv: Row | None) -> Iterator[Line]:
+def lines(results: SiteResults, row: Row) -> Iterator[Line]:
     """For the main answer, and that for UV."""
-    yield "Best fixed tilt", best_tilt(row) or "0°, flat"
-    yield "Within 1 % of it", f"{row['tilt_low_deg']}° to {row['tilt_high_deg']}°"
-    yield "It collects", f"{daily_irradiation(row)}, {row['gain_pct']:.1f} % more than flat"
+    best = best_tilt(row) or "0°, flat"
+    if found := range_of(results, "tilt_deg", band=row["band"]):
+        best += f" (90 % range {tilts(found['low'], found['high'])})"
+    yield "Best fixed tilt", best
+    yield "Within 1 % of it", tilts(row["tilt_low_deg"], row["tilt_high_deg"])
+    yield "It collects", f"{daily_irradiation(row, _collected(results, row))}, {row['gain_pct']:.1f} % more than flat"
     yield "Re-tilting adds", f"{row['seasonal_gain_pct']:.1f} % if seasonal, {row['monthly_gain_pct']:.1f} % if monthly"
-    yield "Any azimuth", _free_azimuth(row)
+    yield "Azimuth" if unknown_azimuth(row) else "Any azimuth", _free_azimuth(row)
     if row["two_axis_gain_pct"] is not None:  # an upgraded warehouse has none before its refresh
         gains = f"{row['single_axis_gain_pct']:.1f} % on one axis, {row['two_axis_gain_pct']:.1f} % on two"
         yield "A tracker adds", gains
-    if uv and uv is not row:
-        tilts = f"{uv['tilt_deg']}° ({uv['tilt_low_deg']}° to {uv['tilt_high_deg']}°)"
-        yield "For UV", f"{tilts}, {uv['irradiation_wh_m2_day']:,.0f} Wh/m² a day; {_uv_basis(uv)}"
+    if (uv := results.answer("uv")) and uv is not row:
+        tilt = f"{uv['tilt_deg']}°, within 1 % from {tilts(uv['tilt_low_deg'], uv['tilt_high_deg'])}"
+        yield "For UV", f"{tilt}; {_collected(results, uv)} Wh/m² a day; {_uv_basis(uv)}"
+
+
+def _collected(results: SiteResults, answer: Row) -> str:
+    return ranged(answer["irradiation_wh_m2_day"], of_irradiation(results, answer["band"]))
 
 
 def installation_lines(results: SiteResults, dataset: str) -> Iterator[Line]:
@@ -79,16 +87,17 @@ def basis(row: Row) -> str:
     return ", ".join(parts) + ("" if row["is_primary"] else " (not the site's primary dataset)")
 
 
-def table_row(row: Row, uv: Row | None) -> dict[str, str]:
-    """The dataset's line among many."""
+def table_row(results: SiteResults, row: Row) -> dict[str, str]:
+    """The dataset's line among many, for its main answer."""
+    uv, found = results.answer("uv"), range_of(results, "tilt_deg", band=row["band"])
     return {
         "site": row["site"],
         "dataset": row["dataset"],
         "band": row["band"],
-        "tilt": f"{row['tilt_deg']}°",
+        "tilt": f"{row['tilt_deg']}°" + (f" ({tilts(found['low'], found['high'])})" if found else ""),
         "facing": compass(row["azimuth_deg"]) if row["tilt_deg"] else "up",
         "within 1 %": f"{row['tilt_low_deg']} to {row['tilt_high_deg']}°",
-        "Wh/m²/day": f"{row['irradiation_wh_m2_day']:,.0f}",
+        "Wh/m²/day": _collected(results, row),
         "over flat": f"{row['gain_pct']:+.1f} %",
         "if monthly": f"{row['monthly_gain_pct']:+.1f} %",
         "UV tilt": starred(f"{uv['tilt_deg']}°", uv) if uv else "",
@@ -99,11 +108,24 @@ def _uv_basis(row: Row) -> str:
     return with_indicative_reason(_UV_SOURCES[row["light_source"]], row)
 
 
+def unknown_azimuth(row: Row) -> str | None:
+    """Why an answer's data cannot tell the best azimuth, if it cannot."""
+    if row["step"] == "subdaily":
+        return None
+    data = "daily totals" if row["step"] == "daily" else "monthly means"
+    if row["light_source"] == "sunshine":
+        data = "sunshine hours"
+    return f"{data} cannot tell the best azimuth, as they do not show if mornings or afternoons are sunnier"
+
+
 def _free_azimuth(row: Row) -> str:
-    if row["free_gain_pct"] < 0.05:
-        return "gains nothing over facing the equator"
     text = f"{row['free_tilt_deg']}° towards {row['free_azimuth_deg']}° ({compass(row['free_azimuth_deg'])})"
     text += f" adds {row['free_gain_pct']:.1f} %"
+    has_gain = row["free_gain_pct"] >= 0.05
+    if unknown := unknown_azimuth(row):
+        return f"{unknown}; for the horizon alone, {text}" if has_gain and row["horizon_loss_pct"] else unknown
+    if not has_gain:
+        return "gains nothing over facing the equator"
     moves_deg = {"azimuth": row["azimuth_per_10_min_deg"], "tilt": row["tilt_per_10_min_deg"]}
     if moves := [f"{move_deg}° in {angle}" for angle, move_deg in moves_deg.items() if move_deg]:
         text += f"; a 10-minute clock error would move it {' and '.join(moves)}"

@@ -55,9 +55,10 @@ def plane(row: Row) -> str:
     return "{tilt_deg}° towards {azimuth_deg}°".format_map(row) if row["tilt_deg"] else "flat"
 
 
-def daily_irradiation(row: Row) -> str:
+def daily_irradiation(row: Row, amount: str | None = None) -> str:
+    """`amount` stands in for the row's own figure."""
     of_band = " of UV" if row["band"] == "uv" else ""
-    return f"{row['irradiation_wh_m2_day']:,.0f} Wh/m²{of_band} a day"
+    return f"{amount or number(row['irradiation_wh_m2_day'])} Wh/m²{of_band} a day"
 
 
 def costs(row: Row) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from jobs.summary.phrases import Line, with_indicative_reason
+from jobs.summary.ranges import range_of, ranged
 from jobs.summary.results import Row, SiteResults, grouped, where
 from warehouse.settings.pv import System
 
@@ -27,7 +28,8 @@ def soiling_basis(row: Row) -> str:
 def lines(results: SiteResults, dataset: str) -> Iterator[Line]:
     for label, row in headline_systems(results):
         text = f"{row['system']}, {row['rated_kwp']:,g} kWp {mounting(row)}: "
-        text += f"{row['energy_kwh']:,.0f} kWh a year, {row['specific_yield_kwh_kwp']:,.0f} kWh/kWp"
+        found = range_of(results, "energy_kwh", name=row["system"])
+        text += f"{ranged(row['energy_kwh'], found)} kWh a year, {ranged(row['specific_yield_kwh_kwp'], found)} kWh/kWp"
         if row["corrected_energy_kwh"] is not None:
             text += f"; {row['corrected_energy_kwh']:,.0f} kWh if corrected"
         yield label, with_indicative_reason(text, row)

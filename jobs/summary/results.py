@@ -25,11 +25,13 @@ _OF_EACH_BAND = {
     "retilt": "from retilt_schedule",
     "years": "from yearly_optimum",
     "uncertainty": "from uncertainty",
+    "ranges": "from result_ranges",
 }
 _OF_UV = {
     "designs": query_file("plant_designs"),
     "capacity": f"from treatment_capacity {_PERIODS} where kind = 'month'",
     "sodis": f"from sodis_feasibility {_PERIODS}",
+    "sodis_years": "from internal.sodis_years",
 }
 _OF_BROADBAND = {"yields": f"from pv_yield {_PERIODS}", "soiling": "from soiling_optimum"}
 _OF_THE_SITE = {

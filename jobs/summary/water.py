@@ -1,8 +1,11 @@
 """Water treatment and disinfection: the designs that lead, their caveats, and their printed lines and tables."""
 
+import math
 from collections.abc import Iterator
 
+from jobs.feedback import counted
 from jobs.summary.phrases import Line, TextTable, marked_indicative, number
+from jobs.summary.ranges import range_of, ranged
 from jobs.summary.results import Row, SiteResults, grouped, where
 from warehouse.catalog.stand_ins import stand_in
 from warehouse.settings.treatment import EXAMPLE_PLANT
@@ -33,27 +36,60 @@ def plant_caveats(design: Row) -> Iterator[str]:
 
 def lines(results: SiteResults) -> Iterator[Line]:
     for label, design in headline_plants(results):
-        yield label, f"{design['plant']}, {design['demand_m3_day']:,g} m³ a day: {_size(design)}"
+        yield label, f"{design['plant']}, {design['demand_m3_day']:,g} m³ a day: {_size(results, design)}"
         yield "", design["verdict"]
         if caveats := "; ".join(plant_caveats(design)):
             yield "", caveats
-    for name, rows in grouped(results["sodis"], "parameters").items():
-        needed = [row["days_needed"] for row in where(rows, plane="optimum")]
-        day = "day" if any(row["observed_days"] for row in rows) else "day of mean sun"
-        met = f"is met in one {day} in {needed.count(1)} of {len(needed)} months, in two in {needed.count(2)} more"
-        yield "Disinfection", f"rule {marked_indicative(name, rows[0])} {met}; {_NOT_SAFETY}"
+    for row in results["sodis_years"]:
+        rule = f"rule {marked_indicative(row['parameters'], row)}"
+        if shares := disinfection_shares(row):
+            yield "Disinfection", f"{rule}: {shares}"
+            yield "", f"it {disinfection_months(row)}; {_NOT_SAFETY}"
+        else:
+            yield "Disinfection", f"{rule} {disinfection_months(row)}; {_NOT_SAFETY}"
 
 
-def _size(design: Row) -> str:
+def share_of_days(share_pct: float) -> str:
+    """Rounded down, so that days that fail are never rounded away."""
+    return f"{math.floor(round(share_pct, 6))} %"
+
+
+def disinfection_shares(row: Row) -> str | None:
+    """For a row of `internal.sodis_years`; None unless each month has a share."""
+    if row["one_day_pct"] is None:
+        return None
+    days = "days" if row["month_count"] == 12 else f"the days of {counted(row['month_count'], 'month')}"
+    text = f"enough sun in one day on {share_of_days(row['one_day_pct'])} of {days}"
+    if row["worst_one_day_pct"] < row["best_one_day_pct"]:
+        worst, best = share_of_days(row["worst_one_day_pct"]), share_of_days(row["best_one_day_pct"])
+        text += f", from {worst} in {row['worst_period'].title()} to {best} in the best month"
+    return text if row["two_day_pct"] is None else f"{text}; in two days on {share_of_days(row['two_day_pct'])}"
+
+
+def disinfection_months(row: Row) -> str:
+    in_one, in_two = row["one_day_month_count"], row["two_day_month_count"] - row["one_day_month_count"]
+    met = "is met" if row["one_day_pct"] is None else "reaches its required share of days"
+    return f"{met} in one day in {in_one} of {row['month_count']} months, in two in {in_two} more"
+
+
+def sizes(results: SiteResults, design: Row) -> tuple[str, str, str]:
+    """A recommended design's reactor, collector area and buffer, with their ranges."""
+    area, buffer = (range_of(results, name, name=design["plant"]) for name in ("collector_area_m2", "buffer_m3"))
+    return (
+        ranged(design["reactor_m3"], area),
+        ranged(design["collector_area_m2"], area),
+        ranged(design["buffer_m3"], buffer),
+    )
+
+
+def _size(results: SiteResults, design: Row) -> str:
     if not design["is_recommended"]:
         return "no size"
     tilt = "adjusted" if design["tilt_deg"] is None else f"{design['tilt_deg']}°"
     if design["collector"]:
         tilt += f" towards {design['azimuth_deg']}° on {design['collector']}"
-    area, buffer = (number(design[name], int(0 < design[name] < 100)) for name in ("collector_area_m2", "buffer_m3"))
-    if not design["observed_days"]:
-        buffer = f"at least {buffer}"
-    return f"tilt {tilt}, reactor {number(design['reactor_m3'], 1)} m³, collector {area} m², buffer {buffer} m³"
+    reactor, area, buffer = sizes(results, design)
+    return f"tilt {tilt}, reactor {reactor} m³, collector {area} m², buffer {buffer} m³"
 
 
 def tables(results: SiteResults) -> Iterator[tuple[str, TextTable]]:

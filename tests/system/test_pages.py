@@ -47,11 +47,15 @@ def cells(page, caption, within="main"):
 
 
 def assert_shows(rows, heading, values):
-    """To the last digit that is shown."""
+    """To the last digit that is shown; with a range, to a sixteenth of its width."""
     assert len(rows) == len(values) > 0
     for row, value in zip(rows, values, strict=True):
-        digits = re.sub(r"[^\d.-]", "", row[heading].replace("−", "-"))
+        digits, *ends = (re.sub(r"[^\d.-]", "", part) for part in re.split(r"\(| to ", row[heading].replace("−", "-")))
         half_step = 0.5001 * 10.0 ** -len(digits.partition(".")[2])
+        if ends:
+            low, high = map(float, ends)
+            assert low <= value <= high
+            half_step = (high - low) / 16
         assert value is None if not digits else abs(float(digits) - value) <= half_step, (heading, row, value)
 
 
@@ -102,7 +106,8 @@ def test_a_sites_numbers_equal_the_warehouse(demo, visit):
         "{tilt_deg}°, facing south",
         "from {tilt_low_deg}° to {tilt_high_deg}° costs under 1 %",
         "Four changes a year add {seasonal_gain_pct:.1f} %",
-        "A reactor of {reactor_m3:.1f} m³",
+        "90 % range is {tilt_range_low_deg:.0f}° to {tilt_range_high_deg:.0f}°",
+        "A reactor of {reactor_m3:.1f} (",
         "Indicative: the constants are starting values",
     ):
         assert words.format_map(summary) in text(page, "#decision")

@@ -4,8 +4,23 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from jobs.report import charts
-from jobs.report.blocks import CHANGE, DEGREES, Blocks, Figure, Show, Text, authors, number, section, size, table, words
+from jobs.report.blocks import (
+    CHANGE,
+    DEGREES,
+    Blocks,
+    Cell,
+    Figure,
+    Show,
+    Text,
+    authors,
+    number,
+    section,
+    size,
+    table,
+    words,
+)
 from jobs.report.svg import tag
+from jobs.summary.ranges import tilts, with_range
 from jobs.summary.results import Row, grouped, where
 from warehouse.catalog.sites import UNGROUPED
 from warehouse.db.sqlfiles import query_file, records
@@ -44,7 +59,7 @@ def sites(summaries: list[Row], links: dict[str, str]) -> Blocks:
     if not summaries:
         return
     yield table(
-        "Yearly results towards the equator; select a heading to sort",
+        "Yearly results towards the equator, with 90 % ranges; select a heading to sort",
         [_site_row(row, links) for row in summaries],
         ("Site", "name"),
         ("Latitude", "latitude_deg", number(2, "°")),
@@ -64,7 +79,24 @@ def _site_row(row: Row, links: dict[str, str]) -> Row:
         indicative.insert(0, "irradiation")
     name = tag("a", row["name"], href=links[row["site"]]) if row["site"] in links else row["name"]
     state = "stale" if row["is_stale"] else None
-    return row | {"name": name, "indicative": ", ".join(indicative) or None, "state": state}
+    return row | {"name": name, "indicative": ", ".join(indicative) or None, "state": state} | _ranged_cells(row)
+
+
+def _ranged_cells(row: Row) -> dict[str, Cell]:
+    """Those of the headlines that have a range, with it on a line of its own."""
+    texts = {}
+    if row["tilt_range_low_deg"] is not None:
+        texts["tilt_deg"] = f"{row['tilt_deg']}° ({tilts(row['tilt_range_low_deg'], row['tilt_range_high_deg'])})"
+    for name, unit in (("irradiation", "wh_m2_day"), ("uv_irradiation", "wh_m2_day"), ("specific_yield", "kwh_kwp")):
+        low, high = (row[f"{name}_range_{end}_{unit}"] for end in ("low", "high"))
+        if low is not None:
+            texts[f"{name}_{unit}"] = with_range(row[f"{name}_{unit}"], low, high)
+    if row["collector_area_range_low_m2"] is not None:
+        m3_per_m2 = row["reactor_m3"] / row["collector_area_m2"]
+        low, high = (m3_per_m2 * row[f"collector_area_range_{end}_m2"] for end in ("low", "high"))
+        texts["reactor_m3"] = with_range(row["reactor_m3"], low, high)
+    parts = {key: text.partition(" ") for key, text in texts.items()}
+    return {key: Cell(f"{value} " + tag("small", ends), row[key]) for key, (value, _, ends) in parts.items()}
 
 
 @section("Regressions", "They need three sites with a year of irradiation in one group.")

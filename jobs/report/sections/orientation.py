@@ -11,13 +11,16 @@ from jobs.report.blocks import (
     PERCENT,
     TILT,
     Blocks,
+    Text,
     authors,
     section,
+    sentences,
     table,
     words,
 )
 from jobs.report.charts import by_month
 from jobs.report.site_data import SiteData
+from jobs.summary.orientation import unknown_azimuth
 from jobs.summary.results import BANDS, grouped, where
 
 _COLLECTED = (IRRADIATION, ("Over flat", "gain_pct", CHANGE))
@@ -31,6 +34,8 @@ def orientation(site: SiteData) -> Blocks:
             (surface,) = where(site["surfaces"], band=band)
             irradiation = np.reshape(surface["irradiation_wh_m2_day"], (91, 12))
             yield charts.polar(f"{site.band_name(band)} on every plane", irradiation, best)
+    if (answer := site.main_answer) and (unknown := unknown_azimuth(answer)):
+        yield Text(sentences([unknown]), "caveat")
 
 
 @section("Through the year", LOAD_IRRADIANCE)

@@ -5,7 +5,7 @@ from jobs.report.blocks import LOAD_IRRADIANCE, TILT, Blocks, Text, number, sect
 from jobs.report.charts import by_month
 from jobs.report.site_data import SiteData
 from jobs.summary.results import grouped, where
-from jobs.summary.water import leading_design
+from jobs.summary.water import leading_design, share_of_days
 
 _DRAWN_DESIGNS = ("horizontal", "annual", "worst_month", "monthly")
 
@@ -40,7 +40,7 @@ def treatment(site: SiteData) -> Blocks:
             TILT,
             ("Reactor, m³", "reactor_m3", size),
             ("Area, m²", "collector_area_m2", size),
-            ("Buffer, m³" if best["observed_days"] else "Buffer without cloudy spells, m³", "buffer_m3", size),
+            ("Buffer, m³", "buffer_m3", size),
             ("Batches a year", "batches"),
             ("Surplus, m³ a year", "surplus_m3"),
             ("Swing, m³ a day", "swing_m3_day", size),
@@ -56,18 +56,20 @@ def disinfection(site: SiteData) -> Blocks:
         yield Text(f"Rule {name}: {rule['required_dose_wh_m2']:g} Wh/m² in {rule['waveband']}", "heading")
         unverified = " Indicative: the rule's constants are unverified." if rule["is_indicative"] else ""
         yield Text(f"This says whether an exposure rule is met, never that water is safe.{unverified}", "caveat")
+        shares = {"In one day": by_month(tilted, "one_day_pct"), "In two days": by_month(tilted, "two_day_pct")}
+        yield charts.lines("Days with enough, at the best tilt", "% of days", shares, number())
         doses = {
             "Best tilt": by_month(tilted, "dose_wh_m2_day"),
             "Flat": by_month(flat, "dose_wh_m2_day"),
             "Required": by_month(flat, "required_dose_wh_m2"),
         }
         yield charts.lines("Dose on the mean day", f"Wh/m² in {rule['waveband']}", doses, number())
-        shares = {"In one day": by_month(tilted, "one_day_pct"), "In two days": by_month(tilted, "two_day_pct")}
-        yield charts.lines("Days with enough, at the best tilt", "% of days", shares, number())
         yield table(
             "By month, at the best tilt",
             tilted,
             ("Month", "name_north"),
+            ("Days with enough", "one_day_pct", share_of_days),
+            ("In two days", "two_day_pct", share_of_days),
             TILT,
             ("Water, °C", "temp_water_c"),
             ("Hours to the dose", "hours_to_dose_h", number(1)),

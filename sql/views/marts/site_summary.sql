@@ -23,12 +23,12 @@ plant as (
 ),
 sodis as (
     select
-        site, dataset as uv_dataset, parameters as sodis_parameters, bool_or(is_indicative) as is_sodis_indicative,
-        case when count(*) = 12 then count(*) filter (days_needed = 1) end as sodis_one_day_month_count,
-        case when count(*) = 12 then count(days_needed) end as sodis_two_day_month_count
-    from sodis_feasibility
-    where plane = 'optimum'
-    group by site, dataset, parameters
+        site, dataset as uv_dataset, parameters as sodis_parameters, is_indicative as is_sodis_indicative,
+        case when month_count = 12 then one_day_month_count end as sodis_one_day_month_count,
+        case when month_count = 12 then two_day_month_count end as sodis_two_day_month_count,
+        case when month_count = 12 then one_day_pct end as sodis_one_day_pct,
+        case when month_count = 12 then two_day_pct end as sodis_two_day_pct
+    from internal.sodis_years
     qualify 1 = row_number() over (partition by site, dataset order by parameters = 'e_coli', parameters)
 ),
 aerosol as (
@@ -47,7 +47,7 @@ aerosol as (
     )
 ),
 pv as (
-    select site, dataset, system, specific_yield_kwh_kwp, is_indicative as is_pv_indicative
+    select site, dataset, system, rated_kwp, specific_yield_kwh_kwp, is_indicative as is_pv_indicative
     from pv_yield
     where period = 'year'
     qualify 1 = row_number() over (partition by site, dataset order by list_position(['m_si', 'a_si', 'cpv'], system) nulls first, system)
@@ -62,6 +62,28 @@ collector as (
     from collector_optimum
     where band = 'broadband' and period = 'year'
     qualify 1 = row_number() over (partition by site, dataset order by collector)
+),
+ranges as (
+    select
+        site,
+        max(low) filter (quantity = 'tilt_deg' and band = 'broadband') as tilt_range_low_deg,
+        max(high) filter (quantity = 'tilt_deg' and band = 'broadband') as tilt_range_high_deg,
+        max(low) filter (quantity = 'irradiation_wh_m2_day') as irradiation_range_low_wh_m2_day,
+        max(high) filter (quantity = 'irradiation_wh_m2_day') as irradiation_range_high_wh_m2_day,
+        max(low) filter (quantity = 'uv_irradiation_wh_m2_day') as uv_irradiation_range_low_wh_m2_day,
+        max(high) filter (quantity = 'uv_irradiation_wh_m2_day') as uv_irradiation_range_high_wh_m2_day,
+        max(low) filter (quantity = 'collector_area_m2') as collector_area_range_low_m2,
+        max(high) filter (quantity = 'collector_area_m2') as collector_area_range_high_m2,
+        max(low) filter (quantity = 'buffer_m3') as buffer_range_low_m3,
+        max(high) filter (quantity = 'buffer_m3') as buffer_range_high_m3,
+        max(low / rated_kwp) filter (quantity = 'energy_kwh') as specific_yield_range_low_kwh_kwp,
+        max(high / rated_kwp) filter (quantity = 'energy_kwh') as specific_yield_range_high_kwh_kwp
+    from result_ranges
+    semi join primary_datasets using (site, dataset, band)
+    left join (select site, uv_dataset as dataset, plant from plant) using (site, dataset)
+    left join pv using (site, dataset)
+    where name is null or name = case quantity when 'energy_kwh' then system else plant end
+    group by site
 )
 select
     site, name, latitude_deg, longitude_deg, dataset, sky_model, horizontal_wh_m2_day as ghi_wh_m2_day,
@@ -107,7 +129,21 @@ select
     collector, -- The first by name of the site's collectors.
     collector_tilt_deg, -- Its best tilt.
     collector_azimuth_deg, -- Its best azimuth.
-    collector_loss_pct -- What all its constraints cost, as a percentage of the best plane's irradiation in the open.
+    collector_loss_pct, -- What all its constraints cost, as a percentage of the best plane's irradiation in the open.
+    sodis_one_day_pct, -- Days on which the disinfection rule's dose is reached, at each month's best tilt, as a percentage of the year's.
+    sodis_two_day_pct, -- The same, with the next day's exposure.
+    tilt_range_low_deg, -- The low end of the 90 % range of tilt_deg; see result_ranges. For the tilts within 1 % of the best, see tilt_low_deg.
+    tilt_range_high_deg, -- Its high end.
+    irradiation_range_low_wh_m2_day, -- The low end of the 90 % range of irradiation_wh_m2_day; see result_ranges.
+    irradiation_range_high_wh_m2_day, -- Its high end.
+    uv_irradiation_range_low_wh_m2_day, -- The low end of the 90 % range of uv_irradiation_wh_m2_day; see result_ranges.
+    uv_irradiation_range_high_wh_m2_day, -- Its high end.
+    collector_area_range_low_m2, -- The low end of the 90 % range of collector_area_m2; see result_ranges.
+    collector_area_range_high_m2, -- Its high end.
+    buffer_range_low_m3, -- The low end of the 90 % range of buffer_m3; see result_ranges.
+    buffer_range_high_m3, -- Its high end; NULL where a given reactor may be too small.
+    specific_yield_range_low_kwh_kwp, -- The low end of the 90 % range of specific_yield_kwh_kwp; see result_ranges.
+    specific_yield_range_high_kwh_kwp -- Its high end.
 from (select *, site not in (select site from internal.analysis_state) as is_outdated from sites)
 left join (
     select site, string_agg(feed || ': ' || stale_reason, ' ' order by feed) as feed_trouble from internal.feed_state group by site
@@ -119,4 +155,5 @@ left join sodis using (site, uv_dataset)
 left join aerosol using (site)
 left join pv using (site, dataset)
 left join soiling using (site, dataset)
-left join collector using (site, dataset);
+left join collector using (site, dataset)
+left join ranges using (site);

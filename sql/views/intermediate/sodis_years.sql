@@ -1,0 +1,24 @@
+-- One row per dataset and exposure rule: its months with a result together, each at its best tilt.
+create view internal.sodis_years as
+with months as (
+    select sodis_feasibility.*, sort_order, days
+    from sodis_feasibility
+    join periods using (period)
+    join (select site, dataset, month as sort_order, days from internal.months where band = 'uv') using (site, dataset, sort_order)
+    where plane = 'optimum'
+)
+select
+    site,
+    dataset,
+    parameters, -- The rule's name.
+    count(*) as month_count, -- Months with a result.
+    count(*) filter (days_needed = 1) as one_day_month_count, -- Months in which the rule is met in one day.
+    count(days_needed) as two_day_month_count, -- Months in which it is met in at most two.
+    case when count(one_day_pct) = count(*) then sum(one_day_pct * days) / sum(days) end as one_day_pct, -- Days with enough exposure, as a percentage of those months' days; NULL unless each month has a share.
+    case when count(two_day_pct) = count(*) then sum(two_day_pct * days) / sum(days) end as two_day_pct, -- The same, with the next day's exposure.
+    first(period order by months.one_day_pct, sort_order) as worst_period, -- The month with the least share in one day.
+    min(months.one_day_pct) as worst_one_day_pct, -- That share.
+    max(months.one_day_pct) as best_one_day_pct, -- The best month's.
+    bool_or(is_indicative) as is_indicative -- True when the rule's constants are unverified.
+from months
+group by site, dataset, parameters;
