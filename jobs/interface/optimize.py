@@ -27,7 +27,7 @@ from tiltcore.series import IrradianceSeries
 from tiltcore.stats import ranges
 from warehouse.analyses.orientation.optima import optimum_columns, search
 from warehouse.analyses.registry import GRAPH
-from warehouse.analyses.resource.budgets import evidence_of
+from warehouse.analyses.resource import budgets
 from warehouse.analyses.resource.clock import corrected_starts_s
 from warehouse.analyses.resource.series import SERIES_TABLES, by_period, provenance_of, series_of
 from warehouse.catalog.series import BANDS
@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from jobs.interface.weather import Frame
 
 # What it reads of the analyses' tables.
-_READER = Analysis("optimize", 1, (), "", (*SERIES_TABLES, "clock_corrections"), settings=("ranges",))
+_READER = Analysis("optimize", 1, (), "", (*SERIES_TABLES, *budgets.READS, "clock_corrections"), settings=("ranges",))
 _HEADLINE = (
     "tilt_deg",
     "azimuth_deg",
@@ -121,7 +121,7 @@ def optimize(
         raise TilthouseError(f"No plane collects anything in the period {period}, so none is the best.")
     tilt_range = irradiation_range = None
     if period == "year" and weights is None:
-        evidence = evidence_of(load.dataset, band, inputs)
+        evidence = budgets.evidence_of(load.dataset, band, inputs)
         tilt_range = ranges.tilt_range(best["tilt_deg"], evidence.tilt_budget())
         budget = evidence.irradiation_budget(best["tilt_deg"])
         irradiation_range = ranges.amount_range(best["irradiation_wh_m2_day"], budget)

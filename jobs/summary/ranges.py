@@ -14,6 +14,7 @@ _CAUSES = {
     "coverage": "gaps",
     "record_length": "the record's length",
     "sensor": "the sensor",
+    "level_shift": "a change in the sensor's level",
     "satellite_model": "the source's radiation model",
     "transposition": "the sky model",
     "uv_model": "the UV model",

@@ -128,7 +128,7 @@ def test_a_sites_numbers_equal_the_warehouse(demo, visit):
     page = visit(demo.folder / "reports" / "sites" / "santiago.html")
     beam = demo.value("select aerosol_dni_change_pct from site_summary where site = 'santiago'")
     assert_shows(cells(page, "Change against a clean atmosphere")[-1:], "DNI", [beam])
-    assert "to size its buffer tank" in text(page, "#decision")
+    assert "Monthly means cannot tell the best azimuth" in text(page, "#decision")
 
 
 @pytest.mark.parametrize(("site", "towards"), [("greensboro", 1), ("bangu", -1)])

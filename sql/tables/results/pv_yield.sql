@@ -22,7 +22,7 @@ create table pv_yield (
     corrected_energy_kwh double, -- The energy times the correction from measured power; see pv_scores.
     temperature_source varchar not null, -- The datasets that the air temperature is from, joined by +; nearby:SITE for a near site's; formula; or assumed, for the setting.
     wind_source varchar not null, -- The same for wind.
-    is_indicative boolean not null, -- True when it rests on indicative settings, or on irradiation from sunshine hours.
+    is_indicative boolean not null, -- True when one estimate or unverified constant can move it by more than 6 %. For the lesser causes, see result_ranges.
     indicative_reason varchar,
     collector varchar, -- The collector that it stands on.
     shading_loss_pct double -- What the horizon and other rows took before poa_kwh_m2, as a percentage of the irradiation on the same plane in the open.

@@ -7,7 +7,7 @@ create table result_ranges (
     value double not null, -- The result, as its own table has it.
     low double not null, -- The low end of its 90 % range.
     high double, -- The high end. NULL for the buffer of a given reactor that may be too small for the year.
-    main_cause varchar not null, -- The largest part of the range: ghi_only, daily_totals, monthly_means, sunshine_hours, coverage, record_length, sensor, satellite_model, transposition, uv_model, temperature or module_rating; given for an area that the settings fix.
+    main_cause varchar not null, -- The largest part of the range: ghi_only, daily_totals, monthly_means, sunshine_hours, coverage, record_length, sensor, level_shift, satellite_model, transposition, uv_model, temperature or module_rating; given for an area that the settings fix.
     leaves_out varchar, -- What else may move the result, and has no range.
     band varchar not null -- The band that it rests on. The tilt is that for UV only where the dataset has no broadband year.
 );

@@ -119,7 +119,7 @@ select
     is_aerosol_indicative, -- True when an input is assumed or a month is interpolated.
     system, -- The first by name of the site's own PV systems, else the built-in m_si.
     specific_yield_kwh_kwp, -- Its yearly AC energy over its rated power.
-    is_pv_indicative, -- True when that rests on indicative settings; see pv_yield.
+    is_pv_indicative, -- True when one estimate or unverified constant can move that by more than 6 %; see pv_yield.
     soiled_tilt_deg, -- Best tilt net of soiling; indicative.
     soiling_loss_pct, -- Irradiation that soiling takes there, as a percentage of the clean plane's; indicative.
     case when is_outdated then 'The site has changed since its last refresh.' else feed_trouble end as stale_reason, -- Why it is stale.

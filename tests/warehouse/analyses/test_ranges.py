@@ -118,3 +118,23 @@ def test_a_given_reactor_has_a_fixed_area_and_may_have_no_buffer_that_is_enough(
     assert found["tight", "buffer_m3"]["high"] is None
     assert ample["low"] < ample["value"] < ample["high"]
     assert "the unverified kinetic constants" in ample["leaves_out"]
+
+
+def test_pv_is_indicative_only_for_what_can_move_it_by_6_percent():
+    flags = "select system, indicative_reason from pv_yield where period = 'year' order by system"
+    assert results_of("components").rows(flags) == [{"system": "m_si", "indicative_reason": None}]
+    assert "the assumed wind" in ranges_of("components")["energy_kwh"]["leaves_out"]
+    assert results_of("monthly").row(flags)["indicative_reason"] == "the light is monthly means"
+    hot = "[systems.touchy]\nrated_kwp = 1\ntemp_coefficient_pct_c = -1"
+    results = compute(["pv"], load(hours().drop(columns=TEMPERATURE), YEAR.place), settings=ONE_SYSTEM + hot)
+    usual, touchy = (row["indicative_reason"] for row in results.rows(flags))
+    assert usual is None
+    assert touchy.startswith("the air temperature is estimated")
+
+
+def test_a_sensor_that_changes_level_is_the_main_cause():
+    days = table_of("daily")
+    dimmed = days.assign(date=days["date"].str.replace("2001", "2002"), **{GHI: 0.8 * days[GHI]})
+    row = by_quantity(compute(["ranges"], load(pd.concat([days, dimmed]), YEAR.place)))["irradiation_wh_m2_day"]
+    assert row["main_cause"] == "level_shift"
+    assert row["low"] < ranges_of("daily")["irradiation_wh_m2_day"]["value"] < row["high"]

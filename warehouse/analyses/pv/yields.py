@@ -9,16 +9,20 @@ from tiltcore import periods
 from tiltcore.arrays import Floats, safe_divide
 from tiltcore.pv import power
 from tiltcore.series import IrradianceSeries
+from tiltcore.stats import ranges
 from warehouse.analyses.pv import arrays, measurements
 from warehouse.analyses.pv.arrays import Array, Planes, conditions, installed, usual_atmosphere
 from warehouse.analyses.resource import weather
 from warehouse.analyses.resource.broadband import FROM_SUNSHINE
+from warehouse.analyses.resource.budgets import temperature_error_c
 from warehouse.analyses.resource.series import SERIES_TABLES, by_period, provenance_of, series_of
 from warehouse.catalog.series import Dataset
 from warehouse.catalog.stand_ins import ASSUMED, stand_in
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns, by_column
+
+_INDICATIVE_ABOVE_PCT = 6
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
@@ -45,9 +49,7 @@ def _results(
         scores = list(measurements.against_model(array, series, planes, output[-1], dataset, inputs))
         yield Result("pv_scores", dataset.dataset, by_column(scores))
         yield Result("yearly_pv_yield", dataset.dataset, _years(array, series, output[-1]))
-        reasons = [
-            _indicative_reason(array, dataset, *sources, inputs) for sources in zip(temperature, wind, strict=True)
-        ]
+        reasons = [_indicative_reason(array, dataset, source, inputs) for source in temperature]
         energies = _energies(array, series, planes, output, measurements.correction(array.name, [*scores, *from_plane]))
         sources = {"temperature_source": temperature, "wind_source": wind, "indicative_reason": reasons}
         rows = by_period(series, {**energies, **sources, "is_indicative": list(map(bool, reasons))})
@@ -82,34 +84,33 @@ def _energies(
     }
 
 
-def _indicative_reason(array: Array, dataset: Dataset, temperature: str, wind: str, inputs: Inputs) -> str | None:
-    """The main reason to take a period's yield as indicative, given the sources of its temperature and wind."""
+def _indicative_reason(array: Array, dataset: Dataset, temperature: str, inputs: Inputs) -> str | None:
+    """The main cause, if there is one, that can alone move a period's yield by more than `_INDICATIVE_ABOVE_PCT`."""
+    system = array.system
     if dataset.derived_from:
         return FROM_SUNSHINE
     if dataset.step == "monthly":
         return "the light is monthly means"
-    if array.system.is_cpv and provenance_of(dataset, "broadband", inputs)["modelled_split_pct"] > 50:
+    if system.is_cpv and provenance_of(dataset, "broadband", inputs)["modelled_split_pct"] > 50:
         return "the beam is modelled from GHI"
-    if words := stand_in([temperature]):
-        return f"the air temperature is {words}"
-    if array.system.has_unverified_constants:
+    error_pct = system.module.temp_coefficient_pct_c * temperature_error_c(temperature, inputs.settings.ranges)
+    if ranges.half_width({"temperature": error_pct}) > _INDICATIVE_ABOVE_PCT:
+        return f"the air temperature is {stand_in([temperature])}"
+    if system.has_unverified_constants:
         return "the concentrator's thermal constants are unverified"
     if array.ground_coverage_ratio:
         return "a row's shadow costs only its light, not the mismatch between cells"
-    if ASSUMED in wind.split("+"):
-        return "the wind is assumed"
-    usual = inputs.rows("internal.atmosphere", dataset)
-    if ASSUMED in (usual["aod_source"][0], usual["water_source"][0]) and array.system.technology != "neutral":
-        return "aerosol or water is assumed in the spectral factor"
+    if system.is_cpv and inputs.rows("internal.atmosphere", dataset)["aod_source"][0] == ASSUMED:
+        return "aerosol is assumed in the concentrator's spectral factor"
     return None
 
 
 ANALYSIS = Analysis(
     "pv",
-    version=2,
+    version=3,
     outputs=("pv_yield", "pv_scores", "yearly_pv_yield"),
     run=run,
     reads=(*SERIES_TABLES, *weather.READS, *arrays.READS, *measurements.READS),
     bands=("broadband",),
-    settings=arrays.SETTINGS,
+    settings=(*arrays.SETTINGS, "ranges"),
 )

@@ -11,13 +11,14 @@ from warehouse.analyses.resource import budgets
 from warehouse.analyses.resource.budgets import Evidence, evidence_of, temperature_error_c
 from warehouse.analyses.resource.series import provenance_of
 from warehouse.catalog.series import BANDS, Dataset
+from warehouse.catalog.stand_ins import ASSUMED
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import by_column
 from warehouse.frames import rows_where
 from warehouse.settings.pv import System
 
-_OF_OTHER_TOPICS = ("pv_yield", *plants.READS)
+_OF_OTHER_TOPICS = ("pv_yield", "internal.atmosphere", *plants.READS)
 _IRRADIATION = {"broadband": "irradiation_wh_m2_day", "uv": "uv_irradiation_wh_m2_day"}
 # Satellite models' yearly DNI errs about twice as much as their GHI (Solargis's validation: 5.2 % and 2.9 %).
 _BEAM_OVER_GLOBAL = 2
@@ -74,23 +75,27 @@ def _systems(broadband: Evidence, dataset: Dataset, inputs: Inputs) -> Iterator[
         pct_per_c = system.module.temp_coefficient_pct_c / (1 - (row["temperature_loss_pct"] or 0) / 100)
         budget["temperature"] = pct_per_c * temperature_error_c(row["temperature_source"], sizes)
         found = ranges.amount_range(row["energy_kwh"], budget)
-        yield _row("broadband", "energy_kwh", row["system"], row["energy_kwh"], found, _left_out(system, row, inputs))
+        left_out = _left_out(system, row, dataset, inputs)
+        yield _row("broadband", "energy_kwh", row["system"], row["energy_kwh"], found, left_out)
 
 
-def _left_out(system: System, row: Row, inputs: Inputs) -> list[str]:
+def _left_out(system: System, row: Row, dataset: Dataset, inputs: Inputs) -> list[str]:
     left_out = ["the error of the stated system loss"]
     if system.has_unverified_constants:
         left_out.append("the concentrator's unverified thermal constants")
     if system.collector and inputs.settings.collectors[system.collector].ground_coverage_ratio:
         left_out.append("mismatch in shaded rows")
-    if "assumed" in row["wind_source"].split("+"):
+    if ASSUMED in row["wind_source"].split("+"):
         left_out.append("the assumed wind")
+    usual = inputs.rows("internal.atmosphere", dataset)
+    if ASSUMED in (usual["aod_source"][0], usual["water_source"][0]) and system.technology != "neutral":
+        left_out.append("the assumed spectrum")
     return left_out
 
 
 ANALYSIS = Analysis(
     "ranges",
-    version=1,
+    version=2,
     outputs=("result_ranges",),
     run=run,
     reads=(*budgets.READS, "optimum_orientation", *_OF_OTHER_TOPICS),

@@ -9,11 +9,12 @@ from tiltcore.stats import ranges
 from tiltcore.stats.ranges import Budget, Errors
 from warehouse.analyses.resource.series import provenance_of
 from warehouse.catalog.series import Dataset
+from warehouse.catalog.stand_ins import ASSUMED, FORMULA, NEARBY
 from warehouse.engine.inputs import Inputs
 from warehouse.frames import floats
 from warehouse.settings.ranges import Ranges
 
-READS = ("internal.months", "result_inputs")
+READS = ("internal.months", "result_inputs", "internal.month_checks")
 
 # A typical year is chosen from ten or more, but its twelve months do not match their mean exactly.
 _TYPICAL_YEAR_COUNT = 4
@@ -69,7 +70,7 @@ def evidence_of(dataset: Dataset, band: str, inputs: Inputs) -> Evidence:
     coverage = float(np.average(floats(months, "coverage_pct"), weights=floats(months, "days"))) / 100
     # The harmonic mean, as each month's variance falls with its own count of years.
     year_count = _TYPICAL_YEAR_COUNT if dataset.is_typical_year else 1 / np.mean(1 / floats(months, "year_count"))
-    of_level = _of_ghi(dataset, sizes)
+    of_level = {**_of_ghi(dataset, sizes), "level_shift": _level_shift_pct(dataset, inputs)}
     if band == "uv":
         of_level = _of_uv(provenance_of(dataset, band, inputs)["light_source"], of_level, sizes)
     return Evidence(band, kind, of_kind, ranges.coverage_errors(coverage), float(year_count), of_level, sizes)
@@ -83,6 +84,12 @@ def _of_ghi(dataset: Dataset, sizes: Ranges) -> Budget:
     return {"sensor": max(sizes.pyranometer_pct, sizes.satellite_pct)}
 
 
+def _level_shift_pct(dataset: Dataset, inputs: Inputs) -> float:
+    """Either side of a shift may be the right one, so the record's mean is off by about half of the largest."""
+    shifts_pct = floats(inputs.rows("internal.month_checks", dataset).filter("has_level_shift"), "level_change_pct")
+    return float(np.abs(shifts_pct).max(initial=0) / 2)
+
+
 def _of_uv(source: str, of_ghi: Budget, sizes: Ranges) -> Budget:
     if source == "modelled":
         return {**of_ghi, "uv_model": sizes.uv_model_pct}
@@ -92,9 +99,8 @@ def _of_uv(source: str, of_ghi: Budget, sizes: Ranges) -> Budget:
 
 def temperature_error_c(temperature_source: str, sizes: Ranges) -> float:
     """The standard uncertainty of the least certain of the sources; 0 for a site's own data. [K]"""
-    by_source = {
-        "assumed": sizes.assumed_temperature_c,
-        "formula": sizes.formula_temperature_c,
-        "nearby": sizes.nearby_temperature_c,
-    }
-    return max(by_source.get(source.partition(":")[0], 0) for source in temperature_source.split("+"))
+    by_source = {ASSUMED: sizes.assumed_temperature_c, FORMULA: sizes.formula_temperature_c}
+    return max(
+        sizes.nearby_temperature_c if source.startswith(NEARBY) else by_source.get(source, 0)
+        for source in temperature_source.split("+")
+    )
