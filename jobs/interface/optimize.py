@@ -101,7 +101,7 @@ def optimize(
     row_weights = None if weights is None else _row_weights(weights, source, weather)
 
     load, site = weather._planned.load, replace(weather._planned.site, albedo=_monthly(albedo))
-    tables = compute_site(GRAPH.with_dependencies([band, "data_quality"]), site, [load], Settings())
+    tables = compute_site(GRAPH.with_dependencies([band, f"{band} sensor", "data_quality"]), site, [load], Settings())
     inputs = Inputs(tables, _READER)
     if (series := series_of(load.dataset, band, inputs, needs_a_month=False)) is None:
         raise TilthouseError("It has no usable GHI, DNI with DHI, or UV for this band. columns= names a column.")
@@ -203,5 +203,7 @@ def _warnings(tables: SiteTables, weather: Weather, band: str, coverage_pct: flo
 
 def _for_a_reader(message: str) -> str:
     """As a sentence of its own, without advice on tables that there are none of."""
-    message = in_python_words(message).replace(" See data_quality.", "").replace("see clock_corrections, or ", "")
+    message = in_python_words(message)
+    for advice in (" See data_quality.", " See sensor_checks.", "see clock_corrections, or "):
+        message = message.replace(advice, "")
     return message[0].upper() + message[1:]

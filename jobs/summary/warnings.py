@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from duckdb import DuckDBPyConnection
 
 from jobs.feedback import DataWarning, counted
-from jobs.summary.results import DatasetKey, Row
+from jobs.summary.results import DatasetKey, Row, grouped
 from tiltcore.quality.corrections import MIN_SHIFT_S
 from warehouse.db.sqlfiles import query_file, records, site_filter_sql
 
@@ -25,6 +25,8 @@ _FLAGS = {
     "uv_night_offset_count": "with a UV offset at night (taken as dark)",
     "uvb_implausible_count": "with implausible UV-B, perhaps erythemal (modelled instead)",
 }
+_SENSORS = {"broadband": "pyranometer", "uv": "UV sensor"}
+_DRIFT_EVIDENCE = {"clear_days": "on the clearest days", "ghi": "against GHI"}
 NOTABLE_SHARE = 0.005  # of a dataset's rows
 _WELL_COVERED_PCT = 90
 _NOTABLE_SPLIT_PCT = 5
@@ -39,7 +41,7 @@ def quality_warnings(connection: DuckDBPyConnection, datasets: list[DatasetKey])
         DataWarning(code, message, row["site"], row["dataset"])
         for row in records(connection, query)
         if (row["site"], row["dataset"]) in wanted
-        for code, message in (*_clock(row), *_flags(row), *_levels(row))
+        for code, message in (*_clock(row), *_flags(row), *_levels(row), *_drifts(row), *_lean(row), *_trend(row))
     ]
 
 
@@ -123,3 +125,43 @@ def _levels(row: Row) -> Found:
     if shifts := sorted((shift["year"], shift["change_pct"]) for shift in row["level_shifts"] or []):
         years = ", ".join(f"{year} ({change_pct:+.0f} %)" for year, change_pct in shifts)
         yield "level_shift", f"its brightest days change level in {years}; a sensor may have drifted or been replaced."
+
+
+def _drifts(row: Row) -> Found:
+    for band, years in sorted(grouped(row["drifts"] or [], "band").items()):
+        first, last = years[0], years[-1]
+        change = f"{abs(last['drift_pct']):.0f} % {'higher' if last['drift_pct'] > 0 else 'lower'}"
+        yield (
+            "sensor_drift",
+            f"its {_SENSORS[band]} seems to have drifted from {first['year']} on: in {last['year']} it reads {change} "
+            f"than in its first years, {_DRIFT_EVIDENCE[last['drift_evidence']]}. Results use all years; check its "
+            "calibration, and leave the faulty ones out of the file. See sensor_checks.",
+        )
+
+
+def _lean(row: Row) -> Found:
+    if not row["leans"]:
+        return
+    east_deg = row["leans"][-1]["east_tilt_deg"]
+    years = [str(lean["year"]) for lean in row["leans"] if lean["east_tilt_deg"] * east_deg > 0]
+    when = f" in {', '.join(years)}" if row["checked_years"] > 1 else ""
+    peak, side = ("before", "east") if east_deg > 0 else ("after", "west")
+    yield (
+        "sensor_not_level",
+        f"its clear days peak {peak} solar noon{when}, as if the pyranometer leaned about {abs(east_deg):.0f}° to the "
+        f"{side}. Check its level, and the clock, whose errors look alike. Until then do not rely on a free azimuth.",
+    )
+
+
+def _trend(row: Row) -> Found:
+    """Of broadband irradiation if it has one, since UV mostly follows it."""
+    if not row["trends"]:
+        return
+    trend = row["trends"][0]
+    name, change_pct = "UV" if trend["band"] == "uv" else "irradiation", 100 * (trend["recent_mean"] / trend["p50"] - 1)
+    yield (
+        "irradiation_trend",
+        f"its {name} changes by {trend['trend_pct_per_decade']:+.1f} % a decade from {trend['first_year']} to "
+        f"{trend['last_year']}, so recent years have {abs(change_pct):.0f} % {'more' if change_pct > 0 else 'less'} "
+        "than P50. The cause may be the climate or the sensor; see recent_mean in uncertainty.",
+    )

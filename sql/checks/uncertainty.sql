@@ -14,6 +14,11 @@ from uncertainty
 where exceeds(lowest, p50) or exceeds(p50, highest) or exceeds(p90_cautious, p90)
     or (quantity != 'best_tilt' and p90 != 0 and differs(p90, p50 - 1.2815516 * standard_deviation));
 
+-- Recent years lie among the years, and a trend sets them apart from P50.
+from uncertainty
+where exceeds(lowest, recent_mean) or exceeds(recent_mean, highest)
+    or (has_trend and coalesce(abs(recent_mean / p50 - 1), 0) <= 0.02);
+
 -- The figures are those of the yearly tables.
 with years as (
     select site, dataset, band, quantity, '' as name, amount

@@ -182,7 +182,7 @@ def level_changes(levels: list[Floats]) -> Floats:
 
 def _runs(values: Floats | Ints) -> Ints:
     """Number the runs of one value from 0. Each NaN is a run of its own."""
-    return np.cumsum(np.diff(values, prepend=np.nan) != 0) - 1
+    return np.asarray(np.cumsum(np.diff(values, prepend=np.nan) != 0) - 1)
 
 
 def _is_frozen(values: Floats, duration_s: Floats, min_duration_s: float) -> Bools:

@@ -16,8 +16,9 @@ from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S, solar_day, solar_offset_s
 from tiltcore.solarposition import day_angles
 
+CLEAR_SKY_POWER = 1.15  # clear-sky GHI goes about as cos(zenith) to this power
+
 _S_PER_RAD = DAY_S / (2 * np.pi)
-_CLEAR_SKY_POWER = 1.15  # clear-sky GHI goes about as cos(zenith) to this power
 _LONGEST_STEP_S = 3 * HOUR_S
 _ONSET_THRESHOLD = 0.004  # of the series' peak
 
@@ -80,23 +81,34 @@ def daily_offsets(
     )
     if not (irradiance > 0).any():
         return Offsets(np.empty(0), np.empty(0), np.empty(0, bool))
-    peak = float(np.quantile(irradiance[irradiance > 0], 0.98))
-    irradiance = np.clip(irradiance / peak, 0, 2)
-    middle_s = start_s + duration_s / 2
-    hour_angle, _ = day_angles(middle_s, location)
-    rough_s = -float(np.angle((irradiance * duration_s * np.exp(1j * hour_angle)).sum())) * _S_PER_RAD
-    numbers, day = np.unique(solar_day(middle_s + rough_s, location.longitude_deg), return_inverse=True)
-    midnight_s = numbers * float(DAY_S) - solar_offset_s(location.longitude_deg) - rough_s
-    days = _Days(start_s, duration_s, day, midnight_s, rough_s, location)
+    days, hour_angle, irradiance, peak = _by_day(start_s, duration_s, irradiance, location)
 
     closure = _from_closure(days, hour_angle, irradiance - dhi / peak, dni / peak)
-    is_closure = np.isfinite(closure).sum() >= max(0.1 * len(numbers), 1)
+    is_closure = np.isfinite(closure).sum() >= max(0.1 * len(closure), 1)
     if is_closure:
         estimates = closure[:, None]
     else:
         estimates = np.column_stack([_from_edges(days, irradiance), _from_clear_days(days, hour_angle, irradiance)])
     found, kind = np.nonzero(np.isfinite(estimates))
-    return Offsets(midnight_s[found], wrap_s(estimates[found, kind]), np.full(len(found), is_closure))
+    return Offsets(days.midnight_s[found], wrap_s(estimates[found, kind]), np.full(len(found), is_closure))
+
+
+def offsets_by_evidence(
+    start_s: Floats, duration_s: Floats, irradiance: Floats, location: Location
+) -> tuple[Ints, Floats, Floats]:
+    """Estimate each day's clock offset from its sunrise and sunset, and apart from that from its shape if it is clear.
+
+    Parameters
+    ----------
+    start_s, duration_s, irradiance, location : As for `daily_offsets`, with no missing values and some above 0.
+
+    Returns
+    -------
+    The solar days [days since 1970], and both offsets of each, NaN where a day gives none. [s]
+    """
+    days, hour_angle, irradiance, _ = _by_day(start_s, duration_s, irradiance, location)
+    numbers = solar_day(days.midnight_s + days.rough_s + DAY_S / 2, location.longitude_deg)
+    return numbers, _from_edges(days, irradiance), _from_clear_days(days, hour_angle, irradiance)
 
 
 def prevailing_s(offsets: Offsets) -> float | None:
@@ -119,6 +131,20 @@ def wrap_s(offset_s: Floats | float) -> Floats:
     return np.asarray((np.add(offset_s, DAY_S / 2)) % DAY_S - DAY_S / 2)
 
 
+def _by_day(
+    start_s: Floats, duration_s: Floats, irradiance: Floats, location: Location
+) -> tuple[_Days, Floats, Floats, float]:
+    """The days, each step's hour angle and irradiance over the series' peak, and that peak."""
+    peak = float(np.quantile(irradiance[irradiance > 0], 0.98))
+    irradiance = np.clip(irradiance / peak, 0, 2)
+    middle_s = start_s + duration_s / 2
+    hour_angle, _ = day_angles(middle_s, location)
+    rough_s = -float(np.angle((irradiance * duration_s * np.exp(1j * hour_angle)).sum())) * _S_PER_RAD
+    numbers, day = np.unique(solar_day(middle_s + rough_s, location.longitude_deg), return_inverse=True)
+    midnight_s = numbers * float(DAY_S) - solar_offset_s(location.longitude_deg) - rough_s
+    return _Days(start_s, duration_s, day, midnight_s, rough_s, location), hour_angle, irradiance, peak
+
+
 def _from_closure(days: _Days, hour_angle: Floats, beam: Floats, dni: Floats) -> Floats:
     is_sunny = (dni > 0.1) & (beam > 0.02)
     if not is_sunny.any():
@@ -129,7 +155,7 @@ def _from_closure(days: _Days, hour_angle: Floats, beam: Floats, dni: Floats) ->
 
 def _from_clear_days(days: _Days, hour_angle: Floats, irradiance: Floats) -> Floats:
     offset_s, misfit, error_s, gain = _fit(
-        days, hour_angle, irradiance, np.ones(len(irradiance)), irradiance > 0.05, _CLEAR_SKY_POWER
+        days, hour_angle, irradiance, np.ones(len(irradiance)), irradiance > 0.05, CLEAR_SKY_POWER
     )
     hours = days.total(days.duration_s * (irradiance > 0.05)) / HOUR_S
     _, sunset_angle = day_angles(days.midnight_s + DAY_S / 2, days.location)
@@ -211,7 +237,7 @@ def _onset(start_s: Floats, end_s: Floats, irradiance: Floats, day: Ints, day_co
     wait_s = np.maximum((end_s - start_s)[first], HOUR_S)
     early_s, late_s = end_s[first], end_s[first] + wait_s
     early, late = (
-        np.maximum(since_night(irradiance, time_s), 0) ** (1 / (1 + _CLEAR_SKY_POWER)) for time_s in (early_s, late_s)
+        np.maximum(since_night(irradiance, time_s), 0) ** (1 / (1 + CLEAR_SKY_POWER)) for time_s in (early_s, late_s)
     )
     seen = np.ones(len(irradiance))
     is_unbroken = since_night(seen, late_s) - since_night(seen, early_s) > 0.9 * wait_s

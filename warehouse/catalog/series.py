@@ -18,7 +18,7 @@ CLOCK_WITNESSES = ("ghi", "uv", "uva", "ghi_clear", "uvb", "dhi")
 BANDS = ("broadband", "uv")
 TABLES_BY_BAND = (
     *("internal.steps", "internal.months", "internal.period_months", "internal.years", "internal.tilt_curves"),
-    *("result_inputs", "optimum_orientation", "adjustment_gain"),
+    *("result_inputs", "optimum_orientation", "adjustment_gain", "sensor_checks"),
 )
 """Those that a different analysis fills for each band."""
 TABLES_BY_BASIS = ("aerosol_inputs", "internal.aerosol_months", "internal.aerosol_hours")

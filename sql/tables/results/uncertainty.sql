@@ -16,7 +16,10 @@ create table uncertainty (
     standard_deviation double, -- Between the years.
     lowest double, -- The lowest year's.
     highest double, -- The highest year's.
-    is_indicative boolean not null, -- True when the quantity itself is indicative, a sensor may have changed between the years, or their mean is over 3 % from the whole record's.
+    trend_pct_per_decade double, -- The least-squares trend, as a percentage of P50. NULL for a tilt, and with under eight years.
+    recent_mean double, -- The mean of the later half of the years, ten at most.
+    has_trend boolean, -- True when the trend is significant at 1 %, and recent_mean is over 2 % from P50.
+    is_indicative boolean not null, -- True when the quantity itself is indicative, a sensor may have changed or drifted between the years, or their mean is over 3 % from the whole record's.
     indicative_reason varchar,
     missing_reason varchar -- Why there is no result.
 );

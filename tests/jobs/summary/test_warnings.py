@@ -99,7 +99,7 @@ def test_assumptions_are_read_for_the_band_that_is_asked_for(stations_folder):
 
 def test_the_manual_lists_every_code():
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "jobs" / "summary").glob("*.py"))
-    codes = set(re.findall(r'(?:yield |DataWarning\()"([a-z]+_[a-z_0-9]+)"', source))
+    codes = set(re.findall(r'(?:yield (?:\(\s+)?|DataWarning\()"([a-z]+_[a-z_0-9]+)"', source))
     manual = (ROOT / "docs" / "reports.md").read_text(encoding="utf-8")
     assert len(codes) > 15
     assert [code for code in codes if f"`{code}`" not in manual] == []

@@ -16,6 +16,7 @@ from warehouse.engine.results import by_column
 from warehouse.frames import rows_where
 
 _UNLIKE_THE_RECORD = 0.03
+_OF_CHECKS = ("internal.month_checks", "sensor_checks")
 _OF_OTHER_TOPICS = ("pv_yield", "yearly_pv_yield", "treatment_design", "yearly_treatment")
 _OF_IRRADIATION = {
     "best_tilt": ("tilt_deg", "deg"),
@@ -60,9 +61,11 @@ def _quantities(dataset: Dataset, inputs: Inputs) -> Iterator[_Quantity]:
 
 def _row(quantity: _Quantity, of_the_years: str | None, dataset: Dataset) -> dict[str, Any]:
     years = {row["year"]: row[quantity.column] for row in quantity.years}
-    figures = exceedance.exceedance(np.array([years[year] for year in sorted(years)], float))
+    in_order = np.array(sorted(years), int)
+    yearly = np.array([years[year] for year in in_order], float)
+    figures, trend = exceedance.exceedance(yearly), exceedance.trend(in_order, yearly)
     if quantity.quantity == "best_tilt":
-        figures = figures._replace(p90=np.nan, p90_cautious=np.nan)
+        figures, trend = figures._replace(p90=np.nan, p90_cautious=np.nan), exceedance.NO_TREND
     reason = of_the_years or quantity.indicative_reason
     return {
         **{name: getattr(quantity, name) for name in ("band", "quantity", "name", "unit")},
@@ -70,6 +73,7 @@ def _row(quantity: _Quantity, of_the_years: str | None, dataset: Dataset) -> dic
         "first_year": min(years, default=None),
         "last_year": max(years, default=None),
         **figures._asdict(),
+        **trend._asdict(),
         "is_indicative": reason is not None,
         "indicative_reason": reason,
         "missing_reason": _missing_reason(len(years), dataset),
@@ -85,6 +89,12 @@ def _unrepresentative(band: str, dataset: Dataset, inputs: Inputs) -> str | None
     shifted = {row["year"] for row in rows_where(inputs.rows("internal.month_checks", dataset), has_level_shift=True)}
     if within := sorted(year for year in shifted if series.complete_years[0] < year <= series.complete_years[-1]):
         return f"a sensor may have changed in {', '.join(map(str, within))}; see data_quality"
+    # UV that is modelled from GHI drifts with it.
+    checked = inputs.rows("sensor_checks", dataset, band)
+    if not checked.height:
+        checked = inputs.rows("sensor_checks", dataset, "broadband")
+    if drifted := {row["year"] for row in rows_where(checked, has_drift=True)} & set(series.complete_years.tolist()):
+        return f"a sensor may have drifted from {min(drifted)} on; see sensor_checks"
     usual = stored_optima(dataset, band, inputs)["year"]["irradiation_wh_m2_day"]
     if abs(change := np.mean([row["long_term_plane_wh_m2_day"] for row in rows]) / usual - 1) > _UNLIKE_THE_RECORD:
         how = f"{100 * abs(change):.0f} % {'brighter' if change > 0 else 'duller'}"
@@ -100,10 +110,10 @@ def _missing_reason(count: int, dataset: Dataset) -> str | None:
 
 ANALYSIS = Analysis(
     "uncertainty",
-    version=1,
+    version=2,
     outputs=("uncertainty",),
     run=run,
-    reads=(*SERIES_TABLES, "internal.month_checks", "optimum_orientation", "yearly_optimum", *_OF_OTHER_TOPICS),
+    reads=(*SERIES_TABLES, *_OF_CHECKS, "optimum_orientation", "yearly_optimum", *_OF_OTHER_TOPICS),
     optional_reads=_OF_OTHER_TOPICS,
     topics=("orientation", "water", "pv"),
 )
