@@ -39,7 +39,7 @@ def checked(empty_store):
             ("clock_checks", {"offset_min": offset_min, "day_count": day_count, "clock_shift_min": sum(shifts_min)}),
             *(("clock_corrections", {"shift_min": minutes, "origin": origin}) for minutes in shifts_min),
         ]
-        for table in ("data_quality", "clock_checks", "clock_corrections"):
+        for table in ("data_quality", "clock_checks", "clock_corrections", "sensor_checks", "uncertainty"):
             connection.execute(f"create or replace table {table} as from store.{table} limit 0")
         for table, row in rows:
             values = ", ".join(f"${name} as {name}" for name in keys | row)
