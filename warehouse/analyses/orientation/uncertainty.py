@@ -89,16 +89,16 @@ def _unrepresentative(band: str, dataset: Dataset, inputs: Inputs) -> str | None
     shifted = {row["year"] for row in rows_where(inputs.rows("internal.month_checks", dataset), has_level_shift=True)}
     if within := sorted(year for year in shifted if series.complete_years[0] < year <= series.complete_years[-1]):
         return f"a sensor may have changed in {', '.join(map(str, within))}; see data_quality"
+    usual = stored_optima(dataset, band, inputs)["year"]["irradiation_wh_m2_day"]
+    if abs(change := np.mean([row["long_term_plane_wh_m2_day"] for row in rows]) / usual - 1) > _UNLIKE_THE_RECORD:
+        how = f"{100 * abs(change):.0f} % {'brighter' if change > 0 else 'duller'}"
+        return f"the complete years are {how} than the whole record; see data_quality"
     # UV that is modelled from GHI drifts with it.
     checked = inputs.rows("sensor_checks", dataset, band)
     if not checked.height:
         checked = inputs.rows("sensor_checks", dataset, "broadband")
     if drifted := {row["year"] for row in rows_where(checked, has_drift=True)} & set(series.complete_years.tolist()):
         return f"a sensor may have drifted from {min(drifted)} on; see sensor_checks"
-    usual = stored_optima(dataset, band, inputs)["year"]["irradiation_wh_m2_day"]
-    if abs(change := np.mean([row["long_term_plane_wh_m2_day"] for row in rows]) / usual - 1) > _UNLIKE_THE_RECORD:
-        how = f"{100 * abs(change):.0f} % {'brighter' if change > 0 else 'duller'}"
-        return f"the complete years are {how} than the whole record; see data_quality"
     return None
 
 

@@ -54,7 +54,7 @@ def run_broadband(inputs: Inputs) -> Iterator[Result]:
             "clear_day_count": [lean.clear_day_count for lean in leans],
             "is_off_level": [lean.is_off_level for lean in leans],
         }
-        yield Result("sensor_checks", dataset.dataset, _drift_columns(years, found, "clear_days") | levelling)
+        yield Result("sensor_checks", dataset.dataset, {**_drift_columns(years, found, "clear_days"), **levelling})
 
 
 def run_uv(inputs: Inputs) -> Iterator[Result]:
