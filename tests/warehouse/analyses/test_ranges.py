@@ -135,6 +135,8 @@ def test_pv_is_indicative_only_for_what_can_move_it_by_6_percent():
 def test_a_sensor_that_changes_level_is_the_main_cause():
     days = table_of("daily")
     dimmed = days.assign(date=days["date"].str.replace("2001", "2002"), **{GHI: 0.8 * days[GHI]})
-    row = by_quantity(compute(["ranges"], load(pd.concat([days, dimmed]), YEAR.place)))["irradiation_wh_m2_day"]
+    results = compute(["ranges", "pv"], load(pd.concat([days, dimmed]), YEAR.place), settings=ONE_SYSTEM)
+    assert results.value("select distinct indicative_reason from pv_yield") == "the sensor changes level"
+    row = by_quantity(results)["irradiation_wh_m2_day"]
     assert row["main_cause"] == "level_shift"
     assert row["low"] < ranges_of("daily")["irradiation_wh_m2_day"]["value"] < row["high"]

@@ -70,7 +70,7 @@ def evidence_of(dataset: Dataset, band: str, inputs: Inputs) -> Evidence:
     coverage = float(np.average(floats(months, "coverage_pct"), weights=floats(months, "days"))) / 100
     # The harmonic mean, as each month's variance falls with its own count of years.
     year_count = _TYPICAL_YEAR_COUNT if dataset.is_typical_year else 1 / np.mean(1 / floats(months, "year_count"))
-    of_level = {**_of_ghi(dataset, sizes), "level_shift": _level_shift_pct(dataset, inputs)}
+    of_level = {**_of_ghi(dataset, sizes), "level_shift": level_shift_pct(dataset, inputs)}
     if band == "uv":
         of_level = _of_uv(provenance_of(dataset, band, inputs)["light_source"], of_level, sizes)
     return Evidence(band, kind, of_kind, ranges.coverage_errors(coverage), float(year_count), of_level, sizes)
@@ -84,7 +84,7 @@ def _of_ghi(dataset: Dataset, sizes: Ranges) -> Budget:
     return {"sensor": max(sizes.pyranometer_pct, sizes.satellite_pct)}
 
 
-def _level_shift_pct(dataset: Dataset, inputs: Inputs) -> float:
+def level_shift_pct(dataset: Dataset, inputs: Inputs) -> float:
     """Either side of a shift may be the right one, so the record's mean is off by about half of the largest."""
     shifts_pct = floats(inputs.rows("internal.month_checks", dataset).filter("has_level_shift"), "level_change_pct")
     return float(np.abs(shifts_pct).max(initial=0) / 2)
