@@ -10,17 +10,27 @@ from numpy.typing import NDArray
 
 from tiltcore import intervals, periods
 from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
+from tiltcore.days import Days
 from tiltcore.irradiance.components import Irradiance, complete_irradiance
 from tiltcore.irradiance.horizon import Horizon
 from tiltcore.irradiance.mounting import UNSHADED, Mounting
 from tiltcore.irradiance.transposition import poa_components
 from tiltcore.location import Location
 from tiltcore.periods import HOUR_S
-from tiltcore.quality.coverage import WHOLE_DAY
+from tiltcore.quality.coverage import LEAST_DAY, WHOLE_DAY
 from tiltcore.solarposition import Sun, sun_position
 
 COMPONENTS = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
-STEP_FIELDS = ("start_utc", "duration_s", "day", *COMPONENTS, "is_split_modelled", "weight_h", "day_share")
+STEP_FIELDS = (
+    "start_utc",
+    "duration_s",
+    "day",
+    *COMPONENTS,
+    "is_observed",
+    "is_split_modelled",
+    "weight_h",
+    "day_share",
+)
 STEPS_AT_ONCE = 200_000
 
 _MOST_STEPS_CACHED = 100_000
@@ -52,24 +62,26 @@ class Years(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class IrradianceSeries:
-    """Checked GHI, DNI and DHI in steps of up to an hour, on the corrected clock, weighted against gaps.
+    """Checked GHI, DNI and DHI in steps of up to an hour, on the corrected clock, with gaps filled.
 
-    The first nine attributes have one value for each step, in order of time. They are single precision, as in a
+    The first ten attributes have one value for each step, in order of time. They are single precision, as in a
     warehouse, so a series gives the same results whether or not it has been stored.
 
     Attributes
     ----------
     start_utc, duration_s : The step.
     day : The site's solar day, in days since 1970.
-    ghi_w_m2, dni_w_m2, dhi_w_m2 : Means over the step; NaN where it is missing or was rejected.
+    ghi_w_m2, dni_w_m2, dhi_w_m2 : Means over the step.
+    is_observed : True for a loaded value. False for a gap that was filled, and for an hour cut from a day or a month.
     is_split_modelled : True where beam and diffuse come from GHI alone.
     weight_h : Hours that the step counts for in the mean day of its month, in its own year.
-    day_share : The step's share, 0 to 1, of its day's extraterrestrial irradiation; 0 without data.
+    day_share : The step's share, 0 to 1, of its day's extraterrestrial irradiation; 0 in a filled gap.
     resolution : That of the input: `subdaily`, `daily` or `monthly`.
     sky_model : The default one for transposition.
     band_share : The band's share of extraterrestrial irradiance; 1 for broadband.
     horizon : The horizon to apply, unless its shade is in the values already.
-    observed_days : In a part of a series, the whole one's first day and each day's coverage.
+    clearness_error : The standard error of a day's clearness index, where daily totals are estimated.
+    whole_days : In a part of a series, the whole one's `days`.
     """
 
     start_utc: NDArray[np.datetime64]
@@ -78,6 +90,7 @@ class IrradianceSeries:
     ghi_w_m2: Floats
     dni_w_m2: Floats
     dhi_w_m2: Floats
+    is_observed: Bools
     is_split_modelled: Bools
     weight_h: Floats
     day_share: Floats
@@ -88,14 +101,15 @@ class IrradianceSeries:
     sky_model: str
     band_share: float = 1.0
     horizon: Horizon | None = None
-    observed_days: tuple[int, Floats] | None = None
+    clearness_error: float = 0
+    whole_days: Days | None = None
 
     def __len__(self) -> int:
         return len(self.day)
 
     def __getitem__(self, steps: Bools | Ints | slice) -> Self:
         selected: dict[str, Any] = {name: getattr(self, name)[steps] for name in STEP_FIELDS}
-        return replace(self, **selected, observed_days=self._days)
+        return replace(self, **selected, whole_days=self.days)
 
     @cached_property
     def daytime(self) -> Self:
@@ -103,14 +117,14 @@ class IrradianceSeries:
 
         Reactors and panels need no finer. The methods that give or take a value for each step are meant for this.
         """
-        known = self.known()
-        first = intervals.ten_minute_groups(known.start_s, known.day)
-        if len(first) == len(known):
-            return known._lit()
-        means: dict[str, Any] = {name: intervals.group_means(getattr(known, name), first) for name in COMPONENTS}
+        first = intervals.ten_minute_groups(self.start_s, self.day)
+        if len(first) == len(self):
+            return self._lit()
+        means: dict[str, Any] = {name: intervals.group_means(getattr(self, name), first) for name in COMPONENTS}
         for name in ("duration_s", "weight_h", "day_share"):
-            means[name] = intervals.group_sums(getattr(known, name), first)
-        return replace(known[first], **means)._lit()
+            means[name] = intervals.group_sums(getattr(self, name), first)
+        means["is_observed"] = np.logical_and.reduceat(self.is_observed, first)
+        return replace(self[first], **means)._lit()
 
     @property
     def piece_length(self) -> int:
@@ -122,14 +136,8 @@ class IrradianceSeries:
         if (self.duration_s >= intervals.GROUP_S).all():
             yield self.daytime
             return
-        known = self.known()
-        for first in range(0, len(known), STEPS_AT_ONCE):
-            yield known[first : first + STEPS_AT_ONCE]._lit()
-
-    def known(self) -> Self:
-        """Without the steps whose irradiance is missing."""
-        is_known = ~np.isnan(self.ghi_w_m2)
-        return self if is_known.all() else self[is_known]
+        for first in range(0, len(self), STEPS_AT_ONCE):
+            yield self[first : first + STEPS_AT_ONCE]._lit()
 
     def _lit(self) -> Self:
         is_lit = self.sun.is_up | (self.ghi_w_m2 > 0)
@@ -183,33 +191,32 @@ class IrradianceSeries:
         return self.years.year[self.years.is_complete].astype(np.int64)
 
     @cached_property
-    def _days(self) -> tuple[int, Floats]:
-        if self.observed_days:
-            return self.observed_days
-        is_known = ~np.isnan(self.ghi_w_m2)
-        day = self.day[is_known]
-        coverage = sum_by_group(day - day.min(), self.day_share[is_known], 0)
-        # A monthly mean says nothing about any one of its days.
-        return int(day.min()), np.zeros_like(coverage) if self.resolution == "monthly" else coverage
+    def days(self) -> Days:
+        """All days from the first with a step to the last."""
+        if self.whole_days is not None:
+            return self.whole_days
+        first = int(self.day.min())
+        coverage = sum_by_group(self.day - first, self.day_share, 0).round(5)
+        is_in_mean = sum_by_group(self.day - first, self.weight_h, 0) > 0
+        if self.resolution == "monthly":  # which says nothing about any one of its days
+            coverage = np.zeros_like(coverage)
+        is_known, scatter = coverage >= LEAST_DAY, np.zeros(len(coverage))
+        if self.clearness_error:
+            extra, ghi = (
+                sum_by_group(self.day - first, values * self.duration_s, 0)
+                for values in (self.sun.ghi_extra, self.irradiance.ghi)
+            )
+            scatter = safe_divide(self.clearness_error * extra, ghi).clip(0, 1) * is_known
+        return Days(first, coverage >= WHOLE_DAY, is_in_mean & ~is_known, is_in_mean | is_known, scatter)
 
-    @property
-    def first_day(self) -> int:
-        """The first with data, in days since 1970."""
-        return self._days[0]
-
-    @cached_property
-    def to_whole_day(self) -> Floats:
-        """`to_whole_day` for each day from the first."""
-        return to_whole_day(self._days[1])
-
-    def accumulate(self, *accumulators: Accumulator, clock_error_s: float = 0) -> None:
+    def accumulate(self, *accumulators: Accumulator, clock_error_s: float | None = None) -> None:
         """Add the steps at their own length, grouped by calendar month and weighted for its mean day.
 
         `clock_error_s` moves the sun as a wrong clock would. That also misleads a modelled split, which is where most
-        of its harm comes from.
+        of its harm comes from. With any value, 0 too, that split is Erbs-Driesse's.
         """
         for piece in self.pieces():
-            irradiance = piece._with_clock_error(clock_error_s) if clock_error_s else piece.irradiance
+            irradiance = piece.irradiance if clock_error_s is None else piece._with_clock_error(clock_error_s)
             for accumulator in accumulators:
                 accumulator.add(irradiance, piece.month, self.band_share * piece.mean_day_h, piece.albedo)
 
@@ -229,9 +236,10 @@ class IrradianceSeries:
         return sum_by_group(self.month, per_hour * self.mean_day_h, 12)
 
     def by_day(self, per_hour: Floats) -> Floats:
-        """Calculate each day's total from `first_day` on, made up for small gaps; NaN for a day with larger ones."""
+        """Calculate the total of each of `days`; NaN for one that is not complete."""
         per_step = per_hour * self.duration_s / HOUR_S
-        return sum_by_group(self.day - self.first_day, per_step, len(self.to_whole_day)) * self.to_whole_day
+        totals = sum_by_group(self.day - self.days.first, per_step, len(self.days))
+        return np.where(self.days.is_complete, totals, np.nan)
 
     @cached_property
     def in_complete_years(self) -> tuple[Ints, Floats]:
@@ -242,7 +250,7 @@ class IrradianceSeries:
         return np.searchsorted(years, year).clip(0, len(years) - 1), np.where(np.isin(year, years), hours, 0)
 
     def by_month_and_year(self, per_hour: Floats) -> Floats:
-        """Calculate each month's total in each complete year, made up for its gaps, shape (12, years)."""
+        """Calculate each month's total in each complete year, shape (12, years)."""
         if not (count := len(self.complete_years)):
             return np.zeros((12, 0))
         place, hours = self.in_complete_years
@@ -272,11 +280,6 @@ def whole_spectrum(ghi: Floats, dni: Floats, dhi: Floats, sun: Sun, band_share: 
 def mean_day_h(weight_h: Floats, year_count: Floats) -> Floats:
     """Share a step's weight among the years that its calendar month is averaged over; 0 if there are none. [h]"""
     return safe_divide(weight_h.astype(float), year_count)
-
-
-def to_whole_day(coverage: Floats) -> Floats:
-    """The factor that makes up for a day's gaps, from its coverage, 0 to 1; NaN where they are too large."""
-    return np.where(coverage >= WHOLE_DAY, 1 / coverage.round(5).clip(WHOLE_DAY, 1), np.nan)
 
 
 def cached_sun_position(start_s: Floats, duration_s: Floats, location: Location) -> Sun:

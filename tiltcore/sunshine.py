@@ -13,6 +13,9 @@ MODELS = ("angstrom_prescott", "page", "bahel", "glover_mcculloch", "dogniaux_le
 _SOLAR_CONSTANT_W_M2 = 0.0820e6 / 60
 _GLOVER_MCCULLOCH_LIMIT_DEG = 60
 
+CLEARNESS_ERROR = 0.06
+"""The standard error of a day's clearness index from its sunshine hours: about that of a fit at Buenos Aires."""
+
 
 class Extraterrestrial(NamedTuple):
     """Daily extraterrestrial irradiation on a horizontal plane, H₀ [Wh/m²], and day length, S₀ [h]."""

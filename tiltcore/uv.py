@@ -11,6 +11,8 @@ from tiltcore.solarposition import Sun
 
 EXTRATERRESTRIAL_SHARE = 0.0753
 """UV's fraction of extraterrestrial irradiance, from the spectrum of ASTM G173."""
+TYPICAL_SHARE = 0.06
+"""UV's fraction of GHI. Over it, UV can be given the variability of GHI, which is a little more than its own."""
 SKY_MODELS = ("isotropic", "hay_davies")
 """The others were fitted to broadband skies."""
 REFERENCE_ATMOSPHERE = Atmosphere(

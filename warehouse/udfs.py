@@ -36,7 +36,7 @@ FUNCTIONS = {
         "struct(reference_mean double, bias double, rmse double, mean_absolute double, r double)",
     ),
     "mean_day_h": (("double", "double"), "double"),
-    "to_whole_day": (("double",), "double"),
+    "is_whole_day": (("double",), "boolean"),
 }
 
 

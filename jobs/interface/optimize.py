@@ -71,7 +71,7 @@ def optimize(
 ) -> Optimum:
     """Find the fixed plane that collects the most irradiation, among all whole degrees of tilt and azimuth.
 
-    The series is checked, corrected and made up for its gaps as in a warehouse with the default settings, and gives
+    The series is checked, corrected and completed as in a warehouse with the default settings, and gives
     the same result. Nothing is stored or printed.
 
     Parameters
@@ -80,7 +80,7 @@ def optimize(
     facing : "equator" searches the tilt alone, and "free" the azimuth too.
     period : "year", a season ("djf", "mam", "jja", "son") or a month ("jan" to "dec").
     band : "broadband", or "uv" (280 to 400 nm), which is modelled from GHI unless the source has it.
-    sky_model : By default Perez for steps of up to an hour, and isotropic for longer ones and for UV.
+    sky_model : By default Perez, and isotropic for UV.
     albedo : The ground's reflectance, 0 to 1: one value, or twelve from January. By default 0.2.
     weights : What each row's irradiation is multiplied by, such as a price; it may be negative. One value for each
         row of the frame, or of `Weather.data`, in the same order.

@@ -5,13 +5,13 @@ from grain_violations('sodis_feasibility', 'site, dataset, parameters, plane, pe
 from sodis_feasibility
 anti join (from internal.period_months where has_result and band = 'uv') using (site, dataset, period);
 
--- Shares of days rest on observed days, and a second day only adds to the first.
+-- Every month has shares of days, and a second day only adds to the first.
 from sodis_feasibility
-where (one_day_pct is null) != (observed_days = 0) or one_day_pct < 0 or exceeds(one_day_pct, two_day_pct)
+where one_day_pct is null or one_day_pct < 0 or exceeds(one_day_pct, two_day_pct)
     or two_day_pct > 100;
 
 -- A run within the month is part of a whole run.
-from sodis_feasibility where failing_run_days > least(whole_failing_run_days, observed_days, 31);
+from sodis_feasibility where failing_run_days > least(whole_failing_run_days, 31);
 
 -- The horizontal plane is flat, no dose is negative, and exposure takes one or two days.
 from sodis_feasibility

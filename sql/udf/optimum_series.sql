@@ -17,6 +17,7 @@ select
     _ghi_w_m2 as ghi_w_m2,
     _uva_w_m2 as uva_w_m2,
     _step_poa(step, tilt_deg, azimuth_deg, null) as poa_w_m2,
-    _day_share as day_share
+    _day_share as day_share,
+    _is_observed as is_observed
 from _located_steps as step
 left join best on site = _site and dataset = _dataset and band = _band and sky_model = _default_sky_model;

@@ -17,7 +17,7 @@ from tiltcore.ephemeris import daily_terms
 from tiltcore.irradiance.components import complete_irradiance
 from tiltcore.orientation import optimum
 from tiltcore.orientation.skymap import SkyMap
-from tiltcore.quality.coverage import weigh_year
+from tiltcore.quality.coverage import YearCoverage
 from tiltcore.solarposition import sun_position
 
 PLANES = 91 * 360
@@ -28,15 +28,15 @@ MONTH = YEAR.month
 
 
 def engine():
-    """Sun position, gap weights, every plane, and both optima with their ranges."""
+    """Sun position, coverage, every plane, and both optima with their ranges."""
     daily_terms.cache_clear()
     sun = sun_position(YEAR.start_s, YEAR.duration_s, YEAR.location)
     light = complete_irradiance(YEAR.ghi, YEAR.dni, YEAR.dhi, sun)
-    weights = weigh_year(YEAR.start_s, YEAR.duration_s, sun, periods.TYPICAL_YEAR, YEAR.location)
+    weights = YearCoverage(periods.TYPICAL_YEAR, YEAR.location, YEAR.start_s, YEAR.duration_s, sun, light.ghi >= 0)
     month = periods.month_of(periods.solar_day(YEAR.start_s + 1800, YEAR.location.longitude_deg)) % 12
     lit = light.ghi + light.dni > 0
     sky_map = SkyMap(PVLIB_MODELS)
-    sky_map.add(light[lit], month[lit], weights.hours[lit], 0.2)
+    sky_map.add(light[lit], month[lit], weights.weight_h[lit], 0.2)
     best = {}
     for model in PVLIB_MODELS:
         planes = optimum.period_planes(sky_map.irradiation(model), weights.days)

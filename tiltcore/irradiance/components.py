@@ -84,6 +84,16 @@ def dirint(start_s: Floats, duration_s: Floats, location: Location) -> Decomposi
     return decompose
 
 
+def decomposition(name: str, start_s: Floats, duration_s: Floats, location: Location) -> Decomposition:
+    """The model `dirint` or `erbs_driesse`, for some steps in order of time."""
+    return dirint(start_s, duration_s, location) if name == "dirint" else erbs_driesse
+
+
+def closure(dni: Floats, dhi: Floats, sun: Sun) -> Floats:
+    """Calculate GHI from DNI and DHI. Negative values count as 0, and DNI is capped as in `complete_irradiance`."""
+    return np.asarray(np.maximum(dhi, 0) + dni.clip(0, sun.dni_extra) * np.maximum(sun.cos_zenith, 0))
+
+
 def complete_irradiance(
     ghi: Floats, dni: Floats, dhi: Floats, sun: Sun, decompose: Decomposition = erbs_driesse
 ) -> Irradiance:
@@ -106,7 +116,7 @@ def complete_irradiance(
     """
     ghi, dni, dhi = np.maximum(ghi, 0), np.minimum(np.maximum(dni, 0), sun.dni_extra), np.maximum(dhi, 0)
     cos_zenith = np.maximum(sun.cos_zenith, 0)
-    ghi = np.where(np.isnan(ghi), dhi + dni * cos_zenith, ghi)
+    ghi = np.where(np.isnan(ghi), closure(dni, dhi, sun), ghi)
     dhi = np.minimum(dhi, ghi)
     has_dni, has_dhi = ~np.isnan(dni), ~np.isnan(dhi)
 

@@ -6,15 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, Ints, sum_by_group
+from tiltcore.arrays import Bools, Floats, safe_divide, sum_by_group
 from tiltcore.irradiance import components, disaggregation
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
 from tiltcore.preparation.clock import estimate_offsets, shifts_s
+from tiltcore.preparation.filling import fill_gaps
 from tiltcore.preparation.weighting import SeriesBuilder, day_and_sun, solar_years
 from tiltcore.quality import checks
 from tiltcore.quality.corrections import find_stretches
-from tiltcore.quality.coverage import WHOLE_DAY
+from tiltcore.quality.coverage import WHOLE_DAY, YearCoverage, with_gaps
 from tiltcore.series import IrradianceSeries
 
 
@@ -35,7 +36,6 @@ class _LongRows(NamedTuple):
     """What is known of each hour that was cut from a longer row. Those hours follow the short rows."""
 
     first: int
-    is_split_modelled: Bools
     flags: dict[str, Floats]
     """The part of its row that the hour is, where that row has the flag."""
 
@@ -50,11 +50,11 @@ def prepare_series(
     *,
     is_typical_year: bool = False,
     corrects_clock: bool = True,
-    decomposition: str = "erbs_driesse",
+    decomposition: str = "dirint",
     sky_model: str = "perez",
     albedo: Sequence[float] = (0.2,) * 12,
 ) -> tuple[IrradianceSeries, QualityReport]:
-    """Correct the clock of a record, check it, complete its components, and weight it against its gaps.
+    """Correct the clock of a record, check it, fill its gaps, and complete its components.
 
     Parameters
     ----------
@@ -63,7 +63,7 @@ def prepare_series(
     is_typical_year : Whether the dates are those of a typical year.
     corrects_clock : False where the times are corrected already. Days and months have no clock to correct.
     decomposition : How GHI alone is split: `erbs_driesse` or `dirint`.
-    sky_model : The default one where most rows last an hour or less. Otherwise the default is isotropic.
+    sky_model : The default one for transposition.
     albedo : The ground's reflectance in each month, 0 to 1.
 
     Returns
@@ -75,35 +75,39 @@ def prepare_series(
     if corrects_clock and resolution == "subdaily":
         stretches = find_stretches(estimate_offsets(start_s, duration_s, ghi, dni, dhi, location))
         start_s = start_s + shifts_s(stretches, start_s)
-    if (duration_s <= HOUR_S).mean() <= 0.5:
-        sky_model = "isotropic"
     (start_s, duration_s, *given), long_rows = _cut_long_rows([start_s, duration_s, ghi, dni, dhi], location)
 
     builder, bright_levels = SeriesBuilder(location, is_typical_year), []
     flag_counts: dict[str, list[Floats]] = {flag: [] for flag in checks.FLAGS}
     for year, rows, first_s in solar_years(start_s, duration_s, location, is_typical_year):
-        length_s, values = duration_s[rows], np.array([component[rows] for component in given])
+        first_s, length_s, row = with_gaps(first_s, duration_s[rows], year, location)
+        rows, is_loaded = rows[row], row >= 0
         day, sun = day_and_sun(first_s, length_s, location)
-        checked = checks.check_steps(values[0], values[1], values[2], length_s, sun, day)
+        values = np.where(is_loaded, [component[rows] for component in given], np.nan)
+        flags = {flag: np.zeros(len(rows)) for flag in checks.FLAGS}
 
         # Hours cut from a longer row were checked as that row.
-        is_cut = rows >= long_rows.first
-        cut = rows[is_cut] - long_rows.first
-        ghi, dni, dhi = np.where(is_cut, values, [checked.ghi, checked.dni, checked.dhi])
-        is_split_modelled = np.isnan(dni) & np.isnan(dhi)
-        is_split_modelled[is_cut] |= long_rows.is_split_modelled[cut]
-        for flag, is_flagged in checked.flags.items():
-            parts = is_flagged.astype(float)
-            parts[is_cut] = long_rows.flags[flag][cut]
+        is_cut = is_loaded & (rows >= long_rows.first)
+        if (is_short := is_loaded & ~is_cut).any():
+            ghi, dni, dhi = values[:, is_short]
+            checked = checks.check_steps(ghi, dni, dhi, length_s[is_short], sun[is_short], day[is_short])
+            values[:, is_short] = checked.ghi, checked.dni, checked.dhi
+            for flag, is_flagged in checked.flags.items():
+                flags[flag][is_short] = is_flagged
+        for flag, parts in flags.items():
+            parts[is_cut] = long_rows.flags[flag][rows[is_cut] - long_rows.first]
             flag_counts[flag].append(sum_by_group(periods.month_of(day) % 12, parts, 12).round())
 
-        decompose: components.Decomposition = components.erbs_driesse
-        if decomposition == "dirint":
-            decompose = components.dirint(first_s, length_s, location)
-        irradiance = components.complete_irradiance(ghi, dni, dhi, sun, decompose)
+        ghi, dni, dhi = values
+        ghi = np.maximum(np.where(np.isnan(ghi), components.closure(dni, dhi, sun), ghi), 0)
+        steps = YearCoverage(year, location, first_s, length_s, sun, has_data=~np.isnan(ghi))
+        dni, dhi = np.where(steps.has_data, [dni, dhi], np.nan)
+        is_split_modelled = np.isnan(dni) & np.isnan(dhi)
+        decompose = components.decomposition(decomposition, first_s, length_s, location)
+        irradiance = components.complete_irradiance(fill_gaps(ghi, steps), dni, dhi, sun, decompose)
         modelled = irradiance.ghi * is_split_modelled
-        day_share = builder.add_year(year, first_s, length_s, irradiance, is_split_modelled, modelled=modelled)
-        bright_levels.append(_bright_level(year, day, length_s, irradiance, day_share))
+        builder.add_year(steps, irradiance, steps.has_data & ~is_cut, is_split_modelled, modelled=modelled)
+        bright_levels.append(_bright_level(irradiance.ghi, steps, resolution))
 
     report = QualityReport(
         coverage=builder.by_year("coverage"),
@@ -119,7 +123,7 @@ def _cut_long_rows(columns: list[Floats], location: Location) -> tuple[list[Floa
     """Start, duration, GHI, DNI and DHI, with the rows of over an hour checked as they stand and cut into hours."""
     is_long = columns[1] > HOUR_S
     if not is_long.any():
-        return columns, _LongRows(len(is_long), np.zeros(0, bool), dict.fromkeys(checks.FLAGS, np.zeros(0)))
+        return columns, _LongRows(len(is_long), dict.fromkeys(checks.FLAGS, np.zeros(0)))
     start_s, duration_s, ghi, dni, dhi = (column[is_long] for column in columns)
     extraterrestrial = disaggregation.mean_extraterrestrial(start_s, duration_s, location)
     checked = checks.check_totals(ghi, dni, dhi, duration_s, extraterrestrial)
@@ -127,19 +131,17 @@ def _cut_long_rows(columns: list[Floats], location: Location) -> tuple[list[Floa
     part = hours.duration_s / duration_s[hours.parent]
     long_rows = _LongRows(
         first=int((~is_long).sum()),
-        is_split_modelled=(np.isnan(checked.dni) & np.isnan(checked.dhi))[hours.parent],
         flags={flag: is_flagged[hours.parent] * part for flag, is_flagged in checked.flags.items()},
     )
     cut = (hours.start_s, hours.duration_s, hours.ghi, np.full(len(part), np.nan), hours.dhi)
     return [np.r_[column[~is_long], added] for column, added in zip(columns, cut, strict=True)], long_rows
 
 
-def _bright_level(
-    year: int, day: Ints, duration_s: Floats, irradiance: components.Irradiance, day_share: Floats
-) -> Floats:
-    first_day = periods.month_edges(year)[0]
-    day, hours = day - first_day, np.where(day_share > 0, duration_s / HOUR_S, 0)
-    ghi = sum_by_group(day, np.nan_to_num(irradiance.ghi) * hours, 366)
-    extra = sum_by_group(day, irradiance.sun.ghi_extra * hours, 366)
-    is_whole = sum_by_group(day, day_share, 366) >= WHOLE_DAY
-    return checks.bright_level(ghi, np.where(is_whole, extra, 0), periods.month_of(first_day + np.arange(366)) % 12)
+def _bright_level(ghi: Floats, year: YearCoverage, resolution: str) -> Floats:
+    """Of the observed days. The days of a monthly mean are drawn, so there the mean stands for each of them."""
+    irradiation, extra = year.by_day(np.nan_to_num(ghi) * year.duration_s), year.by_day(year.extra_j_m2)
+    if resolution == "monthly":
+        month = year.month_of_day
+        irradiation = extra * safe_divide(sum_by_group(month, irradiation, 12), sum_by_group(month, extra, 12))[month]
+    is_whole = year.by_day(year.day_share) >= WHOLE_DAY
+    return checks.bright_level(irradiation / HOUR_S, np.where(is_whole, extra / HOUR_S, 0), year.month_of_day)

@@ -1,4 +1,4 @@
-"""What both bands do with their steps: weight them against gaps, and average the years month by month."""
+"""What both bands do with their steps: take them a year at a time, and average the years month by month."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from tiltcore import periods
 from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
 from tiltcore.irradiance.components import Irradiance
 from tiltcore.location import Location
-from tiltcore.quality import coverage
+from tiltcore.quality.coverage import YearCoverage
 from tiltcore.series import STEP_FIELDS, IrradianceSeries, Months, Years, cached_sun_position
 from tiltcore.solarposition import Sun
 
@@ -59,46 +59,35 @@ class SeriesBuilder:
         self.years: list[int] = []
 
     def add_year(
-        self,
-        year: int,
-        start_s: Floats,
-        duration_s: Floats,
-        irradiance: Irradiance,
-        is_split_modelled: Bools,
-        **parts: Floats,
-    ) -> Floats:
-        """Weight a year's steps, which are in order, and return their `day_share`.
+        self, year: YearCoverage, irradiance: Irradiance, is_observed: Bools, is_split_modelled: Bools, **parts: Floats
+    ) -> Bools:
+        """Add a year's steps, with their gaps filled. Returns which of them the series keeps: those with irradiance.
 
         `parts` are further irradiances for each step, which `mean` and `share` summarize by name. [W/m²]
         """
-        known = ~np.isnan(irradiance.ghi)
-        weights = coverage.weigh_year(start_s[known], duration_s[known], irradiance.sun[known], year, self._location)
-        hours, day_share = np.zeros((2, len(known)))
-        hours[known], day_share[known] = weights.hours, weights.day_share
-        day = periods.solar_day(start_s + duration_s / 2, self._location.longitude_deg)
-        month = periods.month_of(day) % 12
-
-        self.years.append(year)
+        hours, start_s, is_kept = year.weight_h, year.start_s, ~np.isnan(irradiance.ghi)
+        self.years.append(year.year)
         for name in ("coverage", "days", "is_usable"):
-            self._by_month[name].append(getattr(weights, name))
+            self._by_month[name].append(getattr(year, name))
         for name, values in {"ghi": irradiance.ghi, **parts}.items():
-            self._by_month[name].append(sum_by_group(month, np.where(hours > 0, values * hours, 0), 12))
-            self._totals[name] += float(np.nansum(values * duration_s))
+            self._by_month[name].append(sum_by_group(year.month, np.where(hours > 0, values * hours, 0), 12))
+            self._totals[name] += float(np.nansum(values * year.duration_s))
 
         if self._is_typical_year:
             start_s = periods.wrap_typical_year(start_s)
         columns = (
             np.round(start_s * 1e6).astype("datetime64[us]"),
-            np.rint(duration_s).astype(np.int32),
-            day.astype(np.int32),
+            np.rint(year.duration_s).astype(np.int32),
+            (periods.month_edges(year.year)[0] + year.day).astype(np.int32),
             *(values.astype(np.float32) for values in (irradiance.ghi, irradiance.dni, irradiance.dhi)),
+            is_observed,
             is_split_modelled,
             hours.astype(np.float32),
-            day_share.astype(np.float32),
+            year.day_share.astype(np.float32),
         )
         for name, column in zip(STEP_FIELDS, columns, strict=True):
-            self._steps[name].append(column)
-        return day_share
+            self._steps[name].append(column[is_kept])
+        return is_kept
 
     def by_year(self, name: str) -> Floats:
         """`coverage`, `days`, `is_usable` or a part's mean day, shape (years, 12)."""

@@ -51,21 +51,21 @@ def capacity_m3(batches: Floats, reactor_m3: float) -> Floats:
     return np.where(batches > 0, batches * reactor_m3, 0)
 
 
-def buffer_m3(deficit_m3: Floats, within_days: int | None = None) -> float:
+def buffer_m3(deficit_m3: Floats, within_days: int | None = None) -> Floats:
     """Calculate the buffer tank that holds the largest backlog of untreated water, by the sequent-peak method.
 
     Parameters
     ----------
-    deficit_m3 : Each day's inflow minus its capacity, shape (days,). The record is taken to repeat. [m³]
+    deficit_m3 : Each day's inflow minus its capacity, shape (..., days). The record is taken to repeat. [m³]
     within_days : If given, only the backlog that accumulates within so many days counts.
 
     Returns
     -------
-    The volume. It is valid only if the record as a whole has no deficit. [m³]
+    The volume, shape (...). It is valid only if the record as a whole has no deficit. [m³]
     """
-    backlog = np.cumsum(np.r_[0, deficit_m3, deficit_m3])
+    backlog = np.cumsum(np.concatenate([0 * deficit_m3[..., :1], deficit_m3, deficit_m3], axis=-1), axis=-1)
     if within_days is None:
-        lowest = np.minimum.accumulate(backlog)
+        lowest = np.minimum.accumulate(backlog, axis=-1)
     else:
         lowest = minimum_filter1d(backlog, within_days, mode="nearest", origin=(within_days - 1) // 2)
-    return float((backlog - lowest).max())
+    return np.asarray((backlog - lowest).max(axis=-1))

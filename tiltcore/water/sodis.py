@@ -90,12 +90,14 @@ def run_lengths(is_failing: Bools, breaks: Bools | bool = False) -> Ints:
 
     Parameters
     ----------
-    is_failing : Shape (days,).
+    is_failing : Shape (..., days).
     breaks : Days on which a new run starts in any case, such as after a gap.
 
     Returns
     -------
-    For each failing day the length of its run, and 0 for the others, shape (days,). [days]
+    For each failing day the length of its run, and 0 for the others, shape (..., days). [days]
     """
-    run = np.cumsum(~is_failing | breaks)
-    return np.asarray(np.bincount(run, is_failing).astype(np.int64)[run] * is_failing)
+    is_first = ~is_failing | breaks
+    is_first[..., 0] = True
+    run = np.cumsum(is_first)
+    return np.asarray(np.bincount(run, is_failing.ravel()).astype(np.int64)[run].reshape(is_failing.shape) * is_failing)

@@ -3,6 +3,7 @@
 import polars as pl
 
 from tiltcore import series
+from tiltcore.quality.coverage import WHOLE_DAY
 from tiltcore.stats.scores import Scores, score
 from warehouse.errors import TilthouseError
 from warehouse.expressions import optima
@@ -12,11 +13,11 @@ from warehouse.frames import nullable
 
 __all__ = [
     "best_orientation",
+    "is_whole_day",
     "mean_day_h",
     "scores",
     "shaded_irradiance",
     "sun_position",
-    "to_whole_day",
     "uv_from_ghi",
 ]
 
@@ -54,5 +55,5 @@ def mean_day_h(weight_h: pl.Expr, year_count: pl.Expr) -> pl.Expr:
     )
 
 
-def to_whole_day(coverage: pl.Expr) -> pl.Expr:
-    return map_rows(lambda rows: nullable(series.to_whole_day(**rows)), pl.Float64(), coverage=coverage)
+def is_whole_day(coverage: pl.Expr) -> pl.Expr:
+    return coverage.round(5) >= WHOLE_DAY

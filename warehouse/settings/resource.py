@@ -11,12 +11,10 @@ SkyModel = Literal["isotropic", "temps_coulson", "klucher", "hay_davies", "reind
 
 class Radiation(Section):
     decomposition: Literal["erbs_driesse", "dirint"] = Field(
-        default="erbs_driesse",
+        default="dirint",
         description="How GHI is split where beam and diffuse are missing: erbs_driesse or dirint.",
     )
-    sky_model: SkyModel = Field(
-        default="perez", description="The default sky model for steps of an hour or less. Longer steps use isotropic."
-    )
+    sky_model: SkyModel = Field(default="perez", description="The default sky model.")
     albedo: float = Field(default=0.2, ge=0, le=1, description="Ground reflectance, 0 to 1, for sites that set none.")
 
 

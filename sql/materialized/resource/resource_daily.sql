@@ -8,19 +8,19 @@ with sums as (
     from optimum_series
     -- A month's mean says nothing about any one of its days.
     semi join (from internal.datasets where step != 'monthly') using (site, dataset)
-    where ghi_w_m2 is not null
     group by site, dataset, band, date
+    having bool_or(is_observed or day_share > 0)
 ),
 days as (
-    select *, _to_whole_day(coverage) as factor, 100 * least(round(coverage, 5), 1) as covered_pct from sums
+    select *, _is_whole_day(coverage) as is_whole, 100 * least(round(coverage, 5), 1) as covered_pct from sums
 )
 select
     site, dataset, date,
-    any_value(horizontal * factor) filter (band = 'broadband') as ghi_wh_m2_day,
-    any_value(tilted * factor) filter (band = 'broadband') as poa_wh_m2_day,
-    any_value(uva * factor) filter (band = 'uv') as uva_wh_m2_day,
-    any_value(horizontal * factor) filter (band = 'uv') as uv_wh_m2_day,
-    any_value(tilted * factor) filter (band = 'uv') as uv_poa_wh_m2_day,
+    any_value(horizontal) filter (is_whole and band = 'broadband') as ghi_wh_m2_day,
+    any_value(tilted) filter (is_whole and band = 'broadband') as poa_wh_m2_day,
+    any_value(uva) filter (is_whole and band = 'uv') as uva_wh_m2_day,
+    any_value(horizontal) filter (is_whole and band = 'uv') as uv_wh_m2_day,
+    any_value(tilted) filter (is_whole and band = 'uv') as uv_poa_wh_m2_day,
     arg_min(covered_pct, band) as coverage_pct,
     any_value(covered_pct) filter (band = 'uv') as uv_coverage_pct
 from days

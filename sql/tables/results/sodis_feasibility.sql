@@ -13,12 +13,12 @@ create table sodis_feasibility (
     temp_water_c double, -- The warmest hour of the water on the mean day.
     log_reduction double not null, -- The mean day's inactivation in log₁₀, first order in dose, with the thermal term.
     hours_to_dose_h double, -- Hours in the sun from the start of exposure, on up to two mean days; NULL if that is not enough.
-    observed_days integer not null, -- Whole days behind the shares and runs; 0 for monthly means, where these are NULL.
-    one_day_pct double, -- Days with enough exposure, as a percentage of the days observed.
-    two_day_pct double, -- Days with enough on that day or with the next, as a percentage of the days observed.
-    failing_run_days integer, -- The longest run of days in the month without enough in one day, in any year. A gap ends a run.
+    observed_days integer not null, -- Days that are at least 90 % covered; 0 for monthly means. The shares and runs also count completed and drawn days.
+    one_day_pct double, -- Days with enough exposure, as a percentage of all.
+    two_day_pct double, -- Days with enough on that day or with the next, as a percentage of all.
+    failing_run_days integer, -- The longest run of days in the month without enough in one day, in any year. Where days are drawn, the median of many draws.
     whole_failing_run_days integer, -- The same, with the run followed into the months around.
-    days_needed integer, -- 1 or 2, where that is enough on the required share of days, or for monthly means on the mean day; else NULL.
+    days_needed integer, -- 1 or 2, where that is enough on the required share of days; else NULL.
     verdict varchar not null, -- The same in words.
     is_indicative boolean not null, -- True when the rule's constants are unverified.
     temperature_source varchar not null, -- The datasets that the air temperature is from, joined by +; nearby:SITE for a near site's; formula; or assumed, for the setting; or unused, by the process uv_energy.

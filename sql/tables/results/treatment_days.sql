@@ -6,5 +6,7 @@ create table internal.treatment_days (
     design varchar not null, -- How the collector is tilted: horizontal, latitude, annual, winter, worst_month, seasonal, monthly or smallest_reactor.
     first_date date not null, -- The day that the lists start on.
     batches double[] not null,
-    is_observed boolean[] not null -- False for a day without data, which takes its month's mean.
+    is_observed boolean[] not null, -- False for a day that is covered under 90 %.
+    is_drawn boolean[], -- True for a day that is drawn from its month's distribution; buffers try those in many orders.
+    scatter double[] -- The relative standard error of a day's irradiation, where that is estimated from sunshine hours.
 );

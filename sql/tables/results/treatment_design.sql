@@ -12,7 +12,7 @@ create table treatment_design (
     collector_area_m2 double, -- Lit area.
     buffer_m3 double, -- The most untreated water that piles up, day by day; NULL where the year as a whole is in deficit.
     one_year_buffer_m3 double, -- The most that piles up within any 365 days. A larger buffer_m3 carries dull years into bright ones.
-    observed_days integer not null, -- Days of data behind the buffer; the rest take their month's mean. At 0, cloudy spells are not counted.
+    observed_days integer not null, -- Days behind the buffer that are at least 90 % covered; the rest are completed or drawn. 0 for monthly means.
     treatment_time_h double, -- Mean time of a batch, without draining and refilling; NULL where none is finished.
     turnaround_h double not null, -- Time allowed to drain and refill between batches.
     batches double not null,

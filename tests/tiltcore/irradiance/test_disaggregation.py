@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support.stations import YEAR_START_S, station
-from tiltcore.irradiance import disaggregation
+from tiltcore.irradiance import disaggregation, variability
 from tiltcore.location import Location
-from tiltcore.solarposition import day_angles
+from tiltcore.preparation.broadband import prepare_series
 
 
 @settings(max_examples=40)
@@ -26,15 +26,39 @@ def test_totals_are_kept(latitude, longitude, days, clearness, diffuse_share):
     assert (hours.dhi <= hours.ghi + 1e-9).all()
 
 
-def test_the_noon_hour_has_the_share_of_collares_pereira_and_rabl():
-    """Their closed form for an equinox: r = π/24 (a + b cos ω) cos ω, with a = 0.6598 and b = 0.4226."""
-    start_s, nothing = np.array([YEAR_START_S + 78 * 86_400 + 450]), np.array([np.nan])
+@pytest.mark.parametrize("mean", [0.1, 0.3, 0.5, 0.7, 0.8])
+def test_bendts_days_have_the_months_mean(mean):
+    days = variability.daily_clearness(np.array(mean), (np.arange(2000) + 0.5) / 2000)
+    assert days.mean() == pytest.approx(mean, abs=1e-3)
+    assert 0 < days.min() < mean < days.max() < 0.85
+
+
+def test_bendts_distribution_equals_its_closed_form():
+    """Duffie and Beckman's equations 2.9.4 to 2.9.6, with Herzog's fit of the exponent."""
+    low, high = 0.05, 0.6313 + 0.267 * 0.5 - 11.9 * 0.25**8
+    xi = (high - low) / (high - 0.5)
+    gamma = -1.498 + (1.184 * xi - 27.182 * np.exp(-1.5 * xi)) / (high - low)
+    darker = (np.exp(gamma * low) - np.exp(gamma * 0.4)) / (np.exp(gamma * low) - np.exp(gamma * high))
+    assert variability.daily_clearness(np.array(0.5), darker) == pytest.approx(0.4, abs=0.01)
+
+
+def test_spells_have_their_correlation():
+    draws = variability.spells((200, 365))
+    assert (draws.std(), np.mean(draws[:, 1:] * draws[:, :-1])) == pytest.approx((1, 0.3), abs=0.01)
+
+
+@pytest.mark.parametrize("site", ["greensboro", "miami"])
+def test_synthetic_hours_vary_as_real_ones_do_and_favour_neither_east_nor_west(site):
+    year, nothing = station(site), np.full(365, np.nan)
+    daily = year.ghi.reshape(365, 24).mean(axis=1)
     hours = disaggregation.disaggregate(
-        start_s, np.array([86_400.0]), np.array([200.0]), nothing, nothing, Location(40, 0)
+        year.start_s[::24], np.full(365, 86_400.0), daily, nothing, nothing, year.location
     )
-    cos_hour_angle = np.cos(np.radians(7.5))
-    expected = np.pi / 24 * (0.6598 + 0.4226 * cos_hour_angle) * cos_hour_angle
-    assert hours.ghi[12] / hours.ghi.sum() == pytest.approx(expected, rel=0.015)
+    is_high = year.sun.zenith_deg < 70
+    real, synthetic = (ghi[is_high] / year.sun.ghi_extra[is_high] for ghi in (year.ghi, hours.ghi))
+    assert np.quantile(synthetic, [0.1, 0.5, 0.9]) == pytest.approx(np.quantile(real, [0.1, 0.5, 0.9]), abs=0.035)
+    eastward = np.sin(np.radians(year.sun.azimuth_deg)) * np.sin(np.radians(year.sun.zenith_deg))
+    assert abs(hours.ghi @ eastward) < 0.005 * hours.ghi.sum()
 
 
 def test_daily_dni_in_place_of_dhi_gives_about_the_true_diffuse():
@@ -46,18 +70,25 @@ def test_daily_dni_in_place_of_dhi_gives_about_the_true_diffuse():
     assert hours.dhi.mean() == pytest.approx(dhi.mean(), rel=0.08)
 
 
-def test_erbs_daily_and_monthly_against_mannheims_measurements(samples):
+def test_synthetic_days_and_their_split_against_mannheims_measurements(samples):
     path = samples / "sunshine_dwd" / "produkt_st_tag_19790101_20220831_05906.txt"
     table = pl.read_csv(path, separator=";", infer_schema=False).select(pl.all().str.strip_chars())
     days = table.select(
         date=pl.col("MESS_DATUM").str.to_date("%Y%m%d"),
-        ghi=pl.col("FG_STRAHL").cast(float),
-        dhi=pl.col("FD_STRAHL").cast(float),
-    ).filter(pl.col("ghi") > 0, pl.col("dhi") > 0)
-    place, start_s = Location(49.5063, 8.5584), days["date"].dt.epoch("s").to_numpy().astype(float)
-    extra = disaggregation.mean_extraterrestrial(start_s, np.full(days.height, 86_400.0), place) * 8.64  # J/cm²
-    days = days.with_columns(extra=extra, sunset=day_angles(start_s, place)[1])
-    months = days.group_by(pl.col("date").dt.truncate("1mo")).mean()
-    for model, rows in ((disaggregation.erbs_daily, days), (disaggregation.erbs_monthly, months)):
-        share = model((rows["ghi"] / rows["extra"]).to_numpy(), rows["sunset"].to_numpy())
-        assert np.sqrt(((share - rows["dhi"] / rows["ghi"]) ** 2).mean()) < 0.12
+        ghi=pl.col("FG_STRAHL").cast(float) / 8.64,  # from J/cm²
+        dhi=pl.col("FD_STRAHL").cast(float) / 8.64,
+    ).filter(pl.col("ghi") > 0, pl.col("dhi") > 0, pl.col("date").dt.year().is_between(1995, 1997))
+    months = days.group_by(pl.col("date").dt.truncate("1mo"), maintain_order=True).mean()
+    place = Location(49.5063, 8.5584)
+
+    def synthetic(rows, duration_s):
+        start_s, nothing = rows["date"].dt.epoch("s").to_numpy().astype(float), np.full(rows.height, np.nan)
+        series, _ = prepare_series(start_s, duration_s, rows["ghi"].to_numpy(), nothing, nothing, place)
+        places = days["date"].to_physical().to_numpy() - series.days.first
+        return (series.by_day(values)[places] / 24 for values in (series.ghi_w_m2, series.dhi_w_m2))
+
+    ghi, dhi = synthetic(days, np.full(days.height, 86_400.0))
+    assert np.sqrt(((dhi / ghi - days["dhi"] / days["ghi"]) ** 2).mean()) < 0.12
+    ghi, dhi = synthetic(months, months["date"].dt.month_end().dt.day().to_numpy() * 86_400.0)
+    assert dhi.sum() == pytest.approx(days["dhi"].sum(), rel=0.1)
+    assert np.quantile(ghi, [0.1, 0.5, 0.9]) == pytest.approx(np.quantile(days["ghi"], [0.1, 0.5, 0.9]), rel=0.15)

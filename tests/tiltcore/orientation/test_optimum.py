@@ -9,17 +9,19 @@ from tiltcore.irradiance.sky import SKY_MODELS
 from tiltcore.location import Location
 from tiltcore.orientation import optimum
 from tiltcore.orientation.skymap import SkyMap
-from tiltcore.quality.coverage import weigh_year
+from tiltcore.preparation.broadband import prepare_series
 
 DAYS = np.diff(periods.month_edges(2001)).astype(float)
 
 
 def monthly_planes(year, sky_model, albedo=0.2):
-    light = year.light
-    weights = weigh_year(year.start_s, year.duration_s, light.sun, 2001, year.location)
-    assert weights.is_usable.all()
+    components = year.ghi, year.dni, year.dhi
+    series, _ = prepare_series(
+        year.start_s, year.duration_s, *components, year.location, corrects_clock=False, albedo=[albedo] * 12
+    )
+    assert series.is_usable.all()
     sky_map = SkyMap([sky_model])
-    sky_map.add(light, year.month, weights.hours, albedo)
+    series.accumulate(sky_map)
     return sky_map.irradiation(sky_model)
 
 

@@ -146,8 +146,8 @@ def test_snow_in_winter_adds_the_closed_form(station_tables, tilthouse):
     assert tilthouse.value("select albedo_source from site_summary") == "site"
 
 
-@pytest.mark.parametrize(("rule", "step", "model"), [("MS", "monthly", "erbs_monthly"), ("D", "daily", "erbs_daily")])
-def test_greensboro_from_means_alone(rule, step, model):
+@pytest.mark.parametrize(("rule", "step"), [("MS", "monthly"), ("D", "daily")])
+def test_greensboro_from_means_alone(rule, step):
     year = station("greensboro")
     means = pd.Series(year.ghi, pd.date_range("2001-01-01", periods=8760, freq="h")).resample(rule).mean() * 24
     frame = means.rename("GHI (Wh/m2/day)").rename_axis("date").reset_index()
@@ -155,10 +155,10 @@ def test_greensboro_from_means_alone(rule, step, model):
     summary = results.row(
         "from site_summary join datasets using (site, dataset) join broadband(result_inputs) using (site, dataset)"
     )
-    assert (summary["step"], summary["sky_model"], summary["decomposition"]) == (step, "isotropic", model)
-    assert summary["tilt_deg"] == pytest.approx(28, abs=2)
+    assert (summary["step"], summary["sky_model"], summary["decomposition"]) == (step, "perez", "dirint")
+    assert summary["tilt_deg"] == pytest.approx(32, abs=2)
     assert summary["ghi_wh_m2_day"] == pytest.approx(year.ghi.sum() / 365, rel=1e-9)
-    assert summary["irradiation_wh_m2_day"] == pytest.approx(4680, rel=0.02)
+    assert summary["irradiation_wh_m2_day"] == pytest.approx(4873, rel=0.02)
     days = [row["ghi_wh_m2_day"] for row in results.rows("from resource_daily order by date")]
     assert days == (pytest.approx(list(means), rel=1e-5) if step == "daily" else [])
 
@@ -167,7 +167,7 @@ def test_three_hourly_means_are_spread_too():
     year = station("greensboro")
     frame = year.frame().iloc[::3, :2].assign(**{"GHI (W/m2)": year.ghi.reshape(-1, 3).mean(axis=1)})
     summary = compute(ORIENTATION, load(frame, year.place)).row("from site_summary")
-    assert (summary["sky_model"], summary["tilt_deg"]) == ("isotropic", pytest.approx(28, abs=2))
+    assert (summary["sky_model"], summary["tilt_deg"]) == ("perez", pytest.approx(32, abs=2))
     assert summary["ghi_wh_m2_day"] == pytest.approx(year.ghi.sum() / 365, rel=0.002)
 
 

@@ -174,7 +174,8 @@ def planes(results, site):
 
 def test_a_daily_rate_has_a_closed_form(demo_tables):
     rio = planes(demo_tables, "bangu")
-    assert [rio[plane]["tilt_deg"] for plane in ("clean_optimum", "roof", "gomes")] == [20, 17, 30]
+    best_deg = demo_tables.value("select tilt_deg from site_summary where site = 'bangu'")
+    assert [rio[plane]["tilt_deg"] for plane in ("clean_optimum", "roof", "gomes")] == [best_deg, 17, 30]
     for row in rio.values():
         assert row["soiling_loss_pct"] == pytest.approx(
             100 - 100 * np.exp(-0.001 * np.arange(30) * np.cos(np.radians(row["tilt_deg"]))).mean(), rel=0.005

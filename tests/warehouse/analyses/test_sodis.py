@@ -74,11 +74,11 @@ def test_the_best_tilt_waveband_heat_and_hours():
     assert rules["noon"]["hours_to_dose_h"] == pytest.approx(2500 / rules["noon"]["dose_wh_m2_day"] * 5, rel=0.05)
 
 
-def test_monthly_means_give_no_shares_and_no_verdict_speaks_of_safety(demo_tables):
-    assert demo_tables.row("""
-        select distinct observed_days, one_day_pct, failing_run_days, verdict like '%mean sun%' as says_so
-        from sodis_feasibility where site = 'santiago'
-    """) == {"observed_days": 0, "one_day_pct": None, "failing_run_days": None, "says_so": True}
+def test_monthly_means_give_shares_of_drawn_days_and_no_verdict_speaks_of_safety(demo_tables):
+    query = "select avg(one_day_pct) as pct, sum(observed_days) as days from sodis_feasibility where site = ?"
+    rainy, sunny = (demo_tables.row(query, site) for site in ("puerto_montt", "miami"))
+    assert (rainy["days"], sunny["days"]) == (0, 2 * 365)
+    assert 0 < rainy["pct"] < sunny["pct"]
     assert not demo_tables.rows(
         "from sodis_feasibility where verdict not like 'rule %' or verdict like '%safe%' or not is_indicative"
     )

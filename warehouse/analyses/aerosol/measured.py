@@ -73,7 +73,7 @@ def _against_the_provider(dataset: Dataset, sources: list[Samples], inputs: Inpu
 
 
 def _against_measurements(dataset: Dataset, sources: list[Samples], inputs: Inputs) -> Iterator[Result]:
-    rows = inputs.rows("internal.steps", dataset, "broadband").filter(pl.col("ghi_w_m2") > 0)
+    rows = inputs.rows("internal.steps", dataset, "broadband").filter(pl.col("ghi_w_m2") > 0, "is_observed")
     if not rows.height:
         return
     step_s = float(rows["duration_s"].mode().min())  # type: ignore[arg-type]

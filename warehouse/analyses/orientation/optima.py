@@ -40,9 +40,9 @@ def run(sky_models: Sequence[str], inputs: Inputs) -> Iterator[Result]:
 
 def search(series: IrradianceSeries, sky_models: Sequence[str]) -> pl.Series:
     """Run the polars function `optimum_planes` on a series."""
-    known = replace(series.known())  # a copy, so that what it caches for years of minutes is freed again
-    steps = pl.DataFrame({name: getattr(known, name) for name in ("start_utc", "duration_s", *COMPONENTS)})
-    steps = steps.with_columns(weight=known.mean_day_h, albedo=known.albedo, month=known.month.astype(np.int8))
+    own = replace(series)  # a copy, so that what it caches for years of minutes is freed again
+    steps = pl.DataFrame({name: getattr(own, name) for name in ("start_utc", "duration_s", *COMPONENTS)})
+    steps = steps.with_columns(weight=own.mean_day_h, albedo=own.albedo, month=own.month.astype(np.int8))
     rows = as_struct(**{name: name for name in steps.columns}, **vars(series.location))
     return steps.select(optimum_planes(rows, sky_models, series=series)).to_series()
 
@@ -85,12 +85,17 @@ def angles(optima: Optima, names: tuple[str, ...] = ANGLES, prefix: str = "") ->
 
 def _clock_moves_deg(series: IrradianceSeries, optima: Optima) -> Floats:
     """The most that a clock running early or late moves each period's best tilt, and its best azimuth."""
-    moves_deg = []
-    for error_s in (-_CLOCK_ERROR_S, _CLOCK_ERROR_S):
+
+    def with_clock_error(error_s: float) -> Optima:
         sky_map = SkyMap([series.sky_model], series.horizon)
         series.accumulate(sky_map, clock_error_s=error_s)
         planes = optimum.period_planes(sky_map.irradiation(series.sky_model), series.months.days)
-        moved = optimum.find_optima(planes, series.location, "free")
+        return optimum.find_optima(planes, series.location, "free")
+
+    if series.daytime.is_split_modelled.any():  # or another model of the split would pass for the clock's effect
+        optima = with_clock_error(0)
+    moves_deg = []
+    for moved in map(with_clock_error, (-_CLOCK_ERROR_S, _CLOCK_ERROR_S)):
         turn_deg = (moved.azimuth_deg - optima.azimuth_deg + 180) % 360 - 180
         is_tilted = (moved.tilt_deg > 0) & (optima.tilt_deg > 0)  # a flat plane has no azimuth to turn
         moves_deg.append([moved.tilt_deg - optima.tilt_deg, np.where(is_tilted, turn_deg, 0)])

@@ -88,12 +88,15 @@ def _paired(
     """The model and the measurements over the same intervals: the coarser of the two's."""
     modelled = _Values(series.middle_s - series.duration_s / 2, series.middle_s + series.duration_s / 2, values)
     if dataset.step == other.step == "subdaily":
+        modelled = modelled._replace(values=np.where(series.day_share > 0, values, np.nan))  # not in filled gaps
         if np.median(measured.end_s - measured.start_s) > np.median(series.duration_s):
             return modelled.over(measured), measured
         return modelled, measured.over(modelled)
     offset_s = periods.solar_offset_s(inputs.site.longitude_deg)
-    midnight_s = (series.first_day + np.arange(len(series.to_whole_day))) * float(DAY_S) - offset_s
-    days = _Values(midnight_s, midnight_s + DAY_S, series.by_day(values) / 24)
+    midnight_s = (series.days.first + np.arange(len(series.days))) * float(DAY_S) - offset_s
+    days = _Values(
+        midnight_s, midnight_s + DAY_S, np.where(series.days.is_observed, series.by_day(values) / 24, np.nan)
+    )
     if other.step != "subdaily":
         return days.over(measured), measured
     # Inverters seldom log the night, so a day is whole when its hours of high sun are.

@@ -53,10 +53,9 @@ def _month_checks(series: IrradianceSeries, report: QualityReport) -> Columns:
 
 
 def _provenance(report: QualityReport, dataset: Dataset, inputs: Inputs) -> Columns:
-    decomposition = inputs.settings.radiation.decomposition if dataset.step == "subdaily" else f"erbs_{dataset.step}"
     return {
         "light_source": "sunshine" if dataset.derived_from else "supplied",
-        "decomposition": decomposition if report.modelled_split_share else None,
+        "decomposition": inputs.settings.radiation.decomposition if report.modelled_split_share else None,
         "modelled_split_pct": 100 * report.modelled_split_share,
         "altitude_source": inputs.site.altitude_source,
         "albedo_source": "site" if inputs.site.albedo else "assumed",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from tiltcore import periods
+from tiltcore import periods, sunshine
 from tiltcore.quality.coverage import MIN_COVERAGE
 from tiltcore.series import STEP_FIELDS, IrradianceSeries, Months, Years
 from warehouse.catalog.series import Dataset
@@ -87,6 +87,7 @@ def _from_rows(dataset: Dataset, inputs: Inputs, *frames: pl.DataFrame) -> Irrad
         sky_model=provenance["default_sky_model"][0],
         band_share=months["band_share"][0],
         horizon=None if dataset.includes_horizon else inputs.horizon,
+        clearness_error=sunshine.CLEARNESS_ERROR if dataset.derived_from else 0,
     )
 
 

@@ -10,15 +10,17 @@ import polars as pl
 
 from tiltcore import periods, uv
 from tiltcore.arrays import Floats, safe_divide
-from tiltcore.clearsky.tabulated import Atmosphere, ClearSky, clear_sky
+from tiltcore.clearsky.tabulated import Atmosphere, clear_sky
 from tiltcore.clearsky.wavebands import UV_NM, UVB_NM, clear_ratios
 from tiltcore.irradiance.components import Irradiance, complete_irradiance
+from tiltcore.preparation.filling import fill_gaps
 from tiltcore.preparation.weighting import SeriesBuilder, day_and_sun
+from tiltcore.quality.coverage import YearCoverage, with_gaps
 from tiltcore.series import whole_spectrum
 from warehouse.analyses.resource.atmosphere import monthly_atmospheres
 from warehouse.analyses.resource.broadband import FROM_SUNSHINE
 from warehouse.analyses.resource.series import SERIES_OUTPUTS, series_results
-from warehouse.analyses.resource.uv_sensors import has_uv, row_of_steps, sources_of, split_uv, supplied_uv
+from warehouse.analyses.resource.uv_sensors import has_uv, sources_of, split_uv, supplied_uv
 from warehouse.analyses.resource.uv_supplied import CREDIBLE_FACTORS, by_year, calibration, supplied_steps
 from warehouse.catalog.series import Dataset
 from warehouse.engine.analysis import Analysis, Result
@@ -27,6 +29,7 @@ from warehouse.frames import floats, seconds
 from warehouse.settings.resource import Uv
 
 _KEYS = ["start_s", "duration_s"]
+_OF_BROADBAND = ("duration_s", "ghi_w_m2", "dni_w_m2", "is_observed", "day_share")
 _SHARE = uv.EXTRATERRESTRIAL_SHARE
 
 
@@ -34,7 +37,7 @@ def run(inputs: Inputs) -> Iterator[Result]:
     supplied = {dataset: steps for dataset in inputs.datasets if (steps := supplied_steps(dataset, inputs)) is not None}
     for dataset in inputs.datasets:
         stored = inputs.rows("internal.steps", dataset, "broadband")
-        broadband = stored.select("duration_s", "ghi_w_m2", "dni_w_m2", start_s=seconds(stored["start_utc"]))
+        broadband = stored.select(*_OF_BROADBAND, start_s=seconds(stored["start_utc"]))
         if broadband.height or (dataset in supplied and has_uv(inputs.rows("radiation", dataset))):
             atmospheres = monthly_atmospheres(
                 dataset, inputs, inputs.site.uv_albedo or [inputs.settings.uv.albedo] * 12
@@ -118,7 +121,12 @@ def _add_year(
     builder: SeriesBuilder, year: int, rows: pl.DataFrame, atmospheres: list[Atmosphere], factor: float, inputs: Inputs
 ) -> Floats:
     """Add a year's UV, with the parts of it that the monthly summary tells apart. Returns its UV-A."""
-    settings, start_s, duration_s = inputs.settings.uv, floats(rows, "start_s"), floats(rows, "duration_s")
+    settings = inputs.settings.uv
+    start_s, duration_s, row = with_gaps(floats(rows, "start_s"), floats(rows, "duration_s"), year, inputs.location)
+    if len(row) > rows.height:
+        rows = rows.select(pl.all().gather(pl.Series(row).replace(-1, None))).with_columns(
+            start_s=start_s, duration_s=duration_s
+        )
     day, sun = day_and_sun(start_s, duration_s, inputs.location)
     month = periods.month_of(day) % 12
     clear = clear_sky(sun, month, atmospheres)
@@ -126,15 +134,21 @@ def _add_year(
     given = supplied_uv(rows, sun, day, month, atmospheres)
     modelled = uv.from_ghi(floats(rows, "ghi_w_m2"), duration_s, day, sun, month, atmospheres)
     is_given = ~np.isnan(given)
-    has_both = is_given & ~np.isnan(modelled)
+    has_ghi, is_from_ghi = floats(rows, "day_share") > 0, ~is_given & ~np.isnan(modelled)
+    has_both = is_given & has_ghi
     uvb_share = clear_ratios(UVB_NM, UV_NM, sun, month, atmospheres).ghi
     total, uva = split_uv(rows, given, factor * modelled, uvb_share, settings.uv_per_uva)
+    # What is still missing has no GHI either.
+    steps = YearCoverage(year, inputs.location, start_s, duration_s, sun, has_data=is_given | has_ghi)
+    total = np.where(np.isnan(total), uv.TYPICAL_SHARE * fill_gaps(total / uv.TYPICAL_SHARE, steps), total)
+    uva = np.where(np.isnan(uva), total * (1 - uvb_share), uva)
 
-    sun_share = uv.sun_share_from_beam(floats(rows, "dni_w_m2"), clear)
+    # The beam of a filled gap knows nothing of the UV that was measured in it.
+    sun_share = uv.sun_share_from_beam(np.where(has_ghi | is_from_ghi, floats(rows, "dni_w_m2"), np.nan), clear)
     transmittance = safe_divide(floats(rows, "ghi_w_m2"), clear.ghi)
-    lacks_beam = np.isnan(sun_share) & is_given
+    lacks_beam = np.isnan(sun_share) & ~np.isnan(total)
     if lacks_beam.any():
-        transmittance = np.where(lacks_beam, _transmittance(rows, given, clear), transmittance)
+        transmittance = np.where(lacks_beam, safe_divide(total, clear.uv), transmittance)
         sun_share = np.where(
             lacks_beam, uv.sun_share_from_uv(transmittance, settings.overcast_transmittance), sun_share
         )
@@ -146,21 +160,16 @@ def _add_year(
     parts = {
         "uva": uva,
         **{source: total * (is_given & is_from) for source, is_from in sources_of(rows).items()},
-        "from_ghi": total * ~is_given,
+        "from_ghi": total * is_from_ghi,
         "given_beside_ghi": np.where(has_both, given, 0),
         "modelled_beside_given": np.where(has_both, modelled, 0),
         "without_beam": total * lacks_beam,
         "daylight": sun.ghi_extra,
         "hidden": sun.ghi_extra * (1 - sun_share),
     }
-    builder.add_year(year, start_s, duration_s, irradiance, np.zeros(len(total), bool), **parts)
-    return np.asarray(parts["uva"], np.float32)
-
-
-def _transmittance(rows: pl.DataFrame, given: Floats, clear: ClearSky) -> Floats:
-    """UV over clear-sky UV for each stored row: a day's total says nothing about the cloud of one of its hours."""
-    duration_s = floats(rows, "duration_s")
-    return uv.factor_to_keep(given * duration_s, clear.uv * duration_s, row_of_steps(rows))
+    is_observed = np.where(is_given, np.isnan(floats(rows, "row_start_s")), floats(rows, "is_observed") == 1)
+    is_kept = builder.add_year(steps, irradiance, is_observed, np.zeros(len(total), bool), **parts)
+    return np.asarray(parts["uva"][is_kept], np.float32)
 
 
 ANALYSIS = Analysis(

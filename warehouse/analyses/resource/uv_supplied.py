@@ -45,7 +45,8 @@ def supplied_steps(dataset: Dataset, inputs: Inputs) -> pl.DataFrame | None:
 def _disaggregate(start_s: Floats, duration_s: Floats, total: Floats, location: Location) -> disaggregation.Hours:
     nothing = np.full(len(total), np.nan)
     total = check_rows(total, duration_s, disaggregation.mean_extraterrestrial(start_s, duration_s, location)).ghi
-    return disaggregation.disaggregate(start_s, duration_s, total, nothing, nothing, location)
+    hours = disaggregation.disaggregate(start_s, duration_s, total / uv.TYPICAL_SHARE, nothing, nothing, location)
+    return hours._replace(ghi=uv.TYPICAL_SHARE * hours.ghi)
 
 
 def by_year(steps: pl.DataFrame, dataset: Dataset, location: Location) -> Iterator[tuple[int, pl.DataFrame]]:
@@ -93,7 +94,7 @@ def _whole_days(
     location = inputs.location
     days = [pl.DataFrame(schema={"day": pl.Int64, "total": pl.Float64, "extra": pl.Float64})]
     for _, of_year in by_year(steps, dataset, location):
-        rows = of_year.drop_nulls(name)
+        rows = of_year.drop_nulls(name) if name == "uv" else of_year.filter(pl.col("day_share") > 0)
         if not rows.height:
             continue
         duration_s = floats(rows, "duration_s")

@@ -101,9 +101,12 @@ def _plant(
     yield "internal.treatment_months", flattened(by_month)
     by_year = {"design": names[:, None], "year": series.complete_years, "batches": list(map(made.years, tilt_deg))}
     yield "internal.treatment_years", flattened(by_year)
-    batches, is_observed = map(np.array, zip(*map(made.days, tilt_deg), strict=True))
-    first_date = np.datetime64(made.first_day, "D").item()
-    by_day = {"design": names, "first_date": first_date, "batches": batches, "is_observed": is_observed}
+    by_day = {
+        "design": names,
+        "first_date": np.datetime64(made.days.first, "D").item(),
+        "batches": np.array(list(map(made.daily, tilt_deg))),
+        **{name: np.tile(getattr(made.days, name), (len(names), 1)) for name in ("is_observed", "is_drawn", "scatter")},
+    }
     yield "internal.treatment_days", by_day
 
 

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tiltcore import intervals, periods
-from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
+from tiltcore import intervals
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
 from tiltcore.clearsky.tabulated import Waveband
 from tiltcore.clearsky.wavebands import BROADBAND_NM
+from tiltcore.days import Days
 from tiltcore.periods import HOUR_S, MONTHS
 from tiltcore.series import IrradianceSeries
 from tiltcore.water import sodis
@@ -27,7 +28,6 @@ from warehouse.settings.treatment import Sodis
 
 # For the heat of a dataset with UV alone. It is at the high end, so that the water is not taken to be too warm.
 _UV_SHARE = 0.06
-_MIN_DAYS = 10
 
 
 class _Hours(NamedTuple):
@@ -63,11 +63,9 @@ class _Grid:
 
         inside = (day >= 0) & (day < self.day_count)
         days = sum_by_group((day * 24 + hour)[inside], part[inside], self.day_count * 24).reshape(-1, 24)
-        own_day = np.arange(self.day_count) + self.first_day - self.series.first_day
-        to_whole = np.interp(
-            own_day, np.arange(len(self.series.to_whole_day)), self.series.to_whole_day, np.nan, np.nan
-        )
-        return np.vstack([mean_days, days * to_whole[:, None]])
+        complete = steps.days.first + np.flatnonzero(steps.days.is_complete)
+        days[~np.isin(self.first_day + np.arange(self.day_count), complete)] = np.nan
+        return np.vstack([mean_days, days])
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
@@ -79,7 +77,7 @@ def run(inputs: Inputs) -> Iterator[Result]:
 
 def _rows(series: IrradianceSeries, dataset: Dataset, inputs: Inputs) -> Iterator[Columns]:
     best_deg, azimuth_deg = best_tilts(dataset, "uv", inputs), inputs.location.equator_azimuth_deg
-    grid, broadband = _Grid(series, series.first_day, len(series.to_whole_day)), series_of(dataset, "broadband", inputs)
+    grid, broadband = _Grid(series, series.days.first, len(series.days)), series_of(dataset, "broadband", inputs)
     of_broadband = None if broadband is None else _Grid(broadband.daytime, grid.first_day, grid.day_count)
     air = weather.weather_at("temp_air_c", series.middle_s, dataset, inputs)
     temp_air_c = _filled(safe_divide(grid.total(air.values), grid.total(np.ones(len(series))), otherwise=np.nan))
@@ -136,12 +134,8 @@ def _expose(rule: Sodis, hours: _Hours, grid: _Grid, dataset: Dataset) -> dict[s
     progress = dose_wh_m2 * factor / rule.dose_wh_m2
 
     mean_day, lit_h = progress[:12].sum(axis=1), grid.total(grid.series.lit_share(rule.exposure_hours))[:12]
-    days = _days(progress[12:].sum(axis=1), grid.first_day, dataset.is_typical_year)
-    is_daily = days["observed_days"] > 0
-    one, two = (
-        np.where(is_daily, days[share] >= rule.required_days_pct, count * mean_day >= 1)
-        for count, share in ((1, "one_day_pct"), (2, "two_day_pct"))
-    )
+    days = _days(progress[12:].sum(axis=1), grid.series.days, dataset.is_typical_year)
+    one, two = (days[share] >= rule.required_days_pct for share in ("one_day_pct", "two_day_pct"))
     needed = [1 if in_one else 2 if in_two else None for in_one, in_two in zip(one, two, strict=True)]
     return {
         "waveband": f"{low_nm:g}-{high_nm:g} nm",
@@ -152,42 +146,42 @@ def _expose(rule: Sodis, hours: _Hours, grid: _Grid, dataset: Dataset) -> dict[s
         "hours_to_dose_h": sodis.hours_to_dose(progress[:12], lit_h),
         **days,
         "days_needed": needed,
-        "verdict": [_verdict(count, daily, rule) for count, daily in zip(needed, is_daily, strict=True)],
+        "verdict": [_verdict(count, rule) for count in needed],
     }
 
 
-def _verdict(days_needed: int | None, is_daily: bool, rule: Sodis) -> str:
+def _verdict(days_needed: int | None, rule: Sodis) -> str:
     share = f"{rule.required_days_pct:g} % of days"
     if days_needed is None:
-        return "rule not met: two days " + (f"are enough on under {share}" if is_daily else "of mean sun are too few")
-    length = "one day" if days_needed == 1 else "two days"
-    return f"rule met in {length} " + (f"on at least {share}" if is_daily else "of mean sun; cloudy days need more")
+        return f"rule not met: two days are enough on under {share}"
+    return f"rule met in {'one day' if days_needed == 1 else 'two days'} on at least {share}"
 
 
-def _days(progress: Floats, first_day: int, is_cyclic: bool) -> dict[str, Floats]:
-    """Each month's shares and runs, from each day's share of the dose, which is NaN on days without data."""
-    month = periods.month_of(first_day + np.arange(len(progress))) % 12
-    is_cyclic &= len(progress) == 365
-    is_known, is_failing = ~np.isnan(progress), progress < 1
-    with_next = progress + np.r_[progress[1:], progress[0] if is_cyclic else np.nan]
-    observed = sum_by_group(month, is_known, 12)
-    observed[observed < _MIN_DAYS] = 0
-    # Among the days that failed, those whose next day is known speak for all; where none is, none is taken to pass.
-    rescued = safe_divide(
-        sum_by_group(month, is_failing & (with_next >= 1), 12), sum_by_group(month, is_failing & (with_next >= 0), 12)
-    )
-    one_day = safe_divide(sum_by_group(month, progress >= 1, 12), observed, otherwise=np.nan)
+def _days(progress: Floats, days: Days, is_cyclic: bool) -> dict[str, Floats]:
+    """Each month's shares and runs, from each day's share of the dose, which is NaN on days that are not complete."""
+    progress, month = days.realizations(progress), days.month % 12
+    is_cyclic &= len(days) == 365
+    is_failing = progress < 1
+    last = progress[:, :1] if is_cyclic else np.full((len(progress), 1), np.nan)
+    with_next = progress + np.c_[progress[:, 1:], last]
+
+    def count(is_counted: Bools) -> Floats:
+        return sum_by_group(month, is_counted.sum(axis=0), 12)
 
     def longest(lengths: Ints) -> Floats:
-        return np.where(observed > 0, [lengths[month == one].max(initial=0) for one in range(12)], np.nan)
+        """In the median realization."""
+        by_month = np.sort([lengths[:, month == one].max(axis=1, initial=0) for one in range(12)])
+        return np.asarray(by_month[:, len(lengths) // 2])
 
-    whole_runs = (
-        sodis.run_lengths(np.tile(is_failing, 3)).reshape(3, -1)[1].clip(0, 365)
-        if is_cyclic
-        else sodis.run_lengths(is_failing)
-    )
+    one_day = safe_divide(count(progress >= 1), count(progress >= 0), otherwise=np.nan)
+    # Among the days that failed, those whose next day is known speak for all; where none is, none is taken to pass.
+    rescued = safe_divide(count(is_failing & (with_next >= 1)), count(is_failing & (with_next >= 0)))
+    if is_cyclic:
+        whole_runs = sodis.run_lengths(np.tile(is_failing, 3))[:, 365:730].clip(0, 365)
+    else:
+        whole_runs = sodis.run_lengths(is_failing)
     return {
-        "observed_days": observed,
+        "observed_days": sum_by_group(month, days.is_observed, 12),
         "one_day_pct": (100 * one_day).round(9),
         "two_day_pct": (100 * (one_day + (1 - one_day) * rescued)).round(9),
         "failing_run_days": longest(sodis.run_lengths(is_failing, np.diff(month, prepend=-1) != 0)),

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
+from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
+from tiltcore.days import Days
 from tiltcore.orientation.spline import at_every_degree, spline_weights
 from tiltcore.series import IrradianceSeries
 from tiltcore.water import photo_fenton, sizing
@@ -14,7 +14,6 @@ from warehouse.settings.treatment import Parameters, Plant
 
 # A batch that runs through the hours in which the dose falls short fails, so more than a few of them fail the plant.
 _MOST_SHORT_HOURS = 0.05
-_YEAR_DAYS = 365.25
 _STEPS_AT_ONCE = 10_000
 
 
@@ -29,9 +28,10 @@ class Throughput:
     reach: float | None
     """The share of the carbon that the dose can remove in all but the brightest hours."""
     is_dose_short: bool
-    first_day: int
+    days: Days
+    """Whole years."""
     daily_batches: Floats
-    """By `KNOTS_DEG` and day; NaN on days without data."""
+    """By `KNOTS_DEG` and day."""
     yearly_batches: Floats
     """By `KNOTS_DEG`, calendar month and complete year."""
 
@@ -39,22 +39,17 @@ class Throughput:
         """Each complete year's batches at each month's tilt."""
         return np.asarray(np.einsum("mt,tmy->my", spline_weights()[tilt_deg], self.yearly_batches).clip(0).sum(axis=0))
 
-    def days(self, tilt_deg: Ints) -> tuple[Floats, Bools]:
-        """Each day's batches at each month's tilt, over whole years, and which days were observed.
+    def daily(self, tilt_deg: Ints) -> Floats:
+        """The batches on each of `days`, at each month's tilt.
 
-        Months are scaled to their gap-weighted means, or a reactor sized by those would drift into a false backlog.
+        Months are scaled to their means, or a reactor sized by those would drift into a false backlog where some days
+        stand in for others.
         """
-        span = self.daily_batches.shape[1]
-        count = max(span, int(np.ceil(max(span - 1, 1) / _YEAR_DAYS) * _YEAR_DAYS))
-        month = periods.month_of(self.first_day + np.arange(count)) % 12
-        observed = np.full(count, np.nan)
-        observed[:span] = (spline_weights()[tilt_deg[month[:span]]] * self.daily_batches.T).sum(axis=1).clip(0)
+        month = self.days.month % 12
+        batches = (spline_weights()[tilt_deg[month]] * self.daily_batches.T).sum(axis=1).clip(0)
         means = self.batches[tilt_deg, np.arange(12)]
-        filled = np.where(np.isnan(observed), means[month], observed)
-        scale = safe_divide(
-            means * np.bincount(month, minlength=12), sum_by_group(month, filled, 12), otherwise=np.nan
-        )[month]
-        return np.where(np.isnan(scale), means[month], filled * scale), ~np.isnan(observed)
+        scale = safe_divide(means * np.bincount(month), sum_by_group(month, batches, 12), otherwise=np.nan)[month]
+        return np.where(np.isnan(scale), means[month], batches * scale)
 
 
 def throughput(
@@ -81,14 +76,15 @@ def throughput(
         at_every_degree(np.array([series.mean_day(at_tilt) for at_tilt in rates]))
         for rates in (per_hour, per_hour * used)
     )
+    days, source = series.days.in_whole_years()
     return Throughput(
         batches,
         safe_divide(peroxide, batches, otherwise=np.nan),
         series.mean_day(operating),
         reach,
         is_dose_short,
-        series.first_day,
-        np.array([series.by_day(at_tilt) for at_tilt in per_hour]),
+        days,
+        np.array([series.by_day(at_tilt)[source] for at_tilt in per_hour]),
         np.array([series.by_month_and_year(at_tilt) for at_tilt in per_hour]),
     )
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Floats, sum_by_group
+from tiltcore.arrays import Floats, Ints, sum_by_group
+from tiltcore.days import Days
 from tiltcore.water import sizing
 from warehouse.analyses.resource.series import provenance_of
 from warehouse.analyses.water import verdicts
@@ -15,6 +16,9 @@ from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns, by_column
 from warehouse.frames import days, rows_where
+
+# Where the order of the days is unknown, the buffer is to hold in four of five orders: not knowing must not look safer.
+_BUFFER_QUANTILE = 0.8
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
@@ -27,14 +31,16 @@ def _alternatives(conditions: dict[str, Any], dataset: Dataset, inputs: Inputs) 
     """`conditions` is the plant's row of `internal.treatment_plants`."""
     name, plant = conditions["plant"], inputs.settings.plants[conditions["plant"]]
     runs = inputs.rows("internal.treatment_days", dataset).filter(plant=name)
-    daily_batches = dict(zip(runs["design"], runs["batches"], strict=True))
+    is_observed, is_drawn, scatter = (runs[name][0].to_numpy() for name in ("is_observed", "is_drawn", "scatter"))
+    run_days = Days(int(days(runs["first_date"])[0]), is_observed, is_drawn, np.ones_like(is_drawn), scatter)
+    by_design = zip(runs["design"], runs["batches"], strict=True)
+    daily_batches = {design: run_days.realizations(batches.to_numpy()) for design, batches in by_design}
     months = rows_where(inputs.rows("internal.treatment_months", dataset).sort("month"), plant=name)
     alternatives = rows_where(inputs.rows("internal.treatment_alternatives", dataset).sort("sort_order"), plant=name)
-    first_day, observed_days = int(days(runs["first_date"])[0]), runs["is_observed"][0].sum()
     for row in alternatives:
         del row["sort_order"]
-        row |= _buffers(row, daily_batches[row["design"]].to_numpy(), first_day, plant.demand_m3_day)
-        row["observed_days"] = observed_days
+        row |= _buffers(row, daily_batches[row["design"]], run_days.month, plant.demand_m3_day)
+        row["observed_days"] = is_observed.sum()
         of_design = [month for month in months if month["design"] == row["design"]]
         row["verdict"] = verdicts.verdict(row, of_design, conditions, plant, dataset)
     if recommended := verdicts.recommend(alternatives, plant):
@@ -56,22 +62,23 @@ def _alternatives(conditions: dict[str, Any], dataset: Dataset, inputs: Inputs) 
     }
 
 
-def _buffers(row: dict[str, Any], daily_batches: Floats, first_day: int, demand_m3_day: float) -> dict[str, Any]:
+def _buffers(row: dict[str, Any], daily_batches: Floats, month: Ints, demand_m3_day: float) -> dict[str, Any]:
+    """`daily_batches` has a row for each realization, and all have the same monthly totals."""
     found: dict[str, Any] = dict.fromkeys(("buffer_m3", "one_year_buffer_m3", "short_months_pct"))
     if row["reactor_m3"] is None:
         return found
     deficit_m3 = demand_m3_day - row["reactor_m3"] * daily_batches
-    month = periods.month_of(first_day + np.arange(len(daily_batches)))
-    found["short_months_pct"] = 100 * np.mean(sum_by_group(month - month[0], deficit_m3, 0) > 1e-6)
+    found["short_months_pct"] = 100 * np.mean(sum_by_group(month - month[0], deficit_m3[0], 0) > 1e-6)
     if row["surplus_m3"] >= 0:
-        found["buffer_m3"] = round(sizing.buffer_m3(deficit_m3), 9)
-        found["one_year_buffer_m3"] = round(sizing.buffer_m3(deficit_m3, 366), 9)
+        for name, within_days in (("buffer_m3", None), ("one_year_buffer_m3", 366)):
+            volumes_m3 = np.sort(sizing.buffer_m3(deficit_m3, within_days))
+            found[name] = round(volumes_m3[int(_BUFFER_QUANTILE * len(volumes_m3))], 9)
     return found
 
 
 ANALYSIS = Analysis(
     "treatment",
-    version=3,
+    version=4,
     outputs=("treatment_design",),
     run=run,
     reads=("result_inputs", *(f"internal.treatment_{name}" for name in ("plants", "months", "days", "alternatives"))),

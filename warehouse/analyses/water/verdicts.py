@@ -88,7 +88,7 @@ def verdict(
     if row["buffer_m3"] and row["buffer_m3"] > _SPANS_YEARS * row["one_year_buffer_m3"]:
         notes.append(f"The buffer spans dull years; within one year {row['one_year_buffer_m3']:,.0f} m³ piles up.")
     if row["surplus_m3"] >= 0 and not row["observed_days"]:
-        notes.append("The buffer is from monthly means, so cloudy spells need more.")
+        notes.append("The buffer is from synthetic days, as monthly means do not show cloudy spells.")
     elif row["surplus_m3"] >= 0 and dataset.derived_from:
         notes.append("Sunshine hours do not tell how dark a sunless day is, so dark spells may need twice the buffer.")
     if conditions["frost_pct"] >= _FROST_REPORTED_PCT:

@@ -1,0 +1,97 @@
+"""The run of days behind shares, spells and buffers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tiltcore import periods
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
+from tiltcore.irradiance.variability import spells
+
+SYNTHETIC_YEARS = 60
+"""Where days are drawn, results rest on at least this many years of them."""
+
+_YEAR_DAYS = 365.25
+
+
+@dataclass(frozen=True, eq=False)
+class Days:
+    """Consecutive days, and what is known of each. The arrays have the shape (days,).
+
+    Attributes
+    ----------
+    first : In days since 1970.
+    is_observed : At least 90 % covered by loaded values.
+    is_drawn : Drawn from its month's distribution, so that it could as well have fallen on another drawn day.
+    is_complete : Observed, completed or drawn. The others lie in months with too little data, and have no total.
+    scatter : The relative standard error of each day's total, where that is estimated; else 0.
+    """
+
+    first: int
+    is_observed: Bools
+    is_drawn: Bools
+    is_complete: Bools
+    scatter: Floats
+
+    def __len__(self) -> int:
+        return len(self.is_complete)
+
+    @cached_property
+    def month(self) -> Ints:
+        """Each day's, in months since 1970."""
+        return periods.month_of(self.first + np.arange(len(self)))
+
+    def realizations(self, totals: Floats) -> Floats:
+        """Put each month's drawn days in many orders, each with spells, and give estimated days their scatter.
+
+        Parameters
+        ----------
+        totals : Any daily total that grows with irradiation, shape (days,).
+
+        Returns
+        -------
+        Shape (realizations, days). Each month keeps its total. Where all days are known, there is one realization.
+        """
+        if not (self.is_drawn.any() or self.scatter.any()):
+            return totals[None]
+        drawn = totals[self.is_drawn]
+        found = np.tile(totals, (len(self._places), 1))
+        np.put_along_axis(found, self._places, drawn[np.lexsort((drawn, self.month[self.is_drawn]))], axis=1)
+        if self.scatter.any():
+            found *= self._errors
+            month = self.month - self.month[0]
+            of_month = np.add.reduceat(np.nan_to_num(found), np.flatnonzero(np.diff(month, prepend=-1)), axis=1)
+            found *= safe_divide(sum_by_group(month, np.nan_to_num(totals), 0), of_month)[:, month]
+        return found
+
+    @cached_property
+    def _errors(self) -> Floats:
+        """Log-normal factors, by realization and day."""
+        return np.asarray(np.exp(self.scatter * spells((len(self._places), len(self)), stream=3) - self.scatter**2 / 2))
+
+    @cached_property
+    def _places(self) -> Ints:
+        """For each realization, the drawn days by month, and within it from the darkest to the brightest."""
+        drawn, count = np.flatnonzero(self.is_drawn), int(np.ceil(SYNTHETIC_YEARS * _YEAR_DAYS / max(len(self), 365)))
+        # A month apart is far more than any draw, so each month's days stay together.
+        return np.asarray(drawn[np.argsort(100 * self.month[drawn] + spells((count, len(self)))[:, drawn], axis=1)])
+
+    def in_whole_years(self) -> tuple["Days", Ints]:
+        """Extend the days to whole years, and let complete days of other years stand in for those that are not.
+
+        Each stand-in is from the same calendar month, and its neighbours follow it, so that real spells stay whole.
+        Every calendar month must have a complete day.
+
+        Returns
+        -------
+        The longer run of days, and for each the place here of the day whose totals it takes.
+        """
+        count = max(len(self), int(np.ceil(max(len(self) - 1, 1) / _YEAR_DAYS) * _YEAR_DAYS))
+        source, month = np.arange(count), periods.month_of(self.first + np.arange(count)) % 12
+        is_lacking = np.r_[~self.is_complete, np.ones(count - len(self), bool)]
+        for number in np.unique(month[is_lacking]):
+            lacking = np.flatnonzero(is_lacking & (month == number))
+            source[lacking] = np.resize(np.flatnonzero(~is_lacking & (month == number)), len(lacking))
+        is_observed = self.is_observed[source] & ~is_lacking
+        return Days(self.first, is_observed, self.is_drawn[source], np.ones(count, bool), self.scatter[source]), source
