@@ -1,1 +1,1 @@
-from tests.support.feeds import no_results, set_clock  # noqa: F401
+from tests.support.feeds import no_results, set_clock, url_feed  # noqa: F401
