@@ -101,7 +101,8 @@ def optimize(
     row_weights = None if weights is None else _row_weights(weights, source, weather)
 
     load, site = weather._planned.load, replace(weather._planned.site, albedo=_monthly(albedo))
-    tables = compute_site(GRAPH.with_dependencies([band, f"{band} sensor", "data_quality"]), site, [load], Settings())
+    analyses = GRAPH.with_dependencies([band, "broadband sensor", f"{band} sensor", "data_quality"])
+    tables = compute_site(analyses, site, [load], Settings())
     inputs = Inputs(tables, _READER)
     if (series := series_of(load.dataset, band, inputs, needs_a_month=False)) is None:
         raise TilthouseError("It has no usable GHI, DNI with DHI, or UV for this band. columns= names a column.")

@@ -12,9 +12,8 @@ from tiltcore.series import IrradianceSeries
 from tiltcore.stats import ranges
 from warehouse.analyses.pv import arrays, measurements
 from warehouse.analyses.pv.arrays import Array, Planes, conditions, installed, usual_atmosphere
-from warehouse.analyses.resource import weather
+from warehouse.analyses.resource import budgets, weather
 from warehouse.analyses.resource.broadband import FROM_SUNSHINE
-from warehouse.analyses.resource.budgets import level_shift_pct, temperature_error_c
 from warehouse.analyses.resource.series import SERIES_TABLES, by_period, provenance_of, series_of
 from warehouse.catalog.series import Dataset
 from warehouse.catalog.stand_ins import ASSUMED, stand_in
@@ -91,12 +90,12 @@ def _indicative_reason(array: Array, dataset: Dataset, temperature: str, inputs:
         return FROM_SUNSHINE
     if dataset.step == "monthly":
         return "the light is monthly means"
-    if ranges.half_width({"level_shift": level_shift_pct(dataset, inputs)}) > _INDICATIVE_ABOVE_PCT:
+    if ranges.COVERAGE_FACTOR * budgets.level_shift_pct(dataset, "broadband", inputs) > _INDICATIVE_ABOVE_PCT:
         return "the sensor changes level"
     if system.is_cpv and provenance_of(dataset, "broadband", inputs)["modelled_split_pct"] > 50:
         return "the beam is modelled from GHI"
-    error_pct = system.module.temp_coefficient_pct_c * temperature_error_c(temperature, inputs.settings.ranges)
-    if ranges.half_width({"temperature": error_pct}) > _INDICATIVE_ABOVE_PCT:
+    error_c = budgets.temperature_error_c(temperature, inputs.settings.ranges)
+    if ranges.COVERAGE_FACTOR * error_c * abs(system.module.temp_coefficient_pct_c) > _INDICATIVE_ABOVE_PCT:
         return f"the air temperature is {stand_in([temperature])}"
     if system.has_unverified_constants:
         return "the concentrator's thermal constants are unverified"
@@ -112,7 +111,7 @@ ANALYSIS = Analysis(
     version=3,
     outputs=("pv_yield", "pv_scores", "yearly_pv_yield"),
     run=run,
-    reads=(*SERIES_TABLES, "internal.month_checks", *weather.READS, *arrays.READS, *measurements.READS),
+    reads=(*SERIES_TABLES, *budgets.READS, *weather.READS, *arrays.READS, *measurements.READS),
     bands=("broadband",),
     settings=(*arrays.SETTINGS, "ranges"),
 )

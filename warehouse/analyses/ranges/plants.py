@@ -96,7 +96,7 @@ def _of_a_given_reactor(
     """
     buffer_m3, factors = design["buffer_m3"], ranges.amount_range(1, capacity)
     usual, least, most = (
-        sizing.buffer_m3(demand_m3_day - factor * daily_m3) for factor in (1, factors.high, factors.low)
+        float(sizing.buffer_m3(demand_m3_day - factor * daily_m3)) for factor in (1, factors.high, factors.low)
     )
     low = max(buffer_m3 - math.hypot(buffer_m3 - of_spells.low, usual - least), 0)
     if factors.low * daily_m3.mean() < demand_m3_day:

@@ -14,7 +14,7 @@ from warehouse.engine.inputs import Inputs
 from warehouse.frames import floats
 from warehouse.settings.ranges import Ranges
 
-READS = ("internal.months", "result_inputs", "internal.month_checks")
+READS = ("internal.months", "result_inputs", "internal.month_checks", "sensor_checks")
 
 # A typical year is chosen from ten or more, but its twelve months do not match their mean exactly.
 _TYPICAL_YEAR_COUNT = 4
@@ -70,9 +70,9 @@ def evidence_of(dataset: Dataset, band: str, inputs: Inputs) -> Evidence:
     coverage = float(np.average(floats(months, "coverage_pct"), weights=floats(months, "days"))) / 100
     # The harmonic mean, as each month's variance falls with its own count of years.
     year_count = _TYPICAL_YEAR_COUNT if dataset.is_typical_year else 1 / np.mean(1 / floats(months, "year_count"))
-    of_level = {**_of_ghi(dataset, sizes), "level_shift": level_shift_pct(dataset, inputs)}
+    of_level: Budget = {**_of_ghi(dataset, sizes), "level_shift": level_shift_pct(dataset, "broadband", inputs)}
     if band == "uv":
-        of_level = _of_uv(provenance_of(dataset, band, inputs)["light_source"], of_level, sizes)
+        of_level = _of_uv(of_level, dataset, inputs)
     return Evidence(band, kind, of_kind, ranges.coverage_errors(coverage), float(year_count), of_level, sizes)
 
 
@@ -84,17 +84,24 @@ def _of_ghi(dataset: Dataset, sizes: Ranges) -> Budget:
     return {"sensor": max(sizes.pyranometer_pct, sizes.satellite_pct)}
 
 
-def level_shift_pct(dataset: Dataset, inputs: Inputs) -> float:
-    """Either side of a shift may be the right one, so the record's mean is off by about half of the largest."""
-    shifts_pct = floats(inputs.rows("internal.month_checks", dataset).filter("has_level_shift"), "level_change_pct")
-    return float(np.abs(shifts_pct).max(initial=0) / 2)
+def level_shift_pct(dataset: Dataset, band: str, inputs: Inputs) -> float:
+    """Half of a sensor's largest shift or drift, as a standard uncertainty: either level may be the right one."""
+    changes_pct = list(inputs.rows("sensor_checks", dataset, band).filter("has_drift")["drift_pct"])
+    if band == "broadband":
+        changes_pct += list(inputs.rows("internal.month_checks", dataset).filter("has_level_shift")["level_change_pct"])
+    return float(max(map(abs, changes_pct), default=0) / 2)
 
 
-def _of_uv(source: str, of_ghi: Budget, sizes: Ranges) -> Budget:
+def _of_uv(of_ghi: Budget, dataset: Dataset, inputs: Inputs) -> Budget:
+    source, sizes = provenance_of(dataset, "uv", inputs)["light_source"], inputs.settings.ranges
     if source == "modelled":
         return {**of_ghi, "uv_model": sizes.uv_model_pct}
-    # Calibration takes out the model's bias, but not its error from season to season.
-    return {"sensor": sizes.uv_sensor_pct, "uv_model": sizes.uv_model_pct / 2 if source == "calibrated" else 0}
+    of_sensor = {"sensor": sizes.uv_sensor_pct, "level_shift": level_shift_pct(dataset, "uv", inputs)}
+    if source != "calibrated":
+        return of_sensor
+    # Calibration takes out the model's bias, but neither its error from season to season nor the pyranometer's drift.
+    shift_pct = math.hypot(of_sensor["level_shift"], of_ghi["level_shift"])
+    return of_sensor | {"uv_model": sizes.uv_model_pct / 2, "level_shift": shift_pct}
 
 
 def temperature_error_c(temperature_source: str, sizes: Ranges) -> float:
