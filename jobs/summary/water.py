@@ -58,7 +58,9 @@ def disinfection_shares(row: Row) -> str | None:
     """For a row of `internal.sodis_years`; None unless each month has a share."""
     if row["one_day_pct"] is None:
         return None
-    days = "days" if row["month_count"] == 12 else f"the days of {counted(row['month_count'], 'month')}"
+    days = "days" if row["observed_days"] else "synthetic days"
+    if row["month_count"] < 12:
+        days = f"the {days} of {counted(row['month_count'], 'month')}"
     text = f"enough sun in one day on {share_of_days(row['one_day_pct'])} of {days}"
     if row["worst_one_day_pct"] < row["best_one_day_pct"]:
         worst, best = share_of_days(row["worst_one_day_pct"]), share_of_days(row["best_one_day_pct"])

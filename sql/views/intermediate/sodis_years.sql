@@ -19,6 +19,7 @@ select
     first(period order by months.one_day_pct, sort_order) as worst_period, -- The month with the least share in one day.
     min(months.one_day_pct) as worst_one_day_pct, -- That share.
     max(months.one_day_pct) as best_one_day_pct, -- The best month's.
+    sum(observed_days)::bigint as observed_days, -- Days of data behind the shares; at 0, all are synthetic.
     bool_or(is_indicative) as is_indicative -- True when the rule's constants are unverified.
 from months
 group by site, dataset, parameters;

@@ -70,6 +70,7 @@ def test_disinfection_leads_with_the_share_of_days(results):
         enough / days
     )
     assert f"(indicative): enough sun in one day on {int(enough / days)} % of days" in results.answers()
+    assert results.answers().count("% of synthetic days") == 1
 
 
 def test_only_hours_can_tell_the_azimuth(results):
