@@ -19,7 +19,7 @@ sensors as (
         site, dataset,
         list(struct_pack(band, year, drift_pct, drift_evidence) order by year) filter (has_drift) as drifts,
         list(struct_pack(year, east_tilt_deg) order by year) filter (is_off_level) as leans,
-        count(*) filter (band = 'broadband') as checked_years
+        count(*) filter (clear_day_count > 0) as checked_years
     from sensor_checks
     where {of_the_sites}
     group by site, dataset

@@ -124,8 +124,8 @@ def _drift_columns(years: Ints, found: drift.Drift, evidence: str) -> Columns:
 
 def _lean(series: IrradianceSeries, year: int, dataset: Dataset, inputs: Inputs) -> Lean:
     edges = periods.month_edges(year)
-    use = (series.day_share > 0) & (series.day >= edges[0]) & (series.day < edges[-1])
-    if dataset.step != "subdaily" or not (series.ghi_w_m2[use] > 0).any():
+    use = series.is_observed & (series.day >= edges[0]) & (series.day < edges[-1])
+    if not (series.ghi_w_m2[use] > 0).any():
         return _UNCHECKED
     stored_s, duration_s = series.start_s[use], series.duration_s[use].astype(float)
     start_s = middles_s(stored_s, duration_s, series.location, dataset.is_typical_year) - duration_s / 2
