@@ -6,7 +6,7 @@ DEMO_READY := $(VENV)/.installed
 READY := $(VENV)/.installed-dev
 PYTEST := POLARS_MAX_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-system lint bench soak dictionary
+.PHONY: demo test test-system lint bench accuracy soak dictionary
 
 demo: $(DEMO_READY)
 	@$(BIN)/tilthouse demo
@@ -30,6 +30,9 @@ bench: $(READY)
 	$(BIN)/python -m tests.benchmarks.aerosol
 	$(BIN)/python -m tests.benchmarks.ingest
 	$(BIN)/python -m tests.benchmarks.fleet $(FLEET)
+
+accuracy: $(READY)
+	$(BIN)/python -m tests.benchmarks.accuracy
 
 soak: $(READY)
 	TILTHOUSE_SOAK=1 $(BIN)/pytest -n 2 -s tests/system/test_endurance.py tests/jobs/readers/test_damage.py

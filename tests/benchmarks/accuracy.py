@@ -1,6 +1,6 @@
 """How far the answers from poorer data lie from those of the full year: `make accuracy`.
 
-It prints the table of docs/accuracy.md. An argument is taken as settings, in TOML.
+It prints the tables of docs/accuracy.md, and each case on standard error.
 """
 
 import os
@@ -12,33 +12,59 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from tests.support import degraded
-from tests.support.degraded import LIMITS, Answer, Errors
+from tests.support.degraded import LIMITS, Answer
+from tests.support.in_memory import compute
+
+NAMES = (*degraded.PACKAGED, *degraded.SAMPLES)
+HEADINGS = ("Tilt, °", "Irradiation, %", "Collector area, %", "Buffer, %", "Disinfection days, points", "In range")
 
 
-def cases(samples, settings):
-    for name in (*degraded.PACKAGED, *degraded.SAMPLES):
+def cases(samples):
+    for name in NAMES:
         full, poorer = degraded.hourly_year(name, samples)
-        truth = Answer(full, settings)
-        yield from ((kind, name, Answer(planned, settings), truth) for kind, planned in poorer.items())
+        truth = Answer(full)
+        yield from ((kind, name, Answer(planned), truth) for kind, planned in poorer.items())
     for name in degraded.SUNSHINE_STATIONS:
         for year, measured, derived in degraded.sunshine_years(name, samples):
-            yield "Daily sunshine hours", f"{name} {year}", Answer(derived, settings), Answer(measured, settings)
+            yield "Daily sunshine hours", f"{name} {year}", Answer(derived), Answer(measured)
 
 
-def main(settings=""):
+def main():
     if not os.environ.get("TILTHOUSE_SAMPLES"):
         sys.exit("TILTHOUSE_SAMPLES must name the folder of real provider files.")
-    found = defaultdict(list)
+    samples = Path(os.environ["TILTHOUSE_SAMPLES"])
+    found, held = defaultdict(list), defaultdict(list)
     with threadpool_limits(1):
-        for kind, name, answer, truth in cases(Path(os.environ["TILTHOUSE_SAMPLES"]), settings):
+        for kind, name, answer, truth in cases(samples):
             found[kind].append(errors := answer.errors(truth))
+            held[kind] += answer.holds(truth)
             print(f"{kind:<32}{name:<16}", *(f"{error:+7.1f}" for error in errors[0]), file=sys.stderr)
 
     print("Mean absolute error (signed mean; worst site). Bold misses its target.\n")
-    print("| Input |", " | ".join(Errors._fields), "|\n|" + "---|" * 6)
+    print("| Input |", " | ".join(HEADINGS), "|\n|" + "---|" * 7)
     for kind, errors in found.items():
         signed, absolute = np.transpose(errors, (1, 2, 0))
-        print(f"| {kind} |", " | ".join(map(cell, signed, absolute, LIMITS[kind])), "|")
+        print(
+            f"| {kind} |",
+            " | ".join(map(cell, signed, absolute, LIMITS[kind])),
+            f"| {100 * np.mean(held[kind]):.0f} % |",
+        )
+    print("\nYearly irradiation on the best plane from GHI alone, error in %:\n")
+    print("| Split |", " | ".join(NAMES), "|\n|" + "---|" * (len(NAMES) + 1))
+    for split, errors_pct in split_errors(samples).items():
+        print(f"| `{split}` |", " | ".join(f"{error:+.1f}" for error in errors_pct), "|")
+
+
+def split_errors(samples):
+    def irradiation(planned, split="dirint"):
+        results = compute(["broadband orientation"], planned, settings=f'[radiation]\ndecomposition = "{split}"')
+        return results.value("select irradiation_wh_m2_day from optimum_tilt where period = 'year'")
+
+    errors_pct = defaultdict(list)
+    for full, poorer in (degraded.hourly_year(name, samples) for name in NAMES):
+        for split in ("dirint", "erbs_driesse"):
+            errors_pct[split].append(100 * (irradiation(poorer["GHI only"], split) / irradiation(full) - 1))
+    return errors_pct
 
 
 def cell(signed, absolute, limit):
@@ -49,4 +75,4 @@ def cell(signed, absolute, limit):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

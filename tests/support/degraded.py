@@ -29,7 +29,7 @@ SUNSHINE_STATIONS = {
 }
 # De Bilt's later sunshine is worked out from its irradiance, and so is no test.
 SUNSHINE_YEARS = (1981, 1984, 1987, 1990)
-ANALYSES = ("broadband orientation", "treatment", "sodis")
+ANALYSES = ("broadband orientation", "treatment", "sodis", "pv", "ranges")
 TIME, GHI, TEMPERATURE = "start (UTC)", "GHI (W/m2)", "Air temp (C)"
 
 
@@ -55,8 +55,8 @@ LIMITS = {
 
 
 class Answer:
-    def __init__(self, planned, settings=""):
-        self.results = results = compute(ANALYSES, planned, settings=settings)
+    def __init__(self, planned):
+        self.results = results = compute(ANALYSES, planned)
         best = results.row("from broadband(optimum_tilt) where period = 'year'")
         plant = results.row("from treatment_design where is_recommended")
         self.figures = {
@@ -65,6 +65,11 @@ class Answer:
         }
         months = results.rows("from sodis_feasibility where plane = 'horizontal' order by period")
         self.one_day_pct = np.array([month["one_day_pct"] for month in months])
+        self.ranges = {(row["quantity"], row["name"]): row for row in results.rows("from result_ranges")}
+
+    def holds(self, full):
+        """For each of its ranges, whether the full answer's value lies within it."""
+        return [row["low"] <= full.ranges[key]["value"] <= row["high"] for key, row in self.ranges.items()]
 
     def errors(self, full):
         """Signed, and absolute."""

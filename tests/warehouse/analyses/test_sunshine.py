@@ -59,26 +59,26 @@ def test_sunshine_alone_gives_labelled_irradiation_by_its_groups_best_model(tilt
     def model():
         return tilthouse.value("select model from sunshine_pairs where site = 'lone'")
 
-    out = tilthouse.load(days(40, line=(0.23, 0.48)).iloc[:, :2], *at("lone", 40)).out
-    assert "derived by the model page" in out
+    out = tilthouse.load(days(40).iloc[:, :2], *at("lone", 40)).out
+    assert "derived by the model bahel" in out
     summary = tilthouse.row("from site_summary")
     assert (summary["dataset"], summary["light_source"]) == ("table_daily_from_sunshine", "sunshine")
-    assert summary["ghi_wh_m2_day"] == pytest.approx(days(40, line=(0.23, 0.48))["GHI (Wh/m2)"].mean(), rel=1e-4)
+    assert summary["ghi_wh_m2_day"] == pytest.approx(days(40)["GHI (Wh/m2)"].mean(), rel=1e-4)
     assert tilthouse.value(
-        "select ghi_wh_m2_day from sunshine_estimates where model = 'page' and period = 'year'"
+        "select ghi_wh_m2_day from sunshine_estimates where model = 'bahel' and period = 'year'"
     ) == pytest.approx(summary["ghi_wh_m2_day"], rel=1e-4)
     assert tilthouse.value("select origin from datasets where derived_from = 'table_daily'") == "derived"
     assert tilthouse.value("select bool_and(is_indicative) from result_inputs")
 
-    tilthouse.load(days(45), *at("both", 45), name="both.csv")
-    assert model() == "bahel"
+    tilthouse.load(days(45, line=(0.23, 0.48)), *at("both", 45), name="both.csv")
+    assert model() == "page"
     assert tilthouse.value("select ghi_wh_m2_day from site_summary where site = 'lone'") == pytest.approx(
-        days(40)["GHI (Wh/m2)"].mean(), rel=1e-4
+        days(40, line=(0.23, 0.48))["GHI (Wh/m2)"].mean(), rel=1e-4
     )
     assert tilthouse.value("select count(*) from datasets where site = 'both'") == 1
     assert "up to date" in tilthouse("refresh").out
     tilthouse("site", "set", "both", "--group", "other")
-    assert model() == "page"
+    assert model() == "bahel"
     tilthouse("status", "--check")
 
     assert (

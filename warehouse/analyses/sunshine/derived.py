@@ -15,7 +15,7 @@ from warehouse.db.store import Store
 from warehouse.frames import floats, timestamps
 from warehouse.settings import Settings
 
-DEFAULT_MODEL = "page"
+DEFAULT_MODEL = "bahel"  # the best of the five at IDEAM's stations; see docs/validation.md
 """The best in the Colombian Caribbean, according to Aricapa et al."""
 
 

@@ -70,5 +70,5 @@ def _neighbours(sites: list[Site], references: list[Site], within_km: float) -> 
 
 
 ANALYSIS = FleetAnalysis(
-    "sunshine scores", 1, run, ("internal.sunshine_neighbours",), changes_series=True, topics=(RESOURCE,)
+    "sunshine scores", 2, run, ("internal.sunshine_neighbours",), changes_series=True, topics=(RESOURCE,)
 )

@@ -90,7 +90,7 @@ def verdict(
     if row["surplus_m3"] >= 0 and not row["observed_days"]:
         notes.append("The buffer is from synthetic days, as monthly means do not show cloudy spells.")
     elif row["surplus_m3"] >= 0 and dataset.derived_from:
-        notes.append("Sunshine hours do not tell how dark a sunless day is, so dark spells may need twice the buffer.")
+        notes.append("The buffer allows for the scatter of days that are estimated from sunshine hours.")
     if conditions["frost_pct"] >= _FROST_REPORTED_PCT:
         notes.append(f"It must be kept from freezing in {conditions['frost_pct']:.0f} % of operating hours.")
     return " ".join([outcome, *notes])

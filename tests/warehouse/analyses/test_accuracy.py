@@ -1,0 +1,48 @@
+"""The quick part of `make accuracy`: poorer data from Greensboro, against its full hourly year."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.support.degraded import LIMITS, Answer, hourly_year, sunshine_years
+from tests.support.in_memory import compute
+
+
+@pytest.fixture(scope="module")
+def greensboro():
+    full, poorer = hourly_year("greensboro")
+    return Answer(full), poorer
+
+
+@pytest.mark.parametrize("kind", list(LIMITS)[:-1])
+def test_poorer_data_gives_about_the_full_years_answer_and_a_range_that_holds_it(greensboro, kind):
+    full, poorer = greensboro
+    answer = Answer(poorer[kind])
+    _, errors = answer.errors(full)
+    assert (np.array(errors) <= 2.5 * np.array(LIMITS[kind])).all(), errors
+    assert np.mean(answer.holds(full)) >= 0.85
+    # No month has one day enough on 90 % of its days, though most months' mean day would be.
+    months = "select count(*) filter (days_needed = 1) from sodis_feasibility where plane = 'horizontal'"
+    assert answer.results.value(months) <= full.results.value(months) + 1
+    observed = answer.results.value("select observed_days from treatment_design where is_recommended")
+    assert (observed == 0) == (kind == "Monthly means")
+    assert (observed < 300) == (kind == "Monthly means" or "without" in kind)
+
+
+def test_sunshine_hours_give_a_buffer_for_dark_spells(samples):
+    _, measured, derived = list(sunshine_years("mannheim", samples))[1]
+    _, errors = Answer(derived).errors(Answer(measured))
+    assert (np.array(errors) <= 2.5 * np.array(LIMITS["Daily sunshine hours"])).all(), errors
+    assert errors.buffer_pct < 40
+
+
+def test_draws_do_not_depend_on_the_sites_id_and_never_reach_radiation(greensboro):
+    planned = greensboro[1]["Monthly means"]
+    renamed = replace(planned, site=replace(planned.site, site="other"))
+    results = compute(["treatment"], planned, renamed)
+    designs = results.rows("select * exclude (site) from treatment_design where is_recommended")
+    assert designs[0] == designs[1]
+    assert designs[0]["buffer_m3"] > 100
+    assert results.value("select count(*) from radiation") == 2 * 12
+    assert not results.rows("from internal.steps where is_observed")
