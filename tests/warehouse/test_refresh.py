@@ -71,7 +71,7 @@ def test_a_new_version_recomputes_the_analysis_and_those_that_need_it(stations, 
     assert {name for _, name in recomputed(stations, lambda: stations("refresh"))} == {
         "broadband orientation",
         *("rules", "resource_daily", "default_tilts", "aerosol", "measured aerosol", "aerosol_comparison"),
-        *("pv", "soiling", "sodis", "years", "uncertainty"),
+        *("pv", "soiling", "sodis", "years", "uncertainty", "ranges"),
     }
 
 

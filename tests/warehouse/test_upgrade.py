@@ -15,6 +15,7 @@ from warehouse.folder import Folder
 BACKUP = Path(__file__).parent / "released" / "format_3.zip"
 # They say when things ran, and what is stale.
 BOOKKEEPING = ("main.warehouse_info", "main.job_runs", "internal.analysis_state")
+STORED = ("sites", "radiation", "weather", "aerosol", "horizons", "loads")
 MUST_HAVE_ROWS = ("horizons", "aerosol", "aerosol_impact", "collector_optimum", "treatment_design", "pv_yield")
 
 
@@ -45,7 +46,7 @@ def assert_holds(folder, expected):
             assert_frame_equal(rows.select(expected[name].columns), expected[name], rel_tol=1e-6, abs_tol=1e-9)
 
 
-def test_a_released_warehouse_opens_whole_and_a_refresh_gives_the_same_results(released, tilthouse):
+def test_a_released_warehouse_opens_whole_and_a_refresh_keeps_what_was_stored(released, tilthouse):
     with zipfile.ZipFile(BACKUP) as archive:
         archive.extractall(tilthouse.folder)
     (folder := Folder(tilthouse.folder)).private.mkdir()
@@ -53,7 +54,12 @@ def test_a_released_warehouse_opens_whole_and_a_refresh_gives_the_same_results(r
 
     assert_holds(tilthouse.folder, released)
     assert "Recomputed 2 sites" in tilthouse("refresh").out
-    assert_holds(tilthouse.folder, {name: rows for name, rows in released.items() if name.startswith("main.")})
+    assert_holds(tilthouse.folder, {f"main.{name}": released[f"main.{name}"] for name in STORED})
+    for name in MUST_HAVE_ROWS:
+        assert tilthouse.value(f"select count(*) from {name}") == released[f"main.{name}"].height
+    # Results are corrected from one release to the next, but not the mean of what was loaded.
+    was = released["main.site_summary"].filter(site="valley")["ghi_wh_m2_day"].item()
+    assert tilthouse.value("select ghi_wh_m2_day from site_summary where site = 'valley'") == pytest.approx(was)
     tilthouse("status", "--check")
 
 

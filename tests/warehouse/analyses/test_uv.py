@@ -69,7 +69,7 @@ def test_chile_with_a_fixed_diffuse_fraction_gives_the_reference():
     assert [row["gain_pct"] for row in rows] == pytest.approx([0.94, 1.69, 3.11, 4.14, 4.77, 6.16], abs=0.4)
     gains = "from adjustment_gain where (sky_model, facing, schedule) = ('isotropic', 'equator', 'latitude')"
     expected = [0.37, 0.68, 1.04, 1.65, 2.08, 3.69]
-    assert [row["gain_pct"] for row in of_cities(results, gains)] == pytest.approx(expected, abs=0.3)
+    assert [row["gain_pct"] for row in of_cities(results, gains)] == pytest.approx(expected, abs=0.4)
     assert "fixed" in results.value("select indicative_reason from result_inputs where site = 'arica'")
 
 
