@@ -84,11 +84,11 @@ def test_settings_change_results(tilthouse):
     names = {name for _, name in recomputed(tilthouse, lambda: tilthouse("refresh"))}
     assert "uv" in names
     assert not names & {"broadband", "broadband orientation"}
-    tilthouse.set('\ufeff[radiation]\r\ndecomposition = "dirint"\r\n')
+    tilthouse.set('\ufeff[radiation]\r\ndecomposition = "erbs_driesse"\r\n')
     assert "out of date" in tilthouse("status", "--check", code=1).out
     tilthouse("refresh")
     after = tilthouse.row(query)
-    assert (before["decomposition"], after["decomposition"]) == ("erbs_driesse", "dirint")
+    assert (before["decomposition"], after["decomposition"]) == ("dirint", "erbs_driesse")
     assert 0.0001 < abs(after["irradiation_wh_m2_day"] / before["irradiation_wh_m2_day"] - 1) < 0.02
 
 

@@ -75,11 +75,11 @@ def dirint(start_s: Floats, duration_s: Floats, location: Location) -> Decomposi
 
     def decompose(ghi: Floats, sun: Sun) -> Floats:
         series = [pd.Series(np.insert(values, gaps, np.nan), times) for values in (ghi, sun.zenith_deg)]
-        in_context, alone = (
-            pvlib_irradiance.dirint(*series, times, pressure_pa, use_delta_kt_prime=use).to_numpy()
-            for use in (True, False)
-        )
-        return np.asarray(np.nan_to_num(np.where(np.isnan(in_context), alone, in_context)[is_step]))
+        dni = pvlib_irradiance.dirint(*series, times, pressure_pa).to_numpy()[is_step]
+        if (is_alone := np.isnan(dni) & (ghi > 0) & (sun.zenith_deg <= MAX_BEAM_ZENITH_DEG)).any():
+            alone = pvlib_irradiance.dirint(*series, times, pressure_pa, use_delta_kt_prime=False)
+            dni = np.where(is_alone, alone.to_numpy()[is_step], dni)
+        return np.asarray(np.nan_to_num(dni))
 
     return decompose
 

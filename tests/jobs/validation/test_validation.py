@@ -52,7 +52,7 @@ def test_the_pages_chilean_tilts_are_current(findings):
     yearly = [one for one in findings if one.quantity.startswith("best tilt for UV") and one.item.endswith("year")]
     for title, values in (
         ("Published", [one.published for one in yearly]),
-        ("Tilthouse", [one.ours for one in yearly]),
+        ("Tilthouse, with the paper's albedo of 0.2", [one.ours for one in yearly]),
     ):
         assert f"| {title} | " + " | ".join(f"{value:.0f}°" for value in values) in PAGE
 
