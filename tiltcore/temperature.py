@@ -1,8 +1,11 @@
-"""Air temperature where none was measured: its monthly means, its change with height, and its daily cycle."""
+"""Air temperature where none was measured: its monthly means, change with height, spells and daily cycle."""
 
 import numpy as np
+from scipy.special import ndtri
 
-from tiltcore.arrays import Floats
+from tiltcore import periods
+from tiltcore.arrays import Floats, Ints
+from tiltcore.irradiance.variability import day_probabilities
 
 KNOTS_DEG = np.arange(-90, 91, 10)
 """The latitudes of the rows of `SEA_LEVEL_C`."""
@@ -34,6 +37,13 @@ SEA_LEVEL_C = np.array(
 LAPSE_C_KM = 5.7
 """How much colder the air is over higher ground, from the same fit."""
 
+# Both fitted by tests/benchmarks/temperature_spells.py.
+SPREAD = np.array([1.628, -0.042, 0.280])
+"""The coefficients of `spread_terms`."""
+SPELL_CORRELATION = 0.75
+"""Of one day's mean temperature with the next, in a first-order process."""
+
+_FITTED_SPREADS_C = (0.3, 7.2)
 _CYCLE = ((0.4632, 3.805), (0.0984, 0.360), (0.0168, 0.822), (0.0138, 3.513))
 
 
@@ -59,6 +69,38 @@ def monthly_means(latitude_deg: float, altitude_m: float) -> Floats:
 def height_correction(rise_m: float) -> float:
     """Estimate how much warmer the air is over ground that is `rise_m` higher [°C]. It ignores valleys' inversions."""
     return -LAPSE_C_KM * rise_m / 1000
+
+
+def spread_terms(means_c: Floats) -> Floats:
+    """Give a constant, the twelve monthly means and their standard deviation, shape (3, 12)."""
+    return np.array([np.ones(12), means_c, np.full(12, means_c.std())])
+
+
+def daily_spread(means_c: Floats) -> Floats:
+    """Estimate the standard deviation of daily mean temperatures within each month, from the twelve means. [°C]
+
+    It is larger in cold months, and where the seasons differ more. It was fitted to fourteen records between 35° S and
+    52° N, and is held within the range of their months. It is too small for the winters of the eastern United States.
+    """
+    return np.asarray(np.clip(SPREAD @ spread_terms(means_c), *_FITTED_SPREADS_C))
+
+
+def daily_anomaly(day: Ints, means_c: Floats) -> Floats:
+    """Draw how far each day's mean temperature lies above its month's. [°C]
+
+    A month's days are evenly spaced quantiles of a normal distribution with `daily_spread`, so their mean is 0. Their
+    order has spells, belongs to the dates, and is independent of the days' clearness.
+
+    Parameters
+    ----------
+    day : At least one; they may repeat. [days since 1970]
+    means_c : The site's usual means from January to December. [°C]
+    """
+    first, end = periods.first_day(periods.month_of(np.array([day.min(), day.max()])) + np.array([0, 1]))
+    every_day = np.arange(first, end)
+    month = periods.month_of(every_day)
+    probability = day_probabilities(every_day, month - month[0], SPELL_CORRELATION, stream=4)
+    return np.asarray((daily_spread(means_c)[month % 12] * ndtri(probability))[day - first])
 
 
 def daily_cycle(solar_hour: Floats, range_c: Floats | float) -> Floats:

@@ -17,7 +17,7 @@ _HOUR_TO_HOUR_CORRELATION = 0.4
 _LEAST_CLEARNESS = 0.05
 _CYCLE_DAYS = 3659  # about ten years, and no whole number of them
 _SEED = 1981
-_MEMORY = 10  # steps; by then a correlation of 0.4 has faded to a ten-thousandth
+_MEMORY = 10  # steps; by then a correlation of 0.4 has faded to a ten-thousandth, and one of 0.8 to a tenth
 
 
 def daily_clearness(mean_clearness: Floats, probability: Floats) -> Floats:
@@ -89,20 +89,21 @@ def clearest_hour(hour_angle_rad: Floats) -> Floats:
     return np.asarray(0.88 * np.cos(0.4 * np.minimum(np.abs(hour_angle_rad), np.pi / 2)))
 
 
-def day_probabilities(day: Ints, group: Ints) -> Floats:
+def day_probabilities(day: Ints, group: Ints, correlation: float = DAY_TO_DAY_CORRELATION, stream: int = 1) -> Floats:
     """Give the days of each group, such as a month, evenly spaced probabilities, in an order that has spells.
 
     Parameters
     ----------
     day : Different days, shape (n,). [days since 1970]
     group : Each day's group, from 0.
+    correlation, stream : As for `spells`. The defaults are those of clearness.
 
     Returns
     -------
-    For each day, the share of its group's days that are darker, between 0 and 1.
+    For each day, the share of its group's days that are lower, between 0 and 1.
     """
     count = np.bincount(group)
-    place = np.lexsort((_daily_draws()[day % _CYCLE_DAYS], group)).argsort()
+    place = np.lexsort((_daily_draws(correlation, stream)[day % _CYCLE_DAYS], group)).argsort()
     return np.asarray((place - (np.cumsum(count) - count)[group] + 0.5) / count[group])
 
 
@@ -114,8 +115,8 @@ def spells(shape: tuple[int, ...], correlation: float = DAY_TO_DAY_CORRELATION, 
 
 
 @cache
-def _daily_draws() -> Floats:
-    return spells((_CYCLE_DAYS,), stream=1)
+def _daily_draws(correlation: float, stream: int) -> Floats:
+    return spells((_CYCLE_DAYS,), correlation, stream)
 
 
 @cache

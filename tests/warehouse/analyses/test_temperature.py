@@ -84,6 +84,23 @@ def test_a_temperature_in_the_settings_holds_at_every_hour(given_c):
     assert {found.names[at] for at in found.source} == {"assumed"}
 
 
+@pytest.mark.parametrize("columns", [{}, {"temp_air": temperature.monthly_means(45, 0)}], ids=["formula", "monthly"])
+@pytest.mark.parametrize("years_later", [0, 1])
+def test_a_months_temperature_gets_spells_and_keeps_its_mean(columns, years_later):
+    time_s = HOURS_S + years_later * 365 * 86_400
+    days_c = pd.Series(air(monthly((45, 0, 0), **columns), time_s).values, pd.to_datetime(time_s, unit="s"))
+    months = days_c.resample("D").mean().resample("MS")
+    assert months.mean().to_numpy() == pytest.approx(temperature.monthly_means(45, 0), abs=0.01)
+    assert months.std().min() > 2
+
+
+def test_a_gap_in_a_measured_day_gets_no_spell():
+    hours = pd.DataFrame({"start (UTC)": pd.to_datetime(HOURS_S - 1800, unit="s"), "temp_air": 5.0})
+    hours["GHI (W/m2)"] = 500 * np.cos(2 * np.pi * (hours.index % 24 - 11.5) / 24).to_numpy().clip(0)
+    hours.loc[::7, "temp_air"] = np.nan
+    assert air(load(hours, (0, 0)), HOURS_S).values == pytest.approx(5)
+
+
 def test_sand_points_monthly_means_without_temperature_do_not_halve_the_reactor():
     measured_m3, estimated_m3 = (
         benchmark.reactor_m3(benchmark.station_means("sand_point", has_temperature))

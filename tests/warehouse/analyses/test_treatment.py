@@ -213,9 +213,12 @@ def test_gaps_do_not_bias_the_size_and_weather_comes_from_the_sites_other_datase
 
 
 def test_warmth_counts_and_too_much_of_it_stops_the_plant(tilthouse):
-    months = pd.DataFrame({"month": range(1, 13), "UV (Wh/m2/day)": 300, "air temp (C)": [10] * 6 + [30] * 5 + [45]})
+    # By day, as a month's mean would get cool spells.
+    dates = pd.date_range("2001-01-01", "2001-12-31")
+    air_c = np.array([10] * 6 + [30] * 5 + [45])[dates.month - 1]
+    days = pd.DataFrame({"date": dates, "UV (Wh/m2/day)": 300 + dates.day % 3, "air temp (C)": air_c})
     tilthouse.set("[parameters.starting]\nmax_temp_c = 40")
-    assert "Nothing is treated in dec: too dark or too hot" in tilthouse.load(months, "--lat", 0, "--lon", 0).out
+    assert "Nothing is treated in dec: too dark or too hot" in tilthouse.load(days, "--lat", 0, "--lon", 0).out
     query = "select distinct treatment_time_h from treatment_capacity where design = 'horizontal' and period = ?"
     assert tilthouse.value(query, "mar") / tilthouse.value(query, "sep") == pytest.approx(2.32, rel=0.03)  # Arrhenius
 

@@ -108,7 +108,7 @@ def _indicative_reason(array: Array, dataset: Dataset, temperature: str, inputs:
 
 ANALYSIS = Analysis(
     "pv",
-    version=3,
+    version=4,
     outputs=("pv_yield", "pv_scores", "yearly_pv_yield"),
     run=run,
     reads=(*SERIES_TABLES, *budgets.READS, *weather.READS, *arrays.READS, *measurements.READS),

@@ -1,10 +1,11 @@
 """The weather at a dataset's steps: its own, else its site's at that time, else their usual, else a stand-in.
 
 The stand-in is the setting. For air temperature that is unset by default: then it is a near site's, else a formula.
+Days whose temperature is known only as a mean of many days get drawn warm and cold spells.
 """
 
-from collections.abc import Iterator, Mapping
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import polars as pl
 
 from tiltcore import intervals, periods, temperature
 from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
-from tiltcore.periods import HOUR_S
+from tiltcore.periods import DAY_S, HOUR_S
 from tiltcore.quality.weather import temperature_outages
 from warehouse.analyses.resource.clock import corrected_starts_s
 from warehouse.catalog.series import Dataset
@@ -30,6 +31,7 @@ _LIMITS = {"temp_air_c": (-90, 60), "wind_speed_m_s": (0, 90), "precipitation_mm
 _MIN_USUAL_DAYS = 3
 _WORTH_NAMING = 0.02
 _SHORTEST_DAY_S = 23 * HOUR_S  # when the clocks go forward
+_SHORTEST_MONTH_S = 27 * DAY_S + _SHORTEST_DAY_S
 
 
 class Matched(NamedTuple):
@@ -84,6 +86,13 @@ def weather_at(name: str, time_s: Floats, dataset: Dataset, inputs: Inputs) -> M
     series = [_series(name, one, inputs) for one in sources]
     stand_ins = dict(_stand_ins(name, inputs))
     values, source = np.full(len(time_s), np.nan), np.zeros(len(time_s), int)
+    names, is_of_the_day = [*(one.dataset for one in sources), *stand_ins], np.zeros(len(time_s), bool)
+
+    @cache
+    def usual(at: int) -> Floats:
+        if at >= len(sources):
+            return stand_ins[names[at]]
+        return _usual(series[at], longitude_deg) if len(series[at].values) else np.full(CELL_COUNT, np.nan)
 
     def fill(at: int, found: Floats) -> None:
         is_new = np.isnan(values) & ~np.isnan(found)
@@ -92,15 +101,31 @@ def weather_at(name: str, time_s: Floats, dataset: Dataset, inputs: Inputs) -> M
     for at, other in enumerate(sources):
         shares_dates = other.dataset == own or not (other.is_typical_year or dataset.is_typical_year)
         if shares_dates and len(series[at].values):
-            fill(at, _at_the_time(series[at], time_s, longitude_deg))
+            found, duration_s = _at_the_time(series[at], time_s, longitude_deg)
+            is_of_the_day |= np.isnan(values) & ~np.isnan(found) & (duration_s < _SHORTEST_MONTH_S)
+            fill(at, found)
     if np.isnan(values).any():
         cell = periods.month_and_hour(time_s, longitude_deg)
-        for at, one in enumerate(series):
-            if len(one.values) and np.isnan(values).any():
-                fill(at, _usual(one, longitude_deg)[cell])
-        for at, usual in enumerate(stand_ins.values(), start=len(sources)):
-            fill(at, usual[cell])
-    return Matched(values, source, [*(one.dataset for one in sources), *stand_ins])
+        for at in range(len(names)):
+            if np.isnan(values).any():
+                fill(at, usual(at)[cell])
+    if name == "temp_air_c":
+        # A day with a given temperature gets no draw, which could contradict it.
+        day, is_constant = periods.solar_day(time_s, longitude_deg), (source >= len(sources)) & (ASSUMED in stand_ins)
+        is_drawn = ~np.isin(day, day[is_of_the_day | is_constant])
+        if is_drawn.any():
+            values[is_drawn] += temperature.daily_anomaly(day[is_drawn], _monthly_means(map(usual, range(len(names)))))
+    return Matched(values, source, names)
+
+
+def _monthly_means(usuals: Iterable[Floats]) -> Floats:
+    """Each hour of a month is from the first of the values by `month_and_hour` that has it."""
+    found = np.full(CELL_COUNT, np.nan)
+    for usual in usuals:
+        found = np.where(np.isnan(found), usual, found)
+        if not np.isnan(found).any():
+            break
+    return np.asarray(found.reshape(12, 24).mean(axis=1))
 
 
 def usual_temperature(dataset: Dataset, inputs: Inputs) -> Floats:
@@ -174,10 +199,11 @@ def _of_rows(series: _Series, row: Ints, time_s: Floats, longitude_deg: float) -
     return series.values[row] + cycle
 
 
-def _at_the_time(series: _Series, time_s: Floats, longitude_deg: float) -> Floats:
+def _at_the_time(series: _Series, time_s: Floats, longitude_deg: float) -> tuple[Floats, Floats]:
+    """The value at each time, or NaN, and the duration that it is the mean of."""
     row = (np.searchsorted(series.start_s, time_s, side="right") - 1).clip(0)
     is_inside = (time_s >= series.start_s[row]) & (time_s <= series.start_s[row] + series.duration_s[row])
-    return np.where(is_inside, _of_rows(series, row, time_s, longitude_deg), np.nan)
+    return np.where(is_inside, _of_rows(series, row, time_s, longitude_deg), np.nan), series.duration_s[row]
 
 
 def _usual(series: _Series, longitude_deg: float) -> Floats:

@@ -152,7 +152,7 @@ def _tilts(uv: _CollectorUv, series: IrradianceSeries, made: Throughput, latitud
 
 ANALYSIS = Analysis(
     "treatment designs",
-    version=2,
+    version=3,
     outputs=tuple(f"internal.treatment_{name}" for name in ("plants", "months", "years", "days")),
     run=run,
     reads=(*SERIES_TABLES, *weather.READS, "optimum_orientation", "collector_optimum"),

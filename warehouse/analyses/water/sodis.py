@@ -191,7 +191,7 @@ def _days(progress: Floats, days: Days, is_cyclic: bool) -> dict[str, Floats]:
 
 ANALYSIS = Analysis(
     "sodis",
-    version=2,
+    version=3,
     outputs=("sodis_feasibility",),
     run=run,
     reads=(*SERIES_TABLES, *weather.READS, "optimum_orientation", "internal.atmosphere"),
