@@ -12,10 +12,10 @@ demo: $(DEMO_READY)
 	@$(BIN)/tilthouse demo
 
 test: $(READY)
-	$(PYTEST) --ignore tests/system
+	$(PYTEST) --ignore tests/system -m "not second_tier"
 
 test-system: $(READY)
-	$(PYTEST) tests/system
+	$(PYTEST) -m second_tier
 
 lint: $(READY)
 	$(BIN)/ruff check .

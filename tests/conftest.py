@@ -39,6 +39,13 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 tune_for_many_arrays()
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "samples" in item.fixturenames or item.nodeid.startswith("tests/system/"):
+            item.add_marker(pytest.mark.second_tier)
+
+
 def pytest_collection_finish():
     gc.freeze()  # or every full collection walks all that was imported
 
