@@ -24,7 +24,7 @@ class Days:
     first : In days since 1970.
     is_observed : At least 90 % covered by loaded values.
     is_drawn : Drawn from its month's distribution, so that it could as well have fallen on another drawn day.
-    is_complete : Observed, completed or drawn. The others lie in months with too little data, and have no total.
+    is_complete : Observed, or in a month that has enough data to fill its gaps. The others have no total.
     scatter : The relative standard error of each day's total, where that is estimated; else 0.
     """
 
@@ -78,20 +78,23 @@ class Days:
         return np.asarray(drawn[np.argsort(100 * self.month[drawn] + spells((count, len(self)))[:, drawn], axis=1)])
 
     def in_whole_years(self) -> tuple["Days", Ints]:
-        """Extend the days to whole years, and let complete days of other years stand in for those that are not.
+        """Make whole years from the first complete day on, with days of other years for those that are not complete.
 
         Each stand-in is from the same calendar month, and its neighbours follow it, so that real spells stay whole.
         Every calendar month must have a complete day.
 
         Returns
         -------
-        The longer run of days, and for each the place here of the day whose totals it takes.
+        The new run of days, and for each the place here of the day whose totals it takes.
         """
-        count = max(len(self), int(np.ceil(max(len(self) - 1, 1) / _YEAR_DAYS) * _YEAR_DAYS))
-        source, month = np.arange(count), periods.month_of(self.first + np.arange(count)) % 12
-        is_lacking = np.r_[~self.is_complete, np.ones(count - len(self), bool)]
+        first, last = np.flatnonzero(self.is_complete)[[0, -1]].tolist()
+        span = last + 1 - first
+        count = max(span, int(np.ceil(max(span - 1, 1) / _YEAR_DAYS) * _YEAR_DAYS))
+        source = first + np.arange(count)
+        month = periods.month_of(self.first + source) % 12
+        is_lacking = np.r_[~self.is_complete[first : last + 1], np.ones(count - span, bool)]
         for number in np.unique(month[is_lacking]):
             lacking = np.flatnonzero(is_lacking & (month == number))
-            source[lacking] = np.resize(np.flatnonzero(~is_lacking & (month == number)), len(lacking))
-        is_observed = self.is_observed[source] & ~is_lacking
-        return Days(self.first, is_observed, self.is_drawn[source], np.ones(count, bool), self.scatter[source]), source
+            source[lacking] = np.resize(source[~is_lacking & (month == number)], len(lacking))
+        is_observed, is_complete = self.is_observed[source] & ~is_lacking, np.ones(count, bool)
+        return Days(self.first + first, is_observed, self.is_drawn[source], is_complete, self.scatter[source]), source

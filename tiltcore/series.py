@@ -207,7 +207,8 @@ class IrradianceSeries:
                 for values in (self.sun.ghi_extra, self.irradiance.ghi)
             )
             scatter = safe_divide(self.clearness_error * extra, ghi).clip(0, 1) * is_known
-        return Days(first, coverage >= WHOLE_DAY, is_in_mean & ~is_known, is_in_mean | is_known, scatter)
+        is_observed = coverage >= WHOLE_DAY
+        return Days(first, is_observed, is_in_mean & ~is_known, is_in_mean | is_observed, scatter)
 
     def accumulate(self, *accumulators: Accumulator, clock_error_s: float | None = None) -> None:
         """Add the steps at their own length, grouped by calendar month and weighted for its mean day.

@@ -20,7 +20,7 @@ from jobs.summary.orientation import unknown_azimuth
 from jobs.summary.phrases import missing_reason
 from jobs.summary.warnings import assumptions_of, quality_warnings
 from tiltcore import periods, uv
-from tiltcore.arrays import Floats
+from tiltcore.arrays import Floats, safe_divide, sum_by_group
 from tiltcore.irradiance.sky import SKY_MODELS
 from tiltcore.orientation.optimum import FACINGS, period_planes
 from tiltcore.series import IrradianceSeries
@@ -40,6 +40,7 @@ from warehouse.engine.results import as_table
 from warehouse.errors import TilthouseError
 from warehouse.expressions.arguments import require_choice
 from warehouse.expressions.optima import optima_of, surfaces_of
+from warehouse.frames import floats
 from warehouse.settings import Settings
 from warehouse.settings.resource import SkyModel
 
@@ -110,9 +111,9 @@ def optimize(
         raise TilthouseError(_too_little(series, period, inputs.rows("internal.months", load.dataset, band)))
     if row_weights is not None:
         start_s = corrected_starts_s(load.rows, load.dataset, inputs)
-        series = _weighted(
-            series, periods.wrap_typical_year(start_s) if weather.is_typical_year else start_s, row_weights
-        )
+        if weather.is_typical_year:
+            start_s = periods.wrap_typical_year(start_s)
+        series = _weighted(series, start_s, floats(load.rows, "duration_s"), row_weights)
 
     sky_model_used = sky_model or series.sky_model
     planes = search(series, [sky_model_used])
@@ -175,11 +176,20 @@ def _row_weights(weights: ArrayLike, source: object, weather: Weather) -> Floats
     return values if source is weather else values[weather._source_rows]
 
 
-def _weighted(series: IrradianceSeries, row_start_s: Floats, weights: Floats) -> IrradianceSeries:
-    """Each step takes the weight of the row that it lies in. Before the first row lies a typical year's last."""
-    order = np.argsort(row_start_s, kind="stable")
-    row = order[np.searchsorted(row_start_s[order], series.middle_s, side="right") - 1]
-    return replace(series, weight_h=series.weight_h * weights[row])
+def _weighted(series: IrradianceSeries, start_s: Floats, duration_s: Floats, weights: Floats) -> IrradianceSeries:
+    """Each step takes the weight of the row that it lies in. Before the first row lies a typical year's last.
+
+    A filled gap that has no row takes the mean weight of its hour in its month, else of that hour, else of all.
+    """
+    order = np.argsort(start_s, kind="stable")
+    row = order[np.searchsorted(start_s[order], series.middle_s, side="right") - 1]
+    in_row = (series.middle_s - start_s[row]) % (365 * periods.DAY_S) <= duration_s[row]
+    found, known_s = np.where(in_row, weights[row], np.nan), series.duration_s * in_row
+    cell = periods.month_and_hour(series.middle_s, series.location.longitude_deg)
+    for group in (cell, cell % 24, np.zeros_like(cell)):
+        totals = sum_by_group(group, weights[row] * known_s, 0), sum_by_group(group, known_s, 0)
+        found = np.where(np.isnan(found), safe_divide(totals[0], totals[1], otherwise=np.nan)[group], found)
+    return replace(series, weight_h=series.weight_h * found)
 
 
 def _too_little(series: IrradianceSeries, period: str, months: pl.DataFrame) -> str:

@@ -176,3 +176,13 @@ def test_the_expression_aggregates_by_group(weather, best):
     months = weather.data.group_by(month=pl.col("start_utc").dt.offset_by("-5h").dt.month()).agg(plane).sort("month")
     tilts_deg = months["best_orientation"].struct.field("tilt_deg").to_list()
     assert tilts_deg == pytest.approx(best.by_period["tilt_deg"][:12].to_list(), abs=1)
+
+
+def test_a_gap_without_rows_takes_the_usual_weight_of_its_hour():
+    frame, weights = JUNE.frame(), np.where(JUNE.solar_time.hour >= 14, 1.0, 0.0)
+    is_kept = np.arange(720) // 24 % 3 != 1
+    blank = frame.assign(**{name: frame[name].where(is_kept) for name in frame.columns[1:]})
+    expected = tilthouse.optimize(blank, **SANTIAGO, facing="free", weights=weights)
+    found = tilthouse.optimize(frame[is_kept], **SANTIAGO, facing="free", weights=weights[is_kept])
+    assert (found.tilt_deg, found.azimuth_deg) == (expected.tilt_deg, expected.azimuth_deg)
+    assert found.irradiation_wh_m2_day == pytest.approx(expected.irradiation_wh_m2_day)

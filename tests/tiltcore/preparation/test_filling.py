@@ -87,3 +87,15 @@ def test_every_order_of_drawn_days_keeps_the_observed_days_and_each_months_total
     for realization in found:
         np.testing.assert_allclose(np.bincount(days.month % 12, realization), np.bincount(days.month % 12, totals))
     assert totals[days.is_drawn].std() == pytest.approx(totals[days.is_observed].std(), rel=0.15)
+
+
+def test_the_mornings_of_a_month_that_is_not_used_make_no_days():
+    year = made_up(0, 0, days=730)
+    series = prepared(year.where((year.solar_time < "2002-02-01") | (year.solar_time.hour < 11)))
+    assert series.days.is_complete.sum() == 365 + 31
+
+
+def test_whole_years_begin_with_the_first_complete_day():
+    year = made_up(20, -99, first="2000-12-31", days=366)
+    days, _ = prepared(year.where(np.arange(366 * 24) >= 20)).days.in_whole_years()
+    assert (np.datetime64(days.first, "D"), len(days)) == (np.datetime64("2001-01-01"), 365)

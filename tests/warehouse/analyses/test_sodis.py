@@ -5,7 +5,8 @@ from itertools import groupby
 import numpy as np
 import pytest
 
-from tests.support.in_memory import compute, station_load
+from tests.support.in_memory import compute, load, station_load
+from tests.support.stations import made_up, station
 from tiltcore.clearsky.wavebands import BROADBAND_NM, UV_NM, reference_ratio
 from tiltcore.water import sodis
 
@@ -82,3 +83,26 @@ def test_monthly_means_give_shares_of_drawn_days_and_no_verdict_speaks_of_safety
     assert not demo_tables.rows(
         "from sodis_feasibility where verdict not like 'rule %' or verdict like '%safe%' or not is_indicative"
     )
+
+
+def test_measured_uv_speaks_for_days_without_ghi():
+    year = station("greensboro")
+    frame = year.frame().iloc[:, :2].assign(**{"UV (W/m2)": (0.06 * year.ghi).round(2)})
+    daily = np.repeat(year.ghi.reshape(365, 24).sum(axis=1), 24)
+    is_dull = daily < np.array([np.quantile(daily[year.month == month], 0.35) for month in range(12)])[year.month]
+    without_dull_days = frame.assign(**{"GHI (W/m2)": frame["GHI (W/m2)"].mask(is_dull)})
+    rule = "[sodis.all]\nwaveband_nm = [280, 4000]\ndose_wh_m2 = 4000"
+    query = (
+        "select one_day_pct from sodis_feasibility where parameters = 'all' and plane = 'horizontal' order by period"
+    )
+    full, gappy = (
+        [row["one_day_pct"] for row in compute(["sodis"], load(one, year.place), settings=rule).rows(query)]
+        for one in (frame, without_dull_days)
+    )
+    assert gappy == pytest.approx(full, abs=7)
+
+
+def test_a_record_of_polar_night_meets_no_rule():
+    night = made_up(78, 15, first="2001-11-15", days=60)
+    rows = compute(["sodis"], load(night.frame().iloc[:, :2], night.place)).rows("from sodis_feasibility")
+    assert {(row["one_day_pct"], row["days_needed"]) for row in rows} == {(0, None)}

@@ -21,11 +21,11 @@ UV_LIKE_NM = 500
 def uvb_shares(series: IrradianceSeries, atmospheres: Sequence[Atmosphere], dataset: Dataset, inputs: Inputs) -> Floats:
     """UV-B over UV at each step of a UV series. Each day keeps the share that it has in `internal.steps`."""
     stored = inputs.rows("internal.steps", dataset, "uv")
-    day, first_day = stored["date"].to_physical().to_numpy(), int(series.day.min())
+    day, first_day = stored["date"].to_physical().to_numpy(), series.days.first
     total, uva = (
         np.nan_to_num(floats(stored, name) * floats(stored, "duration_s")) for name in ("ghi_w_m2", "uva_w_m2")
     )
-    place, count = (day - first_day).clip(0), int(series.day.max()) - first_day + 1
+    place, count = day - first_day, len(series.days)
     of_day = safe_divide(sum_by_group(place, total - uva, count), sum_by_group(place, total, count)).clip(0)
 
     clear = clear_ratios(UVB_NM, UV_NM, series.sun, series.month, atmospheres).ghi

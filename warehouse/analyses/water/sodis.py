@@ -54,6 +54,11 @@ class _Grid:
         piece_s, length_s, step = intervals.cut(start_s, start_s + steps.duration_s, HOUR_S, 0)
         return step, ((piece_s + length_s / 2) // HOUR_S).astype(np.int64) % 24, length_s / HOUR_S
 
+    @property
+    def loaded_share(self) -> Floats:
+        """The share of each hour's daylight that loaded values cover."""
+        return safe_divide(self.total(1.0 * (self.series.day_share > 0)), self.total(np.ones(len(self.series))))
+
     def total(self, values: Floats) -> Floats:
         steps, (step, hour, length_h) = self.series, self._pieces
         day, part = steps.day[step] - self.first_day, values[step] * length_h
@@ -91,6 +96,10 @@ def _rows(series: IrradianceSeries, dataset: Dataset, inputs: Inputs) -> Iterato
     atmospheres = monthly_atmospheres(dataset, inputs, series.months.albedo.tolist())
     uvb_share = doses.uvb_shares(series, atmospheres, dataset, inputs)
 
+    # The share of each hour in which UV was measured and GHI was not. There, the UV knows better than a filled gap.
+    with_uv, with_ghi = (one.loaded_share for one in (grid, of_broadband or grid))
+    uv_alone = np.nan_to_num(with_uv - with_ghi).clip(0)
+
     def on_plane(tilt_deg: Floats, waveband_nm: Waveband) -> Floats:
         def total(on: _Grid, band: IrradianceSeries) -> Floats:
             return on.total(band.poa(tilt_deg[band.month], azimuth_deg))
@@ -101,7 +110,7 @@ def _rows(series: IrradianceSeries, dataset: Dataset, inputs: Inputs) -> Iterato
         if of_broadband is None:
             return assumed
         measured = total(of_broadband, doses.from_broadband(of_broadband.series, waveband_nm, atmospheres))
-        return np.where(np.isnan(measured), assumed, measured)
+        return np.where(np.isnan(measured), assumed, measured + uv_alone * (assumed - measured))
 
     planes = {"horizontal": np.zeros(12), "optimum": np.array([best_deg.get(month, 0.0) for month in MONTHS], float)}
     for plane, tilt_deg in planes.items():
