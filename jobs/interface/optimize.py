@@ -184,7 +184,7 @@ def _weighted(series: IrradianceSeries, start_s: Floats, duration_s: Floats, wei
     order = np.argsort(start_s, kind="stable")
     row = order[np.searchsorted(start_s[order], series.middle_s, side="right") - 1]
     in_row = (series.middle_s - start_s[row]) % (365 * periods.DAY_S) <= duration_s[row]
-    found, known_s = np.where(in_row, weights[row], np.nan), series.duration_s * in_row
+    found, known_s = np.where(in_row, weights[row], np.nan), np.where(in_row, series.duration_s, 0.0)
     cell = periods.month_and_hour(series.middle_s, series.location.longitude_deg)
     for group in (cell, cell % 24, np.zeros_like(cell)):
         totals = sum_by_group(group, weights[row] * known_s, 0), sum_by_group(group, known_s, 0)

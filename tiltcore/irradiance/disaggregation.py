@@ -75,7 +75,7 @@ def disaggregate(
     def mean(values: Floats) -> Floats:
         return sum_by_group(parent, values * hour_s, len(start_s)) / duration_s
 
-    # DNI is taken to follow the sun as under a clear sky (Meinel and Meinel 1976).
+    # DNI is taken to follow the sun as under a clear sky.
     clear_dni = sun.lit_fraction * 0.7 ** (np.maximum(sun.cos_zenith, 0.02) ** -0.678)
     beam = dni * safe_divide(mean(clear_dni * np.maximum(sun.cos_zenith, 0)), mean(clear_dni))
     ghi = np.maximum(np.where(np.isnan(ghi), dhi + beam, ghi), 0)

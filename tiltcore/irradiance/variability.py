@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from tiltcore.arrays import Floats, Ints
 
 DAY_TO_DAY_CORRELATION = 0.3
-"""Of daily clearness, in a first-order process (Graham, Hollands and Unny 1988)."""
+"""Of daily clearness, in a first-order process."""
 
 _HOUR_TO_HOUR_CORRELATION = 0.4
 _LEAST_CLEARNESS = 0.05
