@@ -57,6 +57,7 @@ def users_files(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("block", blocks("console"))
+@pytest.mark.second_tier
 def test_commands_print_what_is_shown(demo, users_files, block):
     run(demo, block)
 
@@ -70,6 +71,7 @@ def test_settings_are_valid(tilthouse, block):
     assert tasks_of(settings)
 
 
+@pytest.mark.second_tier
 def test_coordinates_lead_to_an_answer_as_shown(tilthouse, provider):
     tilthouse.set(provider.settings(backfill_years=0, last_year=2023))
     (block,) = re.findall(r"```shell\n(.*?)```", PAGES[ROOT / "docs" / "feeds.md"], re.DOTALL)
@@ -77,6 +79,7 @@ def test_coordinates_lead_to_an_answer_as_shown(tilthouse, provider):
     assert tilthouse.value("select tilt_deg from site_summary") > 0
 
 
+@pytest.mark.second_tier
 def test_the_guide_goes_from_a_file_to_a_sized_plant(tilthouse, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(station_file("miami"), "miami.tm2")
@@ -86,6 +89,7 @@ def test_the_guide_goes_from_a_file_to_a_sized_plant(tilthouse, tmp_path, monkey
     assert tilthouse.value("select plant from site_summary") == "factory"
 
 
+@pytest.mark.second_tier
 def test_sql_runs_and_the_cookbook_gives_rows(demo, tmp_path):
     (collectors,) = (block.values[0] for block in blocks("toml") if block.id == "installations.md")
     demo.set(collectors)

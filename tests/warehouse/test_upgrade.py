@@ -12,6 +12,8 @@ import warehouse
 from warehouse.db import schema
 from warehouse.folder import Folder
 
+pytestmark = pytest.mark.second_tier
+
 BACKUP = Path(__file__).parent / "released" / "format_3.zip"
 # They say when things ran, and what is stale.
 BOOKKEEPING = ("main.warehouse_info", "main.job_runs", "internal.analysis_state")
