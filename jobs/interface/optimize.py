@@ -82,7 +82,7 @@ def optimize(
     period : "year", a season ("djf", "mam", "jja", "son") or a month ("jan" to "dec").
     band : "broadband", or "uv" (280 to 400 nm), which is modelled from GHI unless the source has it.
     sky_model : By default Perez, and isotropic for UV.
-    albedo : The ground's reflectance, 0 to 1: one value, or twelve from January. By default 0.2.
+    albedo : The ground's reflectance in the band, 0 to 1: one value, or twelve from January. By default 0.2; UV 0.05.
     weights : What each row's irradiation is multiplied by, such as a price; it may be negative. One value for each
         row of the frame, or of `Weather.data`, in the same order.
     **options : As for `read`, such as `latitude_deg`, `longitude_deg`, `timezone` and `label`.
@@ -101,7 +101,8 @@ def optimize(
     weather = source if isinstance(source, Weather) else read(source, **options)
     row_weights = None if weights is None else _row_weights(weights, source, weather)
 
-    load, site = weather._planned.load, replace(weather._planned.site, albedo=_monthly(albedo))
+    load, site, monthly = weather._planned.load, weather._planned.site, _monthly(albedo)
+    site = replace(site, uv_albedo=monthly) if band == "uv" else replace(site, albedo=monthly)
     analyses = GRAPH.with_dependencies([band, "broadband sensor", f"{band} sensor", "data_quality"])
     tables = compute_site(analyses, site, [load], Settings())
     inputs = Inputs(tables, _READER)

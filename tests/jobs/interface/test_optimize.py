@@ -186,3 +186,10 @@ def test_a_gap_without_rows_takes_the_usual_weight_of_its_hour():
     found = tilthouse.optimize(frame[is_kept], **SANTIAGO, facing="free", weights=weights[is_kept])
     assert (found.tilt_deg, found.azimuth_deg) == (expected.tilt_deg, expected.azimuth_deg)
     assert found.irradiation_wh_m2_day == pytest.approx(expected.irradiation_wh_m2_day)
+
+
+def test_the_albedo_is_that_of_the_band():
+    dark, white = (tilthouse.optimize(JUNE.frame(), **SANTIAGO, band="uv", albedo=albedo) for albedo in (None, 0.6))
+    assert white.tilt_deg > dark.tilt_deg + 5
+    with pytest.raises(TilthouseError, match="between 0 and 1"):
+        tilthouse.optimize(JUNE.frame(), **SANTIAGO, band="uv", albedo=20)
