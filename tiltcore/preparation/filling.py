@@ -35,7 +35,10 @@ def fill_gaps(ghi: Floats, year: YearCoverage) -> Floats:
         return ghi
     is_known_day = year.by_day(year.day_share).round(5) >= LEAST_DAY
     is_drawn_day = ~is_known_day & year.is_usable[year.month_of_day]
-    ghi = np.where(is_missing & (year.extra_j_m2 == 0) & (is_known_day | is_drawn_day)[year.day], 0, ghi)
+    is_to_fill = is_missing & (is_known_day | is_drawn_day)[year.day]
+    ghi = np.where(is_to_fill & (year.extra_j_m2 == 0), 0, ghi)
+    if not np.isnan(ghi[is_to_fill]).any():  # only nights were missing, or months that are not filled
+        return ghi
 
     profile, expected = _daily_course(np.maximum(ghi, 0), year)
     is_partial = np.isnan(ghi) & is_known_day[year.day]
@@ -59,15 +62,18 @@ def _daily_course(ghi: Floats, year: YearCoverage) -> tuple[Floats, Floats]:
     """
     seen = np.where(np.isnan(ghi), 0, year.extra_j_m2)
     observed, cell = np.where(seen > 0, ghi * year.duration_s, 0), year.month_and_hour
-    clearness = safe_divide(year.by_day(observed), year.by_day(seen))
+    observed_by_day, extra_by_day = year.by_day(observed), year.by_day(year.extra_j_m2)
+    observed_by_cell = sum_by_group(cell, observed, 288)
+    seen_h = sum_by_group(cell, (seen > 0) * year.duration_s / periods.HOUR_S, 288)
+    clearness = safe_divide(observed_by_day, year.by_day(seen))
     profile: Floats = np.ones(len(ghi))
     for _ in range(_ROUNDS):
         modelled = variability.mean_hourly_clearness(clearness[year.day], year.sun.cos_zenith)
-        modelled *= safe_divide(year.by_day(observed), year.by_day(modelled * profile * seen))[year.day]
+        modelled *= safe_divide(observed_by_day, year.by_day(modelled * profile * seen))[year.day]
         of_cell = sum_by_group(cell, modelled * seen, 288)
-        prior = _PRIOR_DAYS * safe_divide(of_cell, sum_by_group(cell, (seen > 0) * year.duration_s / 3600, 288))
-        earlier, profile = profile, safe_divide(sum_by_group(cell, observed, 288) + prior, of_cell + prior, 1)[cell]
-        clearness = safe_divide(year.by_day(modelled * earlier * year.extra_j_m2), year.by_day(year.extra_j_m2))
+        prior = _PRIOR_DAYS * safe_divide(of_cell, seen_h)
+        earlier, profile = profile, safe_divide(observed_by_cell + prior, of_cell + prior, 1)[cell]
+        clearness = safe_divide(year.by_day(modelled * earlier * year.extra_j_m2), extra_by_day)
     return profile, modelled * profile
 
 
