@@ -45,14 +45,8 @@ def quality_warnings(connection: DuckDBPyConnection, datasets: list[DatasetKey])
     ]
 
 
-def assumption_warnings(connection: DuckDBPyConnection, site: str, dataset: str, band: str) -> list[DataWarning]:
-    """What a dataset's yearly answer in one band assumes; nothing if it has no such answer."""
-    query = f"from ({query_file('answers')}) where site = ? and dataset = ? and band = ? and tilt_deg is not null"
-    return [warning for row in records(connection, query, site, dataset, band) for warning in assumptions_of(row)]
-
-
 def assumptions_of(answer: Row) -> list[DataWarning]:
-    """The same for a row of sql/queries/answers.sql that has been read already."""
+    """What a dataset's yearly answer in one band assumes, from its row of sql/queries/answers.sql."""
     return [DataWarning(code, message, answer["site"], answer["dataset"]) for code, message in _assumptions(answer)]
 
 

@@ -15,11 +15,11 @@ from tiltcore.irradiance import disaggregation
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S
 from tiltcore.solarposition import sun_position
+from tiltcore.uv import TYPICAL_SHARE
 from warehouse.catalog.series import Step
 
 _SAMPLE_ROWS = 200_000
 _MIN_CLEARNESS = 0.05
-_UV_SHARE = 0.06  # roughly, of broadband irradiance; it serves only to tell units apart
 _IRRADIANCE_UNITS = {
     "subdaily": ("W/m2", "kW/m2", "kJ/m2", "MJ/m2"),
     "daily": ("kWh/m2/day", "Wh/m2/day", "MJ/m2/day", "kJ/m2/day", "J/cm2/day", "W/m2"),
@@ -74,7 +74,7 @@ class SolarContext:
         known = ~np.isnan(converted)
         if not known.any() or self.ceiling[known].max() < 100 or not (converted > 0).any():
             return None
-        share = _UV_SHARE if name.startswith("uv") else 1
+        share = TYPICAL_SHARE if name.startswith("uv") else 1
         if self.step == "subdaily":
             return float(np.quantile(converted[known], 0.995) / self.ceiling[known].max() / share)
         return float(converted[known].sum() / self.ceiling[known].sum() / share)

@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import warehouse
-from jobs.summary.warnings import assumption_warnings, assumptions_of, quality_warnings
+from jobs.summary.warnings import assumptions_of, quality_warnings
+from warehouse.db.sqlfiles import query_file, records
 
 ROOT = Path(__file__).parents[3]
 SOUND_ANSWER = {
@@ -90,9 +91,8 @@ def test_each_assumption_has_its_code(change, codes):
 
 def test_assumptions_are_read_for_the_band_that_is_asked_for(stations_folder):
     with warehouse.connect(stations_folder) as connection:
-        broadband, uv = (
-            assumption_warnings(connection, "miami", "tmy2_subdaily", band) for band in ("broadband", "uv")
-        )
+        answers = records(connection, f"from ({query_file('answers')}) where site = 'miami' order by band")
+    broadband, uv = map(assumptions_of, answers)
     assert [warning.code for warning in broadband] == ["albedo_assumed"]
     assert "indicative_result" in [warning.code for warning in uv]
 

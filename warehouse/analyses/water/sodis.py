@@ -14,6 +14,7 @@ from tiltcore.clearsky.wavebands import BROADBAND_NM
 from tiltcore.days import Days
 from tiltcore.periods import HOUR_S, MONTHS
 from tiltcore.series import IrradianceSeries
+from tiltcore.uv import TYPICAL_SHARE
 from tiltcore.water import sodis
 from warehouse.analyses.orientation.optima import best_tilts
 from warehouse.analyses.resource import weather
@@ -25,9 +26,6 @@ from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns, where
 from warehouse.settings.treatment import Sodis
-
-# For the heat of a dataset with UV alone. It is at the high end, so that the water is not taken to be too warm.
-_UV_SHARE = 0.06
 
 
 class _Hours(NamedTuple):
@@ -54,6 +52,11 @@ class _Grid:
         piece_s, length_s, step = intervals.cut(start_s, start_s + steps.duration_s, HOUR_S, 0)
         return step, ((piece_s + length_s / 2) // HOUR_S).astype(np.int64) % 24, length_s / HOUR_S
 
+    @cached_property
+    def _is_complete(self) -> Bools:
+        complete = self.series.days.first + np.flatnonzero(self.series.days.is_complete)
+        return np.isin(self.first_day + np.arange(self.day_count), complete)
+
     @property
     def loaded_share(self) -> Floats:
         """The share of each hour's daylight that loaded values cover."""
@@ -68,8 +71,7 @@ class _Grid:
 
         inside = (day >= 0) & (day < self.day_count)
         days = sum_by_group((day * 24 + hour)[inside], part[inside], self.day_count * 24).reshape(-1, 24)
-        complete = steps.days.first + np.flatnonzero(steps.days.is_complete)
-        days[~np.isin(self.first_day + np.arange(self.day_count), complete)] = np.nan
+        days[~self._is_complete] = np.nan
         return np.vstack([mean_days, days])
 
 
@@ -106,7 +108,8 @@ def _rows(series: IrradianceSeries, dataset: Dataset, inputs: Inputs) -> Iterato
 
         if waveband_nm[1] <= doses.UV_LIKE_NM:
             return total(grid, doses.from_uv(series, uvb_share, waveband_nm, atmospheres))
-        assumed = total(grid, doses.from_broadband(series, waveband_nm, atmospheres)) / _UV_SHARE
+        # The share is at the high end, so that the water is not taken to be too warm.
+        assumed = total(grid, doses.from_broadband(series, waveband_nm, atmospheres)) / TYPICAL_SHARE
         if of_broadband is None:
             return assumed
         measured = total(of_broadband, doses.from_broadband(of_broadband.series, waveband_nm, atmospheres))
