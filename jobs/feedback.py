@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import duckdb
 
 from warehouse.connection import explain_query_error
 from warehouse.errors import TilthouseError, explain_storage_error
+from warehouse.language.stored import Coded, coded, joined, translated
 
 log = logging.getLogger("tilthouse")
 
@@ -34,6 +35,11 @@ class DataWarning:
     message: str
     site: str | None = None
     dataset: str | None = None
+
+    @classmethod
+    def of(cls, text: Coded) -> Self:
+        """For a job that runs in English, whose warning the terminal translates."""
+        return cls(text.code, text)
 
     def __str__(self) -> str:
         return self.message
@@ -65,6 +71,15 @@ def checking_arguments() -> Iterator[None]:
 
 
 @contextmanager
+def needing_extra(extra: str, what: str) -> Iterator[None]:
+    """Around the imports of an extra's libraries. `what` opens the sentence that says how to install them."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise TilthouseError(f'{what} needs an extra: pip install "tilthouse[{extra}]".') from error
+
+
+@contextmanager
 def explaining_query(connection: duckdb.DuckDBPyConnection, sql: str) -> Iterator[None]:
     """Around running a user's query."""
     try:
@@ -75,7 +90,7 @@ def explaining_query(connection: duckdb.DuckDBPyConnection, sql: str) -> Iterato
         raise TilthouseError(explain_query_error(error, connection)) from error
 
 
-def quietly(items: Sequence[Any], _: str) -> Iterable[Any]:
+def quietly(items: Sequence[Any], _description: str) -> Iterable[Any]:
     return items
 
 
@@ -84,7 +99,13 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(names: Sequence[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + (" and more" if len(names) > most else "")
+    return translated(coded_list(names, most))
+
+
+def coded_list(names: Sequence[str], most: int = 5) -> Coded:
+    """`listed`, as a value of a coded text."""
+    first = joined(names[:most], ", ")
+    return coded("", "{names} and more", names=first) if len(names) > most else first
 
 
 def is_interrupt(error: BaseException) -> bool:

@@ -21,6 +21,7 @@ from jobs.readers import reading
 from jobs.readers.files.source import unpack
 from jobs.readers.parse.layout import Options
 from jobs.refresh import refresh
+from tests.support import troubled_sites
 from tests.support.providers import SECRETS, StandIn
 from tests.support.queries import Queries, Snapshot
 from warehouse.db import store
@@ -192,6 +193,12 @@ def stations(stations_folder, tilthouse):
 def demo(demo_folder, tilthouse):
     """The command line, on the demo's warehouse."""
     return tilthouse.on_a_copy_of(demo_folder)
+
+
+@pytest.fixture
+def troubled(tilthouse, tmp_path_factory):
+    """The command line, on a warehouse with many kinds of verdict and warning."""
+    return tilthouse.on_a_copy_of(built_once(tmp_path_factory, "troubled", troubled_sites.build))
 
 
 @pytest.fixture(scope="session")

@@ -53,17 +53,32 @@ class Days:
         -------
         Shape (realizations, days). Each month keeps its total. Where all days are known, there is one realization.
         """
-        if not (self.is_drawn.any() or self.scatter.any()):
+        if self._are_all_known:
             return totals[None]
-        drawn = totals[self.is_drawn]
-        found = np.tile(totals, (len(self._places), 1))
-        np.put_along_axis(found, self._places, drawn[np.lexsort((drawn, self.month[self.is_drawn]))], axis=1)
-        if self.scatter.any():
-            found *= self._errors
-            month = self.month - self.month[0]
-            of_month = np.add.reduceat(np.nan_to_num(found), np.flatnonzero(np.diff(month, prepend=-1)), axis=1)
-            found *= safe_divide(sum_by_group(month, np.nan_to_num(totals), 0), of_month)[:, month]
-        return found
+        source, factor = self.draws(totals)
+        return totals[source] * factor
+
+    def draws(self, totals: Floats) -> tuple[Ints, Floats]:
+        """Find what `realizations` is made of, for a model that needs more of a day than its total.
+
+        Returns
+        -------
+        The day that takes each place, and the factor on its irradiation, each of shape (realizations, days).
+        """
+        if self._are_all_known:
+            return np.arange(len(self))[None], np.ones((1, len(self)))
+        drawn = np.flatnonzero(self.is_drawn)
+        source = np.tile(np.arange(len(self)), (len(self._places), 1))
+        np.put_along_axis(source, self._places, drawn[np.lexsort((totals[drawn], self.month[drawn]))], axis=1)
+        if not self.scatter.any():
+            return source, np.ones(source.shape)
+        month, known = self.month - self.month[0], np.nan_to_num(totals)
+        of_month = np.add.reduceat(known[source] * self._errors, np.flatnonzero(np.diff(month, prepend=-1)), axis=1)
+        return source, self._errors * safe_divide(sum_by_group(month, known, 0), of_month)[:, month]
+
+    @cached_property
+    def _are_all_known(self) -> bool:
+        return not (self.is_drawn.any() or self.scatter.any())
 
     @cached_property
     def _errors(self) -> Floats:

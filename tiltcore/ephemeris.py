@@ -8,11 +8,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from pvlib import irradiance, spa
-from scipy.interpolate import CubicSpline
+import scipy
 
-from tiltcore.arrays import Floats
-from tiltcore.periods import DAY_S
+from tiltcore.arrays import Floats, Ints
+from tiltcore.deferred import pvlib
+from tiltcore.periods import DAY_S, day_of_year
 
 _BLOCK_DAYS = 1024
 _NODE_DAYS = 8
@@ -41,12 +41,23 @@ def ephemeris(time_s: Floats) -> Ephemeris:
     days = time_s / DAY_S
     day = np.floor(days).astype(np.int64)
     fraction = days - day
-    block, day_in_block = np.divmod(day, _BLOCK_DAYS)
-    blocks, position = np.unique(block, return_inverse=True)
-    table = np.hstack([daily_terms(int(number)) for number in blocks]) if len(blocks) else np.empty((7, 0))
-    d0, d1, d2, e0, e1, e2, dni_extra = table.take(position * _BLOCK_DAYS + day_in_block, axis=1)
+    d0, d1, d2, e0, e1, e2, dni_extra = _terms_of(day)
     equation_of_time = e0 + fraction * (e1 + fraction * e2)
     return Ephemeris(d0 + fraction * (d1 + fraction * d2), 2 * np.pi * (fraction - 0.5) + equation_of_time, dni_extra)
+
+
+def _terms_of(day: Ints) -> list[Floats]:
+    """The rows of `daily_terms` for some days, apart, so that one that is kept does not hold the others in memory."""
+    if not len(day):
+        return list(np.empty((7, 0)))
+    first, last = int(day.min()) // _BLOCK_DAYS, int(day.max()) // _BLOCK_DAYS
+    if last - first <= 1:
+        blocks, place = list(range(first, last + 1)), day - first * _BLOCK_DAYS
+    else:  # the days may be centuries apart
+        numbers, block = np.unique(day // _BLOCK_DAYS, return_inverse=True)
+        blocks, place = numbers.tolist(), block * _BLOCK_DAYS + day % _BLOCK_DAYS
+    terms = daily_terms(first) if first == last else np.hstack([daily_terms(number) for number in blocks])
+    return [term.take(place) for term in terms]
 
 
 @lru_cache(maxsize=256)
@@ -60,10 +71,11 @@ def daily_terms(block: int) -> Floats:
     """
     day = block * _BLOCK_DAYS + np.arange(_BLOCK_DAYS)
     nodes = np.arange(day[0] - 2 * _NODE_DAYS, day[-1] + 3 * _NODE_DAYS, _NODE_DAYS, dtype=float)
-    sidereal, right_ascension, declination = spa.solar_position(nodes * DAY_S, 0, 0, 0, 0, 0, _DELTA_T_S, 0, sst=True)
+    sidereal, right_ascension, declination = pvlib.spa.solar_position(
+        nodes * DAY_S, 0, 0, 0, 0, 0, _DELTA_T_S, 0, sst=True
+    )
     equation_of_time = (sidereal - right_ascension) % 360 - 180
-    curve = CubicSpline(nodes, np.radians([declination, equation_of_time]), axis=1)
+    curve = scipy.interpolate.CubicSpline(nodes, np.radians([declination, equation_of_time]), axis=1)
     parabolas = np.stack([curve(day), curve(day, 1), curve(day, 2) / 2], axis=1)
-    date = day.astype("datetime64[D]")
-    dni_extra = irradiance.get_extra_radiation((date - date.astype("datetime64[Y]")).astype(int) + 1)
+    dni_extra = pvlib.irradiance.get_extra_radiation(day_of_year(day))
     return np.vstack([*parabolas, dni_extra])

@@ -69,7 +69,10 @@ def mean_near(time_s: Floats, values: Floats, other_time_s: Floats, window_s: fl
 
 def ten_minute_groups(start_s: Floats, day: Ints | None = None) -> Ints:
     """The first row of each ten minutes of the clock, for rows in order. With `day`, no group spans two days."""
-    is_first = np.diff(start_s // GROUP_S, prepend=np.nan) != 0
+    group = start_s / GROUP_S
+    np.floor(group, out=group)
+    is_first = np.ones(len(group), bool)
+    is_first[1:] = group[1:] != group[:-1]
     if day is not None:
         is_first[1:] |= day[1:] != day[:-1]
     return np.flatnonzero(is_first)
@@ -77,11 +80,14 @@ def ten_minute_groups(start_s: Floats, day: Ints | None = None) -> Ints:
 
 def group_sums(values: Floats | Ints | Bools, first: Ints) -> Floats:
     """The sum of the rows from each of `first` to the next, NaN left out; NaN where a group has nothing else."""
+    if len(first) == len(values):
+        return values.astype(float)
     is_known = ~np.isnan(values)
     sums = np.add.reduceat(np.where(is_known, values, 0), first, dtype=float)
     return np.where(np.logical_or.reduceat(is_known, first), sums, np.nan)
 
 
-def group_means(values: Floats, first: Ints) -> Floats:
-    """As `group_sums`, the mean."""
-    return safe_divide(group_sums(values, first), group_sums(~np.isnan(values), first), otherwise=np.nan)
+def group_means(values: Floats, first: Ints, weights: Floats | Ints | float = 1) -> Floats:
+    """As `group_sums`, the weighted mean."""
+    known = weights * ~np.isnan(values)
+    return safe_divide(group_sums(weights * values, first), group_sums(known, first), otherwise=np.nan)

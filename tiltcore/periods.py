@@ -1,8 +1,10 @@
 """The calendar: solar days and months, and the 17 periods that results are given for."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from tiltcore.arrays import Bools, Floats, Ints, safe_divide
+from tiltcore.arrays import Bools, Floats, Ints, remainder, safe_divide
 
 HOUR_S = 3600
 DAY_S = 86_400
@@ -41,12 +43,12 @@ def solar_day(time_s: Floats, longitude_deg: float) -> Ints:
 
 def solar_hour(time_s: Floats, longitude_deg: float) -> Floats:
     """Convert UTC times [s] to hours since the site's mean solar midnight."""
-    return np.asarray((time_s + solar_offset_s(longitude_deg)) % DAY_S / HOUR_S)
+    return remainder(time_s + solar_offset_s(longitude_deg), DAY_S) / HOUR_S
 
 
 def month_and_hour(time_s: Floats, longitude_deg: float) -> Ints:
     """Convert UTC times [s] to one of a year's 288 cells: 24 × the calendar month from 0, plus the solar hour."""
-    month = month_of(solar_day(time_s, longitude_deg)) % 12
+    month = calendar_month(solar_day(time_s, longitude_deg))
     return month * 24 + solar_hour(time_s, longitude_deg).astype(np.int64)
 
 
@@ -62,9 +64,25 @@ def month_edges(year: int) -> Ints:
 
 def month_of(day: Ints) -> Ints:
     """Convert days since 1970 to months since January 1970."""
-    if day.size > 999 and np.ptp(day) + 1 < day.size / 2:  # NumPy's calendar is slow, so convert each day once
-        return np.asarray(month_of(np.arange(day.min(), day.max() + 1))[day - day.min()])
-    return day.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    return _by_day(lambda days: days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64), day)
+
+
+def calendar_month(day: Ints) -> Ints:
+    """Convert days since 1970 to months of the year, from 0 for January."""
+    return _by_day(lambda days: month_of(days) % 12, day)
+
+
+def day_of_year(day: Ints) -> Ints:
+    """Convert days since 1970 to days of the year, from 1."""
+    return _by_day(lambda days: days - first_day(month_of(days) // 12 * 12) + 1, day)
+
+
+def _by_day(convert: Callable[[Ints], Ints], day: Ints) -> Ints:
+    """NumPy's calendar is slow, so days that repeat are converted once."""
+    if day.size < 1000:
+        return convert(day)
+    first, last = int(day.min()), int(day.max())
+    return convert(np.arange(first, last + 1)).take(day - first) if last - first < day.size / 2 else convert(day)
 
 
 def wrap_typical_year(time_s: Floats, offset_s: float = 0) -> Floats:

@@ -1,24 +1,33 @@
 """A site's irradiance in one band, as every analysis takes it. `tiltcore.preparation` makes it from raw arrays."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple, Protocol, Self
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tiltcore import intervals, periods
-from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
+from tiltcore.arrays import Bools, Floats, Ints, run_starts, safe_divide, sum_by_group
 from tiltcore.days import Days
+from tiltcore.deferred import Deferred
 from tiltcore.irradiance.components import Irradiance, complete_irradiance
 from tiltcore.irradiance.horizon import Horizon
 from tiltcore.irradiance.mounting import UNSHADED, Mounting
-from tiltcore.irradiance.transposition import poa_components
+from tiltcore.irradiance.planes import Plane
+from tiltcore.irradiance.sky import sky_terms
+from tiltcore.irradiance.transposition import PlaneGeometry
 from tiltcore.location import Location
 from tiltcore.periods import HOUR_S
 from tiltcore.quality.coverage import LEAST_DAY, WHOLE_DAY
-from tiltcore.solarposition import Sun, sun_position
+from tiltcore.solarposition import Sun, sun_at_ends, sun_position
+
+if TYPE_CHECKING:
+    from tiltcore.irradiance import tilts
+else:
+    tilts = Deferred("tiltcore.irradiance.tilts")
 
 COMPONENTS = ("ghi_w_m2", "dni_w_m2", "dhi_w_m2")
 STEP_FIELDS = (
@@ -33,7 +42,9 @@ STEP_FIELDS = (
 )
 STEPS_AT_ONCE = 200_000
 
+_SUMMED = ("duration_s", "weight_h", "day_share")
 _MOST_STEPS_CACHED = 100_000
+_SUNS_AT_ONCE = 20_000  # whose terms stay in the processor's cache
 
 
 class Accumulator(Protocol):
@@ -117,14 +128,26 @@ class IrradianceSeries:
 
         Reactors and panels need no finer. The methods that give or take a value for each step are meant for this.
         """
+        return self.averaged._lit()
+
+    @property
+    def averaged(self) -> Self:
+        """All steps, the night's too, averaged to at least ten minutes."""
         first = intervals.ten_minute_groups(self.start_s, self.day)
         if len(first) == len(self):
-            return self._lit()
-        means: dict[str, Any] = {name: intervals.group_means(getattr(self, name), first) for name in COMPONENTS}
-        for name in ("duration_s", "weight_h", "day_share"):
-            means[name] = intervals.group_sums(getattr(self, name), first)
-        means["is_observed"] = np.logical_and.reduceat(self.is_observed, first)
-        return replace(self[first], **means)._lit()
+            return self
+        # A piece at a time bounds the memory.
+        groups = np.array_split(first, 1 + len(self) // STEPS_AT_ONCE)
+        edges = [*(int(some[0]) for some in groups), len(self)]
+        pieces = [self[a:b]._means(some - a) for some, (a, b) in zip(groups, pairwise(edges), strict=True)]
+        means: dict[str, Any] = {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+        return replace(self[first], **means)
+
+    def _means(self, first: Ints) -> dict[str, Floats | Bools]:
+        """The fields that differ within the groups of steps that begin at `first`."""
+        means = {name: intervals.group_means(getattr(self, name), first, self.duration_s) for name in COMPONENTS}
+        sums = {name: intervals.group_sums(getattr(self, name), first) for name in _SUMMED}
+        return {**means, **sums, "is_observed": np.logical_and.reduceat(self.is_observed, first)}
 
     @property
     def piece_length(self) -> int:
@@ -137,7 +160,16 @@ class IrradianceSeries:
             yield self.daytime
             return
         for first in range(0, len(self), STEPS_AT_ONCE):
-            yield self[first : first + STEPS_AT_ONCE]._lit()
+            piece = self[first : first + STEPS_AT_ONCE]
+            # A loaded step without a share of its day is at night, which spares finding its sun.
+            is_dark = piece.is_observed & (piece.day_share == 0) & (piece.ghi_w_m2 == 0) & (piece.dni_w_m2 == 0)
+            yield piece[~is_dark]._lit()
+
+    def in_another_band(self, ghi_w_m2: Floats, dni_w_m2: Floats, dhi_w_m2: Floats, band_share: float) -> Self:
+        """The same steps, under the same sun."""
+        other = replace(self, ghi_w_m2=ghi_w_m2, dni_w_m2=dni_w_m2, dhi_w_m2=dhi_w_m2, band_share=band_share)
+        vars(other).update(sun=self.sun, month=self.month)  # which fills its caches
+        return other
 
     def _lit(self) -> Self:
         is_lit = self.sun.is_up | (self.ghi_w_m2 > 0)
@@ -156,7 +188,7 @@ class IrradianceSeries:
     @cached_property
     def month(self) -> Ints:
         """From 0 for January."""
-        return periods.month_of(self.day) % 12
+        return periods.calendar_month(self.day)
 
     @cached_property
     def solar_hour(self) -> Floats:
@@ -195,17 +227,17 @@ class IrradianceSeries:
         """All days from the first with a step to the last."""
         if self.whole_days is not None:
             return self.whole_days
-        first = int(self.day.min())
-        coverage = sum_by_group(self.day - first, self.day_share, 0).round(5)
-        is_in_mean = sum_by_group(self.day - first, self.weight_h, 0) > 0
+        first, starts = int(self.day.min()), run_starts(self.day)
+
+        def by_day(values: Floats) -> Floats:
+            return sum_by_group(self.day[starts] - first, np.add.reduceat(values, starts, dtype=float), 0)
+
+        coverage, is_in_mean = by_day(self.day_share).round(5), by_day(self.weight_h) > 0
         if self.resolution == "monthly":  # which says nothing about any one of its days
             coverage = np.zeros_like(coverage)
         is_known, scatter = coverage >= LEAST_DAY, np.zeros(len(coverage))
         if self.clearness_error:
-            extra, ghi = (
-                sum_by_group(self.day - first, values * self.duration_s, 0)
-                for values in (self.sun.ghi_extra, self.irradiance.ghi)
-            )
+            extra, ghi = by_day(self.sun.ghi_extra * self.duration_s), by_day(self.irradiance.ghi * self.duration_s)
             scatter = safe_divide(self.clearness_error * extra, ghi).clip(0, 1) * is_known
         is_observed = coverage >= WHOLE_DAY
         return Days(first, is_observed, is_in_mean & ~is_known, is_in_mean | is_observed, scatter)
@@ -222,19 +254,43 @@ class IrradianceSeries:
                 accumulator.add(irradiance, piece.month, self.band_share * piece.mean_day_h, piece.albedo)
 
     def _with_clock_error(self, error_s: float) -> Irradiance:
-        sun = cached_sun_position(self.start_s + error_s, self.duration_s.astype(float), self.location)
+        sun = self.sun
+        if error_s:
+            sun = cached_sun_position(self.start_s + error_s, self.duration_s.astype(float), self.location)
         dni, dhi = np.where(self.is_split_modelled, np.nan, [self.irradiance.dni, self.irradiance.dhi])
         return complete_irradiance(self.irradiance.ghi, dni, dhi, sun)
 
     def poa(self, tilt_deg: Floats | float, azimuth_deg: float, mounting: Mounting = UNSHADED) -> Floats:
         """Calculate each step's irradiance on a plane. `tilt_deg` broadcasts against the steps. [W/m²]"""
-        plane = tilt_deg, azimuth_deg
-        components = poa_components(self.irradiance, *plane, self.sky_model, self.albedo, self.horizon, mounting)
-        return self.band_share * components.total
+        return self.tracked_poa(lambda _: (tilt_deg, azimuth_deg), mounting)
+
+    def irradiation_by_tilt(
+        self, azimuths_deg: Sequence[float], group: Ints, hours: Floats, group_count: int
+    ) -> Floats:
+        """Sum `poa` times each step's `hours` by group, on every whole tilt, shape (azimuths, groups, 91). [Wh/m²]"""
+        around = self.sky_model, self.albedo, self.horizon
+        weights = self.band_share * hours
+        return tilts.irradiation_by_tilt(self.irradiance, azimuths_deg, *around, group, weights, group_count)
+
+    def tracked_poa(self, plane: Callable[[Sun], Plane], mounting: Mounting = UNSHADED) -> Floats:
+        """Calculate the same for a plane whose tilt and azimuth are a function of the sun's position. [W/m²]"""
+        # The sun moves 15° in an hour, so it crosses the edge of a CPC's acceptance within a step.
+        ends = self._sun_at_ends if mounting.optics.is_concentrating else []
+        sweep = [mounting.optics.across(*plane(sun), sun.zenith_deg, sun.azimuth_deg) for sun in ends]
+        geometry = PlaneGeometry(self.irradiance, *plane(self.sun), self.horizon, mounting, sweep)
+        return self.band_share * geometry.under(sky_terms(self.sky_model, self.irradiance), self.albedo).total
+
+    @cached_property
+    def _sun_at_ends(self) -> list[Sun]:
+        return sun_at_ends(self.start_s, self.duration_s.astype(float), self.location)
 
     def mean_day(self, per_hour: Floats) -> Floats:
-        """Calculate each calendar month's total per day, shape (12,), from a rate for each step."""
+        """Calculate each calendar month's daily total, shape (..., 12), from a rate for each step, shape (..., n)."""
         return sum_by_group(self.month, per_hour * self.mean_day_h, 12)
+
+    def period_totals(self, per_hour: Floats) -> Floats:
+        """Calculate the total of each of `periods.PERIODS` in the mean year, shape (..., 17), as `mean_day` does."""
+        return np.asarray(self.mean_day(per_hour) @ (periods.HAS_MONTH * self.months.days).T)
 
     def by_day(self, per_hour: Floats) -> Floats:
         """Calculate the total of each of `days`; NaN for one that is not complete."""
@@ -251,11 +307,12 @@ class IrradianceSeries:
         return np.searchsorted(years, year).clip(0, len(years) - 1), np.where(np.isin(year, years), hours, 0)
 
     def by_month_and_year(self, per_hour: Floats) -> Floats:
-        """Calculate each month's total in each complete year, shape (12, years)."""
+        """Calculate each month's total in each complete year, shape (..., 12, years)."""
         if not (count := len(self.complete_years)):
-            return np.zeros((12, 0))
+            return np.zeros((*per_hour.shape[:-1], 12, 0))
         place, hours = self.in_complete_years
-        return sum_by_group(self.month * count + place, per_hour * hours, 12 * count).reshape(12, count)
+        totals = sum_by_group(self.month * count + place, per_hour * hours, 12 * count)
+        return totals.reshape(*per_hour.shape[:-1], 12, count)
 
     def lit_share(self, hours: list[float]) -> Floats:
         """Calculate the share of each step with the sun up and between two hours of mean solar time."""
@@ -286,11 +343,19 @@ def mean_day_h(weight_h: Floats, year_count: Floats) -> Floats:
 def cached_sun_position(start_s: Floats, duration_s: Floats, location: Location) -> Sun:
     """`sun_position`, cached: both bands and most analyses ask for the same steps. None may change it."""
     if len(start_s) > _MOST_STEPS_CACHED:
-        return sun_position(start_s, duration_s, location)
-    return _cached_sun(np.array([start_s, duration_s], float).tobytes(), location)
+        parts = (slice(first, first + _SUNS_AT_ONCE) for first in range(0, len(start_s), _SUNS_AT_ONCE))
+        return Sun.join([sun_position(start_s[part], duration_s[part], location) for part in parts])
+    return _cached_sun(_Steps(np.array([start_s, duration_s], float)), location)
+
+
+class _Steps(bytes):
+    """Starts and lengths as a key. Keys are compared whole, but hashing them whole would take a tenth of a miss."""
+
+    def __hash__(self) -> int:
+        return hash(self[:64])
 
 
 @lru_cache(maxsize=8)
-def _cached_sun(steps: bytes, location: Location) -> Sun:
+def _cached_sun(steps: _Steps, location: Location) -> Sun:
     start_s, duration_s = np.frombuffer(steps).reshape(2, -1)
     return sun_position(start_s, duration_s, location)

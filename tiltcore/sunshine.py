@@ -24,7 +24,7 @@ class Extraterrestrial(NamedTuple):
     length_h: Floats
 
 
-def extraterrestrial(latitude_deg: float, day_of_year: Ints) -> Extraterrestrial:
+def extraterrestrial(latitude_deg: Floats | float, day_of_year: Ints) -> Extraterrestrial:
     """Calculate daily extraterrestrial irradiation and day length.
 
     The coefficients of sunshine models are usually stated with these approximate equations, so SPA is not used.

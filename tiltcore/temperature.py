@@ -1,12 +1,14 @@
 """Air temperature where none was measured: its monthly means, change with height, spells and daily cycle."""
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from tiltcore import periods
 from tiltcore.arrays import Floats, Ints
 from tiltcore.irradiance.variability import day_probabilities
 
+POSSIBLE_C = (-90, 60)
+"""Readings beyond these are faults."""
 KNOTS_DEG = np.arange(-90, 91, 10)
 """The latitudes of the rows of `SEA_LEVEL_C`."""
 # Fitted by tests/benchmarks/temperature.py to the NCEP-NCAR Reanalysis 1 of NOAA PSL, Boulder, Colorado.
@@ -38,7 +40,7 @@ LAPSE_C_KM = 5.7
 """How much colder the air is over higher ground, from the same fit."""
 
 # Both fitted by tests/benchmarks/temperature_spells.py.
-SPREAD = np.array([1.628, -0.042, 0.280])
+SPREAD = np.array([1.630, -0.042, 0.280])
 """The coefficients of `spread_terms`."""
 SPELL_CORRELATION = 0.75
 """Of one day's mean temperature with the next, in a first-order process."""
@@ -53,8 +55,8 @@ def seasonal_terms() -> Floats:
     return np.array([np.ones(12), np.cos(angle), np.sin(angle)])
 
 
-def monthly_means(latitude_deg: float, altitude_m: float) -> Floats:
-    """Estimate the mean air temperature from January to December, shape (12,). [°C]
+def monthly_means(latitude_deg: Floats | float, altitude_m: Floats | float) -> Floats:
+    """Estimate the mean air temperature from January to December, shape (12,), or (places, 12). [°C]
 
     It is a yearly sine wave whose mean, amplitude and phase follow the latitude, less `LAPSE_C_KM` for the altitude.
     It was fitted to the land of the NCEP-NCAR Reanalysis 1 (Kalnay et al. 1996), 1981 to 2010.
@@ -63,7 +65,7 @@ def monthly_means(latitude_deg: float, altitude_m: float) -> Floats:
     Europe and on the Pacific coast are 10 °C or more warmer than it says, and far inland they are colder.
     """
     coefficients = np.array([np.interp(latitude_deg, KNOTS_DEG, column) for column in SEA_LEVEL_C.T])
-    return coefficients @ seasonal_terms() + height_correction(altitude_m)
+    return np.asarray(coefficients.T @ seasonal_terms() + np.expand_dims(altitude_m, -1) * height_correction(1))
 
 
 def height_correction(rise_m: float) -> float:
@@ -72,8 +74,8 @@ def height_correction(rise_m: float) -> float:
 
 
 def spread_terms(means_c: Floats) -> Floats:
-    """Give a constant, the twelve monthly means and their standard deviation, shape (3, 12)."""
-    return np.array([np.ones(12), means_c, np.full(12, means_c.std())])
+    """Give a constant, the twelve monthly means and their standard deviation, shape (3, 12) or (places, 3, 12)."""
+    return np.stack(np.broadcast_arrays(1.0, means_c, means_c.std(axis=-1, keepdims=True)), axis=-2)
 
 
 def daily_spread(means_c: Floats) -> Floats:
@@ -96,11 +98,16 @@ def daily_anomaly(day: Ints, means_c: Floats) -> Floats:
     day : At least one; they may repeat. [days since 1970]
     means_c : The site's usual means from January to December. [°C]
     """
+    return daily_spread(means_c)[periods.month_of(day) % 12] * standard_anomaly(day)
+
+
+def standard_anomaly(day: Ints) -> Floats:
+    """Draw `daily_anomaly` in standard deviations, which is the same for every site."""
     first, end = periods.first_day(periods.month_of(np.array([day.min(), day.max()])) + np.array([0, 1]))
     every_day = np.arange(first, end)
     month = periods.month_of(every_day)
     probability = day_probabilities(every_day, month - month[0], SPELL_CORRELATION, stream=4)
-    return np.asarray((daily_spread(means_c)[month % 12] * ndtri(probability))[day - first])
+    return np.asarray(scipy.special.ndtri(probability)[day - first])
 
 
 def daily_cycle(solar_hour: Floats, range_c: Floats | float) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
+from tiltcore.arrays import Floats, Ints, run_starts, safe_divide, sum_by_group
 from tiltcore.clearsky.tabulated import Atmosphere, ClearSky, Waveband, clear_sky
 from tiltcore.clearsky.wavebands import UV_NM, UVA_NM, UVB_NM, clear_ratios
 from tiltcore.solarposition import Sun
@@ -41,7 +41,7 @@ def wald(clearness: Floats) -> tuple[Floats, Floats]:
     ----------
     Ascencio-Vásquez et al. 2019, equations 5 to 8. The coefficients come from secondary sources.
     """
-    clearness = np.clip(clearness, 0.1, 0.7)
+    clearness = np.minimum(np.maximum(clearness, 0.1), 0.7)  # numba cannot clip a single number
     return (7.210 - 2.365 * clearness) / 100, (1.897 - 0.860 * clearness) / 1000
 
 
@@ -71,10 +71,19 @@ def from_ghi(
     -----
     From an optical depth of 0.1 to 0.8, SPECTRL2 loses 23 to 31 % of clear-sky UV, and TUV-x 18 to 29 %.
     """
-    day = day - day.min()
+    uv = np.where(np.isnan(ghi), np.nan, 0)
+    if len(lit := np.flatnonzero(~np.isnan(ghi) & ((ghi != 0) | sun.is_up))):
+        uv[lit] = _from_lit_ghi(ghi[lit], duration_s[lit], day[lit], sun[lit], month[lit], atmospheres)
+    return uv
+
+
+def _from_lit_ghi(
+    ghi: Floats, duration_s: Floats, day: Ints, sun: Sun, month: Ints, atmospheres: Sequence[Atmosphere]
+) -> Floats:
+    day, firsts = day - day.min(), run_starts(day)
 
     def of_day(values: Floats) -> Floats:
-        return np.asarray(sum_by_group(day, np.where(np.isnan(ghi), 0, values * duration_s), 0)[day])
+        return sum_by_group(day[firsts], np.add.reduceat(values * duration_s, firsts), 0)
 
     def clear_irradiance(states: Sequence[Atmosphere]) -> tuple[ClearSky, Floats]:
         return clear_sky(sun, month, states), clear_ratios(UVA_NM, UV_NM, sun, month, states).ghi
@@ -88,7 +97,7 @@ def from_ghi(
     to_site = safe_divide(of_day(clear.uv * uva_share), of_day(reference.uv * reference_uva_share), otherwise=1)
     # Twilight has no clear-sky UV fraction of its own.
     shaped = ghi * safe_divide(clear.uv, clear.ghi, otherwise=EXTRATERRESTRIAL_SHARE)
-    return shaped * safe_divide(reference_uva * to_site, of_day(shaped * uva_share))
+    return np.asarray(shaped * safe_divide(reference_uva * to_site, of_day(shaped * uva_share))[day])
 
 
 def waveband_per_uv(

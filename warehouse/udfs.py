@@ -5,8 +5,10 @@ arguments and defaults, which DuckDB's Python functions cannot have.
 """
 
 from collections.abc import Callable
-from functools import cache
-from inspect import Parameter, Signature
+from functools import cache, wraps
+from inspect import Parameter, Signature, signature
+from itertools import accumulate
+from threading import Lock
 from typing import Any
 
 import duckdb
@@ -60,6 +62,30 @@ def register_udfs(connection: duckdb.DuckDBPyConnection) -> None:
             type=PythonUDFType.ARROW,
             null_handling=FunctionNullHandling.SPECIAL,
         )
+
+
+def register_table_udf(connection: duckdb.DuckDBPyConnection, function: Callable[..., Any], result: str) -> None:
+    """Give a connection a function from texts to an Arrow table, as a UDF whose list of rows a macro unnests."""
+    one_at_a_time = Lock()  # DuckDB calls from several threads
+
+    @wraps(function)
+    def call(*arrays: Any) -> Any:
+        import pyarrow as pa
+
+        with one_at_a_time:
+            tables = [function(*texts) for texts in zip(*(array.to_pylist() for array in arrays), strict=True)]
+        rows = pa.concat_tables(tables).to_struct_array().combine_chunks()
+        return pa.ListArray.from_arrays([0, *accumulate(map(len, tables))], rows)
+
+    connection.create_function(
+        f"_{function.__name__}",
+        call,
+        [connection.sqltype("varchar")] * len(signature(function).parameters),
+        connection.sqltype(result),
+        type=PythonUDFType.ARROW,
+        null_handling=FunctionNullHandling.SPECIAL,
+        side_effects=True,  # or the planner would compute it too
+    )
 
 
 @cache  # also keeps the function alive: DuckDB crashes if it calls one that was collected

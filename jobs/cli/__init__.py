@@ -9,11 +9,14 @@ from typing import Annotated
 import typer
 
 from jobs.cli import (
+    atlas,
     backup,
     calibrate,
+    compare,
     demo,
     export,
     ingest,
+    loads,
     query,
     refresh,
     report,
@@ -22,6 +25,7 @@ from jobs.cli import (
     serve,
     site,
     status,
+    undo,
     validate,
 )
 from jobs.cli.shared import Debug, Directory, session, show_log
@@ -36,9 +40,13 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (demo, ingest, refresh, query, report, export, status, serve, run, backup, restore, calibrate, validate):
+for module in (
+    *(demo, ingest, loads, undo, refresh, query, compare, report, export),
+    *(status, serve, run, backup, restore, calibrate, validate),
+):
     app.command()(getattr(module, module.__name__.rpartition(".")[2]))  # each holds a function of its own name
 app.add_typer(site.app, name="site")
+app.add_typer(atlas.app, name="atlas")
 
 
 def _show_version(is_asked: bool) -> None:

@@ -8,7 +8,7 @@ from jobs.cli.shared import Debug, Directory, session
 def demo(warehouse: Directory = None, debug: Debug = False) -> None:
     """Load three real station years and nine sites from the papers, print their answers, and draw their report."""
     from jobs.demo import load_demo
-    from jobs.interface.updates import load
+    from jobs.interface.ingesting import load
 
     show_loaded(load(session.caller, load_demo, refreshes=True, workers=None), lead_in_full=True)
     where = f' -w "{session.directory}"' if session.directory else ""

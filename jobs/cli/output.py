@@ -14,12 +14,15 @@ from rich.cells import cell_len
 
 from jobs.cli.shared import printable
 from jobs.export.spreadsheets import as_text
-from jobs.feedback import DataWarning, counted, log
+from jobs.feedback import DataWarning, log
 from jobs.interface.outcomes import OutputResult
+from warehouse.language import ngettext
 
 Rows = Iterable[Sequence[Any]]
 
 _MOST_FINDINGS = 12
+# Some countries group thousands with a space that does not break.
+_FIGURE = re.compile(r"[+−-]?[\d,.\xa0\u202f]+ ?[°%]?\*?|\d+ \w+ \d+°|")
 
 
 def show_warnings(warnings: Sequence[DataWarning]) -> None:
@@ -28,7 +31,12 @@ def show_warnings(warnings: Sequence[DataWarning]) -> None:
     for warning in findings[:_MOST_FINDINGS]:
         log.warning("%s", warning.in_full)
     if more := findings[_MOST_FINDINGS:]:
-        log.warning("%s; see data_quality and clock_checks.", counted(len(more), "more warning"))
+        message = ngettext(
+            "{count:,} more warning; see data_quality and clock_checks.",
+            "{count:,} more warnings; see data_quality and clock_checks.",
+            len(more),
+        )
+        log.warning("%s", message)
     for warning in warnings:
         if not warning.dataset:
             log.warning("%s", warning)
@@ -69,7 +77,7 @@ def _column(name: str, values: list[Any], null: str) -> list[str]:
         for one in values
     ]
     width = max(map(cell_len, [printable(name), *texts]))
-    is_right = bool(numbers) or all(re.fullmatch(r"[+−-]?[\d,.]+ ?[°%]?\*?|\d+ to \d+°|", text) for text in texts)
+    is_right = bool(numbers) or all(_FIGURE.fullmatch(text) for text in texts)
     padded = [(" " * (width - cell_len(text)), text) for text in (printable(name), "-" * width, *texts)]
     return [gap + text if is_right else text + gap for gap, text in padded]
 

@@ -40,9 +40,11 @@ def query(
         show_query(connection, sql, output_format)
 
 
-def show_query(connection: duckdb.DuckDBPyConnection, sql: str, output_format: str) -> None:
+def show_query(
+    connection: duckdb.DuckDBPyConnection, sql: str, output_format: str, parameters: dict[str, Any] | None = None
+) -> None:
     with explaining_query(connection, sql):
-        result = connection.execute(sql)
+        result = connection.execute(sql, parameters)
         names = [column[0] for column in result.description]
         if output_format != "table":
             output.PRINTERS[output_format](names, _all_rows(result))

@@ -17,5 +17,5 @@ def restore(
     warehouse: Directory = None,
     debug: Debug = False,
 ) -> None:
-    """Replace the warehouse with a backup. The store that it replaces is kept aside."""
+    """Replace the warehouse with a backup. `tilthouse undo` takes that back."""
     print_lines(session.warehouse.restore(file, from_snapshot=from_snapshot).message)

@@ -22,16 +22,17 @@ def run(
 ) -> None:
     """Run one job now, as from cron or Airflow. A feed also computes and publishes its results."""
     from jobs.cli.answers import show_answers
+    from jobs.ingest.storing import Command
     from jobs.scheduler.health import Health
     from jobs.scheduler.tasks import tasks_of
+    from jobs.settings import read_settings
     from jobs.summary.answer import data_warnings
-    from warehouse.settings import load_settings
 
     folder = session.folder
     if not folder.settings.exists():
         require_warehouse(folder)
-    settings = load_settings(folder)
-    tasks, health = tasks_of(settings), Health.of(folder)
+    settings = read_settings(folder)
+    tasks, health = tasks_of(settings, Command()), Health.of(folder)
     if job not in (ALL_FEEDS, *tasks):
         raise typer.BadParameter(f"There is no job {job!r}. There are {', '.join((ALL_FEEDS, *tasks))}.")
     feeds = [task for task in tasks.values() if task.is_feed and task.section.enabled]

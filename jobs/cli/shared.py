@@ -14,16 +14,19 @@ from typing import Annotated, Any, Literal
 
 import typer
 from rich.console import Console
-from rich.progress import track as rich_track
 
-from jobs.feedback import ArgumentError, log
+from jobs.feedback import ArgumentError, checking_arguments, log
 from jobs.interface.calling import Caller, Result
 from jobs.interface.warehouse import Warehouse
 from warehouse import stopping
 from warehouse.folder import Folder
+from warehouse.language import N_, _, speaking
+from warehouse.language.catalogues import ENGLISH, Language, language_of
+from warehouse.language.stored import Coded, translated
+from warehouse.text import storable
 
 _LOG_FILES = 5
-_NOTE_STYLES = {logging.ERROR: ("Error: ", "red"), logging.WARNING: ("Note: ", "yellow")}
+_NOTE_STYLES = {logging.ERROR: (N_("Error: {message}"), "red"), logging.WARNING: (N_("Note: {message}"), "yellow")}
 
 errors = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
@@ -45,6 +48,8 @@ class _Session:
 
     directory: Path | None = None
     debug: bool = False
+    language: Language = ENGLISH
+    """Of notes and warnings. Only the commands that print an answer choose one."""
 
     @property
     def folder(self) -> Folder:
@@ -52,14 +57,19 @@ class _Session:
 
     @property
     def caller(self) -> Caller:
-        return Caller(self.folder, track, default_workers=None)
+        return Caller(self.folder, track, default_workers=None, language=self.language)
 
     @property
     def warehouse(self) -> Warehouse:
         return _InTheTerminal(self.caller)
 
+    def choose_language(self, tag: str | None) -> None:
+        from jobs.settings import chosen_language  # the settings are slow to import, and --help needs none
+
+        self.language = chosen_language(self.folder, tag)
+
     def reset(self) -> None:
-        self.directory, self.debug = None, False
+        self.directory, self.debug, self.language = None, False, ENGLISH
 
 
 session = _Session()
@@ -72,6 +82,14 @@ def _remember(name: str) -> Callable[[Any], Any]:
         return given
 
     return remember
+
+
+def _check_language(tag: str | None) -> str | None:
+    """Before the command does any work."""
+    if tag is not None:
+        with usage_errors(), checking_arguments():
+            language_of(tag)
+    return tag
 
 
 Directory = Annotated[
@@ -94,21 +112,35 @@ WorkerCount = Annotated[
         "--workers", metavar="N", min=1, max=256, help="Processes to use. Default: one a core, for large jobs."
     ),
 ]
+ClusterAddress = Annotated[
+    str | None, typer.Option("--cluster", metavar="ADDRESS", help="Compute on the Dask cluster with this scheduler.")
+]
 Format = Annotated[Literal["table", "csv", "json"], typer.Option("--format", help="json gives one array of objects.")]
+Lang = Annotated[
+    str | None,
+    typer.Option(
+        "--lang",
+        metavar="LANGUAGE",
+        callback=_check_language,
+        help="en, es or pt, or with a country's numbers, such as es-MX. Default: the setting display.language.",
+    ),
+]
 NoRefresh = Annotated[bool, typer.Option("--no-refresh", help="Leave the results to a later `tilthouse refresh`.")]
 
 
 def printable(text: str) -> str:
     """Text that cannot steer a terminal or pass for another line."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", lambda match: repr(match[0])[1:-1], text)
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", lambda match: repr(match[0])[1:-1], storable(text))
 
 
 class _Notes(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        prefix, style = _NOTE_STYLES.get(record.levelno, ("", None))
+        line, style = _NOTE_STYLES.get(record.levelno, ("{message}", None))
         if session.debug and record.exc_info:
             errors.print("".join(traceback.format_exception(record.exc_info[1])))
-        errors.print(prefix + printable(record.getMessage()), style=style)
+        with speaking(session.language):
+            message = translated(record.msg) if isinstance(record.msg, Coded) else record.getMessage()
+            errors.print(_(line, message=printable(message)), style=style)
 
 
 def show_log() -> None:
@@ -145,6 +177,8 @@ def log_as_a_service(folder: Folder, most_mb: float) -> None:
 def track(items: Sequence[Any], description: str) -> Iterable[Any]:
     if not errors.is_terminal:
         return items
+    from rich.progress import track as rich_track
+
     return rich_track(items, description, console=errors, transient=True)
 
 
@@ -152,7 +186,7 @@ def track(items: Sequence[Any], description: str) -> Iterable[Any]:
 def stoppable() -> Iterator[None]:
     """The first SIGTERM or Ctrl-C stops at the next safe point; a second one kills, which loses nothing either."""
 
-    def request(number: int, _: object) -> None:
+    def request(number: int, _frame: object) -> None:
         signal.signal(number, signal.SIG_DFL)
         stopping.requested.set()
 

@@ -1,17 +1,18 @@
 """The `site` commands."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from jobs.cli.output import print_lines, print_rows, show_warnings
 from jobs.cli.query import show_query
-from jobs.cli.shared import Altitude, Debug, Directory, Format, Latitude, Longitude, NoRefresh, session
+from jobs.cli.shared import Altitude, Debug, Directory, Format, Lang, Latitude, Longitude, NoRefresh, session
 from jobs.feedback import log
 from jobs.interface.outcomes import UpdateResult
 from warehouse.connection import open_published
 from warehouse.db.sqlfiles import query_file
+from warehouse.language import speaking
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="List, show, describe, import and remove sites.")
 
@@ -29,22 +30,32 @@ def list_sites(output_format: Format = "table", warehouse: Directory = None, deb
 
 
 @app.command("show")
-def show_site(site_id: SiteId, warehouse: Directory = None, debug: Debug = False) -> None:
-    """Print a site's answers, with the alternatives for each treatment plant and disinfection by month."""
+def show_site(
+    site_id: SiteId,
+    plant: Annotated[str | None, typer.Option(metavar="NAME", help="Of several plants, show this one in full.")] = None,
+    lang: Lang = None,
+    warehouse: Directory = None,
+    debug: Debug = False,
+) -> None:
+    """Print a site's answers, disinfection by month, and its plant's alternatives or a table of its plants."""
     from jobs.cli.answers import show_answers
     from jobs.summary import water
     from jobs.summary.answer import data_warnings, leading_datasets, site_summary
     from jobs.summary.freshness import check_freshness
     from jobs.summary.results import ResultTables
+    from warehouse.engine.stored_texts import translating
 
-    with open_published(session.folder) as connection:
+    session.choose_language(lang)
+    with open_published(session.folder) as connection, speaking(session.language), translating(connection, [site_id]):
         freshness = check_freshness(connection, session.folder)
         summary = site_summary(connection, site_id)
         show_warnings(freshness.site_warnings(summary))
         datasets = leading_datasets(connection, summary)
+        results = ResultTables(connection, [site_id]).of_dataset(site_id, summary["uv_dataset"])
+        tables = list(water.tables(results.as_printed(plant), plant))
         show_warnings(data_warnings(connection, datasets))
-        show_answers(connection, datasets)
-        for title, rows in water.tables(ResultTables(connection, [site_id]).of_dataset(site_id, summary["uv_dataset"])):
+        show_answers(connection, datasets, plant=plant, tables=results.tables)
+        for title, rows in tables:
             print_lines(title)
             print_rows(rows)
             print()
@@ -64,6 +75,14 @@ def set_site(
     uv_albedo: Annotated[
         str | None,
         typer.Option(metavar="VALUES", help="The same in the UV: about 0.05 for most ground, and 0.7 for snow."),
+    ] = None,
+    timezone: Annotated[
+        str | None,
+        typer.Option(
+            metavar="ZONE|default",
+            help="The civil time of its tariffs and loads, such as America/Santiago. Default: the longitude's "
+            "whole-hour zone, without daylight saving.",
+        ),
     ] = None,
     group: Annotated[
         str | None, typer.Option(metavar="NAME|none", help="The group of sites that it is regressed with.")
@@ -97,6 +116,7 @@ def set_site(
         altitude_m=altitude,
         albedo=albedo,
         uv_albedo=uv_albedo,
+        timezone=timezone,
         group=group,
         primary=primary,
         aerosol_from=aerosol_from,
@@ -112,15 +132,19 @@ def import_sites(
     file: Annotated[
         Path,
         typer.Argument(
-            help="A table with site, latitude and longitude; name, altitude, albedo, uv_albedo, group, feeds, horizon."
+            help="A table with site, latitude and longitude; name, altitude, albedo, uv_albedo, timezone, group, "
+            "feeds, horizon."
         ),
     ],
+    decimal: Annotated[
+        Literal["point", "comma"] | None, typer.Option(help="The decimal mark, in numbers like 2,640.")
+    ] = None,
     no_refresh: NoRefresh = False,
     warehouse: Directory = None,
     debug: Debug = False,
 ) -> None:
     """Create or update many sites from a CSV, xlsx or Parquet table."""
-    _finish(session.warehouse.import_sites(file, refresh=not no_refresh))
+    _finish(session.warehouse.import_sites(file, decimal=decimal, refresh=not no_refresh))
 
 
 @app.command("remove")
@@ -131,7 +155,7 @@ def remove_site(
     warehouse: Directory = None,
     debug: Debug = False,
 ) -> None:
-    """Delete a site with all its data and results, or one of its datasets."""
+    """Remove a site with all its data and results, or one of its datasets. `tilthouse undo` brings it back."""
     _finish(session.warehouse.remove_site(site_id, dataset=dataset, refresh=not no_refresh))
 
 

@@ -1,6 +1,7 @@
 """Parquet and CSV: a folder with a file for each table, or one table in one file."""
 
 import json
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -8,12 +9,11 @@ import polars as pl
 import pyarrow.parquet as pq
 
 from jobs.export import files
-from jobs.export.model import MANIFEST, Export, ExportTable
+from jobs.export.model import Export, ExportTable
 from jobs.export.spreadsheets import as_text, as_text_column
+from jobs.own_files import MANIFEST_MAKER, exported_files, manifest_beside, manifest_in
 from warehouse.db.publish import atomic_write
 from warehouse.errors import TilthouseError
-
-_MAKER = "tilthouse"
 
 
 def write(export: Export, path: Path, file_format: str, decimal: str) -> None:
@@ -25,22 +25,36 @@ def write(export: Export, path: Path, file_format: str, decimal: str) -> None:
         else:
             _csv(export, table, file, decimal == "comma")
 
-    if path.suffix.lower() == f".{file_format}":
-        if len(export.tables) != 1:
-            raise TilthouseError("One file holds one table. Give one --table or --query, or a folder with --format.")
-        manifest = path.with_name(f"{path.name}.{MANIFEST}.json")
-        with files.replacing_file(path, lambda _: bool(_files_of(manifest))) as draft:
-            write_table(export.tables[0], draft)
-        atomic_write(manifest, _manifest(export, {path.name: export.tables[0]}))
+    is_one_file = path.suffix.lower() == f".{file_format}"
+    if is_one_file and len(export.tables) != 1:
+        raise TilthouseError("One file holds one table. Give one --table or --query, or a folder with --format.")
+    tables = export.tables if is_one_file else [*export.tables, export.dictionary()]
+    write_files(export, path, is_one_file, tables, file_format, write_table)
+
+
+def write_files(
+    export: Export,
+    path: Path,
+    is_one_file: bool,
+    tables: Sequence[ExportTable],
+    suffix: str,
+    write_table: Callable[[ExportTable, Path], None],
+) -> None:
+    """Replace the last export by one table's file, or by a folder with a file for each; either with a manifest."""
+    if is_one_file:
+        manifest = manifest_beside(path)
+        with files.replacing_file(path, lambda _: bool(exported_files(manifest))) as draft:
+            write_table(tables[0], draft)
+        atomic_write(manifest, _manifest(export, {path.name: tables[0]}))
         return
-    earlier = _files_of(path / f"{MANIFEST}.json")
+    earlier = exported_files(manifest_in(path))
     if path.is_file():
         raise files.not_ours(path)
     with files.replacing_folder(path, earlier) as draft:
-        tables = {f"{table.name}.{file_format}": table for table in (*export.tables, export.dictionary())}
-        for name, table in tables.items():
+        by_file = {f"{table.name}.{suffix}": table for table in tables}
+        for name, table in by_file.items():
             write_table(table, draft / name)
-        (draft / f"{MANIFEST}.json").write_text(_manifest(export, tables), encoding="utf-8")
+        manifest_in(draft).write_text(_manifest(export, by_file), encoding="utf-8")
 
 
 def _manifest(export: Export, tables: dict[str, ExportTable]) -> str:
@@ -53,24 +67,16 @@ def _manifest(export: Export, tables: dict[str, ExportTable]) -> str:
         for file, table in tables.items()
     }
     return json.dumps(
-        {"made_by": _MAKER, **export.snapshot, "tables": listed}, indent=1, default=lambda time: time.isoformat()
+        {"made_by": MANIFEST_MAKER, **export.snapshot, "tables": listed},
+        indent=1,
+        default=lambda time: time.isoformat(),
     )
-
-
-def _files_of(manifest: Path) -> list[str]:
-    """Those of an earlier export; none if this is no manifest of ours."""
-    try:
-        earlier = json.loads(manifest.read_bytes())
-        listed = [manifest.name, *(table["file"] for table in earlier["tables"].values())]
-        return listed if earlier["made_by"] == _MAKER else []
-    except (OSError, ValueError, LookupError, TypeError, AttributeError):
-        return []
 
 
 def _parquet(export: Export, table: ExportTable, path: Path) -> None:
     batches = export.batches(table, keeps_types=True)
     first = next(batches)
-    with pq.ParquetWriter(path, first.schema) as writer:
+    with path.open("wb") as file, pq.ParquetWriter(file, first.schema) as writer:
         writer.write_batch(first)
         for batch in batches:
             writer.write_batch(batch)

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from warehouse.errors import TilthouseError
+from warehouse.folder import shortened
 
 _CURRENT_FOLDER, _EXCHANGE = -100, 2  # Linux's AT_FDCWD and RENAME_EXCHANGE
 
@@ -20,7 +21,7 @@ def not_ours(path: Path) -> TilthouseError:
 @contextmanager
 def _draft_for(path: Path) -> Iterator[Path]:
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    draft = path.with_name(f".{shortened(path.name, spare_bytes=30)}.{os.getpid()}.partial")
     try:
         yield draft
     finally:

@@ -1,35 +1,48 @@
 """Which tables an export holds, shaped so that a BI tool relates them without surprises."""
 
 import difflib
+import hashlib
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
 import duckdb
 import pyarrow as pa
 
+from jobs.export import star
 from jobs.feedback import counted
-from tiltcore.periods import SEASONS
+from jobs.own_files import DATASET_KEY, MANIFEST
+from tiltcore.periods import MONTHS, SEASONS
 from warehouse import stopping
-from warehouse.connection import explain_query_error
+from warehouse.connection import explain_query_error, one_select
 from warehouse.db.runs import utc_now
 from warehouse.db.sqlfiles import identifier, query_file, records
 from warehouse.errors import TilthouseError
+from warehouse.folder import shortened
+from warehouse.names import slug
 
-MANIFEST, DICTIONARY = "manifest", "data_dictionary"
+DICTIONARY = "data_dictionary"
 
 _DAILY = ("resource_daily", "treatment_daily", "aerosol_daily")
 _SERIES = ("radiation", "weather", "aerosol", "system_measurements", *_DAILY)
 _GRID = ("tilted_irradiation",)
-_HOUSEKEEPING = ("warehouse_info", "job_runs", "loads", "feed_files", "feed_watermarks")
+_HOUSEKEEPING = ("warehouse_info", "job_runs", "loads", "feed_files", "feed_watermarks", "model_status")
 # These have months alone, or are keyed by something else.
-_NEVER_SPLIT = ("periods", "regression_fits", "sodis_feasibility", "atmosphere_monthly")
+_NEVER_SPLIT = (
+    *("periods", "regression_fits", "sodis_feasibility", "treatment_flow", "atmosphere_monthly"),
+    *("atlas_months", "atlas_region_months", "pv_mean_day"),
+)
+# One has primary datasets alone; the other is measured, and no dataset of it stands in for another.
+_WITHOUT_PRIMARY = ("site_summary", "system_measurements")
 _PARTS = {"months": "month", "seasons": "season", "year": "year"}
 _KIND_OF_PERIOD = f"case when period = 'year' then 'year' when period in {SEASONS} then 'season' else 'month' end"
+_MONTH_ORDER = f"list_position({list(MONTHS)}, period)"
 _PLAIN_TYPES = ("BOOLEAN", "INTEGER", "BIGINT", "DOUBLE", "VARCHAR", "DATE", "TIMESTAMP")
 _NOT_IN_PARQUET = r"HUGEINT|INTERVAL|UNION|VARIANT|BIGNUM|\bBIT\b|TIME WITH TIME ZONE"
+_LONGEST_NAME_BYTES = 63  # PostgreSQL's
 _ROWS_AT_ONCE = 100_000
 
 
@@ -44,6 +57,7 @@ class Selection:
     name: str = "query"
     decimal: str = "point"
     schema: str = "tilthouse"
+    model: str = "full"
 
 
 class ExportColumn(NamedTuple):
@@ -67,8 +81,9 @@ class ExportColumn(NamedTuple):
         return self.type.endswith("]") or self.type.startswith(("STRUCT", "MAP"))
 
 
-_DATASET_KEY = ExportColumn("dataset_key", "VARCHAR", "The site and the dataset in one, to relate to datasets by.")
+_DATASET_KEY = ExportColumn(DATASET_KEY, "VARCHAR", "The site and the dataset in one, to relate to datasets by.")
 _PERIOD_KIND = ExportColumn("period_kind", "VARCHAR", "month, season or year.")
+_IS_PRIMARY = ExportColumn("is_primary", "BOOLEAN", "True for the dataset that stands for the site in this table.")
 
 
 @dataclass(frozen=True)
@@ -77,6 +92,8 @@ class ExportTable:
     about: str
     columns: list[ExportColumn]
     query: str
+    keys: Sequence[star.Key] = ()
+    """Only the tables of the star have any."""
 
 
 @dataclass
@@ -159,11 +176,18 @@ class Export:
 
 def export_of(connection: duckdb.DuckDBPyConnection, selection: Selection) -> Export:
     """The tables that the flags select. Nothing is read yet."""
+    if selection.model == "star":
+        return Export(connection, _star(connection, selection.tables))
     whole = {table.name: table for table in _published(connection)}
     parts = {name: _split(table) for name, table in whole.items()}
-    known = whole | {part.name: part for split in parts.values() for part in split}
+    models = _models(connection)
+    whole |= {table.name: table for table in models.values()}
+    parts |= {table.name: [table] for table in models.values()}
+    known = whole | models | {part.name: part for split in parts.values() for part in split}
     if unknown := [name for name in selection.tables if name not in known]:
         hint = "".join(f" Did you mean {name}?" for name in difflib.get_close_matches(unknown[0], known, 1))
+        if unknown[0].removeprefix("bi.") in star.PRIMARY_KEYS:
+            hint = f" For the star's, give --model star --table {unknown[0].removeprefix('bi.')}."
         raise TilthouseError(f"There is no table {unknown[0]!r}.{hint}")
     names = []
     if not selection.tables and selection.query is None:
@@ -181,21 +205,73 @@ def export_of(connection: duckdb.DuckDBPyConnection, selection: Selection) -> Ex
     return Export(connection, list({table.name: table for table in tables}.values()))
 
 
-def _published(connection: duckdb.DuckDBPyConnection) -> Iterator[ExportTable]:
+def _in_schema(connection: duckdb.DuckDBPyConnection, schema: str) -> Iterator[ExportTable]:
     by_table: dict[tuple[str, str], list[ExportColumn]] = {}
-    for row in records(connection, query_file("exported_columns")):
+    for row in records(connection, query_file("exported_columns"), schema):
         by_table.setdefault((row["table_name"], row["about"]), []).append(
             ExportColumn(row["column_name"], row["data_type"], row["comment"])
         )
     for (name, about), columns in by_table.items():
-        names, selected = {column.name for column in columns}, "*"
+        yield ExportTable(name, about, columns, f"from {schema}.{name}")
+
+
+def _star(connection: duckdb.DuckDBPyConnection, chosen: Sequence[str]) -> list[ExportTable]:
+    if unknown := [name for name in chosen if name not in star.PRIMARY_KEYS]:
+        raise TilthouseError(f"The star has no table {unknown[0]!r}. It has {', '.join(star.PRIMARY_KEYS)}.")
+    views = {view.name: view for view in _in_schema(connection, "bi")}
+    names = [name for name in star.PRIMARY_KEYS if name in chosen or not chosen]
+    tables = []
+    for name in names:
+        columns = [column.name for column in views[name].columns]
+        order = ", ".join(_MONTH_ORDER if key == "period" else key for key in star.PRIMARY_KEYS[name])
+        query = f"{views[name].query} order by {order}"
+        tables.append(replace(views[name], query=query, keys=star.keys_of(name, columns, names)))
+    return tables
+
+
+def _published(connection: duckdb.DuckDBPyConnection) -> Iterator[ExportTable]:
+    """The public tables, with the columns that an export adds."""
+    connection.execute(f"create or replace temp table _primaries as {query_file('exported_primaries')}")
+    for table in _in_schema(connection, "main"):
+        names, added = {column.name for column in table.columns}, {}
         if {"site", "dataset"} <= names:
-            columns.append(_DATASET_KEY)
-            selected += ", site || '/' || dataset as dataset_key"
-        if "period" in names and name not in _NEVER_SPLIT:
-            columns.append(_PERIOD_KIND)
-            selected += f", {_KIND_OF_PERIOD} as period_kind"
-        yield ExportTable(name, about, columns, f"select {selected} from {name}")
+            added[_DATASET_KEY] = "site || '/' || dataset"
+        if "period" in names and table.name not in _NEVER_SPLIT:
+            added[_PERIOD_KIND] = _KIND_OF_PERIOD
+        if {"site", "dataset"} <= names and table.name not in _WITHOUT_PRIMARY:
+            key = f"concat_ws('/', site, dataset, {_kind_of_primary(table.name, names)})"
+            added[_IS_PRIMARY] = f"{key} in (select primary_key from _primaries)"
+        selected = ", ".join(["*", *(f"{sql} as {column.name}" for column, sql in added.items())])
+        yield replace(table, columns=[*table.columns, *added], query=f"select {selected} {table.query}")
+
+
+def _kind_of_primary(table: str, columns: set[str]) -> str:
+    """As SQL. A site's primary dataset may be one for broadband irradiation, another for UV and a third for aerosol."""
+    if "band" in columns:
+        return "band"
+    if re.search("treatment|sodis", table):
+        return "'uv'"
+    if table in ("aerosol_impact", "aerosol_impact_hourly", "aerosol_inputs"):
+        return "'aerosol'"
+    if table in ("aerosol", "aerosol_daily", "aerosol_comparison", "atmosphere_monthly"):
+        return "'atmosphere'"
+    return "'any'"
+
+
+def _models(connection: duckdb.DuckDBPyConnection) -> dict[str, ExportTable]:
+    """Users' own tables as they are, by their names in SQL, with names that suit every destination."""
+    rows = records(connection, query_file("model_columns"))
+    plain_names = [f"models_{slug(row['table_name'], 255)}" for row in rows]
+    tables, fitted = {}, partial(shortened, most_bytes=_LONGEST_NAME_BYTES)
+    for row, name in zip(rows, plain_names, strict=True):
+        own_name = row["table_name"]
+        if plain_names.count(name) > 1 and name != f"models_{own_name.lower()}":
+            name += f"_{hashlib.sha256(own_name.encode()).hexdigest()[:6]}"
+        columns = [ExportColumn(fitted(one), kind) for one, kind in zip(row["names"], row["types"], strict=True)]
+        renamed = ", ".join(identifier(column.name) for column in columns)
+        query = f"from models.{identifier(own_name)} as model({renamed})"
+        tables[f"models.{own_name}"] = ExportTable(fitted(name), row["about"], columns, query)
+    return tables
 
 
 def _split(table: ExportTable) -> list[ExportTable]:
@@ -215,13 +291,8 @@ def _split(table: ExportTable) -> list[ExportTable]:
 
 def _of_query(connection: duckdb.DuckDBPyConnection, name: str, sql: str) -> ExportTable:
     try:
-        statements = connection.extract_statements(sql)
-        if len(statements) != 1 or statements[0].type != duckdb.StatementType.SELECT:
-            # DuckDB turns a pivot that has to find its own columns into several statements.
-            hint = " A PIVOT must list its columns, as in: on band in ('broadband', 'uv')."
-            raise TilthouseError("The query must be one SELECT." + (hint if "pivot" in sql.lower() else ""))
         # As a view it may end in a semicolon or a comment, and its columns get distinct names.
-        connection.execute(f"create temp view _exported as {statements[0].query}")
+        connection.execute(f"create temp view _exported as {one_select(connection, sql)}")
         return ExportTable(name, "A query of your own.", _columns_of(connection, "from _exported"), "from _exported")
     except duckdb.Error as error:
         raise TilthouseError(explain_query_error(error, connection)) from error

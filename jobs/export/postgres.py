@@ -4,12 +4,15 @@ import re
 from typing import Any
 from urllib.parse import unquote
 
-from jobs.export.model import DICTIONARY, MANIFEST, Export, ExportTable
+from jobs.export.model import DICTIONARY, Export, ExportTable
+from jobs.feedback import needing_extra
+from jobs.own_files import MANIFEST
 from jobs.secrets import Secrets
 from warehouse.db.sqlfiles import identifier, literal, query_file
 from warehouse.errors import TilthouseError
 
 _MARK = "Exported by Tilthouse."
+_STAR_MARK = "Exported by Tilthouse, with --model star."
 _TYPES = {"VARCHAR": "text", "DOUBLE": "double precision", "TIMESTAMP": "timestamp without time zone"}
 
 
@@ -19,10 +22,8 @@ def is_address(destination: str) -> bool:
 
 def write(export: Export, address: str, schema: str) -> None:
     """Fill a schema, or on any error leave it as it was. ${NAME} in the address stands for a secret."""
-    try:
+    with needing_extra("postgres", "PostgreSQL"):
         from adbc_driver_postgresql import dbapi
-    except ImportError:
-        raise TilthouseError('PostgreSQL needs an extra: pip install "tilthouse[postgres]".') from None
     if not 0 < len(schema.encode()) <= 63:
         raise TilthouseError("A schema's name has 1 to 63 characters.")
     secrets = Secrets()
@@ -53,19 +54,20 @@ def _fill(cursor: Any, export: Export, schema: str) -> None:
     cursor.fetchall()
     cursor.execute(query_file("postgres_columns").format(schema=literal(schema)))
     there: dict[str, dict[str, str]] = {}
-    foreign = set()
+    comments: dict[str, str] = {}
     for name, comment, column, kind in cursor.fetchall():
         there.setdefault(name, {})[column] = kind
-        if not (comment or "").endswith(_MARK):
-            foreign.add(name)
+        comments[name] = comment or ""
     # Asking first spares a user who owns the schema the right to create others.
     cursor.execute(f"select 1 from pg_namespace where nspname = {literal(schema)}")
     if not cursor.fetchall():
         cursor.execute(f"create schema {identifier(schema)}")
     for table in export.with_notes():
         target = f"{identifier(schema)}.{identifier(table.name)}"
-        if table.name in foreign:
-            raise TilthouseError(f"{target} exists and is not an export of Tilthouse. Choose another --schema.")
+        if table.name in comments and not comments[table.name].endswith(_mark(table)):
+            is_ours = comments[table.name].endswith((_MARK, _STAR_MARK))
+            problem = "is from an export with another --model" if is_ours else "is not an export of Tilthouse"
+            raise TilthouseError(f"{target} exists and {problem}. Choose another --schema.")
         # One by one: ADBC's executescript would commit what has been done so far.
         for statement in _shaping(table, target, there.get(table.name)):
             cursor.execute(statement)
@@ -75,6 +77,24 @@ def _fill(cursor: Any, export: Export, schema: str) -> None:
         cursor.execute(f"delete from {target} where {own_rows}")
         for batch in export.batches(table):
             cursor.adbc_ingest(table.name, batch, mode="append", db_schema_name=schema)
+    _declare_keys(cursor, export, schema)
+
+
+def _mark(table: ExportTable) -> str:
+    """The two models share some names of tables, such as sites, but not their columns or rows."""
+    return _STAR_MARK if table.keys else _MARK
+
+
+def _declare_keys(cursor: Any, export: Export, schema: str) -> None:
+    """Those that an earlier export has not declared."""
+    cursor.execute("set constraints all immediate")  # a table with checks pending cannot be altered
+    cursor.execute(f"set local search_path = {identifier(schema)}")
+    cursor.execute(query_file("postgres_keys").format(schema=literal(schema)))
+    declared = {name for (name,) in cursor.fetchall()}
+    for table in export.tables:
+        for key in table.keys:
+            if key.name not in declared:
+                cursor.execute(f"alter table {identifier(schema)}.{identifier(table.name)} add {key}")
 
 
 def _shaping(table: ExportTable, target: str, there: dict[str, str] | None) -> list[str]:
@@ -86,4 +106,4 @@ def _shaping(table: ExportTable, target: str, there: dict[str, str] | None) -> l
             statements += [f"comment on column {target}.{name} is {literal(column.comment or '')}"]
         elif there and there[column.name] != kind:
             statements.append(f"alter table {target} alter column {name} type {kind} using null")
-    return [*statements, f"comment on table {target} is {literal(f'{table.about} {_MARK}')}"]
+    return [*statements, f"comment on table {target} is {literal(f'{table.about} {_mark(table)}')}"]

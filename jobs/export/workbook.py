@@ -1,6 +1,5 @@
 """One xlsx workbook, with a sheet for each table."""
 
-import zipfile
 from collections.abc import Callable
 from itertools import chain, islice
 from pathlib import Path
@@ -10,23 +9,31 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from jobs.export.model import Export, ExportColumn, ExportTable
+from jobs.feedback import DataWarning
+from jobs.own_files import WORKBOOK_TITLE
 from warehouse.db.sqlfiles import value
 from warehouse.errors import TilthouseError
+from warehouse.folder import shortened
 
 SHEET_ROWS = 1_048_575  # besides the header
 MAX_CELLS = 30_000_000
-_MAKER = "Tilthouse export"
+MOST_ATLAS_ROWS = 50_000
+_LONGEST_SHEET_NAME = 31
 _MAX_TEXT = 32_767
 _EXACT_INTEGERS = 2**53
 
 
-def is_ours(path: Path) -> bool:
-    """Whether it is an earlier export, which may be replaced."""
-    try:
-        with zipfile.ZipFile(path) as book:
-            return _MAKER.encode() in book.read("docProps/core.xml")
-    except (zipfile.BadZipFile, KeyError):
-        return False
+def leave_out_large_atlases(export: Export) -> list[DataWarning]:
+    """From a workbook of all results, which their cells would slow by minutes, or take over its limit."""
+    warnings = []
+    for table in [table for table in export.tables if table.name in ("atlas_cells", "atlas_months")]:
+        if (rows := value(export.connection, f"select count(*) from {table.name}")) > MOST_ATLAS_ROWS:
+            export.tables.remove(table)
+            message = (
+                f"Left out {table.name}, which has {rows:,} rows. Name it with --table, or use GeoTIFF or Parquet."
+            )
+            warnings.append(DataWarning("note", message))
+    return warnings
 
 
 def write(export: Export, path: Path) -> None:
@@ -42,7 +49,7 @@ def write(export: Export, path: Path) -> None:
         with xlsxwriter.Workbook(
             path, {"constant_memory": True, "nan_inf_to_errors": True, "use_zip64": cells > 5e6}
         ) as book:
-            book.set_properties({"title": _MAKER})
+            book.set_properties({"title": WORKBOOK_TITLE})
             for table in export.with_notes():
                 _sheets(book, export, table)
     except FileCreateError as error:
@@ -55,7 +62,8 @@ def _sheets(book: Any, export: Export, table: ExportTable) -> None:
     heading = book.add_format({"bold": True, "bg_color": "#E8EEF2", "bottom": 1})
     ahead = list(islice(rows, 1))  # to know whether another sheet is needed
     while ahead or number == 1:
-        sheet = book.add_worksheet(table.name if number == 1 else f"{table.name[:27]}_{number}")
+        name = shortened(table.name, most_bytes=_LONGEST_SHEET_NAME)
+        sheet = book.add_worksheet(name if number == 1 else f"{name[:27]}_{number}")
         writers = [_column(book, sheet, at, column) for at, column in enumerate(table.columns)]
         for at, column in enumerate(table.columns):
             sheet.write_string(0, at, column.name, heading)

@@ -6,6 +6,7 @@ import re
 import ssl
 import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
@@ -18,7 +19,9 @@ import tenacity
 
 from jobs.feedback import log
 from jobs.feeds.limits import Limiter
+from jobs.readers.files.json_document import SMALL_JSON_BYTES
 from jobs.secrets import Secrets
+from tiltcore.periods import DAY_S, HOUR_S
 from warehouse import stopping
 from warehouse.errors import TilthouseError
 from warehouse.settings.service import Http
@@ -26,6 +29,8 @@ from warehouse.text import NotTextError, decode
 
 _MAX_REDIRECTS = 5
 _MAX_QUOTED_CHARACTERS = 300
+# Open-Meteo has sent its status by the time that it fails, so it ends the body with this, after any rows.
+_STREAM_ERROR = re.compile(rb"Unexpected error while streaming data[^\n]{0,200}")
 
 
 class UnavailableError(TilthouseError):
@@ -36,6 +41,14 @@ class UnavailableError(TilthouseError):
         self.retry_after_s = retry_after_s
 
 
+class RefusedError(TilthouseError):
+    """The server will not answer this request, however often it is made."""
+
+    def __init__(self, cause: str, status: int) -> None:
+        super().__init__(cause)
+        self.status = status
+
+
 @dataclass(frozen=True)
 class Request:
     url: str
@@ -44,6 +57,8 @@ class Request:
     calls: int = 1
     """What it counts as against a rate limit."""
     headers: dict[str, str] = field(default_factory=dict)
+    check_lines: Callable[[bytes], None] | None = None
+    """Is given the whole lines of a reply as they come, and ends the download by raising."""
 
 
 class _Reply(NamedTuple):
@@ -123,16 +138,21 @@ class Client:
             for _ in range(_MAX_REDIRECTS + 1):
                 with client.stream("GET", url, headers=headers) as response:
                     if response.next_request is None:
-                        return _Reply(response.status_code, response.headers, self._body(response, is_abandoned))
+                        body = self._body(response, request, is_abandoned)
+                        return _Reply(response.status_code, response.headers, body)
                     moved = response.next_request.url
                 # Headers may hold a key, which is for that server alone.
                 url, headers = moved, headers if (moved.scheme, moved.netloc) == (url.scheme, url.netloc) else {}
         raise TilthouseError(f"It redirects more than {_MAX_REDIRECTS} times.")
 
-    def _body(self, response: httpx.Response, is_abandoned: threading.Event) -> bytes:
+    def _body(self, response: httpx.Response, request: Request, is_abandoned: threading.Event) -> bytes:
         body, stated = bytearray(), response.headers.get("content-length", "")
+        checked = 0
         for piece in response.iter_bytes():
             body += piece
+            if request.check_lines and b"\n" in piece:
+                start, checked = checked, body.rfind(b"\n") + 1
+                request.check_lines(bytes(body[start:checked]))
             if max(len(body), int(stated) if stated.isdigit() else 0) > self.settings.limit_mb * 1e6:
                 raise TilthouseError(f"The reply is over the limit of {self.settings.limit_mb:g} MB (http.limit_mb).")
             if is_abandoned.is_set():
@@ -144,21 +164,21 @@ class Client:
             said = self._error_text(reply.body)
             cause = f"The server answered {reply.status}" + (f": {said.rstrip('.')}." if said else ".")
             if reply.status in (408, 429) or reply.status >= 500:
-                retry_after_s = _retry_after_s(reply.headers.get("retry-after", ""))
+                retry_after_s = _retry_after_s(reply.headers.get("retry-after", "")) or _wait_in_words_s(said)
                 if retry_after_s:
                     self.limiter.hold_off(retry_after_s)
                 raise UnavailableError(cause, retry_after_s)
-            raise TilthouseError(cause)
+            raise RefusedError(cause, reply.status)
+        if broken := _STREAM_ERROR.search(reply.body[-2000:]):
+            raise UnavailableError(f"The reply broke off: {self._error_text(broken[0])}.")
         opening = reply.body[:500].lstrip(b"\xef\xbb\xbf \t\r\n").lower()
         if not opening:
             raise UnavailableError("The reply is empty.")
         if opening.startswith((b"<!doctype", b"<html", b"<?xml", b"<head", b"<body")):
             raise UnavailableError(f"The reply is a web page, not data: {self._error_text(reply.body)}")
         if opening.startswith(b"{"):
-            try:
-                json.loads(reply.body)
-            except (ValueError, RecursionError):
-                raise UnavailableError("The reply is cut off.") from None
+            if not _is_whole_json(reply.body):
+                raise UnavailableError("The reply is cut off.")
         elif not reply.body.endswith(b"\n") and b"\0" not in opening:
             if not {"content-length", "transfer-encoding"} & set(reply.headers):
                 raise UnavailableError("The reply is cut off.")
@@ -182,6 +202,16 @@ class Client:
         return " ".join(self.secrets.hide(text).split())[:_MAX_QUOTED_CHARACTERS]
 
 
+def _is_whole_json(body: bytes) -> bool:
+    if len(body) > SMALL_JSON_BYTES:  # parsing could take gigabytes, so it is left to the reader, which has limits
+        return body.count(b"{") <= body.count(b"}") and body.rstrip().endswith(b"}")
+    try:
+        json.loads(body)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
 @cache
 def _trusted() -> ssl.SSLContext:
     """Loading the certificates takes longer than most requests."""
@@ -191,6 +221,16 @@ def _trusted() -> ssl.SSLContext:
 def _error_of(state: tenacity.RetryCallState) -> UnavailableError:
     assert state.outcome
     return cast(UnavailableError, state.outcome.exception())
+
+
+def _wait_in_words_s(said: str) -> float:
+    """Open-Meteo sends no Retry-After. Its counts start again within a minute of each hour, and of each UTC day."""
+    if "try again in one minute" in said:
+        return 60
+    for words, period_s in (("try again in the next hour", HOUR_S), ("try again tomorrow", DAY_S)):
+        if words in said:
+            return period_s - time.time() % period_s + 60
+    return 0
 
 
 def _retry_after_s(text: str) -> float:

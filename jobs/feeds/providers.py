@@ -1,6 +1,7 @@
 """What to ask each provider for. Their replies go through the same readers as files."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
@@ -44,6 +45,10 @@ class Product:
     calls: Callable[[Query], int] = lambda _: 1
     lag_days: int = 0
     """How long before today the last day is that may be asked for."""
+    revision_days: int = 0
+    """The days between two requests for the window that the provider revises; 0 for every run."""
+    released_year: int | None = None
+    """Of a series that comes a year at a time, a year that it is known to have. Later ones are asked for."""
 
 
 def _path(path: str, **parameters: object) -> str:
@@ -62,6 +67,33 @@ def _nasa_power(step: str, names: str) -> Callable[[Query], str]:
         format="JSON",
         **{"time-standard": "UTC"},
     )
+
+
+def power_cell(site: Site) -> tuple[int, ...]:
+    """Equal for sites that POWER gives the same values: they share a cell of each of its two grids.
+
+    The solar cells have their edges at whole degrees, and MERRA-2's have their centres at multiples of 0.5° and 0.625°.
+    It is not documented which cell an edge belongs to, so an edge is a cell of its own.
+    """
+    latitude_deg, longitude_deg = round(site.latitude_deg, 4), round(site.longitude_deg, 4)
+    in_cells = (latitude_deg, longitude_deg, latitude_deg / 0.5 + 0.5, longitude_deg / 0.625 + 0.5)
+    return tuple(edge for position in in_cells for edge in (math.floor(position), math.ceil(position)))
+
+
+def power_reply_for(site: Site, asked_for: Site, body: bytes) -> bytes:
+    """A reply as POWER gives it for another site of the cell: only the place differs, which repeats the request's.
+
+    The place is moved and not replaced, so a reply for a wrong place is as far off for every site.
+    """
+
+    def moved(found: re.Match[bytes]) -> bytes:
+        longitude_deg = float(found[2]) + site.longitude_deg - asked_for.longitude_deg
+        latitude_deg = float(found[3]) + site.latitude_deg - asked_for.latitude_deg
+        return found[1] + f"{longitude_deg:.4f}, {latitude_deg:.4f}".encode()
+
+    if site == asked_for:
+        return body
+    return re.sub(rb'("coordinates"\s*:\s*\[)\s*(-?\d+\.?\d*)\s*,\s*(-?\d+\.?\d*)', moved, body, count=1)
 
 
 def _pvgis(query: Query) -> str:
@@ -153,13 +185,13 @@ _ARCHIVE = (
 
 PRODUCTS = {
     "nasa_power": [
-        Product("hourly", date(2001, 1, 1), _nasa_power("hourly", _POWER_HOURLY)),
+        Product("hourly", date(2001, 1, 1), _nasa_power("hourly", _POWER_HOURLY), revision_days=7),
         # A request of its own: hourly aerosol is not documented, and one unknown name fails a whole request.
-        Product("aerosol", date(2001, 1, 1), _nasa_power("daily", "AOD_55_ADJ TO3 TQV")),
+        Product("aerosol", date(2001, 1, 1), _nasa_power("daily", "AOD_55_ADJ TO3 TQV"), revision_days=7),
     ],
-    "pvgis": [Product("hourly", date(2005, 1, 1), _pvgis)],
+    "pvgis": [Product("hourly", date(2005, 1, 1), _pvgis, released_year=2023)],
     "cams": [Product("hourly", date(2004, 2, 1), _cams, lag_days=2)],
-    "nsrdb": [Product("hourly", date(1998, 1, 1), _nsrdb)],
+    "nsrdb": [Product("hourly", date(1998, 1, 1), _nsrdb, released_year=2024)],
     "open_meteo": [
         Product("archive", date(1940, 1, 1), _open_meteo("archive", _ARCHIVE, models="era5"), calls=_fortnights)
     ],

@@ -1,26 +1,34 @@
 """The ingest job: from users' files to stored series."""
 
-import glob
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from functools import partial
+from itertools import accumulate, chain, islice, tee
 from pathlib import Path
 
+from duckdb import DuckDBPyConnection
+
 from jobs.feedback import DataWarning, Track, counted, explain, is_interrupt, log, quietly
-from jobs.ingest.planning import LoadPlan, plan_load
+from jobs.ingest.advising import keep_working_advice
+from jobs.ingest.batching import FileBatch, Receipt
+from jobs.ingest.planning import LoadPlan, plan_load, read_ahead
+from jobs.ingest.storing import Command
 from jobs.parallel.pool import local_workers
 from jobs.parallel.workers import Workers, WorkItem
 from jobs.readers import reading
+from jobs.readers.files.grid import SeveralCellsError
 from jobs.readers.files.source import FileError, NotDataError, Source, unpack
-from jobs.readers.formats.table import is_header_file
+from jobs.readers.finding import find_files
 from jobs.readers.parse.layout import Options
 from jobs.readers.parse.records import Contents
-from warehouse.catalog import loads, sites
+from jobs.settings import read_settings
+from warehouse.catalog import sites
 from warehouse.connection import open_published
-from warehouse.db.sqlfiles import value
 from warehouse.db.store import Store, open_store
 from warehouse.folder import Folder
-from warehouse.settings import Settings, load_settings
+from warehouse.language.stored import coded, joined
+from warehouse.settings import Settings
 
 Paths = Sequence[str | Path | Source]
 OnError = Callable[[Source, Exception], None]
@@ -32,19 +40,6 @@ _WORTH_PROCESSES_BYTES = 40_000_000
 _BYTES_IN_FLIGHT = 20_000_000
 
 
-def files_in(directory: Path, folder: Folder) -> list[Path]:
-    """All files at any depth, but for hidden ones, spreadsheets' lock files and the warehouse's own."""
-    paths = (folder.published, folder.settings, folder.parameters, folder.log.parent, folder.backups, folder.reports)
-    own = [path.absolute() for path in paths]
-    return [
-        file
-        for file in sorted(directory.rglob("*"))
-        if file.is_file()
-        and not any(part.startswith((".", "~$")) for part in file.relative_to(directory).parts)
-        and not any(map(file.absolute().is_relative_to, own))
-    ]
-
-
 def raise_error(_: Source, error: Exception) -> None:
     raise error
 
@@ -53,19 +48,29 @@ class Ingest(ExitStack):
     """A run over some files. The warehouse is created, and its lock taken, only once a file has been read whole."""
 
     def __init__(
-        self, folder: Folder, settings: Settings | None = None, publishes: bool = True, hide: Callable[[str], str] = str
+        self,
+        folder: Folder,
+        settings: Settings | None = None,
+        publishes: bool = True,
+        hide: Callable[[str], str] = str,
+        is_dry_run: bool = False,
     ) -> None:
-        """`hide` takes secrets out of the notes that quote a file."""
+        """`hide` takes secrets out of the notes that quote a file. A dry run may only `read`, and takes no lock."""
         super().__init__()
         self.folder = folder
-        self.settings = settings or load_settings(folder)
-        self._publishes, self._hide = publishes, hide
+        self.settings = settings or read_settings(folder)
+        self._publishes, self._hide, self._is_dry_run = publishes, hide, is_dry_run
+        self.command: Command | None = Command()
+        """None for the service's feeds."""
         self.datasets: dict[tuple[str, str], None] = {}
         """The sites and datasets of the files loaded, in order."""
         self.failures: list[str] = []
         self.processes: Workers | None = None
         """Those that the reading has started, for the refresh to use too."""
+        self.on_lock: Callable[[], None] | None = None
+        """Called once the lock is taken, to look again at what another command may have changed meanwhile."""
         self._store: Store | None = None
+        self._batch: FileBatch | None = None
         self._logged_omissions: set[DataWarning] = set()
         if folder.exists() and publishes:
             open_published(folder).close()  # a warehouse that cannot be opened is not an error of each file
@@ -74,12 +79,14 @@ class Ingest(ExitStack):
     def store(self) -> Store:
         if self._store is None:
             self._store = self.enter_context(open_store(self.folder, self._publishes))
+            if self.on_lock:
+                self.on_lock()
         return self._store
 
     def read(self, paths: Paths, options: Options, track: Track = quietly) -> Iterator[LoadPlan]:
         """Each file as it is understood. One that cannot be read is logged, and does not stop the rest."""
         files = [[given] for given in paths if isinstance(given, Source)]
-        for path in self._expand([given for given in paths if not isinstance(given, Source)]):
+        for path in find_files([given for given in paths if not isinstance(given, Source)], self.folder, self._fail):
             try:
                 files.append(unpack(path))
             except (FileError, OSError) as error:
@@ -89,46 +96,38 @@ class Ingest(ExitStack):
         workers = self.processes or local_workers(self.settings.compute.workers, len(every), is_much)
         if workers.count > 1 and not self.processes:
             self.processes = self.enter_context(workers)
-        parsed = _parse(every, options, workers)
-        for sources in track(files, "Reading"):
-            yield from self.plan_all(sources, options, self._fail, parsed)
+        parsed = self._parse(every, options, workers)
+        for sources, end in zip(track(files, "Reading"), accumulate(map(len, files)), strict=True):
+            yield from self.plan_all(sources, options, self._fail, parsed, islice(every, end, None))
 
     def load(self, paths: Paths, options: Options, track: Track = quietly) -> None:
-        """Store each file in a transaction of its own."""
+        """Store each file whole or not at all."""
         declared = self.settings.systems.get(options.system or "")
         if options.system and not (
-            declared and (declared.is_cpv or declared.collector or declared.tilt_deg is not None)
+            declared and (not declared.has_one_tilt or declared.collector or declared.tilt_deg is not None)
         ):
-            advice = "give it rated_kwp and tilt_deg in tilthouse.toml, and refresh"
-            log.warning("To score the model against [systems.%s], %s.", options.system, advice)
-        earlier_failures, loaded, run = len(self.failures), 0, None
+            note = coded(
+                "system_not_declared",
+                "To score the model against [systems.{system}], give it rated_kwp and tilt_deg in tilthouse.toml, "
+                "and refresh.",
+                system=options.system,
+            )
+            log.warning(note)
+        earlier_failures, run, self._batch = len(self.failures), None, None
         with ExitStack() as stack:
-            for plan in self.read(paths, options, track):
-                run = run or stack.enter_context(self.store.job("ingest"))
-                try:
-                    loaded += self.store_file(plan)
-                except Exception as error:
-                    self._fail(plan.source, error)
-                del plan  # or its rows would stay in memory while the next file is read
-            failures = self.failures[earlier_failures:]
+            try:
+                for plan in self.read(paths, options, track):
+                    run = run or stack.enter_context(self.store.job("ingest"))
+                    self._batch = self._batch or FileBatch(self.store, self.command, partial(self._report, self._fail))
+                    self._batch.add(plan)
+                    del plan  # or its rows would stay in memory while the next file is read
+            finally:
+                self._commit()
+            failures, loaded = self.failures[earlier_failures:], self._batch.loaded_count if self._batch else 0
             if run or self.folder.exists():
                 run = run or stack.enter_context(self.store.job("ingest"))
                 run.message = " ".join([f"Loaded {counted(loaded, 'file')}.", *failures[:5]])
                 run.has_failed = bool(failures)
-
-    def _expand(self, paths: list[str | Path]) -> list[Path]:
-        files: list[Path] = []
-        for given in paths:
-            path = Path(given).expanduser()
-            # Windows shells leave patterns to the program.
-            matches = [path] if path.exists() else sorted(map(Path, glob.glob(str(path), recursive=True)))  # noqa: PTH207
-            found = [
-                file for match in matches for file in (files_in(match, self.folder) if match.is_dir() else [match])
-            ]
-            if not found:
-                self._fail(given, FileError("The folder holds no files." if matches else "There is no such file."))
-            files += found
-        return [file for file in dict.fromkeys(files) if len(files) == 1 or not is_header_file(file)]
 
     def plan_all(
         self,
@@ -136,83 +135,115 @@ class Ingest(ExitStack):
         options: Options,
         on_error: OnError = raise_error,
         parsed: Iterator[Parsed] | None = None,
+        waiting: Iterable[Source] = (),
     ) -> Iterator[LoadPlan]:
         """An archive's notes and side files are passed over, so long as something in it is data.
 
-        `parsed` gives each source's contents in turn, where workers are reading them already.
+        `parsed` gives each source's contents in turn, where workers are reading them already. `waiting` come next.
         """
-        parsed = parsed or _parse(sources, options, Workers())
+        parsed = parsed or self._parse(sources, options, Workers())
         without_data: list[tuple[Source, NotDataError]] = []
-        for source, contents in zip(sources, parsed, strict=False):
+        for number, (source, contents) in enumerate(zip(sources, parsed, strict=False), 1):
             try:
-                yield self._plan(contents(), options)
+                yield self._plan(self._contents(contents, source, options), options, chain(sources[number:], waiting))
             except NotDataError as error:
                 without_data.append((source, error))
+            except FileError as error:
+                on_error(source, self._advised(error, source, options))
             except Exception as error:
                 on_error(source, error)
         for source, reason in without_data:
             if len(without_data) < len(sources):
-                log.warning("Passed over %s. %s", source.name, self._hide(str(reason)))
+                self._commit()
+                log.warning(coded("", "Passed over {file}. {error}", file=source.name, error=self._hide(str(reason))))
             else:
-                on_error(source, reason)
+                on_error(source, self._advised(reason, source, options))
 
-    def _plan(self, sheets: list[Contents], options: Options) -> LoadPlan:
+    def _parse(self, sources: list[Source], options: Options, workers: Workers) -> Iterator[Parsed]:
+        read = partial(read_ahead, settings=self.settings) if workers.count > 1 else reading.read
+        return workers.run(WorkItem(read, (one, options), one.size / _BYTES_IN_FLIGHT) for one in sources)
+
+    def _contents(self, parsed: Parsed, source: Source, options: Options) -> list[Contents]:
+        """Workers know no sites, so a grid is read again here, at the site's coordinates."""
+        try:
+            return parsed()
+        except SeveralCellsError:
+            with self._stored_so_far() as known:
+                site = sites.find_site(known, options.site) if known and options.site else None
+            if site is None:
+                raise
+        return reading.read(source, replace(options, latitude_deg=site.latitude_deg, longitude_deg=site.longitude_deg))
+
+    @contextmanager
+    def _stored_so_far(self) -> Iterator[DuckDBPyConnection | None]:
+        """The warehouse, if there is one, without taking its lock."""
         if self._store or not self.folder.exists():
-            return plan_load(sheets, options, self.settings, self._store.connection if self._store else None)
+            yield self._store.connection if self._store else None
+            return
         with open_published(self.folder) as published:
-            return plan_load(sheets, options, self.settings, published)
+            yield published
 
-    def store_file(self, plan: LoadPlan) -> bool:
-        """False if the file was stored already."""
-        store, name = self.store, plan.source.name
-        for note in (*plan.notes, *(note for note in plan.omissions if note not in self._logged_omissions)):
-            log.warning("%s: %s", name, self._hide(note.message), extra={"code": note.code})
+    def _plan(self, sheets: list[Contents], options: Options, waiting: Iterable[Source]) -> LoadPlan:
+        """Under the lock, as the site that a file joins depends on what is stored."""
+        if not self._store and not self.folder.exists():
+            # A file that is refused creates no warehouse. If another command fills one meanwhile, it is planned again.
+            (ahead, waiting), settings = tee(waiting), self.settings
+            plan = plan_load(sheets, options, settings, None, ahead)
+            if self._is_dry_run or (not sites.all_sites(self.store.connection) and self.settings == settings):
+                return plan
+        if not self._is_dry_run:
+            connection = self.store.connection  # first, as taking the lock may change the settings
+            return plan_load(sheets, options, self.settings, connection, waiting)
+        with open_published(self.folder) as published:
+            return plan_load(sheets, options, self.settings, published, waiting)
+
+    def _advised(self, error: FileError, source: Source, options: Options) -> FileError:
+        """With only the advice that works."""
+        if error.advice:
+            with self._stored_so_far() as known:
+                keep_working_advice(
+                    error,
+                    source,
+                    options,
+                    lambda tried: plan_load(reading.read(source, tried), tried, self.settings, known),
+                )
+        return error
+
+    def store_file(self, plan: LoadPlan, feed: str | None = None) -> None:
+        """In a transaction of its own. Its error is raised."""
+        alone = FileBatch(self.store, self.command, partial(self._report, raise_error), feed)
+        alone.add(plan)
+        alone.commit()
+
+    def _commit(self) -> None:
+        """Also before a later file is spoken of, so that the notes come in the order of the files."""
+        if self._batch:
+            self._batch.commit()
+
+    def _report(self, on_error: OnError, receipt: Receipt) -> None:
+        plan, name = receipt.plan, receipt.plan.source.name
+        self._warn(name, [*plan.notes, *(note for note in plan.omissions if note not in self._logged_omissions)])
         self._logged_omissions.update(plan.omissions)
-        is_new = not all(loads.is_stored(store, planned.load) for planned in plan.planned)
-        if is_new:
-            self._warn_of_copies(plan)
-            with store.change():
-                for planned in plan.planned:
-                    loads.withdraw(store, planned.load)
-                    sites.save_site(store, _as_of_now(store, planned.site))
-                replaced = sum(loads.write(store, planned.load) for planned in plan.planned)
-            log.info("%s", _loaded_line(plan, replaced))
+        if receipt.error:
+            on_error(plan.source, receipt.error)
+            return
+        if receipt.stored:
+            log.info(receipt.stored.summary())
+            self._warn(name, receipt.notes)
         else:
-            log.info("%s is already loaded.", name)
+            log.info(coded("already_loaded", "{file} is already loaded.", file=name))
         self.datasets |= dict.fromkeys((planned.site.site, planned.load.dataset.dataset) for planned in plan.planned)
-        return is_new
 
-    def _warn_of_copies(self, plan: LoadPlan) -> None:
-        query = "select list(distinct site order by site) from loads where sha256 = ? and not list_contains(?, site)"
-        here = [planned.site.site for planned in plan.planned]
-        if len(here) == 1 and (others := value(self.store.connection, query, plan.source.sha256, here)):
-            advice = "if that was a mistake, `tilthouse site remove` deletes it"
-            log.warning("%s is also loaded at %s; %s.", plan.source.name, ", ".join(others[:3]), advice)
+    def _warn(self, file_name: str, notes: list[DataWarning]) -> None:
+        for note in notes:
+            hidden = self._hide(note.message)
+            # Only a note without secrets keeps its wording, from which the terminal translates it.
+            message = note.message if hidden == note.message else hidden
+            log.warning(joined([file_name, message], ": "), extra={"code": note.code})
 
     def _fail(self, source: object, error: Exception) -> None:
         if is_interrupt(error):
             raise KeyboardInterrupt from error
+        self._commit()
         self.failures.append(f"{error.where(source) if isinstance(error, FileError) else source}: {explain(error)}")
         log.error("%s", self.failures[-1], exc_info=error)
-
-
-def _parse(sources: list[Source], options: Options, workers: Workers) -> Iterator[Parsed]:
-    return workers.run(WorkItem(reading.read, (one, options), one.size / _BYTES_IN_FLIGHT) for one in sources)
-
-
-def _as_of_now(store: Store, site: sites.Site) -> sites.Site:
-    """Keep what another writer set while the file was being read."""
-    stored = sites.find_site(store.connection, site.site) or site
-    return replace(stored, latitude_deg=site.latitude_deg, longitude_deg=site.longitude_deg, altitude_m=site.altitude_m)
-
-
-def _loaded_line(plan: LoadPlan, replaced: int) -> str:
-    planned = plan.planned
-    rows = counted(sum(one.series.rows.height for one in planned), "row")
-    where = (
-        f"{planned[0].site.site}, dataset {planned[0].load.dataset.dataset}"
-        if len(planned) == 1
-        else counted(len(planned), "dataset")
-    )
-    replacing = f", replacing {counted(replaced, 'value')} of earlier files" if replaced else ""
-    return f"Loaded {plan.source.name} ({plan.formats[0]}): {rows} into {where}{replacing}."

@@ -22,13 +22,14 @@ class ReadOptions(TypedDict, total=False):
     site, dataset : Where the rows go. `site` also picks one of several stations.
     system : The PV system whose plane-of-array irradiance and power the data hold.
     latitude_deg, longitude_deg, altitude_m : North and east are positive.
-    timezone : The clock of times that have no zone: "America/Santiago", "-04:00" or "solar".
+    timezone : The clock of times that have no zone: "America/Santiago", "-04:00", "solar" or "true-solar".
     label : Which part of its interval a row's time names.
     step_min : How long a row lasts, where the rows' spacing misleads.
-    columns : What columns hold, as in {"RS": "ghi:W/m2"} or ["RS=ghi:W/m2"].
+    columns : What columns hold, as in {"RS": "ghi:W/m2"} or ["RS=ghi:W/m2"]; {"3": "ghi"} names the third.
     date_order, decimal : How to read 01/02/2024 and 1,234.
     clock_shift_min : Minutes that results add to the times; "auto" takes them from the sun.
     includes_horizon : Whether terrain shading is in the values already.
+    replace : For `Warehouse.ingest`: drop all values of the file's earlier versions, not only those within its span.
     """
 
     site: str | None
@@ -45,6 +46,7 @@ class ReadOptions(TypedDict, total=False):
     decimal: Decimal | None
     clock_shift_min: float | str | None
     includes_horizon: bool | None
+    replace: bool | None
 
 
 def checked_options(**options: Unpack[ReadOptions]) -> Options:

@@ -15,22 +15,35 @@ from jobs.interface.outcomes import OutputResult, UpdateError, UpdateResult
 from warehouse.connection import open_published
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
+from warehouse.language.catalogues import ENGLISH, Language
 
 Result = TypeVar("Result", bound=UpdateResult | OutputResult)
 
 # Advice that the options of reading do not cover, as patterns.
-_ADVICE = {
+_ADVICE: dict[str, str | Callable[[re.Match[str]], str]] = {
     r"`tilthouse ingest FILE` or `tilthouse demo`, or name another folder with -w": "ingest(), or name another folder",
+    r"`tilthouse ingest FILE`": "ingest()",
+    r"`tilthouse ingest (?:FILE )?--site ([^` ]+)`": r'ingest(FILE, site="\1")',
     r"`tilthouse ingest` and `tilthouse site`": "ingest() and set_site()",
+    r"`tilthouse undo (\d+-\d+)`": r'undo("\1")',
+    r"`tilthouse undo ([\d ]+)`": lambda match: f"undo({match[1].replace(' ', ', ')})",
+    r"`tilthouse loads --all`": "loads(all=True)",
+    r"`tilthouse site remove ([^`]+)`": r'remove_site("\1")',
     r"`tilthouse site list`": 'query("from sites")',
     r"`tilthouse restore --from-snapshot`": "restore(from_snapshot=True)",
-    r"`tilthouse (refresh|backup|restore)( FILE)?`": r"\1()",
+    r"`tilthouse (refresh|backup|restore|loads)( FILE)?`": r"\1()",
     r"`tilthouse site (remove|set)`": r"\1_site()",
     r"tilthouse site set (\S+) --aerosol-from (\S+)": r'set_site("\1", aerosol_from="\2")',
     r"--aerosol-from none": 'aerosol_from="none"',
     r"--from-snapshot": "from_snapshot=True",
     r"--table\b": "name in tables=",
-    r"--(name|workers|cluster|query|format|schema)\b": r"\1=",
+    r"--vary (\w+)=([\d,]+)": r'vary={"\1": [\2]}',
+    r"`tilthouse atlas (build|remove)`": r"\1_atlas()",
+    r"`tilthouse site import`": "import_sites()",
+    r"--(name|id)-field\b": r"\1_field=",
+    r"--cell-size\b": "cell_size_deg=",
+    r"--stations\b": "stations=True",
+    r"--(name|workers|cluster|query|format|schema|plant|regions|bbox|only|layer)\b": r"\1=",
     r" with -w\b": "",
     r" Run again with --debug to see where\.": "",
 }
@@ -44,10 +57,12 @@ class Caller:
     track: Track
     default_workers: int | None
     """Where neither an argument nor the settings say; None is one a core, for large jobs."""
+    language: Language = ENGLISH
+    """Of the warnings about what was loaded. The job itself runs in English, so that what it stores is English."""
 
 
 def _for_python(message: str) -> str:
-    from jobs.interface.arguments import in_python_words
+    from jobs.readers.rewording import in_python_words
 
     for pattern, advice in _ADVICE.items():
         message = re.sub(pattern, advice, message)
@@ -91,7 +106,10 @@ def run_for_python(job: Callable[[], Result], folder: Folder) -> Result:
                 warnings += _standing_warnings(folder, result)
     finally:
         log.removeHandler(notes)
-    result = replace(result, warnings=[replace(one, message=_for_python(one.message)) for one in warnings])
+    reworded = [replace(one, message=_for_python(one.message)) for one in dict.fromkeys(warnings)]
+    result = replace(result, warnings=reworded)
+    if "`tilthouse " in result.message:
+        result = replace(result, message=_for_python(result.message))
     _raise_failures(result, notes.errors)
     return result
 

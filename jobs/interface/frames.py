@@ -14,7 +14,7 @@ import numpy as np
 import polars as pl
 
 from jobs.interface.pvlib_frames import with_metadata
-from jobs.readers.files.sheet import Row, clean, frame_sheet
+from jobs.readers.files.sheet import CELLS_AT_ONCE, Row, clean, frame_sheet
 from jobs.readers.files.source import MAX_ROWS, FileError, too_many_rows
 from jobs.readers.formats.table import table_layout
 from jobs.readers.normalize.zones import to_utc
@@ -28,7 +28,6 @@ from warehouse.frames import seconds
 
 FIRST_LINE = 2
 """The readers count a frame's column names as line 1."""
-_CELLS_AT_ONCE = 500_000
 _INDEX = "index"
 
 
@@ -80,7 +79,7 @@ class FrameSource(MemorySource):
     def _layout(self, options: Options) -> Layout:
         headers = [column.header for column in self.columns]
         cells = pl.DataFrame({str(at): column.cells() for at, column in enumerate(self.columns)})
-        sheet = frame_sheet(self, headers, partial(cells.iter_slices, _CELLS_AT_ONCE // cells.width))
+        sheet = frame_sheet(self, headers, partial(cells.iter_slices, CELLS_AT_ONCE // cells.width))
         layout = replace(table_layout(sheet, Row(1, headers), options), format="frame", source="frame")
         if self.index_clock and "date" not in options.columns.values():
             roles = {role: at for role, at in layout.roles.items() if role not in TIME_ROLES and at != 0}

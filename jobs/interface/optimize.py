@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from jobs.feedback import DataWarning
 from jobs.ingest.options import ReadOptions
-from jobs.interface.arguments import in_python_words
 from jobs.interface.optimum import Optimum
 from jobs.interface.weather import Weather, read
+from jobs.readers.rewording import in_python_words
 from jobs.summary.orientation import unknown_azimuth
 from jobs.summary.phrases import missing_reason
 from jobs.summary.warnings import assumptions_of, quality_warnings
@@ -39,7 +39,6 @@ from warehouse.engine.models import ModelRunner
 from warehouse.engine.results import as_table
 from warehouse.errors import TilthouseError
 from warehouse.expressions.arguments import require_choice
-from warehouse.expressions.optima import optima_of, surfaces_of
 from warehouse.frames import floats
 from warehouse.settings import Settings
 from warehouse.settings.resource import SkyModel
@@ -117,8 +116,8 @@ def optimize(
         series = _weighted(series, start_s, floats(load.rows, "duration_s"), row_weights)
 
     sky_model_used = sky_model or series.sky_model
-    planes = search(series, [sky_model_used])
-    columns = by_period(series, optimum_columns(series, optima_of(planes, facing)[0]))
+    (found,) = search(series, [sky_model_used], kept={sky_model_used: np.mgrid[:91, :360].reshape(2, -1)})
+    columns = by_period(series, optimum_columns(series, found.optima[facing]))
     rows = pl.DataFrame(as_table(columns, "optimum_orientation")).select(list(columns))
     if (best := rows.row(by_predicate=pl.col("period") == period, named=True))["tilt_deg"] is None:
         raise TilthouseError(f"No plane collects anything in the period {period}, so none is the best.")
@@ -129,6 +128,7 @@ def optimize(
         budget = evidence.irradiation_budget(best["tilt_deg"])
         irradiation_range = ranges.amount_range(best["irradiation_wh_m2_day"], budget)
     unknown = unknown_azimuth(provenance_of(load.dataset, band, inputs) | {"step": load.dataset.step})
+    surfaces = period_planes(found.kept.reshape(12, 91, 360), series.months.days)
     return Optimum(
         **{name: best[name] for name in _HEADLINE},
         gain_pct=np.nan if best["gain_pct"] is None else best["gain_pct"],
@@ -137,7 +137,7 @@ def optimize(
         band=band,
         sky_model=sky_model_used,
         by_period=rows,
-        surface=period_planes(surfaces_of(planes)[0], series.months.days)[periods.PERIODS.index(period)].astype(float),
+        surface=surfaces[periods.PERIODS.index(period)].astype(float),
         warnings=(*weather.warnings, *_warnings(tables, weather, band, best["coverage_pct"])),
         tilt_range_deg=tilt_range,
         irradiation_range_wh_m2_day=irradiation_range,

@@ -12,10 +12,9 @@ import polars as pl
 
 from jobs.readers.files.source import FileError
 from jobs.readers.formats import cams, epw, nsrdb, pvgis, surfrad, tmy2, tmy3
-from jobs.readers.formats.common import by_name, number, replaced
-from jobs.readers.parse.layout import TRUE_SOLAR, Clock, Column, Label, Layout, Place, ignored
+from jobs.readers.formats.common import by_name, column_at, number, replaced
+from jobs.readers.parse.layout import TRUE_SOLAR, Clock, Column, Label, Layout, Place
 from jobs.readers.parse.places import make_place
-from jobs.readers.parse.vocabulary import IN_PLANE
 from tiltcore.periods import HOUR_S
 
 Metadata = Mapping[str, Any]
@@ -28,7 +27,7 @@ _PLACE_KEYS = (
     ("altitude", "elevation"),
 )
 _EPW_NAMES = {"pressure": "atmospheric_pressure", "precipitation": "liquid_precipitation_depth"}
-_PVGIS_PLANE = {"poa_global": "G(i)", "poa_direct": "Gb(i)", "poa_sky_diffuse": "Gd(i)"}
+_PVGIS_PLANE = {"poa_global": "G(i)", "poa_direct": "Gb(i)", "poa_sky_diffuse": "Gd(i)", "poa_ground_diffuse": "Gr(i)"}
 _CAMS_NAMES = {"ghi": "GHI", "dni": "BNI", "dhi": "DHI"}
 
 
@@ -76,8 +75,14 @@ def _if_on_the_hour(layout: Layout, label: Label) -> Label | None:
     return None if any(re.search(r" \d\d:(?!00)", time) for time in times) else label
 
 
-def _tmy3(layout: Layout, _: Metadata) -> Layout:
-    return replace(_as_format(layout, "TMY3", tmy3.COLUMNS, _if_on_the_hour(layout, "end")), is_typical_year=True)
+def _tmy3(layout: Layout, facts: Metadata) -> Layout:
+    layout = _as_format(layout, "TMY3", tmy3.COLUMNS, _if_on_the_hour(layout, "end"))
+    # The file's own dates, as the index may have been given one year.
+    dates_at = column_at(layout.header, r"Date \(MM/DD/YYYY\)")
+    station = " ".join(map(str, (facts.get("usaf"), facts.get("name"))))
+    if dates_at is None or tmy3.is_typical_year(layout.sheet, layout.header, dates_at, station):
+        return replace(layout, is_typical_year=True)
+    return replace(layout, source=tmy3.REAL_YEARS_SOURCE)
 
 
 def _tmy2(layout: Layout, _: Metadata) -> Layout:
@@ -101,11 +106,9 @@ def _epw(layout: Layout, facts: Metadata) -> Layout:
 
 
 def _pvgis(layout: Layout, facts: Metadata) -> Layout:
-    slope = facts.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value", facts.get("slope"))
-    is_flat = bool(re.fullmatch(r"0(\.0+)?( deg.*)?", str(slope)))
-    on_the_plane: dict[str, str | Column] = {}
-    for name, own in _PVGIS_PLANE.items():
-        on_the_plane[name] = on_the_plane[own] = pvgis.ON_THE_PLANE[own] if is_flat else ignored("", IN_PLANE)
+    plane = pvgis.json_plane(facts) or pvgis.fixed_plane(str(facts.get("slope")), str(facts.get("azimuth")))
+    on_the_plane = pvgis.on_the_plane(plane)
+    on_the_plane |= {name: on_the_plane[own] for name, own in _PVGIS_PLANE.items() if own in on_the_plane}
     layout = _as_format(layout, "PVGIS", {**pvgis.COLUMNS, **on_the_plane}, "instant")
     offset_h = facts.get("irradiance time offset") or facts.get("irradiance_time_offset") or 0
     return replace(

@@ -1,82 +1,76 @@
-"""The changes that `Warehouse` makes: loading, recomputing, and setting or removing sites."""
+"""The changes that `Warehouse` makes: recomputing, setting or removing sites, and undoing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
-from jobs.feedback import checking_arguments, counted, listed
-from jobs.ingest.loading import Ingest
-from jobs.ingest.options import ReadOptions
-from jobs.interface.arguments import checked_arguments
+from jobs.atlas.building import Builder, atlases_to_rebuild
+from jobs.feedback import checking_arguments
 from jobs.interface.calling import Caller
 from jobs.interface.outcomes import UpdateResult
-from jobs.interface.weather import as_sources
+from jobs.interface.starting import settings_for, under_lock
 from jobs.parallel.cluster import Cluster
-from jobs.refresh import Refreshed, refresh
-from jobs.sites.facts import ALBEDOS, SiteFields, parse_albedo, parse_feeds, parse_group, set_facts, with_horizons
-from jobs.summary.answer import data_warnings
+from jobs.parallel.workers import Workers
+from jobs.refresh import Refreshed, follow_atlases, refresh
+from jobs.settings import read_settings
+from jobs.sites.facts import (
+    ALBEDOS,
+    SiteFields,
+    parse_albedo,
+    parse_feeds,
+    parse_group,
+    parse_timezone,
+    set_facts,
+    with_horizons,
+)
+from jobs.sites.horizons import NewHorizon, SiteMovedError
+from jobs.summary import estimates
 from jobs.summary.warnings import quality_warnings
-from warehouse.catalog import sites
+from jobs.undo import find_target, parse_ids, reversal_advice, undo_in_store, undo_replacement
+from warehouse.catalog import changes, retention, sites
 from warehouse.catalog.series import datasets_of
 from warehouse.connection import require_warehouse
-from warehouse.db.store import Store, open_store
+from warehouse.db.store import Store, locked_store, open_store, writer_lock
 from warehouse.errors import TilthouseError
-from warehouse.folder import Folder
-from warehouse.settings import Settings, load_settings
-
-_MOST_WORKERS = 256
+from warehouse.settings import Settings
 
 
-def _settings(caller: Caller, workers: int | None = None) -> Settings:
-    if workers is not None and not 1 <= workers <= _MOST_WORKERS:
-        raise TilthouseError(f"--workers must be from 1 to {_MOST_WORKERS}, not {workers}.")
-    settings = load_settings(caller.folder)
-    return settings.with_workers(workers or settings.compute.workers or caller.default_workers)
-
-
-def ingest(caller: Caller, source: object, options: ReadOptions, refreshes: bool, workers: int | None) -> UpdateResult:
-    with checking_arguments():
-        checked_arguments(**options)  # here, so that the command line gets its errors in the words of its flags
-    groups = as_sources(source, **options)
-    if not groups:
-        raise TilthouseError("Give a file or a frame to load.")
-
-    def loader(run: Ingest) -> None:
-        for sources, checked in groups:
-            run.load(sources, checked, caller.track)
-
-    return load(caller, loader, refreshes, workers)
-
-
-def load(caller: Caller, loader: Callable[[Ingest], None], refreshes: bool, workers: int | None) -> UpdateResult:
-    """Store what `loader` reads, then compute and publish it, all under one lock."""
-    outcome, warnings = Refreshed(), []
-    with Ingest(caller.folder, _settings(caller, workers)) as run:
-        loader(run)
-        if run.datasets and refreshes:
-            outcome = refresh(run.store, run.settings, track=caller.track, workers=run.processes)
-            computed = [key for key in run.datasets if key[0] not in outcome.failed]
-            warnings = data_warnings(run.store.connection, computed)
-    names = [f"{site}/{dataset}" for site, dataset in run.datasets]
-    message = f"Loaded {counted(len(names), 'dataset')}: {listed(names)}." if names else "Nothing was loaded."
-    return UpdateResult(message, list(run.datasets), outcome.done, outcome.failed, run.failures, warnings)
+def check_cluster(workers: int | None, cluster: str | None) -> None:
+    if workers and cluster is not None:
+        raise TilthouseError("Give --workers or --cluster, not both: a cluster has its own workers.")
+    if cluster is not None and not cluster.strip():
+        raise TilthouseError("--cluster takes a scheduler's address, such as tcp://scheduler:8786.")
 
 
 def recompute(
-    caller: Caller, site_id: str | None, full: bool, workers: int | None, cluster: str | None
+    caller: Caller,
+    site_id: str | None,
+    full: bool,
+    workers: int | None,
+    cluster: str | None,
+    started: Workers | None = None,
 ) -> UpdateResult:
     with checking_arguments():
-        if workers and cluster is not None:
-            raise TilthouseError("Give --workers or --cluster, not both: a cluster has its own workers.")
-        if cluster is not None and not cluster.strip():
-            raise TilthouseError("--cluster takes a scheduler's address, such as tcp://scheduler:8786.")
+        check_cluster(workers, cluster)
     require_warehouse(caller.folder)
-    settings = _settings(caller, workers)
-    with Cluster(cluster) if cluster else nullcontext() as remote, open_store(caller.folder) as store:
-        outcome = refresh(store, settings, site_id, full, caller.track, workers=remote)
-        has_worked = outcome.done or outcome.failed or outcome.fleet
-        return _result(store, outcome, str(outcome) if has_worked else "Everything is up to date.")
+    settings = settings_for(caller, workers)
+    with Cluster(cluster) if cluster else nullcontext() as remote:
+        with open_store(caller.folder) as store:
+            retention.expire(store)
+            settings = under_lock(caller, settings)
+            outcome = refresh(
+                store, settings, site_id, full, caller.track, workers=remote, retries_models=True, started=started
+            )
+            atlases = [] if site_id else atlases_to_rebuild(store, settings, full)
+            result = _result(store, outcome, str(outcome))
+        if not atlases:
+            return result
+        rebuilt = Builder(caller.folder, settings, caller.track, remote).rebuild(atlases, full)
+        with open_store(caller.folder) as store, store.job("refresh") as run:
+            follow_atlases(store, under_lock(caller, settings), outcome, rebuilt, caller.track, remote)
+            run.message, run.has_failed = str(outcome), outcome.has_failed
+            return _result(store, outcome, str(outcome))
 
 
 def site_fields(site_id: str, given: SiteFields) -> SiteFields:
@@ -88,6 +82,8 @@ def site_fields(site_id: str, given: SiteFields) -> SiteFields:
         albedo = fields[name]
         is_several = hasattr(albedo, "__len__") and not isinstance(albedo, str)
         fields[name] = parse_albedo(" ".join(map(str, albedo)) if is_several else str(albedo))
+    if "timezone" in fields:
+        fields["timezone"] = parse_timezone(str(fields["timezone"]))
     if "site_group" in fields:
         fields["site_group"] = parse_group(fields["site_group"])
     if fields.get("preferred_dataset") == "auto":
@@ -101,39 +97,77 @@ def site_fields(site_id: str, given: SiteFields) -> SiteFields:
     return fields
 
 
-def saving(folder: Folder, fields_by_site: dict[str, SiteFields], base: Path) -> Callable[[Store], None]:
-    """The change that saves sites. Their horizons are read now, before the writer's lock is taken."""
-    whole = with_horizons(fields_by_site, folder, load_settings(folder), base)
-    return lambda store: set_facts(store, whole)
+def save_sites(
+    caller: Caller, job: str, fields_by_site: dict[str, SiteFields], base: Path, message: str, refreshes: bool
+) -> UpdateResult:
+    """Horizons are read or fetched without the writer's lock, and fetched again if their site has moved meanwhile."""
+    settings = read_settings(caller.folder)
+    whole = with_horizons(fields_by_site, caller.folder, settings, base)
+
+    def save(store: Store) -> str:
+        set_facts(store, whole)
+        return message
+
+    while True:
+        try:
+            return change_sites(caller, job, save, refreshes)
+        except SiteMovedError as moved:
+            site = moved.site
+            horizon = NewHorizon.from_pvgis(site.latitude_deg, site.longitude_deg, caller.folder, settings)
+            whole[site.site]["horizon"] = horizon
 
 
-def remove(store: Store, site_id: str, dataset: str | None) -> None:
-    sites.get_site(store.connection, site_id)
+def remove(store: Store, site_id: str, dataset: str | None) -> str:
+    site = sites.get_site(store.connection, site_id)
     if dataset is not None:
         sites.require_dataset(store.connection, site_id, dataset)
         (found,) = (one for one in datasets_of(store.connection, site_id) if one.dataset == dataset)
         refusal = f"Dataset {dataset} is made from other data, and would be made again"
         if found.derived_from:
             raise TilthouseError(f'{refusal}; remove the sunshine, or set sunshine.model = "none".')
+        if found.is_estimated:
+            raise TilthouseError(f"{refusal}; load the site's own data, or set estimates.enabled = false.")
         if found.borrowed_from:
             raise TilthouseError(f"{refusal}; set --aerosol-from none.")
     with store.change():
-        sites.remove(store, site_id, dataset)
+        change = changes.remove(store, site, dataset)
+    return f"Removed {change.subject}. {reversal_advice(change.change_id)}"
 
 
-def change_sites(
-    caller: Caller, job: str, change: Callable[[Store], None], message: str, refreshes: bool
-) -> UpdateResult:
-    """Make a change, record it in `job_runs` as `job`, and recompute what it outdates."""
-    settings = _settings(caller)
+def undo(caller: Caller, given: Sequence[int | str], refreshes: bool) -> UpdateResult:
+    with checking_arguments():
+        ids = parse_ids(given)
+    require_warehouse(caller.folder)
+    settings = settings_for(caller)
+    caller.folder.private.mkdir(exist_ok=True)
+    with writer_lock(caller.folder):
+        with locked_store(caller.folder) as store:
+            target = find_target(store, ids)
+            if not (target.change and target.change.kept_store):
+                return finish_change(caller, store, settings, "undo", undo_in_store(store, target), refreshes)
+        return UpdateResult(undo_replacement(caller.folder, target.change))
+
+
+def change_sites(caller: Caller, job: str, change: Callable[[Store], str], refreshes: bool) -> UpdateResult:
+    """Make a change, which says what it did."""
+    settings = settings_for(caller)
     with open_store(caller.folder) as store:
-        change(store)
-        with store.job(job) as run:
-            run.message = message
-        return _result(store, refresh(store, settings, track=caller.track) if refreshes else Refreshed(), message)
+        return finish_change(caller, store, settings, job, change(store), refreshes)
+
+
+def finish_change(
+    caller: Caller, store: Store, settings: Settings, job: str, message: str, refreshes: bool
+) -> UpdateResult:
+    """Record a change in `job_runs` as `job`, and recompute what it outdates."""
+    with store.job(job) as run:
+        run.message = message
+    outcome = refresh(store, under_lock(caller, settings), track=caller.track) if refreshes else Refreshed()
+    return _result(store, outcome, message)
 
 
 def _result(store: Store, outcome: Refreshed, message: str) -> UpdateResult:
     every, computed = store.connection.execute("select site, dataset from datasets").fetchall(), set(outcome.done)
     warnings = quality_warnings(store.connection, [key for key in every if key[0] in computed])
-    return UpdateResult(message, computed_sites=outcome.done, failed_sites=outcome.failed, warnings=warnings)
+    warnings += estimates.warnings(store.connection, computed)
+    errors = [f"Atlas {name} could not be built again." for name in outcome.atlases.failed]
+    return UpdateResult(message, [], outcome.done, outcome.failed, errors, warnings)

@@ -11,17 +11,20 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 import polars as pl
 
 from jobs.feedback import DataWarning, counted, explain
+from jobs.ingest.advising import keep_working_advice
 from jobs.ingest.options import ReadOptions
 from jobs.ingest.planning import LoadPlan, PlannedLoad, plan_load
-from jobs.interface.arguments import checked_arguments, in_python_words
+from jobs.interface.arguments import checked_arguments
 from jobs.interface.frames import FIRST_LINE, FrameSource, frame_source, is_frame
 from jobs.readers import reading
 from jobs.readers.files.source import FileError, NotDataError, Source, unpack
 from jobs.readers.parse.layout import Options
 from jobs.readers.parse.records import Contents
+from jobs.readers.rewording import in_python_words
 from tiltcore.arrays import Ints
 from warehouse.catalog.series import Step
 from warehouse.errors import TilthouseError
+from warehouse.folder import from_home
 from warehouse.settings import Settings
 
 if TYPE_CHECKING:
@@ -44,7 +47,7 @@ class _ParsedSource(reading.MemorySource):
 
     def read(self, options: Options) -> list[Contents]:
         assert self.contents
-        return [_copy(self.contents)]
+        return [self.contents]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -166,7 +169,7 @@ def _path_or_frame(given: object) -> Path | Source:
     if is_frame(given):
         return frame_source(given)
     if isinstance(given, str | os.PathLike):
-        return Path(given).expanduser()
+        return from_home(given)
     raise TilthouseError(
         f"Give a path, a pandas or polars DataFrame, or pvlib's (data, metadata), not a {type(given).__name__}."
     )
@@ -182,8 +185,7 @@ def _only_series(given: object, options: Options) -> tuple[Contents, LoadPlan]:
     for member in members:
         with _naming(member):
             try:
-                sheets = reading.read(member, options)
-                found += [(sheet, plan_load([_copy(sheet)], options, Settings(), None)) for sheet in sheets]
+                found += _with_working_advice(member, options)
             except NotDataError as error:  # an archive's notes and side files
                 reasons.append(error)
                 if len(reasons) == len(members):
@@ -197,9 +199,15 @@ def _only_series(given: object, options: Options) -> tuple[Contents, LoadPlan]:
     return found[0]
 
 
-def _copy(contents: Contents) -> Contents:
-    """Planning adds to the notes."""
-    return replace(contents, notes=list(contents.notes))
+def _with_working_advice(source: Source, options: Options) -> list[tuple[Contents, LoadPlan]]:
+    def planned(tried: Options) -> list[tuple[Contents, LoadPlan]]:
+        return [(sheet, plan_load([sheet], tried, Settings(), None)) for sheet in reading.read(source, tried)]
+
+    try:
+        return planned(options)
+    except FileError as error:
+        keep_working_advice(error, source, options, planned)
+        raise
 
 
 @contextmanager

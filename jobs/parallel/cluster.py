@@ -8,7 +8,7 @@ from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, suppress
 from typing import Any
 
-from jobs.feedback import counted, log
+from jobs.feedback import counted, log, needing_extra
 from jobs.parallel.workers import RemoteExecutor, WorkersLostError, WorkItem
 from warehouse.engine.version import computing_version
 from warehouse.errors import TilthouseError
@@ -43,11 +43,9 @@ class Cluster(RemoteExecutor):
     """Dask gives the work of a worker that dies to another."""
 
     def __init__(self, address: str) -> None:
-        try:
+        with needing_extra("dask", "--cluster"):
             import dask
             import distributed
-        except ImportError:
-            raise TilthouseError("--cluster needs Dask. Install Tilthouse with its extra [dask].") from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its tracebacks would bury our errors
         self._version, (ask_version, self._call) = computing_version(), _worker_side()
         with ExitStack() as stack:
@@ -123,4 +121,4 @@ class Cluster(RemoteExecutor):
 
 
 def _lost(cause: str) -> WorkersLostError:
-    return WorkersLostError(f"{cause} Finished sites are kept.")
+    return WorkersLostError(f"{cause} Finished sites and blocks are kept.")

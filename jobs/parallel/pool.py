@@ -14,10 +14,10 @@ import threading
 import traceback
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from pathlib import Path
+from importlib import import_module
 from typing import IO, Any
 
-from jobs.parallel.process import tune_for_many_arrays
+from jobs.parallel.process import start_module, tune_for_many_arrays
 from jobs.parallel.workers import RemoteExecutor, Workers, WorkItem
 from warehouse.errors import TilthouseError
 
@@ -43,6 +43,10 @@ class Processes(RemoteExecutor):
         for thread in list(self._by_thread):
             self._retire(thread)
 
+    def prepare(self, *modules: str) -> None:
+        for _ in range(self.count - 1):
+            self.submit(WorkItem(_import, modules))  # an error will show in the first real order
+
     def submit(self, order: WorkItem) -> Future[Any]:
         return self._threads.submit(self._call, order)
 
@@ -67,7 +71,7 @@ class Processes(RemoteExecutor):
                 raise TilthouseError("The workers have been stopped.")
             thread = threading.get_ident()
             if thread not in self._by_thread:
-                self._by_thread[thread] = _start()
+                self._by_thread[thread] = start_module(__name__, os.environ)
             return self._by_thread[thread]
 
     def _retire(self, thread: int) -> None:
@@ -87,15 +91,9 @@ def local_workers(wanted: int | None, order_count: int, is_worth_it: bool) -> Wo
     return Processes(count) if count > 1 else Workers()
 
 
-def _start() -> subprocess.Popen[bytes]:
-    if sys.platform != "win32":
-        # The process inherits this from the thread, and cannot ignore Ctrl-C until it has imported this module.
-        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    # This copy of Tilthouse comes first on its path, and -P keeps the working folder off it.
-    path = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
-    environment = os.environ | {"PYTHONPATH": path, "POLARS_MAX_THREADS": "1"}
-    command = [sys.executable, "-P", "-m", __name__]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+def _import(*modules: str) -> None:
+    for module in modules:
+        import_module(module)
 
 
 def _send(pipe: IO[bytes], message: object) -> None:

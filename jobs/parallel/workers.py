@@ -36,6 +36,9 @@ class Workers(AbstractContextManager["Workers"]):
     def __exit__(self, *_: object) -> None:
         """Whatever is still running is given up."""
 
+    def prepare(self, *modules: str) -> None:
+        """Have any processes of ours start and import some modules, while this one reads their first orders."""
+
     def run(self, orders: Iterable[WorkItem]) -> Iterator[Callable[[], Any]]:
         """For each order in turn, a function that gives its result or raises its fault.
 
@@ -104,8 +107,9 @@ class RemoteExecutor(Workers):
 
 
 def _not_begun(in_flight: deque[_InFlight]) -> _InFlight | None:
+    """The oldest that can be had, so that the last orders, which are the smallest, are also done last."""
     unsent = (one for one in in_flight if one.future is None)
-    taken_back = (one for one in reversed(in_flight) if one.future and one.future.cancel())
+    taken_back = (one for one in in_flight if one.future and one.future.cancel())
     return next(chain(unsent, taken_back), None)
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, ParamSpec
 from markupsafe import Markup
 
 from jobs.summary.results import Row
+from warehouse.language import N_, _, date_and_time, local_digits
 
 P = ParamSpec("P")
 Show = Callable[[Any], str]
@@ -17,7 +18,7 @@ def number(decimals: int = 0, unit: str = "", sign: str = "") -> Show:
     def show(value: Any) -> str:
         rounded = round(value, decimals) + 0  # which drops the sign of a zero
         text = f"{rounded:{sign if rounded else ''},.{decimals}f}"
-        return text.replace("-", "−") + unit
+        return local_digits(text).replace("-", "−") + unit
 
     return show
 
@@ -25,7 +26,7 @@ def number(decimals: int = 0, unit: str = "", sign: str = "") -> Show:
 def size(value: float) -> str:
     """Three digits or more, whether of a bench reactor or of a lagoon."""
     if value and abs(value) < 10:
-        return f"{value:.3g}".replace("-", "−")
+        return local_digits(f"{value:.3g}").replace("-", "−")
     return number(1 if 0 < abs(value) < 100 else 0)(value)
 
 
@@ -38,13 +39,19 @@ def sentences(clauses: Iterable[str]) -> str:
     return " ".join(f"{clause[0].upper()}{clause[1:]}." for clause in clauses)
 
 
-def authors(value: Any) -> str:
-    """The id of a model or rule, which is mostly its authors' names."""
-    return words(value).title()
-
-
 DEGREES, PERCENT, CHANGE = number(0, "°"), number(1, " %"), number(1, " %", "+")
-TILT, IRRADIATION = ("Tilt", "tilt_deg", DEGREES), ("Wh/m² a day", "irradiation_wh_m2_day")
+
+
+class Card(NamedTuple):
+    """One answer, at the top of a page."""
+
+    title: str
+    headline: str
+    text: str
+    caveat: str = ""
+    note: str = ""
+    decision: str = ""
+    """The answer and its range in plain words. The page opens with the first card's that has one."""
 
 
 class ReportColumn(NamedTuple):
@@ -57,6 +64,8 @@ class Cell(NamedTuple):
     text: str | Markup
     value: float | None
     """For sorting."""
+    style: str = ""
+    """A class of the style sheet."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +75,7 @@ class ReportTable:
     rows: list[list[Cell]]
     marked: Sequence[bool] = ()
     is_sortable: bool = False
+    legend: Sequence[tuple[Markup, str]] = ()
     kind = "table"
 
     @property
@@ -91,9 +101,9 @@ def table(
         if isinstance(value, Cell):
             return value
         if isinstance(value, bool):
-            return Cell("yes" if value else "no", None)
+            return Cell(_("yes") if value else _("no"), None)
         if isinstance(value, datetime):
-            return Cell(f"{value:%Y-%m-%d %H:%M}", None)
+            return Cell(date_and_time(value), None)
         is_number = isinstance(value, int | float)
         return Cell((show or number())(value) if is_number or show else value, value if is_number else None)
 
@@ -113,27 +123,39 @@ class Figure:
     note: str = ""
     numbers: ReportTable | None = None
     """The same for those who cannot see it."""
+    is_wide: bool = False
     kind = "figure"
+
+
+@dataclass(frozen=True)
+class Definitions:
+    """SVG that a page's pictures share, and so is written once."""
+
+    picture: Markup
+    kind = "definitions"
 
 
 @dataclass(frozen=True)
 class Text:
     text: str
     style: str = ""
-    """caveat, heading, missing, note, or nothing."""
+    """caveat, heading, instruction, missing, note, or nothing."""
     kind = "text"
 
 
-Block = ReportTable | Figure | Text
+Block = ReportTable | Figure | Definitions | Text
 Blocks = Iterator[Block | None]
 
-LOAD_IRRADIANCE = "Load a year of GHI, UV or sunshine hours with `tilthouse ingest FILE`, or give the site a feed."
+LOAD_IRRADIANCE = N_("Load a year of GHI, UV or sunshine hours with `tilthouse ingest FILE`, or give the site a feed.")
 
 
 @dataclass
 class PageSection:
     title: str
     blocks: list[Block]
+    english_title: str = ""
+    """So that a link to the section holds in every language."""
+    is_printed: bool = True
 
     @property
     def is_empty(self) -> bool:
@@ -141,15 +163,19 @@ class PageSection:
 
     @property
     def anchor(self) -> str:
-        return self.title.lower().replace(" ", "-")
+        return (self.english_title or self.title).lower().replace(" ", "-")
 
 
-def section(title: str, otherwise: str) -> Callable[[Callable[P, Blocks]], Callable[P, PageSection]]:
-    """Makes a section of the blocks that a function yields. Without any, `otherwise` says what to load to get it."""
+def section(title: str, *otherwise: str) -> Callable[[Callable[P, Blocks]], Callable[P, PageSection]]:
+    """Makes a section of the blocks that a function yields. Without any, `otherwise` says what to load to get it.
+
+    The title and each sentence of `otherwise` are marked with `N_`, and translated when the section is drawn.
+    """
 
     def decorate(blocks: Callable[P, Blocks]) -> Callable[P, PageSection]:
         def draw(*args: P.args, **kwargs: P.kwargs) -> PageSection:
-            return PageSection(title, list(filter(None, blocks(*args, **kwargs))) or [Text(otherwise, "missing")])
+            missing = Text(" ".join(_(sentence) for sentence in otherwise if sentence), "missing")
+            return PageSection(_(title), list(filter(None, blocks(*args, **kwargs))) or [missing], title)
 
         return draw
 

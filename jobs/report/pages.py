@@ -1,22 +1,37 @@
-"""Writing the pages: one for the fleet and one for each site."""
+"""Writing the pages: one for the fleet and one for each site and atlas."""
 
 import json
 import re
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from urllib.parse import quote
 
 from duckdb import DuckDBPyConnection
 from filelock import FileLock
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
-from jobs.export.files import not_ours
-from jobs.feedback import Track, Written, counted, quietly
-from jobs.report.sections import aerosol, decision, evidence, fleet, installation, orientation, pv, water
+from jobs.feedback import Track, Written, checking_arguments, counted, quietly
+from jobs.report.atlas_data import AtlasData
+from jobs.report.columns import Headlines, headlines
+from jobs.report.rendering import Page, require_ours
+from jobs.report.sections import atlas, calendars, decision, fleet
+from jobs.report.sections.overviews import FleetData
 from jobs.report.site_data import SiteData, read_sites
+from jobs.report.topics import (
+    TOPICS,
+    checked_topics,
+    example_columns,
+    index_columns,
+    index_lead,
+    sections_of,
+    topics_of,
+)
+from jobs.settings import chosen_language
+from jobs.summary.atlas import cell_size
 from jobs.summary.freshness import Freshness, check_freshness
-from jobs.summary.phrases import coordinates
+from jobs.summary.names import shown_name
+from jobs.summary.phrases import coordinates, number, number_list
 from jobs.summary.results import ResultTables, Row
 from warehouse import stopping
 from warehouse.catalog.sites import get_site
@@ -26,18 +41,24 @@ from warehouse.db.sqlfiles import SQL_ROOT, records
 from warehouse.db.store import acquire_lock
 from warehouse.engine.staleness import result_stamps
 from warehouse.engine.state import fingerprint
-from warehouse.folder import Folder
+from warehouse.engine.stored_texts import translating
+from warehouse.folder import Folder, shortened
+from warehouse.language import N_, _, current_language, date_and_time, ngettext, speaking
+from warehouse.language.catalogues import CATALOGUES
 
 _HERE = Path(__file__).parent
-_MARK = b'<meta name="generator" content="Tilthouse">'
 _SITES_AT_ONCE = 50
-_SECTIONS = (
-    *(orientation.orientation, installation.surroundings, orientation.through_the_year, installation.adjusting),
-    *(installation.years, orientation.models, water.treatment, water.disinfection, pv.yields),
-    *(aerosol.atmosphere, aerosol.aerosol, evidence.measurements, evidence.data),
+_ON_PLANES = N_(
+    "Tilt is from the horizontal, and azimuth clockwise from north. Results are for a single plane, "
+    "under the site's horizon if it has one, unless they name a collector. "
+    "Figures marked indicative rest on assumed or unverified inputs."
+)
+_ON_ATLASES = N_(
+    "Tilt is from the horizontal, facing the equator. Results are for open ground, with no horizon or shade. "
+    "Coasts and relief are from Mapzen's terrain tiles, as pvlib ships them, on a grid of about 9 km."
 )
 # These can change without the site's results being computed again.
-_OWN_TABLES = ("sites", "datasets", "loads", "sunshine_scores")
+_OWN_TABLES = ("sites", "datasets", "loads", "sunshine_scores", "estimate_stations", "estimate_scores", "unestimated")
 
 
 @dataclass
@@ -46,8 +67,12 @@ class _Memory:
 
     stamps: dict[str, str] = field(default_factory=dict)
     """For each site with a page."""
+    atlas_stamps: dict[str, str] = field(default_factory=dict)
     index_stamp: str = ""
-    headlines: fleet.Headlines | None = None
+    snapshot: str = ""
+    headlines: Headlines | None = None
+    earlier_headlines: Headlines | None = None
+    """Of the snapshot before, so that drawing one snapshot again, as in another language, tells the same changes."""
 
     @classmethod
     def read(cls, path: Path) -> "_Memory":
@@ -57,119 +82,198 @@ class _Memory:
             return cls()
 
 
-def report(folder: Folder, out: Path, site_id: str | None = None, track: Track = quietly) -> Written:
-    """Draw the pages that have changed: the index, and every site's or one site's."""
+def report(
+    folder: Folder,
+    out: Path,
+    site_id: str | None = None,
+    track: Track = quietly,
+    lang: str | None = None,
+    topics: Sequence[str] = (),
+) -> Written:
+    """Draw the pages that have changed: the index, and either every site's and atlas's or one site's."""
+    with checking_arguments():
+        language, topics = chosen_language(folder, lang), checked_topics(topics)
     index, memory_path = out / "index.html", out / ".report.json"
-    with open_published(folder) as connection:
+    with speaking(language), open_published(folder) as connection, translating(connection):
         if site_id is not None:
             get_site(connection, site_id)
-        _require_ours(index)
+        require_ours(index)
         (out / "sites").mkdir(parents=True, exist_ok=True)
         with acquire_lock(FileLock(out / ".report.lock"), "Another report is being written there"):
             memory, freshness = _Memory.read(memory_path), check_freshness(connection, folder)
-            summaries = records(connection, "from site_summary order by lower(name), site")
+            rows = records(connection, "from site_summary order by lower(name), site")
+            summaries = [row | {"name": shown_name(row["name"])} for row in rows]
             chosen = [row for row in summaries if site_id in (None, row["site"])]
-            drawn = _draw_sites(connection, chosen, freshness, out, memory, track)
+            drawn = _draw_sites(connection, chosen, freshness, out, memory, track, topics)
             for gone in set(memory.stamps) - {row["site"] for row in summaries}:
                 (out / _page_of(gone)).unlink(missing_ok=True)
                 del memory.stamps[gone]
-            drawn += _draw_index(connection, summaries, freshness, index, memory)
+            if site_id is None:
+                drawn += _draw_atlases(connection, freshness, out, memory, topics)
+            drawn += _draw_index(connection, summaries, freshness, index, memory, topics)
             atomic_write(memory_path, json.dumps(asdict(memory)))
     page = index if site_id is None else out / _page_of(site_id)
     return Written(f"Drew {counted(drawn, 'page')}. The report is {page}", page, freshness.warnings())
 
 
-def _page_of(site_id: str) -> str:
+def _page_of(name: str, folder: str = "sites") -> str:
     """Some systems take `A` for `a`, and Windows has names that no file may have."""
-    is_reserved = re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", site_id)
-    if re.fullmatch(r"\w[\w.-]*", site_id) and site_id == site_id.lower() and not is_reserved:
-        return f"sites/{site_id}.html"
-    return f"sites/{re.sub(r'[^a-z0-9]', '_', site_id.lower())}-{fingerprint(site_id)[:8]}.html"
+    is_reserved = re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name)
+    if re.fullmatch(r"\w[\w.-]*", name) and name == name.lower() and not is_reserved:
+        return f"{folder}/{shortened(name, spare_bytes=len('.html.partial'))}.html"
+    return f"{folder}/{re.sub(r'[^a-z0-9]', '_', name.lower())}-{fingerprint(name)[:8]}.html"
 
 
 def _draw_sites(
-    connection: DuckDBPyConnection, summaries: list[Row], freshness: Freshness, out: Path, memory: _Memory, track: Track
+    connection: DuckDBPyConnection,
+    summaries: list[Row],
+    freshness: Freshness,
+    out: Path,
+    memory: _Memory,
+    track: Track,
+    topics: Sequence[str],
 ) -> int:
     computed, tables = result_stamps(connection), ResultTables(connection, [row["site"] for row in summaries])
     stamps, due, drawn = {}, [], 0
     for row in summaries:
         site_id = row["site"]
         own_rows = [tables.rows(table, site_id) for table in _OWN_TABLES]
-        stamps[site_id] = fingerprint(_own_version(), computed.get(site_id), own_rows, freshness.site_warnings(row))
+        stamps[site_id] = _stamp(topics, computed.get(site_id), own_rows, freshness.site_warnings(row))
         if memory.stamps.get(site_id) != stamps[site_id] or not (out / _page_of(site_id)).exists():
             due.append(row)
     for first in track(range(0, len(due), _SITES_AT_ONCE), "Drawing"):
         stopping.check()
-        for site in read_sites(connection, due[first : first + _SITES_AT_ONCE]):
-            drawn += _save(out / _page_of(site.site_id), _site_page(site, freshness))
+        for site in read_sites(connection, due[first : first + _SITES_AT_ONCE], freshness):
+            drawn += _site_page(site.without_examples(topics), freshness, topics).save(out / _page_of(site.site_id))
             memory.stamps[site.site_id] = stamps[site.site_id]
     return drawn
 
 
-def _site_page(site: SiteData, freshness: Freshness) -> str:
-    (place,) = site["sites"]
-    height = "" if place["altitude_m"] is None else f", {place['altitude_m']:,.0f} m"
-    return _template().render(
-        title=place["name"],
-        subtitle=f"{coordinates(place['latitude_deg'], place['longitude_deg'])}{height} · site {site.site_id}",
-        is_site=True,
-        cards=list(decision.cards(site)),
+def _site_page(site: SiteData, freshness: Freshness, asked: Sequence[str]) -> Page:
+    (place,), topics = site["sites"], topics_of(site, asked)
+    where = [coordinates(place["latitude_deg"], place["longitude_deg"]), number(place["altitude_m"], unit=" m")]
+    subtitle = [number_list(filter(None, where)), _("site {site}", site=site.site_id), *_titles(asked)]
+    cards = [*decision.estimate_cards(site), *(card for topic in topics for card in topic.cards(site))]
+    is_sheet = len(asked) == 1 and bool(topics[0].on_screen)
+    footer = [_(_ON_PLANES)]
+    if site.left_out and not asked:
+        footer.append(_("The built-in examples are left out; `tilthouse report --topic NAME` shows a topic's."))
+    return Page(
+        site.summary["name"],
+        " · ".join(subtitle),
+        sections_of(site, topics, is_sheet),
+        is_sheet=is_sheet,
+        lead=decision.lead(site, cards),
+        cards=cards,
         freshness=freshness.site_warnings(site.summary),
         warnings=site.warnings(),
-        sections=sorted((draw(site) for draw in _SECTIONS), key=lambda section: section.is_empty),
+        footer=footer,
+        has_index=True,
     )
+
+
+def _titles(topics: Sequence[str]) -> list[str]:
+    return [_(TOPICS[name].title) for name in topics]
+
+
+def _draw_atlases(
+    connection: DuckDBPyConnection, freshness: Freshness, out: Path, memory: _Memory, topics: Sequence[str]
+) -> int:
+    atlases, links, drawn = records(connection, "from atlases order by atlas"), _links(memory.stamps), 0
+    for gone in set(memory.atlas_stamps) - {facts["atlas"] for facts in atlases}:
+        (out / _page_of(gone, "atlases")).unlink(missing_ok=True)
+        del memory.atlas_stamps[gone]
+    for facts in atlases:
+        stopping.check()
+        page, stamp = (
+            out / _page_of(facts["atlas"], "atlases"),
+            _stamp(topics, facts, memory.stamps, freshness),
+        )
+        if memory.atlas_stamps.get(facts["atlas"]) != stamp or not page.exists():
+            page.parent.mkdir(exist_ok=True)
+            drawn += _atlas_page(AtlasData(connection, facts), freshness, links, topics).save(page)
+            memory.atlas_stamps[facts["atlas"]] = stamp
+    return drawn
+
+
+def _atlas_page(data: AtlasData, freshness: Freshness, links: dict[str, str], topics: Sequence[str]) -> Page:
+    keys = [key for name in topics for key in TOPICS[name].atlas_columns]
+    facts, sections = data.facts, [atlas.maps(data, keys)]
+    if not topics or "disinfection" in topics:
+        by_month = [calendars.monthly_maps(data), calendars.calendars(data, links)]
+        sections = [*by_month, *sections] if topics and topics[0] == "disinfection" else [*sections, *by_month]
+    sections += [atlas.regions(data, keys), atlas.sources(data)]
+    freshness = replace(freshness, atlases=[one for one in freshness.atlases if one.name == facts["atlas"]])
+    cells = ngettext(
+        "{count:,} cell of {size}", "{count:,} cells of {size}", facts["cell_count"], size=cell_size(facts)
+    )
+    return Page(
+        _("Atlas {name}", name=facts["atlas"]),
+        " · ".join([cells, _("built {time} UTC", time=date_and_time(facts["built_utc"]))]),
+        sorted(sections, key=lambda section: section.is_empty),
+        lead=atlas.lead(data, keys or TOPICS["orientation"].atlas_columns),
+        freshness=freshness.warnings(),
+        warnings=list(atlas.caveats(facts, keys)),
+        footer=[_(_ON_ATLASES)],
+        has_index=True,
+    )
+
+
+def _links(names: Iterable[str], folder: str = "sites") -> dict[str, str]:
+    return {name: quote(_page_of(name, folder)) for name in names}
 
 
 def _draw_index(
-    connection: DuckDBPyConnection, summaries: list[Row], freshness: Freshness, index: Path, memory: _Memory
+    connection: DuckDBPyConnection,
+    summaries: list[Row],
+    freshness: Freshness,
+    index: Path,
+    memory: _Memory,
+    topics: Sequence[str],
 ) -> bool:
     (info,) = records(connection, "from warehouse_info")
-    stamp = fingerprint(_own_version(), info, sorted(memory.stamps), freshness)
+    stamp = _stamp(topics, info, sorted(memory.stamps), sorted(memory.atlas_stamps), freshness)
     if stamp == memory.index_stamp and index.exists():
         return False
-    links, now = {site: quote(_page_of(site)) for site in memory.stamps}, fleet.headlines(summaries)
+    now, snapshot = headlines(summaries), fingerprint(info)
+    if snapshot != memory.snapshot:
+        memory.earlier_headlines, memory.headlines, memory.snapshot = memory.headlines, now, snapshot
+    columns, maps = index_columns(summaries, topics)
+    left_out = example_columns(summaries, topics)
+    rows = [row | dict.fromkeys(left_out[row["site"]]) for row in summaries]
     sections = [
-        fleet.sites(summaries, links),
-        fleet.changes(memory.headlines, now),
-        *(draw(connection) for draw in (fleet.regressions, fleet.sunshine, fleet.health)),
+        fleet.sites(rows, _links(memory.stamps), columns, maps),
+        fleet.changes(memory.earlier_headlines, now, columns, left_out),
     ]
-    snapshot = f"snapshot {info['revision']} of {info['changed_utc']:%Y-%m-%d %H:%M} UTC"
-    html = _template().render(
-        title="All sites",
-        subtitle=f"{counted(len(summaries), 'site')} · {snapshot}",
-        is_site=False,
-        cards=[],
+    if atlases := records(connection, "from atlases order by atlas"):
+        sections.insert(0, atlas.atlases(atlases, _links(memory.atlas_stamps, "atlases")))
+    data = FleetData(connection, summaries, _links(memory.stamps), freshness.settings_of())
+    sections = [*(draw(data) for name in topics for draw in TOPICS[name].overviews), *sections]
+    if "tilt_deg" in columns:
+        sections += [fleet.regressions(connection), fleet.sunshine(connection)]
+    subtitle = [
+        ngettext("{count:,} site", "{count:,} sites", len(summaries)),
+        _("snapshot {revision} of {time} UTC", revision=info["revision"], time=date_and_time(info["changed_utc"])),
+    ]
+    memory.index_stamp = stamp
+    return Page(
+        _("All sites"),
+        " · ".join([*subtitle, *_titles(topics)]),
+        [*sections, fleet.health(connection)],
+        lead=index_lead(rows, maps),
         freshness=freshness.warnings(),
-        sections=sections,
-    )
-    memory.index_stamp, memory.headlines = stamp, now
-    return _save(index, html)
+        footer=[_(_ON_PLANES)],
+    ).save(index)
 
 
-def _require_ours(page: Path) -> None:
-    if page.exists() and _MARK not in page.read_bytes():
-        raise not_ours(page)
-
-
-def _save(page: Path, html: str) -> bool:
-    """False if it is as it was."""
-    _require_ours(page)
-    if page.exists() and page.read_text(encoding="utf-8") == html:
-        return False
-    atomic_write(page, html)
-    return True
-
-
-@cache
-def _template() -> Template:
-    loader = FileSystemLoader(_HERE / "templates")
-    return Environment(
-        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    ).get_template("page.html")
+def _stamp(*shown: object) -> str:
+    """A page is drawn again when this changes."""
+    return fingerprint(_own_version(), current_language().tag, *shown)
 
 
 @cache
 def _own_version() -> str:
-    """Changes with the code and the queries that draw a page."""
-    paths = [path for folder in (_HERE, _HERE.parent / "summary", SQL_ROOT / "queries") for path in folder.rglob("*.*")]
+    """Changes with the code, the queries and the catalogues that draw a page."""
+    folders = (_HERE, _HERE.parent / "summary", SQL_ROOT / "queries", CATALOGUES.parent)
+    paths = [path for folder in folders for path in folder.rglob("*.*")]
     return fingerprint([path.read_bytes() for path in sorted(paths) if path.suffix != ".pyc"])

@@ -8,6 +8,7 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from jobs.feedback import DataWarning
+from jobs.summary.freshness import Freshness
 from jobs.summary.phrases import marked_indicative
 from jobs.summary.results import BANDS, ResultTables, Row, SiteResults, where
 from jobs.summary.sunshine import impossible_sunshine
@@ -18,8 +19,11 @@ from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
 from tiltcore.solarposition import sun_position
 from warehouse.db.sqlfiles import query_file
+from warehouse.language import N_, _, month_name
+from warehouse.settings import Settings
 
 _MOST_COLUMNS = 400
+_SEASONS = {"winter": N_("Winter"), "spring": N_("Spring"), "summer": N_("Summer"), "autumn": N_("Autumn")}
 
 
 class Coverage(NamedTuple):
@@ -37,24 +41,31 @@ class SiteData(SiteResults):
     summary: Row
     findings: list[DataWarning]
     """What the checks found in any of its datasets."""
+    settings: Settings | None
+    """None unless its results follow from them."""
 
     def warnings(self) -> list[str]:
         """Without `indicative_result`, which the answer's own card says."""
         answer = self.main_answer
         assumptions = assumptions_of(answer) if answer else []
         messages = [one.message for one in assumptions if one.code != "indicative_result"]
-        return messages + [f"Dataset {one.dataset}: {one}" for one in self.findings]
+        return messages + [_("Dataset {name}: {warning}", name=one.dataset, warning=one) for one in self.findings]
 
     def band_name(self, band: str) -> str:
         answers = where(self["answers"], band=band)
-        return marked_indicative(BANDS[band], answers[0]) if answers else BANDS[band]
+        return marked_indicative(_(BANDS[band]), answers[0]) if answers else _(BANDS[band])
 
     def period_name(self, row: Row) -> str:
-        name = str(row["name_south" if self.summary["latitude_deg"] < 0 else "name_north"]).capitalize()
-        return f"{name} ({row['period'].upper()})" if row["kind"] == "season" else name
+        if row["kind"] == "year":
+            return _("Year")
+        months = [month_name(month, is_short=False).capitalize() for month in row["months"]]
+        if row["kind"] == "month":
+            return months[0]
+        season = _SEASONS[row["name_south" if self.summary["latitude_deg"] < 0 else "name_north"]]
+        return f"{_(season)} ({''.join(month[0] for month in months)})"
 
 
-def read_sites(connection: DuckDBPyConnection, summaries: list[Row]) -> Iterator[SiteData]:
+def read_sites(connection: DuckDBPyConnection, summaries: list[Row], freshness: Freshness) -> Iterator[SiteData]:
     """For rows of `site_summary`."""
     tables = ResultTables(connection, [row["site"] for row in summaries])
     datasets = [(site_id, row["dataset"]) for site_id in tables.site_ids for row in tables.rows("datasets", site_id)]
@@ -63,7 +74,7 @@ def read_sites(connection: DuckDBPyConnection, summaries: list[Row]) -> Iterator
         site_id, primaries = summary["site"], {"broadband": summary["dataset"], "uv": summary["uv_dataset"]}
         own = [one for one in findings if one.site == site_id]
         own += [one for pair in tables.rows("sunshine_pairs", site_id) for one in impossible_sunshine(pair)]
-        yield SiteData(tables, site_id, primaries, summary, own)
+        yield SiteData(tables, site_id, primaries, summary, own, freshness.settings_of(site_id))
 
 
 def coverage_of(site: SiteData, dataset: Row) -> Coverage | None:

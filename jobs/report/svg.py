@@ -8,6 +8,7 @@ import numpy as np
 from markupsafe import Markup, escape
 
 from jobs.report.blocks import number
+from warehouse.language import pgettext
 
 # Okabe and Ito's palette, without its yellow, and dashes for print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#222222", "#888888")
@@ -25,8 +26,8 @@ def tag(name: str, *content: object, **attributes: object) -> Markup:
     return Markup(f"<{name}{listed}>{Markup().join(map(escape, content))}</{name}>")
 
 
-def picture(description: str, width: int, height: int, marks: Iterable[Markup]) -> Markup:
-    return tag("svg", *marks, viewBox=f"0 0 {width} {height}", role="img", aria_label=description)
+def picture(description: str, width: int, height: int, marks: Iterable[Markup], **attributes: object) -> Markup:
+    return tag("svg", *marks, viewBox=f"0 0 {width} {height}", role="img", aria_label=description, **attributes)
 
 
 def label(text: str, x: float, y: float, anchor: str = "middle", **attributes: object) -> Markup:
@@ -48,6 +49,11 @@ def swatch(colour: str, dashes: str | None = None) -> Markup:
     if dashes is not None:
         mark = path([[(0, 6), (22, 6)]], stroke=colour, stroke_width=2.5, stroke_dasharray=dashes)
     return tag("svg", mark, viewBox="0 0 22 12", class_="swatch", aria_hidden="true")
+
+
+def compass_letters() -> tuple[str, str, str, str]:
+    """Clockwise from north."""
+    return pgettext("compass", "N"), pgettext("compass", "E"), pgettext("compass", "S"), pgettext("compass", "W")
 
 
 def ticks(low: float, high: float, count: int = 5) -> list[float]:

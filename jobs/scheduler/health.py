@@ -11,6 +11,8 @@ from warehouse.db.publish import last_published, read_status_file
 from warehouse.db.runs import is_held, utc_now
 from warehouse.folder import Folder
 
+SERVICE_LOCK = ".service"
+"""No job can have this name."""
 _LEAST_GRACE = timedelta(hours=1)
 
 Row = dict[str, Any]

@@ -1,63 +1,48 @@
-"""When a job runs: the settings' schedules as APScheduler's triggers."""
+"""When a job runs. APScheduler is slow to import, so only cron schedules and the service use it."""
 
-import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
-
-from apscheduler.triggers.base import BaseTrigger
-from apscheduler.triggers.combining import OrTrigger
-from apscheduler.triggers.cron import CronTrigger
-from apscheduler.triggers.interval import IntervalTrigger
+from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
 
 from warehouse.errors import TilthouseError
 from warehouse.settings.service import Scheduled, duration_s
 
-_WEEKDAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
-_LONGEST_CLOCK_CHANGE = timedelta(hours=2)
+if TYPE_CHECKING:
+    from apscheduler.triggers.base import BaseTrigger
 
 
 @dataclass(frozen=True)
 class Schedule:
     words: str
-    trigger: BaseTrigger
+    when: "timedelta | BaseTrigger"
+
+    @property
+    def trigger(self) -> "BaseTrigger":
+        from apscheduler.triggers.interval import IntervalTrigger
+
+        if isinstance(self.when, timedelta):
+            return IntervalTrigger(seconds=self.when.total_seconds(), timezone=UTC)
+        return self.when
 
     def next_after(self, last_utc: datetime) -> datetime:
         """Both in UTC, without a zone."""
-        if isinstance(self.trigger, IntervalTrigger):
-            return last_utc + timedelta(seconds=self.trigger.interval.total_seconds())
-        following: datetime = self.trigger.get_next_fire_time(None, last_utc.replace(tzinfo=UTC) + timedelta(seconds=1))
+        if isinstance(self.when, timedelta):
+            return last_utc + self.when
+        following: datetime = self.when.get_next_fire_time(None, last_utc.replace(tzinfo=UTC) + timedelta(seconds=1))
         return following.astimezone(UTC).replace(tzinfo=None)
-
-
-@dataclass(frozen=True)
-class _WallClock(BaseTrigger):  # type: ignore[misc]
-    """Each time of day once: one that a clock change skips comes late by the change, and one that it repeats, first."""
-
-    as_if_utc: BaseTrigger
-    zone: ZoneInfo
-
-    def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> datetime | None:
-        earliest = previous_fire_time.astimezone(UTC) + timedelta(seconds=1) if previous_fire_time else now
-        wall: datetime | None = earliest.astimezone(self.zone).replace(tzinfo=UTC) - _LONGEST_CLOCK_CHANGE
-        while wall and (wall := self.as_if_utc.get_next_fire_time(None, wall + timedelta(seconds=1))):
-            if (due := wall.replace(tzinfo=self.zone, fold=0).astimezone(UTC)) >= earliest:
-                return due
-        return None
 
 
 def schedule_of(section: Scheduled, usual_every: str, usual_timezone: str) -> Schedule:
     """A section's cron or interval; the usual values stand in for what it leaves unset."""
-    name = section.timezone or usual_timezone
-    try:
-        zone = ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise TilthouseError(f"{name!r} is not a time zone. Give a name such as America/Santiago.") from None
+    name = section.timezone or usual_timezone or "UTC"
     if not section.cron:
         every = section.every or usual_every
-        return Schedule(f"every {every}", IntervalTrigger(seconds=duration_s(every), timezone=UTC))
+        return Schedule(f"every {every}", timedelta(seconds=duration_s(every)))
+    from jobs.scheduler.cron import cron_trigger
+
     try:
-        trigger = _cron(section.cron, zone)
+        trigger = cron_trigger(section.cron, ZoneInfo(name))
         if trigger.get_next_fire_time(None, datetime.now(UTC)) is None:
             raise ValueError("that day never comes")
     except ValueError as error:
@@ -66,31 +51,3 @@ def schedule_of(section: Scheduled, usual_every: str, usual_timezone: str) -> Sc
             'as in "30 4 * * 1-5".'
         ) from None
     return Schedule(f"{section.cron} ({name})", trigger)
-
-
-def _cron(text: str, zone: ZoneInfo) -> BaseTrigger:
-    """As cron reads it. APScheduler itself counts weekdays from Monday, and wants both day and weekday to match."""
-    fields = text.lower().split()
-    if len(fields) != 5:
-        raise ValueError(f"it has {len(fields)} fields")
-    minute, hour, day, month, weekday = fields
-    days = [{"day": day, "day_of_week": _weekdays(weekday)}]
-    if not day.startswith("*") and not weekday.startswith("*"):
-        days = [{"day": day}, {"day_of_week": _weekdays(weekday)}]
-    is_time_of_day = not hour.startswith("*")  # the others go on through a clock change, as in cron
-    clock = UTC if is_time_of_day else zone
-    trigger = OrTrigger(
-        [CronTrigger(minute=minute, hour=hour, **{"day": "*"} | one, month=month, timezone=clock) for one in days]
-    )
-    return _WallClock(trigger, zone) if is_time_of_day else trigger
-
-
-def _weekdays(field: str) -> str:
-    """By name, from cron's numbers, where both 0 and 7 are Sunday."""
-    numbers = re.sub("|".join(_WEEKDAYS), lambda name: str(_WEEKDAYS.index(name[0])), field.replace("-sun", "-7"))
-    chosen: list[int] = []
-    for part in numbers.replace("*", "0-6").split(","):
-        if not (match := re.fullmatch(r"([0-7])(?:-([0-7]))?(?:/([1-7]))?", part)):
-            raise ValueError(f"{field!r} names no weekdays")
-        chosen += range(int(match[1]), int(match[2] or match[1]) + 1, int(match[3] or 1))
-    return ",".join(_WEEKDAYS[number % 7] for number in chosen)

@@ -9,17 +9,15 @@ from apscheduler.schedulers.background import BackgroundScheduler
 from filelock import FileLock, Timeout
 
 from jobs.feedback import explain, log
-from jobs.scheduler.health import Health
+from jobs.scheduler.health import SERVICE_LOCK, Health
 from jobs.scheduler.tasks import Task, tasks_of
+from jobs.settings import read_settings
 from warehouse import stopping
 from warehouse.db.runs import utc_now
 from warehouse.db.store import open_store
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
-from warehouse.settings import Settings, load_settings
-
-SERVICE_LOCK = ".service"
-"""No job can have this name."""
+from warehouse.settings import Settings
 
 _POLL_S = 0.5
 _THREADS = 16  # they mostly wait, for a server or for the writer's lock
@@ -27,7 +25,7 @@ _THREADS = 16  # they mostly wait, for a server or for the writer's lock
 
 def serve(folder: Folder) -> None:
     """Run the jobs until a stop is requested. A warehouse has at most one service."""
-    settings = load_settings(folder)
+    settings = read_settings(folder)
     service = _Service(folder, settings, tasks_of(settings))
     folder.job_lock(SERVICE_LOCK).parent.mkdir(parents=True, exist_ok=True)
     try:
@@ -45,6 +43,7 @@ class _Service:
         self.folder, self.settings, self.tasks = folder, settings, tasks
         self.running: set[str] = set()
         self.is_refresh_wanted = False
+        self.last_health = Health({}, [], {}, is_publish_pending=False)
         self.woken_for: dict[str, set[str]] = {}
         """By provider, the new sites that it has been started for."""
         # A run that is missed, or due while the last still goes, is made up for once.
@@ -79,11 +78,17 @@ class _Service:
             return [path.name.encode() + path.read_bytes() for path in self.folder.settings_files()]
         return [b"unreadable"]
 
+    def _health(self) -> Health:
+        """As it last was, while another program holds the files that tell it."""
+        with suppress(PermissionError):
+            self.last_health = Health.of(self.folder)
+        return self.last_health
+
     def _reload(self) -> None:
         try:
             if not self.folder.settings.exists():
                 raise TilthouseError(f"{self.folder.settings} is gone.")
-            settings = load_settings(self.folder)
+            settings = read_settings(self.folder)
             self.tasks, self.settings = tasks_of(settings), settings
         except Exception as error:
             log.error("The settings in force stay, as the new ones are not valid. %s", explain(error))
@@ -92,7 +97,7 @@ class _Service:
         self._plan()
 
     def _plan(self) -> None:
-        health = Health.of(self.folder)
+        health = self._health()
         self.scheduler.remove_all_jobs()
         planned = [task for task in self.tasks.values() if task.section.enabled]
         for task in planned:
@@ -107,7 +112,7 @@ class _Service:
 
     def _wake(self) -> None:
         """Run now what should not wait for its time: a provider that a site has just been given, or a refresh."""
-        health = Health.of(self.folder)
+        health = self._health()
         if self.is_refresh_wanted and self._start("refresh"):
             self.is_refresh_wanted = False
         for name, task in self.tasks.items():
@@ -125,7 +130,7 @@ class _Service:
 
     def _run(self, name: str) -> None:
         task = self.tasks.get(name)
-        if task is None or stopping.requested.is_set() or not Health.of(self.folder).is_in_use(task):
+        if task is None or stopping.requested.is_set() or not self._health().is_in_use(task):
             return
         self.running.add(name)
         try:

@@ -1,45 +1,28 @@
-"""All that can be scheduled, and running one of them with its lock and its record."""
+"""All that can be scheduled. `status` lists it too, so the work itself is imported only when a task runs."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from filelock import FileLock
-
-from jobs.export.exporting import export, format_of
-from jobs.export.model import Selection
-from jobs.feedback import Track, counted, explain, log, quietly
-from jobs.feeds import from_files, from_provider
-from jobs.feeds.storing import FeedRun
-from jobs.ingest.options import checked_options
-from jobs.readers.parse.layout import Options
-from jobs.refresh import is_due, refresh
-from jobs.report.pages import report
+from jobs.feedback import Track, explain, log, quietly
 from jobs.scheduler.schedule import Schedule, schedule_of
-from warehouse.catalog import feed_state
-from warehouse.db import runs
-from warehouse.db.backup import back_up, prune_backups
-from warehouse.db.runs import JobRun
-from warehouse.db.store import acquire_lock, open_store
+from jobs.settings import reload_settings
+from tiltcore.deferred import Deferred
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
-from warehouse.settings import Settings, load_settings
+from warehouse.settings import Settings
 from warehouse.settings.service import Feed, Job, Scheduled
 
-_MAX_ERRORS_KEPT = 5
-_last_failure: dict[Folder, tuple[int, Settings]] = {}
-
-InForce = Callable[[], Settings]
-"""The settings as they are when it is called; they may change while a job runs."""
-
-
-@dataclass
-class Outcome(JobRun):
-    changed: list[tuple[str, str]] = field(default_factory=list)
-    """The sites and datasets that got new values."""
-    is_idle: bool = False
+if TYPE_CHECKING:
+    from jobs.ingest.storing import Command
+    from jobs.readers.parse.layout import Options
+    from jobs.scheduler import work
+    from jobs.scheduler.work import InForce, Outcome, Run
+else:
+    work = Deferred("jobs.scheduler.work")
 
 
 @dataclass(frozen=True)
@@ -49,7 +32,7 @@ class Task:
     """provider, folder, url, or a job's task."""
     section: Scheduled
     schedule: Schedule
-    work: Callable[[Folder, InForce, Track], Outcome]
+    perform: Callable[[Run], Outcome]
 
     @property
     def is_feed(self) -> bool:
@@ -59,54 +42,26 @@ class Task:
         self, folder: Folder, settings: Settings, track: Track = quietly, in_force: InForce | None = None
     ) -> Outcome:
         """A failure is logged and recorded, not raised."""
-        in_force = in_force or partial(_on_disk, folder, settings)
+        run = work.Run(folder, in_force or partial(reload_settings, folder, settings), track)
         try:
-            with _recorded(self.name, folder, settings) as outcome:
-                vars(outcome).update(vars(self.work(folder, in_force, track)))
+            with work.recorded(self.name, run, settings) as outcome:
+                vars(outcome).update(vars(self.perform(run)))
         except Exception as error:
             log.error("%s: %s", self.name, explain(error), exc_info=error)
-            return Outcome(explain(error), has_failed=True)
+            return work.Outcome(explain(error), has_failed=True)
         return outcome
 
 
-def _on_disk(folder: Folder, at_start: Settings) -> Settings:
-    """A file that has become invalid, or is gone, changes nothing."""
-    with suppress(TilthouseError, OSError):
-        if folder.settings.exists():
-            return load_settings(folder)
-    return at_start
-
-
-@contextmanager
-def _recorded(name: str, folder: Folder, settings: Settings) -> Iterator[Outcome]:
-    """Two runs of one job take turns. Whatever it committed is published at the end, however that comes."""
-    folder.job_lock(name).parent.mkdir(parents=True, exist_ok=True)
-    with acquire_lock(FileLock(folder.job_lock(name)), f"Job {name} is running already"):
-        with open_store(folder, publishes=False) as store:
-            run_id = runs.begin(store.connection, name)
-            feed_state.forget_others(store, [*settings.providers, *settings.feeds])
-        outcome = Outcome()
-        try:
-            yield outcome
-        except BaseException as error:
-            outcome.note(error)
-            raise
-        finally:
-            with open_store(folder, is_final_write=True) as store:
-                runs.finish(store.connection, run_id, name, outcome)
-                runs.prune(store.connection, settings.service.keep_runs)
-
-
-def tasks_of(settings: Settings) -> dict[str, Task]:
-    """By name. This is also where schedules and feeds' flags are checked."""
+def tasks_of(settings: Settings, command: Command | None = None) -> dict[str, Task]:
+    """By name. This is also where schedules and feeds' flags are checked. The service gives no command."""
     tasks = {}
     for heading, section in settings.sections():
         if isinstance(section, Scheduled):
             name = heading.partition(".")[2]
             try:
-                kind, usual_every, work = _work_of(name, section, settings)
+                kind, usual_every, perform = _work_of(name, section, settings, command)
                 tasks[name] = Task(
-                    name, kind, section, schedule_of(section, usual_every, settings.service.timezone), work
+                    name, kind, section, schedule_of(section, usual_every, settings.service.timezone), perform
                 )
             except TilthouseError as error:
                 raise TilthouseError(f"In [{heading}] of tilthouse.toml: {error}") from None
@@ -114,71 +69,38 @@ def tasks_of(settings: Settings) -> dict[str, Task]:
 
 
 def _work_of(
-    name: str, section: Scheduled, settings: Settings
-) -> tuple[str, str, Callable[[Folder, InForce, Track], Outcome]]:
+    name: str, section: Scheduled, settings: Settings, command: Command | None
+) -> tuple[str, str, Callable[[Run], Outcome]]:
     if isinstance(section, Job):
         if section.task == "export":
+            from jobs.export.exporting import format_of
+
             format_of(section.destination or "", section.format)
         if section.task == "refresh":
-            return "refresh", "1h", _refresh
-        return section.task, "1d", partial(_write_output, name, section)
+            return "refresh", "1h", lambda run: work.refresh_with_atlases(run)
+        return section.task, "1d", lambda run: work.write_output(name, section, run)
     if isinstance(section, Feed):
-        work = partial(_feed, name, partial(from_files.run, feed=section, options=_options(section)))
-        return ("url", "1h", work) if section.url else ("folder", "30s", work)
-    return "provider", "1d", partial(_feed, name, partial(from_provider.run, provider=settings.providers[name]))
+        kind, usual_every = ("url", "1h") if section.url else ("folder", "30s")
+        options = _options(section)
+        return kind, usual_every, lambda run: work.feed_from_files(name, command, section, options, run)
+    return "provider", "1d", lambda run: work.feed_from_provider(name, command, settings.providers[name], run)
 
 
 def _options(feed: Feed) -> Options:
-    return checked_options(
-        **feed.model_dump(include={"site", "dataset", "system", "label", "date_order", "decimal", "includes_horizon"}),
-        latitude_deg=feed.lat,
-        longitude_deg=feed.lon,
-        altitude_m=feed.altitude,
-        timezone=feed.data_timezone,
-        step_min=feed.step,
-        columns=feed.columns,
-        clock_shift_min=feed.clock_shift,
-    )
+    from jobs.ingest.options import checked_options
+    from jobs.readers.rewording import in_keys
 
-
-def _feed(name: str, fetch: Callable[[FeedRun], None], folder: Folder, in_force: InForce, track: Track) -> Outcome:
-    feed_run = FeedRun(name, folder, in_force())
-    fetch(feed_run)
-    refreshed, errors = _refresh(folder, in_force, track, retries=False), feed_run.errors
-    brought = f"New values for {counted(len(feed_run.changed), 'dataset')}." if feed_run.changed else "Nothing new."
-    sentences = [brought, *errors[:_MAX_ERRORS_KEPT]]
-    if len(errors) > _MAX_ERRORS_KEPT:
-        sentences.append(f"And {counted(len(errors) - _MAX_ERRORS_KEPT, 'more error')}.")
-    if not refreshed.is_idle:
-        sentences.append(refreshed.message)
-    is_idle = refreshed.is_idle and not (errors or feed_run.changed)
-    return Outcome(
-        " ".join(sentences), bool(errors) or refreshed.has_failed, changed=list(feed_run.changed), is_idle=is_idle
-    )
-
-
-def _refresh(folder: Folder, in_force: InForce, track: Track, retries: bool = True, publishes: bool = False) -> Outcome:
-    """Without `retries`, a site that this process could not compute is left until something changes."""
-    with open_store(folder, publishes) as store:
-        settings = in_force()  # under the lock, or it could undo a refresh with newer ones
-        if not is_due(store, settings) or (not retries and _last_failure.get(folder) == (store.revision, settings)):
-            return Outcome("Everything is up to date.", is_idle=True)
-        refreshed = refresh(store, settings, track=track, is_recorded=False)
-        if refreshed.failed:
-            _last_failure[folder] = store.revision, settings
-    return Outcome(str(refreshed), bool(refreshed.failed))
-
-
-def _write_output(name: str, job: Job, folder: Folder, in_force: InForce, track: Track) -> Outcome:
-    """A report, an export or a backup, of results that are up to date."""
-    _refresh(folder, in_force, track, retries=False, publishes=True)
-    if job.task == "export":
-        selection = Selection(job.tables, job.series, job.grid, job.query, job.name, job.decimal, job.postgres_schema)
-        usual = f"exports/{name}" + {"xlsx": ".xlsx", "sqlite": ".sqlite"}.get(job.format or "", "")
-        return Outcome(export(folder, job.destination or usual, job.format, selection, folder.root).message)
-    place = folder.root / Path(job.destination).expanduser() if job.destination else None
-    if job.task == "report":
-        return Outcome(report(folder, place or folder.reports, track=track).message)
-    path = back_up(folder, place or folder.backups, name)
-    prune_backups(path.parent, name, in_force().service.keep_backups)
-    return Outcome(f"Wrote {path}")
+    alike = feed.model_dump(include={"site", "dataset", "system", "label", "date_order", "decimal", "includes_horizon"})
+    try:
+        return checked_options(
+            **alike,
+            latitude_deg=feed.lat,
+            longitude_deg=feed.lon,
+            altitude_m=feed.altitude,
+            timezone=feed.data_timezone,
+            step_min=feed.step,
+            columns=feed.columns,
+            clock_shift_min=feed.clock_shift,
+        )
+    except TilthouseError as error:
+        raise TilthouseError(in_keys(str(error))) from None

@@ -1,31 +1,37 @@
-"""Facts about sites, from flags or from a table."""
+"""Facts about sites: checking and saving them."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from jobs.feedback import log
-from jobs.readers.files.containers import open_sheets
-from jobs.readers.files.sheet import Row, Sheet
-from jobs.readers.files.source import FileError, naming_file, unpack
+from jobs.readers.files.sheet import clean
+from jobs.readers.normalize.zones import parse_zone, zone_name
+from jobs.readers.parse.layout import TRUE_SOLAR
 from jobs.readers.parse.numbers import parse_number
-from jobs.readers.parse.places import make_place, signed
-from jobs.readers.parse.vocabulary import role_of
-from jobs.sites.horizons import NewHorizon
-from warehouse.catalog import sites
+from jobs.sites.horizons import NewHorizon, SiteMovedError
+from tiltcore.location import distance_km
+from tiltcore.periods import HOUR_S
+from warehouse.catalog import site_edits, sites
 from warehouse.catalog.borrowing import NEIGHBOUR_HEIGHT_M, NEIGHBOUR_KM, lendable
+from warehouse.catalog.stations import Station, choose_ids, imported_as, imported_holder
+from warehouse.civil_time import hours_from_solar_time, offset_name
 from warehouse.connection import open_published
+from warehouse.db.runs import utc_now
 from warehouse.db.store import Store
 from warehouse.errors import TilthouseError
-from warehouse.folder import Folder
-from warehouse.names import is_id, slug
+from warehouse.folder import Folder, from_home
+from warehouse.names import slug
 from warehouse.settings import Settings
 from warehouse.settings.service import Provider
 
 SiteFields = dict[str, Any]
-"""Values by the name of their column in `sites`, and perhaps a `horizon`."""
+"""Values by the name of their column in `sites`, and perhaps a `horizon`, or the `station` that its id is made from."""
 ALBEDOS = ("albedo", "uv_albedo")
+_FARTHEST_CLOCK_H = 3.25  # in the west of China
 
 
 def parse_albedo(text: str) -> list[float] | None:
@@ -42,7 +48,22 @@ def parse_albedo(text: str) -> list[float] | None:
 
 
 def parse_group(text: str) -> str | None:
-    return None if text.lower() in ("none", sites.UNGROUPED) else text
+    return None if text.lower() in ("none", sites.UNGROUPED) else " ".join(clean(text).split())
+
+
+def parse_timezone(text: str) -> str | None:
+    """A zone's name, or a fixed offset as UTC-04:00; None for `default`."""
+    if text.lower() == "default":
+        return None
+    if (hours := parse_number(text)) is not None and abs(hours) <= 14 and hours % 0.25 == 0:
+        return offset_name(round(hours * HOUR_S))
+    with suppress(TilthouseError):
+        if (zone := parse_zone(text)) not in ("solar", TRUE_SOLAR):
+            return zone_name(zone)
+    raise TilthouseError(
+        f"{text!r} is not a civil time zone. Give a name such as America/Santiago, an offset such as -04:00, or "
+        "default."
+    )
 
 
 def parse_feeds(texts: list[str]) -> list[str]:
@@ -67,30 +88,72 @@ def _with_feeds(before: list[str] | None, added: list[str]) -> list[str] | None:
 def set_facts(store: Store, facts_by_site: dict[str, SiteFields]) -> None:
     """Create or change sites, all in one transaction."""
     changed = []
-    for site_id, facts in facts_by_site.items():
+    for site_id, facts in _with_chosen_ids(store, facts_by_site).items():
         before = sites.find_site(store.connection, site_id)
         site = with_facts(site_id, before, facts)
+        if "horizon" in facts and facts["horizon"].fetched_for not in (None, (site.latitude_deg, site.longitude_deg)):
+            raise SiteMovedError(site)
         if "feeds" in facts:
             site = replace(site, feeds=_with_feeds(before.feeds if before else None, facts["feeds"]))
         if facts.get("preferred_dataset"):
             sites.require_dataset(store.connection, site_id, facts["preferred_dataset"])
         if facts.get("aerosol_from"):
             _check_lender(store, site, sites.get_site(store.connection, facts["aerosol_from"]))
-        if site != before or ("horizon" in facts and facts["horizon"].differs_from_stored(store, site_id)):
-            changed.append((site, facts.get("horizon")))
+        if facts.get("timezone"):
+            _check_timezone(site)
+        has_new_key = "station" in facts and not imported_as(store.connection, site_id)
+        if (
+            site != before
+            or has_new_key
+            or ("horizon" in facts and facts["horizon"].differs_from_stored(store, site_id))
+        ):
+            changed.append((site, facts))
+        if before and "station" in facts:
+            _note_move(before, site)
     if changed:
         with store.change():
-            for site, horizon in changed:
-                sites.save_site(store, site)
-                if horizon and horizon.differs_from_stored(store, site.site):
-                    horizon.save(store, site)
+            for site, facts in changed:
+                site_edits.note_edit(store, site.site, facts, utc_now())
+                site_edits.save_site(store, site)
+                if "station" in facts and not imported_as(store.connection, site.site):
+                    store.insert("internal.site_keys", site=site.site, imported_as=facts["station"])
+                if "horizon" in facts and facts["horizon"].differs_from_stored(store, site.site):
+                    facts["horizon"].save(store, site)
+
+
+def _note_move(before: sites.Site, site: sites.Site) -> None:
+    """A row without an id finds its site by name, so its author may not know that the site exists."""
+    old, new = (before.latitude_deg, before.longitude_deg), (site.latitude_deg, site.longitude_deg)
+    if old != new:
+        log.warning(
+            "Site %s exists already, and moves %.1f km to its row's coordinates, with any data that it has. "
+            "`tilthouse site set %s --lat %s --lon %s` moves it back.",
+            *(site.site, distance_km(*old, *new), site.site, *old),
+        )
+
+
+def _with_chosen_ids(store: Store, facts_by_site: dict[str, SiteFields]) -> dict[str, SiteFields]:
+    """A row that has a name in place of an id gets the id that a file of that station would."""
+    stations = {
+        key: Station(facts["station"], slug(facts["station"]), (facts["latitude_deg"], facts["longitude_deg"]))
+        for key, facts in facts_by_site.items()
+        if "station" in facts
+    }
+    found = {key: facts for key, facts in facts_by_site.items() if key not in stations}
+    chosen = choose_ids(list(stations.values()), partial(imported_holder, store.connection))
+    for (key, station), chosen_id in zip(stations.items(), chosen, strict=True):
+        site_id = station.marked_id if chosen_id in found else chosen_id
+        if site_id != station.usual_id and not sites.find_site(store.connection, site_id):
+            log.warning("%r becomes site %s, as another name gives the id %s.", station.name, site_id, station.usual_id)
+        found[site_id] = facts_by_site[key]
+    return found
 
 
 def with_facts(site_id: str, before: sites.Site | None, facts: SiteFields) -> sites.Site:
     """A site with new facts, or a new site if `before` is None."""
     if before is None and not {"latitude_deg", "longitude_deg"} <= set(facts):
         raise TilthouseError(f"There is no site {site_id!r}. To create it, give its latitude and longitude.")
-    columns = {name: fact for name, fact in facts.items() if name != "horizon"}
+    columns = {name: fact for name, fact in facts.items() if name not in ("horizon", "station")}
     return replace(before or sites.Site(site_id, site_id, 0, 0), **columns)
 
 
@@ -103,7 +166,7 @@ def with_horizons(
         if facts["horizon"].lower() == "none":
             return NewHorizon(None)
         if facts["horizon"].lower() != sites.FETCHED_HORIZON:
-            return NewHorizon.from_file(base / Path(facts["horizon"]).expanduser())
+            return NewHorizon.from_file(base / from_home(facts["horizon"]))
         before = None
         if not {"latitude_deg", "longitude_deg"} <= set(facts):
             with open_published(folder) as connection:
@@ -117,6 +180,16 @@ def with_horizons(
     }
 
 
+def _check_timezone(site: sites.Site) -> None:
+    if (hours := hours_from_solar_time(site.civil_zone, site.longitude_deg)) > _FARTHEST_CLOCK_H:
+        log.warning(
+            "%s is %.0f hours from solar time at site %s. Check it and the longitude; the Americas are behind UTC.",
+            site.timezone,
+            hours,
+            site.site,
+        )
+
+
 def _check_lender(store: Store, site: sites.Site, lender: sites.Site) -> None:
     if not lendable(store.connection, lender.site):
         log.warning("Site %s has no aerosol of its own yet, so there is nothing to borrow.", lender.site)
@@ -126,68 +199,3 @@ def _check_lender(store: Store, site: sites.Site, lender: sites.Site) -> None:
         log.warning(
             "Site %s is %s km away%s; its aerosol may differ.", lender.site, f"{site.km_to(lender):,.0f}", height
         )
-
-
-def read_sites(path: Path) -> dict[str, SiteFields]:
-    """A table with a row for each site."""
-    with naming_file(path):
-        return _read_sheet(next(iter(open_sheets(unpack(path)[0])), None))
-
-
-def _read_sheet(sheet: Sheet | None) -> dict[str, SiteFields]:
-    head = sheet.head if sheet else []
-    header = next((row for row in head if {"latitude", "longitude"} <= set(_roles(row))), None)
-    if sheet is None or header is None:
-        raise FileError("It needs a header with the columns site, latitude and longitude.")
-    roles = _roles(header)
-    found: dict[str, SiteFields] = {}
-    for row in sheet.rows_after(header):
-        if not any(row.cells):
-            continue
-        if any(row.cells[len(header.cells) :]):
-            raise FileError("The row has more cells than the header names. Put text with commas in quotes.", row.line)
-        site_id, facts = _site({role: signed(row.cell(at), header.cell(at)) for role, at in roles.items()}, row.line)
-        if found.setdefault(site_id, facts) != facts:
-            raise FileError(f"Site {site_id} stands here a second time, with other facts.", row.line)
-    if not found:
-        raise FileError("There are no sites below the header.", header.line)
-    return found
-
-
-def _roles(header: Row) -> dict[str, int]:
-    own = {
-        "id": "station_code",
-        "albedo": "albedo",
-        **dict.fromkeys(("uv_albedo", "albedo_uv"), "uv_albedo"),
-        "horizon": "horizon",
-        "feed": "feeds",
-        "feeds": "feeds",
-        **dict.fromkeys(("group", "site_group", "grupo"), "group"),
-    }
-    return {
-        role: at
-        for at, cell in reversed(list(enumerate(header.cells)))
-        if (role := own.get(slug(cell)) or role_of(cell))
-    }
-
-
-def _site(cells: dict[str, str], line: int) -> tuple[str, SiteFields]:
-    station, code, name = (cells.get(role, "") for role in ("station", "station_code", "place"))
-    place = make_place(line, "", cells["latitude"], cells["longitude"], cells.get("altitude", ""))
-    given = code or station or name
-    site_id = given if is_id(given) and given == given.lower() else slug(given)
-    if not site_id or place.latitude_deg is None or place.longitude_deg is None:
-        raise FileError("The row lacks its site, latitude or longitude.", line)
-    facts: SiteFields = {key: fact for key, fact in vars(place).items() if fact is not None}
-    if shown := name or (station if station != site_id else ""):
-        facts["name"] = shown
-    try:
-        if cells.get("group"):
-            facts["site_group"] = parse_group(cells["group"])
-        if cells.get("feeds"):
-            facts["feeds"] = parse_feeds([cells["feeds"]])
-        facts |= {name: parse_albedo(cells[name]) for name in ALBEDOS if cells.get(name)}
-        replace(sites.Site(site_id, site_id, 0, 0), **facts)
-    except TilthouseError as error:
-        raise FileError(str(error), line) from error
-    return site_id, facts | ({"horizon": cells["horizon"]} if cells.get("horizon") else {})

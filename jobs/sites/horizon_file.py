@@ -11,17 +11,21 @@ from jobs.readers.formats.pvgis import json_place
 from jobs.readers.parse.layout import Place
 from jobs.readers.parse.numbers import parse_number
 from jobs.readers.parse.places import place_above
+from jobs.readers.parse.small_table import WORDS, table_under
+from jobs.readers.parse.vocabulary import mentions
 from tiltcore.irradiance.horizon import Horizon
 from warehouse.names import slug
 
 MAX_POINTS = 3601
 
-_AZIMUTH = re.compile(r"(.*_)?(az|azi|azim|a[zc]imuth?e?|bearing|direction|direccion|richtung)(_.*)?")
-_ELEVATION = re.compile(
-    r"(.*_)?(el|elev|elevation|elevacion|elevacao|height|alt|altitude|altura|hauteur|hohe|horizon|horizonte)(_.*)?"
+_NOT_DEGREES = re.compile(
+    r"%|(\b|_)(rad|radian(e?s|os)?|gon|k?m|ft|feet|pies|pés|metres|meters|metros|pct|percent)\b", re.IGNORECASE
 )
-_NOT_DEGREES = re.compile(r"%|(\b|_)(rad|radians?|gon|k?m|ft|metres|meters|pct|percent)\b", re.IGNORECASE)
-_FROM_SOUTH = re.compile(r"\b0\W*(deg\w*\W*)?(is |at )?s(outh)?\b|\bs(outh)?\W*0\b|from[ _]south", re.IGNORECASE)
+_FROM_SOUTH = re.compile(
+    r"\b0\W*((deg|gra)\w*\W*)?(is |at |al |en el |no |ao )?(s|south|sur|sul)\b(?!\W*180)|\b(s|south|sur|sul)\W*0\b"
+    r"|(from|desde([ _]el)?|del|do)[ _](south|sur|sul)|southerly",
+    re.IGNORECASE,
+)
 _WIDE_GAP_DEG = 90
 
 
@@ -52,7 +56,8 @@ def read_horizon(source: Source) -> Profile:
 def _pvgis_json(sheet: Sheet) -> tuple[list[Point], Place] | None:
     try:
         points = [
-            _point(str(one["A"]), str(one["H_hor"]), True) for one in sheet.document["outputs"]["horizon_profile"]
+            _point(parse_number(str(one["A"])), parse_number(str(one["H_hor"])), True)
+            for one in sheet.document["outputs"]["horizon_profile"]
         ]
         return points, json_place(sheet.document.get("inputs", {}).get("location", {}))
     except (KeyError, TypeError, AttributeError):
@@ -64,20 +69,20 @@ def _table(sheet: Sheet) -> tuple[list[Point], Place] | None:
     if header is None:
         return None
     is_pvgis = header.cell(columns[1]).lower() == "h_hor"
-    for name in (header.cell(at) for at in columns if not is_pvgis):
+
+    def is_legend(row: Row) -> bool:
+        return row.text.startswith("#") or not any(re.match(r"[-+−]?[.,]?\d", row.cell(at)) for at in columns)
+
+    table = table_under(sheet, header, MAX_POINTS, is_legend)
+    for name in (table.header.cell(at) for at in columns if not is_pvgis):
         if _NOT_DEGREES.search(name) or _FROM_SOUTH.search(name):
             raise FileError(f"{name!r} must be in degrees, with azimuth clockwise from north.", header.line)
-    points: list[Point] = []
-    for row in sheet.rows_after(header):
-        # A legend or a comment has no number in either column.
-        is_prose = not any(re.match(r"[-+−]?[.,]?\d", row.cell(at)) for at in columns)
-        if is_prose:
-            continue
-        if any(row.cells[len(header.cells) :]):
-            raise FileError("The row has more cells than the header names. Check the decimal mark.", row.line)
-        points.append(_point(row.cell(columns[0]), row.cell(columns[1]), is_pvgis, row.line))
-        if len(points) > MAX_POINTS:
-            break
+    for at in columns:
+        table = table.without(at, " ?[°º]$")
+    angles = table.numbers({"azimuth": columns[0], "elevation": columns[1]}, under_1000=columns)
+    points = [
+        _point(azimuth, elevation, is_pvgis, line) for azimuth, elevation, line in angles.hstack([table.lines]).rows()
+    ]
     return points, place_above(sheet.above(header)) if is_pvgis else Place()
 
 
@@ -86,25 +91,26 @@ def _columns(header: Row) -> tuple[int, int] | None:
     names = [slug(cell) for cell in header.cells]
     if {"a", "h_hor"} <= set(names):
         return names.index("a"), names.index("h_hor")
-    own = {
-        at: name
-        for at, name in enumerate(names)
-        if not re.search(r"(^|_)(sun|solar|site|zenith|distance|dist)(_|$)", name)
-    }
-    azimuths = [at for at, name in own.items() if _AZIMUTH.fullmatch(name)]
-    elevations = [at for at, name in own.items() if _ELEVATION.fullmatch(name) and at not in azimuths]
+    words = WORDS["horizon"]
+    own = {at: cell for at, cell in enumerate(header.cells) if not mentions(cell, words["of_something_else"])}
+    azimuths = [at for at, cell in own.items() if mentions(cell, words["azimuth"])]
+    elevations = [at for at, cell in own.items() if mentions(cell, words["elevation"]) and at not in azimuths]
     if not (azimuths and elevations):
         return None
+    # Survey instruments write each direction twice: by the compass, and from the south.
+    azimuths = [at for at in azimuths if not _FROM_SOUTH.search(own[at])] or azimuths
+    elevations = [at for at in elevations if not _NOT_DEGREES.search(own[at])] or elevations
     if len(azimuths) > 1 or len(elevations) > 1:
         rivals = " and ".join(repr(header.cell(at)) for at in max(azimuths, elevations, key=len))
         raise FileError(f"It is not clear which of {rivals} is the horizon's. Keep one.", header.line)
     return azimuths[0], elevations[0]
 
 
-def _point(azimuth: str, elevation: str, is_from_south: bool, line: int | None = None) -> Point:
-    azimuth_deg, elevation_deg = (parse_number(text.removesuffix("°")) for text in (azimuth, elevation))
+def _point(
+    azimuth_deg: float | None, elevation_deg: float | None, is_from_south: bool, line: int | None = None
+) -> Point:
     if azimuth_deg is None or elevation_deg is None:
-        raise FileError(f"A point needs two numbers, not {azimuth!r} and {elevation!r}.", line)
+        raise FileError("A point needs two numbers: its azimuth and its elevation.", line)
     bearing_deg = azimuth_deg + 180 if is_from_south else azimuth_deg
     if not 0 <= bearing_deg <= 360:
         limits = "−180 to 180, as PVGIS writes it" if is_from_south else "0 to 360, clockwise from north"

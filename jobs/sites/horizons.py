@@ -1,26 +1,21 @@
 """Giving a site its horizon, from a file or from PVGIS."""
 
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
-from filelock import FileLock
-
 from jobs.feedback import log
-from jobs.feeds.http import Client, Request
-from jobs.feeds.limits import Limiter
 from jobs.readers.files.sheet import clean
 from jobs.readers.files.source import Source, naming_file, unpack
 from jobs.readers.parse.layout import Place
-from jobs.secrets import Secrets
 from jobs.sites.horizon_file import read_horizon
 from tiltcore.irradiance.horizon import Horizon
 from warehouse.catalog.horizons import horizons_of, save_horizon
 from warehouse.catalog.series import datasets_of
 from warehouse.catalog.sites import FETCHED_HORIZON, Site, distance_km
 from warehouse.db.sqlfiles import value
-from warehouse.db.store import Store, acquire_lock
+from warehouse.db.store import Store
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
 from warehouse.settings import Settings
@@ -28,11 +23,19 @@ from warehouse.settings import Settings
 _SAME_VIEW_KM = 0.5
 
 
+class SiteMovedError(Exception):
+    """A horizon was fetched for a place that the site has left since."""
+
+    def __init__(self, site: Site) -> None:
+        self.site = site
+
+
 @dataclass(frozen=True)
 class NewHorizon:
     horizon: Horizon | None
     source: str = ""
     place: Place | None = None
+    fetched_for: tuple[float, float] | None = None
 
     @classmethod
     def from_file(cls, path: Path) -> Self:
@@ -41,17 +44,18 @@ class NewHorizon:
 
     @classmethod
     def from_pvgis(cls, latitude_deg: float, longitude_deg: float, folder: Folder, settings: Settings) -> Self:
-        """It shares the rate limit of the provider's feed, and so that feed's lock."""
-        provider, lock = settings.providers["pvgis"], folder.job_lock("pvgis")
-        limiter = Limiter(folder.rate_limit("pvgis"), settings.http.longest_wait_s, provider)
+        from jobs.feeds.http import Request  # slow to import, and every change to a warehouse imports this module
+        from jobs.feeds.provider_client import provider_client
+
+        provider = settings.providers["pvgis"]
         url = (
             f"{provider.url.rstrip('/')}/printhorizon?lat={latitude_deg:.5f}&lon={longitude_deg:.5f}&outputformat=json"
         )
-        lock.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with acquire_lock(FileLock(lock), "Job pvgis is running"):
-                body = Client("pvgis", settings.http, limiter, Secrets()).get(Request(url))
-            return cls._read(Source(Path("horizon.json"), lambda: io.BytesIO(body), len(body)), FETCHED_HORIZON)
+            with provider_client("pvgis", folder, settings) as client:
+                body = client.get(Request(url))
+            fetched = cls._read(Source(Path("horizon.json"), lambda: io.BytesIO(body), len(body)), FETCHED_HORIZON)
+            return replace(fetched, fetched_for=(latitude_deg, longitude_deg))
         except TilthouseError as error:
             raise TilthouseError(f"PVGIS gave no horizon. {error}") from error
 

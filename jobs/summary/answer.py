@@ -3,7 +3,8 @@
 from duckdb import DuckDBPyConnection
 
 from jobs.feedback import DataWarning
-from jobs.summary import aerosol, orientation, pv, ranges, sunshine, water
+from jobs.summary import aerosol, estimates, orientation, pv, ranges, sunshine, water
+from jobs.summary.names import shown_name
 from jobs.summary.phrases import Line, coordinates, missing_reason
 from jobs.summary.results import DatasetKey, ResultTables, Row
 from jobs.summary.warnings import quality_warnings
@@ -11,11 +12,16 @@ from warehouse.catalog.series import datasets_of
 from warehouse.catalog.sites import get_site
 from warehouse.db.sqlfiles import records
 from warehouse.errors import TilthouseError
+from warehouse.language import _
+
+_LABEL_WIDTH = 18
 
 
 def site_summary(connection: DuckDBPyConnection, site_id: str) -> Row:
+    """Of its row, the columns that name its datasets and say whether they are stale. The whole is slow to plan."""
     get_site(connection, site_id)
-    return records(connection, "from site_summary where site = ?", site_id)[0]
+    columns = "site, dataset, uv_dataset, aerosol_dataset, missing_reason, is_stale, stale_reason"
+    return records(connection, f"select {columns} from site_summary where site = ?", site_id)[0]
 
 
 def leading_datasets(connection: DuckDBPyConnection, summary: Row) -> list[DatasetKey]:
@@ -23,7 +29,11 @@ def leading_datasets(connection: DuckDBPyConnection, summary: Row) -> list[Datas
     site_id, leading = summary["site"], (summary["dataset"], summary["uv_dataset"], summary["aerosol_dataset"])
     names = dict.fromkeys(filter(None, leading)) or sorted(one.dataset for one in datasets_of(connection, site_id))
     if not names:
-        raise TilthouseError(f"Site {site_id} has no data yet. Load some with `tilthouse ingest --site {site_id}`.")
+        if summary["missing_reason"]:
+            advice = estimates.why_none(site_id, summary["missing_reason"])
+        else:
+            advice = _("Load some with `tilthouse ingest --site {site}`.", site=site_id)
+        raise TilthouseError(_("Site {site} has no data yet. {advice}", site=site_id, advice=advice))
     return [(site_id, name) for name in names]
 
 
@@ -32,43 +42,47 @@ def data_warnings(connection: DuckDBPyConnection, datasets: list[DatasetKey]) ->
     return [
         *quality_warnings(connection, datasets),
         *sunshine.SunshinePairs(connection, datasets).warnings(),
-        *aerosol.borrowing_warnings(connection, {site_id for site_id, _ in datasets}),
+        *aerosol.borrowing_warnings(connection, {site_id for site_id, _dataset in datasets}),
     ]
 
 
-def in_full(tables: ResultTables, site_id: str, dataset: str) -> list[str]:
+def in_full(tables: ResultTables, site_id: str, dataset: str, plant: str | None = None) -> list[str]:
     """A title, and then broadband in full with a line on UV, or UV in full where only it has an answer."""
-    results = tables.of_dataset(site_id, dataset)
+    results = tables.of_dataset(site_id, dataset).as_printed(plant)
     (site,) = results["sites"]
-    name = site_id if site["name"] == site_id else f"{site_id}: {site['name']}"
-    further = _labelled(
+    name = site_id if site["name"] in (None, site_id) else f"{site_id}: {shown_name(site['name'])}"
+    further = [
         *orientation.installation_lines(results, dataset),
-        *water.lines(results),
+        *water.lines(results, plant),
         *pv.lines(results, dataset),
         *aerosol.lines(results, dataset),
         *sunshine.lines(results, dataset),
-    )
+    ]
     if answer := results.main_answer:
-        best = _labelled(*orientation.lines(results, answer))
-        shown = {row["plant"] for _, row in water.headline_plants(results)}
-        shown |= {row["system"] for _, row in pv.headline_systems(results)}
-        lines = [*best, *further, *_labelled(*ranges.lines(results, shown), ("Based on", orientation.basis(answer)))]
+        best = [*estimates.lines(results, dataset), *orientation.lines(results, answer)]
+        shown = {row["plant"] for _label, row in water.headline_plants(results, plant)}
+        if system := pv.headline_system(results):
+            shown.add(system["system"])
+        lines = labelled(*best, *further, *ranges.lines(results, shown), (_("Based on"), orientation.basis(answer)))
     elif results["answers"]:
+        reason = missing_reason(results["answers"]) or _("the year has no irradiation")
         lines = [
-            f"No yearly answer: {missing_reason(results['answers']) or 'the year has no irradiation'}.",
-            "A plant's size needs the whole year too. Any months with results are in the table optimum_orientation.",
-            *further,
+            _("No yearly answer: {reason}.", reason=reason),
+            _("A plant's size needs the whole year too. Any months with results are in the table optimum_orientation."),
+            *labelled(*further),
         ]
     elif further:
-        lines = [*further, "It has no all-sky GHI, DNI with DHI, or UV, which a tilt needs."]
+        lines = [*labelled(*further), _("It has no all-sky GHI, DNI with DHI, or UV, which a tilt needs.")]
     else:
         lines = [
-            "Stored, but a tilt needs all-sky GHI, DNI with DHI, or UV, and this dataset has none of them.",
-            "If the file does, `ingest --dry-run` lists the columns left out, and --column names them.",
-            "Any weather or dust in it serves the site's other datasets; see `tilthouse site show`.",
+            _("Stored, but a tilt needs all-sky GHI, DNI with DHI, or UV, and this dataset has none of them."),
+            _("If the file does, `ingest --dry-run` lists the columns left out, and --column names them."),
+            _("Any weather or dust in it serves the site's other datasets; see `tilthouse site show`."),
         ]
     return [f"{name} ({coordinates(site['latitude_deg'], site['longitude_deg'])})", *(f"  {line}" for line in lines)]
 
 
-def _labelled(*lines: Line) -> list[str]:
-    return [f"{label:<18}{text}" for label, text in lines]
+def labelled(*lines: Line, least_width: int = _LABEL_WIDTH) -> list[str]:
+    """The texts line up, however long a translation makes their labels."""
+    width = max([least_width, *(len(label) + 2 for label, _text in lines)])
+    return [f"{label:<{width}}{text}" for label, text in lines]

@@ -5,29 +5,37 @@ from collections.abc import Iterable, Iterator
 
 from jobs.summary.phrases import Line, number
 from jobs.summary.results import Row, SiteResults, grouped, where
+from warehouse.language import N_, _, local_digits
+from warehouse.language.stored import translated
 
 _CAUSES = {
-    "ghi_only": "the modelled diffuse share",
-    "daily_totals": "the use of daily totals",
-    "monthly_means": "the use of monthly means",
-    "sunshine_hours": "the use of sunshine hours",
-    "coverage": "gaps",
-    "record_length": "the record's length",
-    "sensor": "the sensor",
-    "level_shift": "a change in the sensor's level",
-    "satellite_model": "the source's radiation model",
-    "transposition": "the sky model",
-    "uv_model": "the UV model",
-    "temperature": "the estimated temperature",
-    "module_rating": "the modules' rating",
+    "ghi_only": N_("the modelled diffuse share"),
+    "in_plane_only": N_("the modelling of GHI from a tilted plane"),
+    "daily_totals": N_("the use of daily totals"),
+    "monthly_means": N_("the use of monthly means"),
+    "sunshine_hours": N_("the use of sunshine hours"),
+    "estimate": N_("the estimate for a site without data"),
+    "coverage": N_("gaps"),
+    "record_length": N_("the record's length"),
+    "sensor": N_("the sensor"),
+    "level_shift": N_("a change in the sensor's level"),
+    "satellite_model": N_("the source's radiation model"),
+    "transposition": N_("the sky model"),
+    "uv_model": N_("the UV model"),
+    "temperature": N_("the estimated temperature"),
+    "pilot_fit": N_("the fit to the pilot runs"),
+    "pilot_uv": N_("UV outside the pilot runs' range"),
+    "rear_irradiance": N_("the irradiance on the modules' rear"),
+    "module_rating": N_("the modules' rating"),
 }
 _QUANTITIES = {
-    "tilt_deg": "tilt",
-    "irradiation_wh_m2_day": "irradiation",
-    "uv_irradiation_wh_m2_day": "UV",
-    "collector_area_m2": "collector",
-    "buffer_m3": "buffer",
-    "energy_kwh": "PV",
+    "tilt_deg": N_("tilt"),
+    "irradiation_wh_m2_day": N_("irradiation"),
+    "uv_irradiation_wh_m2_day": N_("UV"),
+    "collector_area_m2": N_("collector"),
+    "buffer_m3": N_("buffer"),
+    "cost_per_m3": N_("cost"),
+    "energy_kwh": N_("PV"),
 }
 # Figures are rounded to the largest power of ten that goes this often into their range.
 _LEAST_STEPS = 8
@@ -41,11 +49,13 @@ def with_range(value: float, low: float | None, high: float | None) -> str:
     decimals = -math.floor(math.log10(width / _LEAST_STEPS))
 
     def rounded(figure: float) -> str:
-        return f"{round(figure, decimals):,.{max(decimals, 0)}f}"
+        return local_digits(f"{round(figure, decimals):,.{max(decimals, 0)}f}")
 
     # A small buffer must not read as none.
-    shown = rounded(value) if round(value, decimals) or not value else f"{float(f'{value:.1g}'):,g}"
-    return f"{shown} ({rounded(low)} to {'no limit' if high is None else rounded(high)})"
+    shown = rounded(value) if round(value, decimals) or not value else local_digits(f"{float(f'{value:.1g}'):,g}")
+    if high is None:
+        return _("{value} ({low} to no limit)", value=shown, low=rounded(low))
+    return _("{value} ({low} to {high})", value=shown, low=rounded(low), high=rounded(high))
 
 
 def ranged(value: float, found: Row | None) -> str:
@@ -53,11 +63,12 @@ def ranged(value: float, found: Row | None) -> str:
     if not found:
         return with_range(value, None, None)
     scale = value / found["value"] if found["value"] else 1
-    return with_range(value, scale * found["low"], found["high"] and scale * found["high"])
+    low, high = scale * found["low"], found["high"] and scale * found["high"]
+    return with_range(value, high, low) if scale < 0 else with_range(value, low, high)
 
 
 def tilts(low_deg: float, high_deg: float) -> str:
-    return f"{low_deg:.0f}° to {high_deg:.0f}°"
+    return _("{low_deg:.0f}° to {high_deg:.0f}°", low_deg=low_deg, high_deg=high_deg)
 
 
 def range_of(results: SiteResults, quantity: str, **keys: str) -> Row | None:
@@ -74,19 +85,33 @@ def explanation(rows: Iterable[Row | None]) -> Iterator[str]:
     found = sorted(filter(None, rows), key=lambda row: order.index(row["quantity"]))
     by_cause = grouped((row for row in found if row["main_cause"] != "given"), "main_cause")
     if len(by_cause) == 1:
-        yield f"mainly from {_CAUSES[next(iter(by_cause))]}"
+        yield _("mainly from {causes}", causes=_(_CAUSES[next(iter(by_cause))]))
     elif by_cause:
-        causes = (
-            f"{_CAUSES[cause]} ({', '.join(dict.fromkeys(_QUANTITIES[row['quantity']] for row in alike))})"
-            for cause, alike in by_cause.items()
-        )
-        yield f"mainly from {', '.join(causes)}"
-    if left_out := dict.fromkeys(part for row in found if row["leaves_out"] for part in row["leaves_out"].split("; ")):
-        yield f"they leave out {', '.join(left_out)}"
+        causes = (f"{_(_CAUSES[cause])} ({_quantities(alike)})" for cause, alike in by_cause.items())
+        yield _("mainly from {causes}", causes=", ".join(causes))
+    left_out = [part for row in found if row["leaves_out"] for part in translated(row["leaves_out"]).split("; ")]
+    if left_out:
+        yield _("they leave out {errors}", errors=", ".join(dict.fromkeys(left_out)))
+
+
+def main_cause(found: Row) -> str | None:
+    """None for a size that the settings fix."""
+    return None if found["main_cause"] == "given" else _(_CAUSES[found["main_cause"]])
+
+
+def _quantities(rows: list[Row]) -> str:
+    return ", ".join(dict.fromkeys(_(_QUANTITIES[row["quantity"]]) for row in rows))
 
 
 def lines(results: SiteResults, names: set[str]) -> Iterator[Line]:
     """`names` are the plants and systems that have been shown."""
     if rows := [row for row in results["ranges"] if row["name"] is None or row["name"] in names]:
-        yield "Ranges", "in brackets hold the true long-term value 9 times in 10"
+        yield _("Ranges"), _("in brackets hold the true long-term value 9 times in 10")
         yield from (("", clause) for clause in explanation(rows))
+
+
+def on_brackets(is_indicative: bool) -> str:
+    """What a range promises. One that rests on unverified inputs does not hold 9 times in 10."""
+    if is_indicative:
+        return _("The brackets hold a 90 % range, but the true value can be outside it if an assumption is wrong.")
+    return _("The true long-term value is within the brackets 9 times in 10.")

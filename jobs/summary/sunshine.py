@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from duckdb import DuckDBPyConnection
 
-from jobs.feedback import DataWarning, counted
-from jobs.summary.phrases import Line
+from jobs.feedback import DataWarning
+from jobs.summary.phrases import Line, number_list
 from jobs.summary.results import DatasetKey, Row, SiteResults, where
 from jobs.summary.warnings import NOTABLE_SHARE
 from warehouse.db.sqlfiles import query_file, records
+from warehouse.language import _, local_digits, ngettext
 
 _MOST_NAMED = 40
 
@@ -38,21 +39,32 @@ class SunshinePairs:
                 yield from impossible_sunshine(row)
         unpaired = {row["site"]: row["distance_km"] for row in self._pairs if row["site"] not in self._paired}
         if self._paired and unpaired:
-            named = ", ".join(f"{site} ({km:,.1f} km)" for site, km in list(unpaired.items())[:_MOST_NAMED])
-            message = f"Unpaired, with the distance to the nearest radiation: {named}. See sunshine_pairs."
+            first = list(unpaired.items())[:_MOST_NAMED]
+            message = _(
+                "Unpaired, with the distance to the nearest radiation: {sites}. See sunshine_pairs.",
+                sites=number_list(f"{site} ({local_digits(f'{km:,.1f}')} km)" for site, km in first),
+            )
             yield DataWarning("sunshine_unpaired", message)
 
     def ranking(self) -> Iterator[str]:
         if self._paired:
-            yield f"Sunshine is scored against radiation at {counted(len(self._paired), 'site')}; see sunshine_scores."
+            yield ngettext(
+                "Sunshine is scored against radiation at {count:,} site; see sunshine_scores.",
+                "Sunshine is scored against radiation at {count:,} sites; see sunshine_scores.",
+                len(self._paired),
+            )
             for row in records(self._connection, query_file("best_sunshine_models"), self._paired):
-                errors = f"RMSE {row['rmse_wh_m2_day']:,.0f}, bias {row['mbe_wh_m2_day']:+,.0f} Wh/m²/day"
-                yield f"Best in group {row['site_group']}: {row['model']} ({errors})."
+                errors = _("RMSE {rmse_wh_m2_day:,.0f}, bias {mbe_wh_m2_day:+,.0f} Wh/m²/day", **row)
+                yield _("Best in group {site_group}: {model} ({errors}).", errors=errors, **row)
 
 
 def impossible_sunshine(pair: Row) -> Iterator[DataWarning]:
     if pair["impossible_day_count"] > NOTABLE_SHARE * pair["day_count"]:
-        message = f"{counted(pair['impossible_day_count'], 'day')} with impossible sunshine (not used). Check the unit."
+        message = ngettext(
+            "{count:,} day with impossible sunshine (not used). Check the unit.",
+            "{count:,} days with impossible sunshine (not used). Check the unit.",
+            pair["impossible_day_count"],
+        )
         yield DataWarning("impossible_sunshine", message, pair["site"], pair["dataset"])
 
 
@@ -60,10 +72,10 @@ def lines(results: SiteResults, dataset: str) -> list[Line]:
     parts = []
     for pair in results["sunshine_pairs"]:
         if pair["derived_dataset"] == dataset:
-            parts.append(f"the irradiation is derived by the model {pair['model']}")
+            parts.append(_("the irradiation is derived by the model {model}", **pair))
         if dataset in (pair["dataset"], pair["derived_dataset"]):
             parts += _scores(where(results["sunshine_scores"], dataset=pair["dataset"]))
-    return [("Sunshine hours", "; ".join(parts))] if parts else []
+    return [(_("Sunshine hours"), "; ".join(parts))] if parts else []
 
 
 def _scores(scores: list[Row]) -> list[str]:
@@ -73,9 +85,9 @@ def _scores(scores: list[Row]) -> list[str]:
     reference = max(scores, key=lambda row: row["sample_count"])["reference_dataset"]
     ranked = sorted(where(scores, reference_dataset=reference), key=lambda row: row["rank"])
     best = next(row for row in ranked if not row["model"].endswith("fitted"))
-    against = "its radiation" if best["reference_site"] == best["site"] else best["reference_site"]
-    fit = "fitted a = {a:.3f}, b = {b:.3f} (RMSE {rmse_wh_m2_day:,.0f} on data held out)"
+    against = _("its radiation") if best["reference_site"] == best["site"] else best["reference_site"]
+    fits = [row for row in ranked if row["model"].endswith("fitted")]
     return [
-        f"against {against}, {best['model']} is best (RMSE {best['rmse_wh_m2_day']:,.0f} Wh/m²/day)",
-        *(fit.format_map(row) for row in ranked if row["model"].endswith("fitted")),
+        _("against {against}, {model} is best (RMSE {rmse_wh_m2_day:,.0f} Wh/m²/day)", against=against, **best),
+        *(_("fitted a = {a:.3f}, b = {b:.3f} (RMSE {rmse_wh_m2_day:,.0f} on data held out)", **row) for row in fits),
     ]

@@ -4,29 +4,36 @@ from collections.abc import Iterator
 
 from duckdb import DuckDBPyConnection
 
-from jobs.feedback import DataWarning, counted
+from jobs.feedback import DataWarning
 from jobs.summary.results import DatasetKey, Row, grouped
 from tiltcore.quality.corrections import MIN_SHIFT_S
+from warehouse.catalog.series import SYSTEM_WITNESSES
 from warehouse.db.sqlfiles import query_file, records, site_filter_sql
+from warehouse.language import N_, _, local_digits, ngettext, or_list
+from warehouse.language.stored import translated
 
 Found = Iterator[tuple[str, str]]
 """Codes and messages."""
 
-_EVIDENCE = {"closure": "how GHI, DNI and DHI add up", "edges": "its sunrises, sunsets and clear days"}
-_FLAGS = {
-    "impossible_count": "beyond physical limits (not used)",
-    "stuck_count": "stuck or dark by day (not used)",
-    "positive_night_count": "with irradiance at night (taken as dark)",
-    "negative_night_count": "with a negative offset of the sensor at night (taken as zero)",
-    "inconsistent_count": "whose components disagree (GHI split again)",
-    "implausible_diffuse_count": "with an implausible diffuse share (GHI split again)",
-    "uv_impossible_count": "with UV beyond physical limits (not used)",
-    "uv_stuck_count": "with UV stuck or dark by day (not used)",
-    "uv_night_offset_count": "with a UV offset at night (taken as dark)",
-    "uvb_implausible_count": "with implausible UV-B, perhaps erythemal (modelled instead)",
+_EVIDENCE = {
+    "closure": N_("going by how GHI, DNI and DHI add up"),
+    "edges": N_("going by its sunrises, sunsets and clear days"),
 }
-_SENSORS = {"broadband": "pyranometer", "uv": "UV sensor"}
-_DRIFT_EVIDENCE = {"clear_days": "on the clearest days", "ghi": "against GHI"}
+_FLAGS = {
+    "impossible_count": N_("{count:,} beyond physical limits (not used)"),
+    "stuck_count": N_("{count:,} stuck or dark by day (not used)"),
+    "positive_night_count": N_("{count:,} with irradiance at night (taken as dark)"),
+    "negative_night_count": N_("{count:,} with a negative offset of the sensor at night (taken as zero)"),
+    "inconsistent_count": N_("{count:,} whose components disagree (GHI split again)"),
+    "implausible_diffuse_count": N_("{count:,} with an implausible diffuse share (GHI split again)"),
+    "uv_impossible_count": N_("{count:,} with UV beyond physical limits (not used)"),
+    "uv_stuck_count": N_("{count:,} with UV stuck or dark by day (not used)"),
+    "uv_night_offset_count": N_("{count:,} with a UV offset at night (taken as dark)"),
+    "uvb_implausible_count": N_("{count:,} with implausible UV-B, perhaps erythemal (modelled instead)"),
+}
+_SENSORS = {"broadband": N_("its pyranometer"), "uv": N_("its UV sensor")}
+_DRIFT_EVIDENCE = {"clear_days": N_("on the clearest days"), "ghi": N_("against GHI")}
+_MEANS = {"daily": N_("daily means"), "monthly": N_("monthly means")}
 NOTABLE_SHARE = 0.005  # of a dataset's rows
 _WELL_COVERED_PCT = 90
 _NOTABLE_SPLIT_PCT = 5
@@ -52,99 +59,157 @@ def assumptions_of(answer: Row) -> list[DataWarning]:
 
 def _assumptions(answer: Row) -> Found:
     if answer["coverage_pct"] < _WELL_COVERED_PCT:
-        yield "low_coverage", f"Only {answer['coverage_pct']:.0f} % of the daylight has usable data."
+        yield "low_coverage", _("Only {coverage_pct:.0f} % of the daylight has usable data.", **answer)
     if answer["step"] != "subdaily":
-        yield (
-            "coarse_step",
-            f"The record has {answer['step']} means, which a model spreads over the hours.",
-        )
-    if answer["modelled_split_pct"] >= _NOTABLE_SPLIT_PCT:
-        yield "modelled_split", f"Beam and diffuse irradiance are modelled{modelled_share(answer)}, not measured."
+        yield "coarse_step", _("The record has {means}, which a model spreads over the hours.", means=means_of(answer))
+    if answer["light_source"] == "in_plane":
+        yield "modelled_ghi", _("GHI is modelled from the irradiance on a tilted plane, not measured.")
+    if is_all_split_by_a_model(answer):
+        yield "modelled_split", _("Beam and diffuse irradiance are modelled, not measured.")
+    elif answer["modelled_split_pct"] >= _NOTABLE_SPLIT_PCT:
+        message = _("Beam and diffuse irradiance are modelled for {modelled_split_pct:.0f} %, not measured.", **answer)
+        yield "modelled_split", message
     if answer["record_days"] < _LONG_RECORD_DAYS and not answer["is_typical_year"]:
-        yield "short_record", "The record is under two years long, and other years will differ."
+        yield "short_record", _("The record is under two years long, and other years will differ.")
     if answer["albedo_source"] == "assumed":
-        yield "albedo_assumed", "The ground's albedo is assumed."
+        yield "albedo_assumed", _("The ground's albedo is assumed.")
     if answer["altitude_source"] == "grid":
-        yield (
-            "altitude_assumed",
-            f"The site has no altitude, so {answer['used_altitude_m']:,.0f} m is taken from a grid.",
-        )
+        message = _("The site has no altitude, so {used_altitude_m:,.0f} m is taken from a grid.", **answer)
+        yield "altitude_assumed", message
     if answer["is_indicative"]:
-        yield "indicative_result", f"The result is indicative: {answer['indicative_reason']}."
+        reason = translated(answer["indicative_reason"])
+        yield "indicative_result", _("The result is indicative: {reason}.", reason=reason)
     if answer["p90_indicative_reason"] not in (None, answer["indicative_reason"]):
-        yield "indicative_p90", f"P50 and P90 are indicative: {answer['p90_indicative_reason']}."
+        reason = translated(answer["p90_indicative_reason"])
+        yield "indicative_p90", _("P50 and P90 are indicative: {reason}.", reason=reason)
 
 
-def modelled_share(answer: Row) -> str:
-    """Words for how much of the irradiation was split by a model, unless all of it was."""
-    return f" for {answer['modelled_split_pct']:.0f} %" if answer["modelled_split_pct"] < 99.5 else ""
+def means_of(answer: Row) -> str:
+    """For a record whose step is a day or a month."""
+    return _(_MEANS[answer["step"]])
+
+
+def is_all_split_by_a_model(answer: Row) -> bool:
+    return bool(answer["modelled_split_pct"] >= 99.5)
 
 
 def _clock(row: Row) -> Found:
-    offset_min, shifts_min = row["offset_min"], row["shifts_min"] or [0]
-    distinct_min, basis = sorted(set(shifts_min)), f"going by {_EVIDENCE.get(row['evidence'])}"
-    shifting = f"Results shift its times by {' or '.join(f'{minutes:+g}' for minutes in distinct_min)} min"
     if row["is_given"]:
-        given = f"its times are shifted by {row['clock_shift_min']:+g} min as you asked"
-        if offset_min is not None and abs(offset_min - row["clock_shift_min"]) >= MIN_SHIFT_S / 60:
-            yield "clock_shift_disputed", f"{given}; the sun suggests {offset_min:+.0f}."
-        else:
-            yield "clock_shift_given", f"{given}."
-    elif len(distinct_min) > 1:
-        jumps = f"its clock jumps {counted(len(shifts_min) - 1, 'time')}"
-        if len(distinct_min) == 2 and abs(distinct_min[1] - distinct_min[0] - 60) <= 12:
-            jumps += ", as for daylight saving (--timezone with the zone's name reads that exactly)"
-        yield "clock_jumps", f"{jumps}, {basis}. {shifting}; see clock_corrections, or override with --clock-shift."
-    elif shifts_min[0]:
-        advice = " Check the longitude and the time zone." if abs(shifts_min[0]) > 90 else ""
-        yield "clock_shifted", f"its clock is off, {basis}. {shifting}; --clock-shift overrides.{advice}"
+        yield _given_shift(row)
+    elif any(row["shifts_min"] or []):
+        yield _found_shifts(row)
+    else:
+        yield from _unsettled_clock(row)
+
+
+def _given_shift(row: Row) -> tuple[str, str]:
+    given = _("its times are shifted by {clock_shift_min:+g} min as you asked", **row)
+    if row["offset_min"] is not None and abs(row["offset_min"] - row["clock_shift_min"]) >= MIN_SHIFT_S / 60:
+        return "clock_shift_disputed", _("{given}; the sun suggests {offset_min:+.0f}.", given=given, **row)
+    return "clock_shift_given", f"{given}."
+
+
+def _found_shifts(row: Row) -> tuple[str, str]:
+    distinct_min = sorted(set(row["shifts_min"]))
+    shifts = or_list(local_digits(f"{minutes:+g}") for minutes in distinct_min)
+    is_of_a_system = row["variable"] in SYSTEM_WITNESSES
+    evidence = _EVIDENCE.get(row["evidence"], N_("going by the sun"))
+    basis = _("going by when the system starts and stops") if is_of_a_system else _(evidence)
+    if len(distinct_min) == 1:
+        message = _(
+            "its clock is off, {basis}. Results shift its times by {shifts} min; --clock-shift overrides.",
+            basis=basis,
+            shifts=shifts,
+        )
+        if abs(distinct_min[0]) > 90:
+            message += " " + _("Check the longitude and the time zone.")
+        return "clock_shifted", message
+    jumps = ngettext("its clock jumps {count:,} time", "its clock jumps {count:,} times", len(row["shifts_min"]) - 1)
+    if len(distinct_min) == 2 and abs(distinct_min[1] - distinct_min[0] - 60) <= 12:
+        jumps = _("{jumps}, as for daylight saving (--timezone with the zone's name reads that exactly)", jumps=jumps)
+    return "clock_jumps", _(
+        "{jumps}, {basis}. Results shift its times by {shifts} min; see clock_corrections, or override with "
+        "--clock-shift.",
+        jumps=jumps,
+        basis=basis,
+        shifts=shifts,
+    )
+
+
+def _unsettled_clock(row: Row) -> Found:
+    offset_min, is_of_a_system = row["offset_min"], row["variable"] in SYSTEM_WITNESSES
+    if row["day_count"] == 0 and is_of_a_system:
+        message = _("its clock could not be checked against the sun, so make sure of --timezone and --label.")
+        yield "clock_unchecked", message
     elif row["day_count"] == 0 and row["has_results"]:
-        yield "clock_unchecked", "its clock could not be checked against the sun, so do not rely on a free azimuth."
+        yield "clock_unchecked", _("its clock could not be checked against the sun, so do not rely on a free azimuth.")
     elif offset_min is not None and abs(offset_min) >= 1.5 * MIN_SHIFT_S / 60:
-        evidence = f"{counted(row['day_count'], 'day')} cannot settle it; see --clock-shift"
-        yield "clock_uncertain", f"its clock may need a shift of {offset_min:+.0f} min, but {evidence}."
+        doubt = ngettext("{count:,} day cannot settle it", "{count:,} days cannot settle it", row["day_count"])
+        message = _(
+            "its clock may need a shift of {offset_min:+.0f} min, but {doubt}; see --clock-shift.",
+            offset_min=offset_min,
+            doubt=_("the system's starts and stops cannot settle it") if is_of_a_system else doubt,
+        )
+        yield "clock_uncertain", message
 
 
 def _flags(row: Row) -> Found:
     row = row | {"positive_night_count": row["night_offset_count"] - row["negative_night_count"]}
-    found = [f"{row[flag]:,} {words}" for flag, words in _FLAGS.items() if row[flag] > NOTABLE_SHARE * row["row_count"]]
-    if found:
-        message = f"of {counted(row['row_count'], 'row')}, {'; '.join(found)}. See data_quality."
+    notable = [flag for flag in _FLAGS if row[flag] > NOTABLE_SHARE * row["row_count"]]
+    if notable:
+        message = ngettext(
+            "of {count:,} row, {found}. See data_quality.",
+            "of {count:,} rows, {found}. See data_quality.",
+            row["row_count"],
+            found="; ".join(_(_FLAGS[flag], count=row[flag]) for flag in notable),
+        )
         if row["impossible_count"] > 0.03 * row["row_count"]:
-            message += " Check the sign of the latitude, and the unit."
+            message += " " + _("Check the sign of the latitude, and the unit.")
         yield "flagged_values", message
 
 
 def _levels(row: Row) -> Found:
     if shifts := sorted((shift["year"], shift["change_pct"]) for shift in row["level_shifts"] or []):
         years = ", ".join(f"{year} ({change_pct:+.0f} %)" for year, change_pct in shifts)
-        yield "level_shift", f"its brightest days change level in {years}; a sensor may have drifted or been replaced."
+        message = _(
+            "its brightest days change level in {years}; a sensor may have drifted or been replaced.", years=years
+        )
+        yield "level_shift", message
 
 
 def _drifts(row: Row) -> Found:
     for band, years in sorted(grouped(row["drifts"] or [], "band").items()):
         first, last = years[0], years[-1]
-        change = f"{abs(last['drift_pct']):.0f} % {'higher' if last['drift_pct'] > 0 else 'lower'}"
-        yield (
-            "sensor_drift",
-            f"its {_SENSORS[band]} seems to have drifted from {first['year']} on: in {last['year']} it reads {change} "
-            f"than in its first years, {_DRIFT_EVIDENCE[last['drift_evidence']]}. Results use all years; check its "
-            "calibration, and leave the faulty ones out of the file. See sensor_checks.",
+        change = N_("{pct:.0f} % higher") if last["drift_pct"] > 0 else N_("{pct:.0f} % lower")
+        message = _(
+            "{sensor} seems to have drifted from {first_year} on: in {last_year} it reads {change} than in its first "
+            "years, {evidence}. Results use all years; check its calibration, and leave the faulty ones out of the "
+            "file. See sensor_checks.",
+            sensor=_(_SENSORS[band]),
+            first_year=first["year"],
+            last_year=last["year"],
+            change=_(change, pct=abs(last["drift_pct"])),
+            evidence=_(_DRIFT_EVIDENCE[last["drift_evidence"]]),
         )
+        yield "sensor_drift", message
 
 
 def _lean(row: Row) -> Found:
     if not row["leans"]:
         return
     east_deg = row["leans"][-1]["east_tilt_deg"]
-    years = [str(lean["year"]) for lean in row["leans"] if lean["east_tilt_deg"] * east_deg > 0]
-    when = f" in {', '.join(years)}" if row["checked_years"] > 1 else ""
-    peak, side = ("before", "east") if east_deg > 0 else ("after", "west")
-    yield (
-        "sensor_not_level",
-        f"its clear days peak {peak} solar noon{when}, as if the pyranometer leaned about {abs(east_deg):.0f}° to the "
-        f"{side}. Check its level, and the clock, whose errors look alike. Until then do not rely on a free azimuth.",
+    peak = _("its clear days peak before solar noon") if east_deg > 0 else _("its clear days peak after solar noon")
+    if row["checked_years"] > 1:
+        years = [str(lean["year"]) for lean in row["leans"] if lean["east_tilt_deg"] * east_deg > 0]
+        peak = _("{peak} in {years}", peak=peak, years=", ".join(years))
+    message = _(
+        "{peak}, as if the pyranometer leaned about {lean_deg:.0f}° to the {side}. Check its level, and the clock, "
+        "whose errors look alike. Until then do not rely on a free azimuth.",
+        peak=peak,
+        lean_deg=abs(east_deg),
+        side=_("east") if east_deg > 0 else _("west"),
     )
+    yield "sensor_not_level", message
 
 
 def _trend(row: Row) -> Found:
@@ -152,10 +217,12 @@ def _trend(row: Row) -> Found:
     if not row["trends"]:
         return
     trend = row["trends"][0]
-    name, change_pct = "UV" if trend["band"] == "uv" else "irradiation", 100 * (trend["recent_mean"] / trend["p50"] - 1)
-    yield (
-        "irradiation_trend",
-        f"its {name} changes by {trend['trend_pct_per_decade']:+.1f} % a decade from {trend['first_year']} to "
-        f"{trend['last_year']}, so recent years have {abs(change_pct):.0f} % {'more' if change_pct > 0 else 'less'} "
-        "than P50. The cause may be the climate or the sensor; see recent_mean in uncertainty.",
+    change_pct = 100 * (trend["recent_mean"] / trend["p50"] - 1)
+    message = _(
+        "{quantity} changes by {trend_pct_per_decade:+.1f} % a decade from {first_year} to {last_year}, so recent "
+        "years have {change} than P50. The cause may be the climate or the sensor; see recent_mean in uncertainty.",
+        quantity=_("its UV") if trend["band"] == "uv" else _("its irradiation"),
+        change=_("{pct:.0f} % more", pct=change_pct) if change_pct > 0 else _("{pct:.0f} % less", pct=abs(change_pct)),
+        **trend,
     )
+    yield "irradiation_trend", message

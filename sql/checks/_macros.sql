@@ -42,3 +42,12 @@ create temp view months_of_periods as
 select whole.period, part.period as month_period, part.sort_order as month
 from periods as whole
 join periods as part on part.kind = 'month' and list_contains(whole.months, part.sort_order);
+
+-- The rows of an atlas's table whose figures cannot be. They are stored with one decimal.
+create temp macro impossible_atlas_rows(table_name) as table
+from query_table(table_name)
+where least(ghi_wh_m2_day, uv_irradiation_wh_m2_day, gain_pct, uv_gain_pct, one_day_pct, specific_yield_kwh_kwp) < 0
+    or tilt_deg not between 0 and 90 or uv_tilt_deg not between 0 and 90
+    or uv_irradiation_wh_m2_day > irradiation_wh_m2_day + 0.1
+    or one_day_pct > two_day_pct or two_day_pct > 100
+    or one_day_low_pct not between 0 and least(one_day_pct, two_day_low_pct) or two_day_low_pct > two_day_pct;

@@ -15,7 +15,8 @@ from data_quality where negative_night_count > night_offset_count;
 
 -- Every repeated row is counted once.
 from (select site, dataset, sum(duplicate_count) as counted from data_quality group by all)
-left join (select site, dataset, count(*) as repeated from internal.duplicates group by all) using (site, dataset)
+left join (select site, dataset, count(*) as repeated from internal.duplicates where is_withdrawn is not true group by all)
+    using (site, dataset)
 where counted != coalesce(repeated, 0);
 
 -- Nor does a flag of UV count more rows than the month has.

@@ -7,9 +7,12 @@ from internal.datasets anti join sites using (site);
 -- A dataset from files spans its loads.
 from internal.datasets
 left join (
-    select site, dataset, min(first_utc) as loaded_from_utc, max(last_utc) as loaded_to_utc from loads group by all
+    select site, dataset, min(first_utc) as loaded_from_utc, max(last_utc) as loaded_to_utc
+    from internal.ledger
+    where status = 'active'
+    group by all
 ) using (site, dataset)
-where derived_from is null and borrowed_from is null
+where derived_from is null and borrowed_from is null and origin != 'estimated'
     and (first_utc = loaded_from_utc and last_utc = loaded_to_utc) is not true;
 
 -- A derived dataset's sunshine hours exist.

@@ -2,4 +2,4 @@
 from grain_violations('(select distinct load_id, site, dataset from internal.duplicates)', 'load_id');
 
 -- Its load exists.
-from internal.duplicates anti join loads using (load_id, site, dataset);
+from internal.duplicates anti join internal.ledger using (load_id, site, dataset);

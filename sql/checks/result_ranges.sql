@@ -1,9 +1,10 @@
 -- The key is unique; only name may be NULL.
 from grain_violations('result_ranges', 'site, dataset, quantity', nullable := 'name');
 
--- The value lies within its range, which is never negative. Only a buffer may lack a high end.
+-- The value lies within its range, which is never negative. Only a buffer and its cost may lack a high end.
 from result_ranges
-where low < 0 or low > value or high < value or (high is null and quantity != 'buffer_m3');
+where low < 0 or exceeds(low, value) or exceeds(value, high)
+    or (high is null and quantity not in ('buffer_m3', 'cost_per_m3'));
 
 -- Each headline result has a range, and the value is the result's own.
 with optima as (
@@ -19,7 +20,7 @@ headlines as (
     union all
     select site, dataset, quantity, plant, amount
     from (from treatment_design where is_recommended)
-    unpivot (amount for quantity in (collector_area_m2, buffer_m3))
+    unpivot (amount for quantity in (collector_area_m2, buffer_m3, cost_per_m3))
     union all
     select site, dataset, 'energy_kwh', system, energy_kwh
     from pv_yield

@@ -16,3 +16,6 @@ from sodis_feasibility where failing_run_days > least(whole_failing_run_days, 31
 -- The horizontal plane is flat, no dose is negative, and exposure takes one or two days.
 from sodis_feasibility
 where (plane = 'horizontal' and tilt_deg != 0) or least(dose_wh_m2_day, log_reduction) < 0 or days_needed not in (1, 2);
+
+-- The container and the water only take light away.
+from sodis_feasibility where water_dose_wh_m2_day < 0 or exceeds(water_dose_wh_m2_day, dose_wh_m2_day);

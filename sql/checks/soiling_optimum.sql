@@ -22,3 +22,6 @@ from soiling_optimum as soiled
 join default_optima as clean using (site, dataset)
 where (plane, band, facing, period) = ('clean_optimum', 'broadband', 'equator', 'year')
     and differs(soiled.irradiation_wh_m2_day, clean.irradiation_wh_m2_day, tolerance := 1e-5);
+
+-- Rain cleans only where there is a record of it.
+from soiling_optimum where (flat_rain_cleaning_pct is null) != (rain_source is null);

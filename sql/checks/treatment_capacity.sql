@@ -9,10 +9,13 @@ from treatment_capacity
 where differs(capacity_m3, case when batches > 0 then batches * reactor_m3 else 0 end)
     or differs(surplus_m3 + demand_m3, capacity_m3);
 
--- The batches, with their turnarounds, fill the operating hours.
+-- The batches fill the operating hours, but for their turnarounds. A part of those may fall in the night.
 from treatment_capacity
 join internal.treatment_plants using (site, dataset, plant)
-where batches > 0 and differs(batches * (treatment_time_h + turnaround_h), operating_h);
+where batches > 0 and (
+    treatment_time_h <= 0 or batches * treatment_time_h > operating_h * (1 + 1e-9)
+    or (turnaround_h = 0 and differs(batches * treatment_time_h, operating_h))
+);
 
 -- A period is the sum of its months.
 select site, dataset, plant, design, sizing, period
@@ -27,6 +30,7 @@ having differs(any_value(whole.batches), sum(part.batches)) or differs(any_value
 -- Sizing for the mean just meets the year's demand, and sizing for the worst month just meets that month's.
 select site, dataset, plant, design, sizing
 from treatment_capacity
-where reactor_m3 is not null and (sizing = 'worst_month' or (sizing = 'annual_mean' and period = 'year'))
+where reactor_m3 is not null and demand_m3 > 0
+    and (sizing = 'worst_month' or (sizing = 'annual_mean' and period = 'year'))
 group by all
 having differs(min(capacity_m3 / demand_m3), 1);

@@ -26,3 +26,14 @@ where (surplus_m3 < 0 and buffer_m3 is not null) or exceeds(one_year_buffer_m3, 
 
 -- An indicative design gives its reason.
 from treatment_design where is_indicative != (indicative_reason is not null);
+
+-- What meets the demand has a cost, and nothing else has.
+from treatment_design where (cost_per_m3 is null) != (buffer_m3 is null) or exceeds(collector_area_m2, land_m2);
+
+-- With the user's prices, the least cost is recommended.
+from treatment_design where has_own_prices and is_recommended != (design = 'least_cost');
+
+-- No alternative with its tilts costs less, where the volume is free.
+from (from treatment_design where sizing = 'least_cost') as cheapest
+join treatment_design as other using (site, dataset, plant, tilt_deg)
+where exceeds(cheapest.cost_per_m3, other.cost_per_m3, tolerance := 5e-3);

@@ -27,6 +27,8 @@ with years as (
         tilt_deg as best_tilt, long_term_plane_wh_m2_day as irradiation, horizontal_wh_m2_day as horizontal
     ))
     union all
+    select site, dataset, band, 'collector_irradiation', collector, irradiation_wh_m2_day from yearly_collector
+    union all
     select site, dataset, 'broadband', 'pv_yield', system, energy_kwh from yearly_pv_yield
     union all
     select site, dataset, 'uv', 'treatment_capacity', plant, capacity_m3 from yearly_treatment

@@ -3,6 +3,7 @@
 with spans as (
     select start_s, end_s, variable, $5::timestamp as first_utc
     from internal.load_spans
+    semi join loads using (load_id)
     semi join (from internal.feed_marks where feed = $1 and site = $2 and product = $3 and year = $4)
         using (site, dataset, variable)
     where end_s > epoch($5::timestamp) and start_s < epoch(make_date($4::integer + 1, 1, 1))

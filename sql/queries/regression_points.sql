@@ -7,4 +7,5 @@ select
 from optimum_tilt join sites using (site) join periods using (period)
 left join horizon_effect using (site, dataset, band, facing, period)
 where kind != 'season' and optimum_tilt.tilt_deg is not null
+    and site not in (select site from site_estimates)
 order by site_group, band, sort_order, site;

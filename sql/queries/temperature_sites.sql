@@ -1,4 +1,4 @@
--- One row per site with loaded data: one of its datasets, and for how many of a year's 288 hours it has a temperature.
+-- One row per site with loaded or estimated data: one of its datasets, and for how many of a year's 288 hours it has a temperature.
 select site, dataset, coalesce(cell_count, 0) as cell_count
 from (
     select site, min(dataset) as dataset

@@ -4,6 +4,7 @@ The fleets are the three real station years, moved to other coordinates and repe
 """
 
 import io
+import os
 import statistics
 import subprocess
 import sys
@@ -29,6 +30,7 @@ from jobs.readers.files.source import unpack
 from jobs.readers.parse.layout import Options
 from tests.benchmarks.orientation import nelder_mead, seconds
 from tests.support import fleets
+from tests.support.release import RELEASE, ROOT, unpack_release
 from tests.support.stations import Year
 from tiltcore.location import Location
 from warehouse.analyses.registry import GRAPH
@@ -42,9 +44,7 @@ from warehouse.engine.staleness import site_fingerprints
 from warehouse.folder import Folder
 from warehouse.settings import Settings
 
-SIZES = {"quick": 20, "large": 100}
-"""The smaller fleet's sites; the larger has ten times as many."""
-AGAINST_PEER = 200
+AGAINST_PEER, AGAINST_RELEASE, MANY, FEW = 200, 40, 1000, 10
 SAMPLED_SITES = 6
 ROUNDS = {"quick": 1, "large": 3}
 STAGES = {
@@ -70,10 +70,16 @@ class Cost(NamedTuple):
         return f"{self.seconds:6.1f} s {self.peak_gb:5.2f} GB"
 
 
-def command(folder, *arguments):
+def command(folder, *arguments, source=ROOT):
     began, peak = time.perf_counter(), 0
-    words = [sys.executable, "-m", "tilthouse", "-w", folder, *arguments]
-    process = psutil.Popen(list(map(str, words)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    words = [sys.executable, "-m", "tilthouse" if source == ROOT else "jobs", "-w", folder, *arguments]
+    process = psutil.Popen(
+        list(map(str, words)),
+        cwd=source,
+        env=os.environ | {"PYTHONPATH": str(source)},
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
     while process.poll() is None:
         with suppress(psutil.Error):
             peak = max(peak, sum(one.memory_info().rss for one in (process, *process.children(recursive=True))))
@@ -85,15 +91,24 @@ def command(folder, *arguments):
 
 
 class Fleet:
-    def __init__(self, scratch, sites, years=1):
-        own = Path(tempfile.mkdtemp(dir=scratch))
-        self.sites, self.folder = sites, own / "warehouse"
-        self.files = fleets.write_fleet(own / "files", sites, years)
-        self.ingest = command(self.folder, "ingest", self.files, "--no-refresh")
-        self.refresh = command(self.folder, "refresh")
+    """Loaded and refreshed by this version, or by the one in `source`."""
+
+    def __init__(self, scratch, sites, years=1, source=ROOT):
+        self.sites, self.source = sites, source
+        self.folder, self.files = Path(tempfile.mkdtemp(dir=scratch)) / "warehouse", scratch / f"{sites}x{years}"
+        if not self.files.exists():
+            fleets.write_fleet(self.files, sites, years)
+        self.ingest = self.run("ingest", self.files, "--no-refresh")
+        self.refresh = self.run("refresh")
         self.size_mb = Folder(self.folder).store.stat().st_size / 1e6
-        name = f"{sites:,} sites × {years} year{'s' * (years > 1)}"
-        print(f"  {name:<24}ingest {self.ingest}   refresh {self.refresh}   {self.size_mb:,.0f} MB", flush=True)
+        name = f"{sites:,} sites × {years} year{'s' * (years > 1)}" + (f", {RELEASE}" if source != ROOT else "")
+        print(f"  {name:<32}ingest {self.ingest}   refresh {self.refresh}   {self.size_mb:,.0f} MB", flush=True)
+
+    def run(self, *arguments):
+        return command(self.folder, *arguments, source=self.source)
+
+    def full_refresh_s(self, workers=2):
+        return self.run("refresh", "--full", "--workers", workers).seconds
 
 
 def peer_s(fleet):
@@ -109,20 +124,45 @@ def peer_s(fleet):
 
 
 def against_peer(fleet, rounds):
-    def full(workers):
-        return command(fleet.folder, "refresh", "--full", "--workers", workers).seconds
+    def orientation_s():
+        settings = Folder(fleet.folder).settings
+        whole = settings.read_bytes()
+        settings.write_text('[compute]\ntopics = ["orientation"]\n')
+        took_s = fleet.full_refresh_s()
+        settings.write_bytes(whole)
+        return took_s
 
-    timed = [(peer_s(fleet), full(cores()), peer_s(fleet), full(1), peer_s(fleet)) for _ in range(rounds)]
-    all_s, one_s = (statistics.median(row[at] for row in timed) for at in (1, 3))
-    script_s = fleet.sites * statistics.median(row[at] for row in timed for at in (0, 2, 4))
-    print(f"A full refresh of every table for {fleet.sites} site-years, start-up and publishing included:")
-    print(f"  pvlib and SciPy, broadband optima alone  {script_s:6.1f} s  ({SAMPLED_SITES} sites timed)")
-    print(f"  one worker                               {one_s:6.1f} s  {script_s / one_s:.1f}× the script")
-    print(
-        f"  {cores()} workers                                {all_s:6.1f} s  {script_s / all_s:.1f}× (target 5×), ",
-        end="",
-    )
-    print(f"{one_s / all_s:.2f}× one worker (target 1.6× for two)")
+    methods = {
+        "every table, two workers (target 10×)": fleet.full_refresh_s,
+        "every table, one worker": lambda: fleet.full_refresh_s(workers=1),
+        "orientation alone, two workers (target 20×)": orientation_s,
+    }
+    script, taken = [peer_s(fleet)], {name: [] for name in methods}
+    for name in [*methods] * rounds:
+        taken[name].append(methods[name]())
+        script.append(peer_s(fleet))
+    script_s = fleet.sites * statistics.median(script)
+    print(f"A full refresh of {fleet.sites} site-years, start-up and publishing included:")
+    print(f"  {'pvlib and SciPy, broadband optima alone':<46}{script_s:6.1f} s  ({SAMPLED_SITES} sites timed)")
+    for name, times_s in taken.items():
+        print(f"  {name:<46}{statistics.median(times_s):6.1f} s  {script_s / statistics.median(times_s):.1f}×")
+
+
+def against_release(scratch, release):
+    old, new = (Fleet(scratch, AGAINST_RELEASE, source=source) for source in (release, ROOT))
+    timed = [(old.full_refresh_s(), new.full_refresh_s()) for _ in range(3)]
+    old_s, new_s = map(statistics.median, zip(*timed, strict=True))
+    print(f"A full refresh of {new.sites} site-years, with start-up: {new_s:.1f} s, and {old_s:.1f} s in {RELEASE}.")
+    print(f"  {old_s / new_s:.2f}× as fast (target 2×)")
+
+
+def many_sites(scratch, release):
+    old, new = (Fleet(scratch, MANY, source=source) for source in (release, ROOT))
+    print(f"{MANY:,} site-years, against {RELEASE}:")
+    print(f"  ingest  {old.ingest.seconds / new.ingest.seconds:.2f}× as fast (target 2×)")
+    print(f"  store   {new.size_mb / old.size_mb:.2f}× the size (target 0.5×)")
+    print(f"  memory  {max(new.ingest.peak_gb, new.refresh.peak_gb):.2f} GB at most (target 2 GB)")
+    return new
 
 
 def where_time_goes(fleet):
@@ -161,27 +201,8 @@ def where_time_goes(fleet):
         timed("write", lambda: write_batch(store, GRAPH.analyses, results, fingerprints))
     print("Where a site-year's time goes, in ms:")
     print("".join(f"  {name:<36}{1000 * total / len(payloads):5.0f}\n" for name, total in spent.items()), end="")
-
-
-def growth(what, before, large, after):
-    """The small fleet is timed before and after the large one, as a shared machine's speed drifts."""
-
-    def ratio(job):
-        return getattr(large, job).seconds / statistics.mean(getattr(one, job).seconds for one in (before, after))
-
-    ratios = f"ingest {ratio('ingest'):.1f}×, refresh {ratio('refresh'):.1f}× (target 11×)"
-    peak_gb = max(large.ingest.peak_gb, large.refresh.peak_gb)
-    print(f"Ten times the {what}: {ratios}; {peak_gb:.2f} GB at most (target 2 GB).")
-
-
-def scaling(scratch, sites):
-    """Returns the smaller and the larger fleet of one year."""
-    first, long, second, many, third = (
-        Fleet(scratch, *shape) for shape in ((sites,), (sites, 10), (sites,), (10 * sites,), (sites,))
-    )
-    growth("years", first, long, second)
-    growth("sites", second, many, third)
-    return third, many
+    share = (spent["read"] + spent["write"]) / (spent.total() - spent["parse"])
+    print(f"The coordinator's reading and writing are {share:.1%} of a refresh (target 4%).")
 
 
 def here(folder, *arguments):
@@ -192,7 +213,7 @@ def here(folder, *arguments):
 
 
 def add_day_s(fleet, number):
-    day = fleets.write_site(fleet.files, number, first_year=fleets.FIRST_YEAR + 1, days=1)
+    day = fleets.write_site(fleet.folder.parent, number, first_year=fleets.FIRST_YEAR + 1, days=1)
     took_s = seconds(lambda: here(fleet.folder, "ingest", day))
     with duckdb.connect(Folder(fleet.folder).published, read_only=True) as plain:
         ((message,),) = plain.sql("select arg_max(message, run_id) from job_runs").fetchall()
@@ -224,14 +245,15 @@ def one_site(few, many):
 
 def main(size="quick"):
     tune_for_many_arrays()
-    sites = SIZES[size]
     print(f"Fleets of three real station years, moved to other coordinates and repeated; {cores()} cores.")
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        small, many = scaling(scratch, sites)
-        against_peer(many if many.sites == AGAINST_PEER else Fleet(scratch, AGAINST_PEER), ROUNDS[size])
-        one_site(Fleet(scratch, 10), many)
-        where_time_goes(small)
+        release, few = unpack_release(scratch), Fleet(scratch, FEW)  # which also compiles what has not been
+        against_peer(fleet := Fleet(scratch, AGAINST_PEER), ROUNDS[size])
+        where_time_goes(fleet)
+        against_release(scratch, release)
+        one_site(few, many_sites(scratch, release))
+        Fleet(scratch, 20, years=10)
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from tiltcore.ephemeris import daily_terms
 from tiltcore.irradiance.components import complete_irradiance
 from tiltcore.orientation import optimum
 from tiltcore.orientation.skymap import SkyMap
+from tiltcore.orientation.surfaces import Surfaces
 from tiltcore.quality.coverage import YearCoverage
 from tiltcore.solarposition import sun_position
 
@@ -27,8 +28,8 @@ YEAR = station("greensboro")
 MONTH = YEAR.month
 
 
-def engine():
-    """Sun position, coverage, every plane, and both optima with their ranges."""
+def sky_map_and_days():
+    """Sun position, coverage, and the maps of the sky."""
     daily_terms.cache_clear()
     sun = sun_position(YEAR.start_s, YEAR.duration_s, YEAR.location)
     light = complete_irradiance(YEAR.ghi, YEAR.dni, YEAR.dhi, sun)
@@ -37,9 +38,25 @@ def engine():
     lit = light.ghi + light.dni > 0
     sky_map = SkyMap(PVLIB_MODELS)
     sky_map.add(light[lit], month[lit], weights.weight_h[lit], 0.2)
+    return sky_map, weights.days
+
+
+def engine():
+    """Both optima among all planes, with their ranges, as the stored tables get them."""
+    sky_map, days = sky_map_and_days()
     best = {}
     for model in PVLIB_MODELS:
-        planes = optimum.period_planes(sky_map.irradiation(model), weights.days)
+        surfaces = Surfaces(sky_map.sources(model), days)
+        best[model] = {facing: surfaces.optima(YEAR.location, facing) for facing in optimum.FACINGS}
+    return best
+
+
+def every_plane():
+    """The same, from the irradiation on every plane, by convolution."""
+    sky_map, days = sky_map_and_days()
+    best = {}
+    for model in PVLIB_MODELS:
+        planes = optimum.period_planes(sky_map.irradiation(model), days)
         best[model] = {facing: optimum.find_optima(planes, YEAR.location, facing) for facing in optimum.FACINGS}
     return best
 
@@ -102,28 +119,29 @@ def seconds(work):
     return time.perf_counter() - began
 
 
+def usual_s(work):
+    return statistics.median(seconds(work) for _ in range(9))
+
+
 def main():
     tune_for_many_arrays()  # as the command line does; the peers gain by it too
     with threadpool_limits(1):
         first_s = seconds(engine)
-        ours, theirs = engine(), nelder_mead()
-        rounds = [
-            (statistics.median(seconds(engine) for _ in range(9)), loop_s(), seconds(nelder_mead))
-            for _ in range(ROUNDS)
-        ]
-    engine_s, looping_s, search_s = map(statistics.median, zip(*rounds, strict=True))
+        ours, convolved, theirs = engine(), every_plane(), nelder_mead()
+        rounds = [(usual_s(engine), usual_s(every_plane), loop_s(), seconds(nelder_mead)) for _ in range(ROUNDS)]
+    engine_s, convolving_s, looping_s, search_s = map(statistics.median, zip(*rounds, strict=True))
     apart = max(abs(ours[model]["free"].tilt_deg[periods.YEAR] - theirs[model, "year"][0]) for model in PVLIB_MODELS)
+    ratios = [ours[model]["free"].irradiation / convolved[model]["free"].irradiation for model in PVLIB_MODELS]
+    missed = np.abs(np.subtract(ratios, 1)).max()
     print(f"One core, one site-year, 5 sky models, 17 periods, sun position included ({platform.machine()}).")
     print(f"Medians of {ROUNDS} interleaved rounds. The yearly tilts of engine and search agree within {apart:.1f}°.")
+    print(f"  engine, best of {PLANES:,} planes {engine_s * 1000:7.1f} ms  (first call: {first_s * 1000:.0f} ms)")
+    print(f"  engine, every plane's value  {convolving_s * 1000:8.1f} ms  (its optima agree within {missed:.0e})")
     print(
-        f"  engine, all {PLANES:,} planes    {engine_s * 1000:8.1f} ms  (first call, with kernels: "
-        f"{first_s * 1000:.0f} ms)"
+        f"  pvlib over the same planes   {looping_s:8.1f} s   {looping_s / engine_s:6,.0f}× (target 6,000×; "
+        f"{looping_s / convolving_s:,.0f}× for every plane's value; {SAMPLED_PLANES} planes timed)"
     )
-    print(
-        f"  pvlib over the same planes   {looping_s:8.1f} s   {looping_s / engine_s:6,.0f}× (target 2,000×; "
-        f"{SAMPLED_PLANES} planes timed)"
-    )
-    print(f"  pvlib with Nelder-Mead       {search_s * 1000:8.1f} ms  {search_s / engine_s:6.1f}× (target 15×)")
+    print(f"  pvlib with Nelder-Mead       {search_s * 1000:8.1f} ms  {search_s / engine_s:6.1f}× (target 40×)")
 
 
 if __name__ == "__main__":

@@ -44,7 +44,7 @@ def main():
 
         def seconds(band):
             analyses = [analysis for analysis in GRAPH.analyses if analysis.name in BANDS[band]]
-            tabulated._table.cache_clear()
+            tabulated.clear_sky_table.cache_clear()
             series._cached_sun.cache_clear()
             began = time.perf_counter()
             for site in sites:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from jobs.demo import station_file
 from tests.support.in_memory import compute, load
 from tiltcore import sunshine
 from tiltcore.preparation.weighting import middles_s
+from warehouse.analyses.resource.budgets import Evidence
 from warehouse.analyses.sunshine.derived import DEFAULT_MODEL
 from warehouse.frames import floats, seconds
 
@@ -30,6 +32,7 @@ SUNSHINE_STATIONS = {
 # De Bilt's later sunshine is worked out from its irradiance, and so is no test.
 SUNSHINE_YEARS = (1981, 1984, 1987, 1990)
 ANALYSES = ("broadband orientation", "treatment", "sodis", "pv", "ranges")
+FLAT_MONTHS = "from sodis_feasibility where plane = 'horizontal' order by period"
 TIME, GHI, TEMPERATURE = "start (UTC)", "GHI (W/m2)", "Air temp (C)"
 
 
@@ -63,13 +66,29 @@ class Answer:
             **{name: best[name] for name in ("tilt_deg", "irradiation_wh_m2_day")},
             **{name: plant[name] for name in ("collector_area_m2", "buffer_m3")},
         }
-        months = results.rows("from sodis_feasibility where plane = 'horizontal' order by period")
-        self.one_day_pct = np.array([month["one_day_pct"] for month in months])
+        self.months = central = results.rows(FLAT_MONTHS)
+        if planned.load.dataset.derived_from:
+            # Its stored shares are at the low end. An error is that of one central value against another.
+            with patch.object(Evidence, "sure_share", return_value=1.0):
+                central = compute(["sodis"], planned).rows(FLAT_MONTHS)
+        self.one_day_pct = np.array([month["one_day_pct"] for month in central])
         self.ranges = {(row["quantity"], row["name"]): row for row in results.rows("from result_ranges")}
 
     def holds(self, full):
         """For each of its ranges, whether the full answer's value lies within it."""
         return [row["low"] <= full.ranges[key]["value"] <= row["high"] for key, row in self.ranges.items()]
+
+    def bolder_months(self, full, column="days_needed"):
+        """Where it advises fewer days than the full answer: the share of days on which those are enough there."""
+        return [
+            theirs["one_day_pct" if ours[column] == 1 else "two_day_pct"]
+            for ours, theirs in zip(self.months, full.months, strict=True)
+            if ours[column] and ours[column] < (theirs["days_needed"] or np.inf)
+        ]
+
+    @property
+    def buffer_high_m3(self):
+        return self.results.value("select high from result_ranges where quantity = 'buffer_m3'")
 
     def errors(self, full):
         """Signed, and absolute."""

@@ -290,6 +290,73 @@ EXAMPLES = {
         86_400,
         {"ghi_w_m2": 25, "sunshine_h": 0, "temp_air_c": -9.9, "precipitation_mm": 5.8},
     ),
+    "KNMI hourly": Example(
+        "# STN,YYYYMMDD,   HH,   FH,    T,   SQ,    Q,   RH,    P,    U\n\n"
+        "  260,20200601,   12,   35,  -99,    7,  180,   -1,10215,   60\n",
+        datetime(2020, 6, 1, 11),
+        3600,
+        {"ghi_w_m2": 500, "sunshine_h": 0.7, "temp_air_c": -9.9, "precipitation_mm": 0}
+        | {"wind_speed_m_s": 3.5, "relative_humidity_pct": 60},
+        (52.1, 5.18),
+    ),
+    "ERA5": Example(
+        "valid_time,t2m,ssrd,fdir,tp,u10,v10,sp,latitude,longitude\n"
+        "2021-06-01 12:00:00,293.15,2.88e6,2160000.0,0.0015,3,-4,94000,40.5,356.25\n"
+        "2021-06-01 15:00:00,294.15,2160000.0,1800000.0,-1.7e-18,1,1,94000,40.5,356.25\n",
+        datetime(2021, 6, 1, 11),
+        3600,
+        {"ghi_w_m2": 800, "dhi_w_m2": 200, "temp_air_c": 20, "precipitation_mm": 1.5}
+        | {"wind_speed_m_s": 5, "pressure_hpa": 940},
+    ),
+    "ERA5: monthly means": Example(
+        "date,latitude,longitude,number,expver,ssrd,tp,u10,v10\n"
+        "20210601,40.5,-3.75,0,0001,25920000,0.002,1,1\n20210701,40.5,-3.75,0,0001,27000000,0.001,1,1\n",
+        datetime(2021, 6, 1),
+        30 * 86_400,
+        {"ghi_w_m2": 300, "precipitation_mm": 60},
+    ),
+    "SolarAnywhere": Example(
+        '0,Mesa,NA,-7,33.4,-111.8,380,"Data Version: 3.6 / Type: Timeseries / LatLon Resolution: 0.010 / '
+        'Time Resolution: 30 minutes / Averaging Method: End of Period"\n'
+        "ObservationTime(LST),Global Horizontal Irradiance (GHI) W/m2,AmbientTemperature (deg C),WindSpeed 10m (m/s),"
+        "WindSpeed 100m (m/s),Liquid Precipitation (kg/m2),Solid Precipitation (kg/m2),ObservationTime(GMT),"
+        "AmbientTemperatureObservationType\n"
+        "06/02/2021 12:00,900,35,2,6,0.5,0,06/02/2021 19:00,O\n",
+        datetime(2021, 6, 2, 18, 30),
+        1800,
+        {"ghi_w_m2": 900, "temp_air_c": 35, "wind_speed_m_s": 2, "precipitation_mm": 0.5},
+    ),
+    "Solcast": Example(
+        "air_temp,dni,ghi,ghi90,gti,precipitable_water,precipitation_rate,wind_speed_100m,period_end,period\n"
+        "25,700,800,850,900,21,3,9,2021-01-05T12:30:00.0000000-04:00,PT30M\n",
+        datetime(2021, 1, 5, 16),
+        1800,
+        {"ghi_w_m2": 800, "dni_w_m2": 700, "temp_air_c": 25, "precipitable_water_cm": 2.1, "precipitation_mm": 1.5},
+        (-33.5, -70.6),
+    ),
+    "Solcast: older names": Example(
+        "PeriodEnd,PeriodStart,Period,AirTemp,Ebh,Ghi,GtiFixedTilt,SurfacePressure\n"
+        "2021-01-05T17:00:00Z,2021-01-05T16:00:00Z,PT60M,25,650,800,900,950\n",
+        datetime(2021, 1, 5, 16),
+        3600,
+        {"ghi_w_m2": 800, "dhi_w_m2": 150, "temp_air_c": 25, "pressure_hpa": 950},
+        (-33.5, -70.6),
+    ),
+    "Solcast: JSON": Example(
+        json.dumps({"estimated_actuals": [{"ghi": 800, "period_end": "2021-01-05T16:05:00.000Z", "period": "PT5M"}]}),
+        datetime(2021, 1, 5, 16),
+        300,
+        {"ghi_w_m2": 800},
+        (-33.5, -70.6),
+    ),
+    "Daymet": Example(
+        "Latitude: 0.0  Longitude: -90.0\nTile: 11388\nElevation: 279 meters\n\n"
+        "year,yday,dayl (s),prcp (mm/day),srad (W/m^2),swe (kg/m^2),tmax (deg c),tmin (deg c),vp (Pa)\n"
+        "2020.0,60.0,43200.0,4.0,400.0,0.0,27.0,18.0,720.0\n",
+        datetime(2020, 2, 29, 6),
+        86_400,
+        {"ghi_w_m2": 200, "temp_air_c": 22.5, "precipitation_mm": 4},
+    ),
     "AERONET: without a 500 nm channel": Example(
         _AERONET_HEAD.format(product="AOD", points="All Points")
         + "Date(dd:mm:yyyy),Time(hh:mm:ss),AOD_500nm,AOD_440nm,440-870_Angstrom_Exponent,AERONET_Site_Name,"

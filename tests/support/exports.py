@@ -14,6 +14,7 @@ from warehouse.folder import Folder
 
 NAMES = ["Concepción", "O'Higgins", "<b>x</b>", "=1+1", "../x", 'a;b,"c"\\', "<r>x</r>"]
 KINDS = {"months": "month", "seasons": "season", "year": "year"}
+OF_AEROSOL = ("aerosol_comparison", "aerosol_impact", "aerosol_impact_hourly", "aerosol_inputs", "atmosphere_monthly")
 NOTES = {"data_dictionary", "manifest"}
 # The types that the results lack, and a row with nothing in it.
 EVERY_TYPE = """
@@ -55,12 +56,19 @@ def published(source, sql):
         return connection.sql(sql).to_arrow_table()
 
 
+def is_primary_sql(name):
+    """Each of these sites has at most one dataset with irradiance, and so at most one that is primary."""
+    leading = "site_summary where aerosol_dataset is not null" if name in OF_AEROSOL else "primary_datasets"
+    return f"coalesce(site || '/' || dataset in (select site || '/' || dataset from {leading}), false) as is_primary"
+
+
 @pytest.fixture(scope="module")
 def results(source):
     """What a default export is to hold, as Arrow tables by name."""
     left_out = """radiation weather aerosol system_measurements resource_daily treatment_daily aerosol_daily
-        tilted_irradiation warehouse_info job_runs loads feed_files feed_watermarks"""
-    whole = ("periods", "regression_fits", "sodis_feasibility", "atmosphere_monthly")
+        tilted_irradiation warehouse_info job_runs loads feed_files feed_watermarks model_status"""
+    whole = ("periods", "regression_fits", "sodis_feasibility", "treatment_flow", "atmosphere_monthly")
+    whole += ("atlas_months", "atlas_region_months", "pv_mean_day")
     tables = {}
     with duckdb.connect(source.published, read_only=True) as connection:
         listed = "select table_name, list(column_name) from information_schema.columns where table_schema = 'main'"
@@ -75,6 +83,9 @@ def results(source):
                     f"where period in (select period from periods where kind = '{kind}')"
                     for part, kind in KINDS.items()
                 }
+            if key and name != "site_summary":
+                is_primary = is_primary_sql(name)
+                queries = {part: f"select *, {is_primary} from ({sql}) as own" for part, sql in queries.items()}
             tables |= {name: connection.sql(sql).to_arrow_table() for name, sql in queries.items()}
     assert len(tables) > 50
     assert tables["optimum_tilt_months"].num_rows == 3 * 2 * 12

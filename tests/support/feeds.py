@@ -39,7 +39,7 @@ def set_clock(monkeypatch, provider):
 
 @pytest.fixture
 def no_results(monkeypatch):
-    monkeypatch.setattr("jobs.scheduler.tasks.is_due", lambda *_: False)
+    monkeypatch.setattr("jobs.scheduler.work.is_due", lambda *_: False)
 
 
 def subscribe(tilthouse, feed, site="here", place=PLACE):

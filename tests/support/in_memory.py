@@ -25,6 +25,7 @@ from warehouse.catalog.series import Dataset
 from warehouse.db.definitions import referred_to
 from warehouse.db.sqlfiles import records
 from warehouse.engine.in_memory import compute_site
+from warehouse.engine.inputs import Inputs
 from warehouse.engine.models import ModelRunner
 from warehouse.settings import Settings
 
@@ -55,6 +56,10 @@ def station_load(site):
     return load(station_file(site), site=site)
 
 
+def settings_of(toml=""):
+    return Settings.model_validate(tomllib.loads(toml))
+
+
 def compute(analyses, *loads, settings="", horizon=None, **facts):
     """Run the named analyses and their dependencies, on one load for each dataset of some sites.
 
@@ -62,7 +67,7 @@ def compute(analyses, *loads, settings="", horizon=None, **facts):
     """
     chosen = GRAPH.with_dependencies(analyses)
     assert set(analyses) <= {one.name for one in chosen}
-    checked, sites = Settings.model_validate(tomllib.loads(settings)), []
+    checked, sites = settings_of(settings), []
     for site_id in dict.fromkeys(one.site.site for one in loads):
         own = [one for one in loads if one.site.site == site_id]
         assert len({one.load.dataset.dataset for one in own}) == len(own), "merging loads takes a store"
@@ -103,6 +108,11 @@ class Results(Queries):
         # Or a test that expects no rows would pass for want of the analysis.
         assert not self._unfilled & {one.name for one in referred_to(_without_macro(sql))}, "its analysis was not run"
         return records(self, sql, *parameters)
+
+    def inputs(self, analysis):
+        """The only site, as an analysis sees it."""
+        (tables,) = self._sites
+        return Inputs(tables, analysis)
 
     def warnings(self):
         """What `ingest` would say of the datasets' clocks and quality, as one text."""

@@ -1,10 +1,13 @@
 """Shaded planes and trackers the plain way: step by step and direction by direction, with pvlib."""
 
+from functools import cache
+
 import numpy as np
 import pvlib
 from pvlib.bifacial import utils
 
 from tests.support.stations import PVLIB_MODELS
+from tiltcore.solarposition import sun_position
 
 EAST_RIDGE = ((0, 40, 70, 120, 160), (0, 0, 25, 25, 0))
 VALLEY = ((0, 90, 150, 180, 200, 270), (12, 28, 14, 9, 16, 22))
@@ -30,15 +33,27 @@ def _passed(tilt, azimuth, zenith, sun_azimuth, horizon, gcr, a_r):
     return share
 
 
+@cache
+def minutes_in_sight(location, starts, step_s, horizon):
+    """Of each step's minutes with the sun up, the share with it above the horizon. Twilight is taken at its middle."""
+    start_s, count = np.frombuffer(starts), round(step_s / 60)
+    sun = sun_position((start_s[:, None] + 30 + 60 * np.arange(count)).ravel(), 0, location)
+    middle = sun_position(start_s, step_s, location)
+    shown = _passed(0, 0, sun.zenith_deg, sun.azimuth_deg, horizon, 0, 0) * sun.is_up
+    up = sun.is_up.reshape(-1, count).sum(axis=1)
+    at_middle = _passed(0, 0, middle.zenith_deg, middle.azimuth_deg, horizon, 0, 0)
+    return np.where(up > 0, shown.reshape(-1, count).sum(axis=1) / up.clip(1), at_middle)
+
+
 def sky_share(tilt, azimuth, horizon=None, gcr=0, a_r=0):
     facing = pvlib.irradiance.aoi_projection(tilt, azimuth, _SKY_ZENITH, _SKY_AZIMUTH).clip(0)
     passed = _passed(tilt, azimuth, _SKY_ZENITH, _SKY_AZIMUTH, horizon, gcr, a_r)
     return np.average(passed, weights=facing * np.sin(np.radians(_SKY_ZENITH)))
 
 
-def _ground(year, sun, tilt, azimuth, horizon, gcr, a_r):
+def _ground(year, sun, tilt, azimuth, horizon, gcr, a_r, in_sight):
     dhi, view = np.minimum(year.dhi, year.ghi), (1 - np.cos(np.radians(tilt))) / 2
-    beam = (year.ghi - dhi) * _passed(0, 0, sun.zenith_deg, sun.azimuth_deg, horizon, 0, 0)
+    beam = (year.ghi - dhi) * in_sight
     diffuse = dhi * (sky_share(0, 0, horizon) if horizon else 1)
     if gcr:
         across = utils._solar_projection_tangent(sun.zenith_deg, sun.azimuth_deg, azimuth)
@@ -64,10 +79,12 @@ def shaded_poa(year, sun, tilt, azimuth, sky_model, horizon=None, gcr=0, a_r=0, 
     )
     circumsolar = np.nan_to_num(parts.get("poa_circumsolar", 0))
     background = np.nan_to_num(parts["poa_sky_diffuse"]) - circumsolar
-    passed, beam = _passed(*angles, horizon, gcr, a_r), pvlib.irradiance.beam_component(*angles, year.dni) * sun.is_up
+    in_sight = minutes_in_sight(year.location, year.start_s.tobytes(), year.step_s, horizon) if horizon else 1
+    passed = _passed(*angles, None, gcr, a_r) * in_sight
+    beam = pvlib.irradiance.beam_component(*angles, year.dni) * sun.is_up
     seen = sky_share(tilt, azimuth, horizon, gcr, a_r) if seen is None else seen
     sky = np.maximum(circumsolar * passed + background * seen, 0)
-    return beam * passed + sky + albedo * _ground(year, sun, tilt, azimuth, horizon, gcr, a_r)
+    return beam * passed + sky + albedo * _ground(year, sun, tilt, azimuth, horizon, gcr, a_r, in_sight)
 
 
 def tracked_planes(sun, kind, gcr=0.35, max_angle=60):

@@ -11,6 +11,8 @@ from contextlib import contextmanager
 
 import duckdb
 
+from warehouse.db.packing import PACKED
+
 IS_SOAK = bool(os.environ.get("TILTHOUSE_SOAK"))
 
 
@@ -34,7 +36,17 @@ def stored_tables(folder):
         client.execute(f"attach '{folder / 'warehouse.duckdb'}' as w (read_only); use w")
         names = client.sql("select schema_name || '.' || table_name from duckdb_tables()").fetchall()
         passing = ("job_runs", "analysis_state", "warehouse_info", "optimum_history")
-        return {name: client.sql(f"from {name} order by all").pl() for (name,) in names if not name.endswith(passing)}
+        # Where a series is cut into runs depends on how it was loaded.
+        views = {stored: view if "." in view else f"main.{view}" for view, stored in PACKED.items()}
+        shown = [views.get(name, name) for (name,) in names if not name.endswith(passing)]
+        return {name: client.sql(f"from {name} order by all").pl() for name in shown}
+
+
+def answers(folder):
+    """The series, sites, datasets and results: every table but those that record how the warehouse came to them."""
+    tables = stored_tables(folder)
+    history = ("ledger", "displaced", "load_spans", "duplicates", "changes", "site_edits", "fetched_horizons")
+    return {name: rows for name, rows in tables.items() if not name.endswith(history) and ".feed_" not in name}
 
 
 def differing(tables, others):

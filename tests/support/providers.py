@@ -217,5 +217,8 @@ class _Handler(BaseHTTPRequestHandler):
             self.answer(*(fault if isinstance(fault, tuple) else canned[fault]))
         else:
             route = next((reply for start, reply in _ROUTES.items() if path.startswith(start)), None)
+            if not (route or path in server.files):
+                self.answer(404, {}, "Not found")
+                return
             body = server.files.get(path) or route(server, path, query, fault == "all fill").encode()
             self.answer(200, {"Content-Length": len(body)}, body[: len(body) * 2 // 3] if fault == "cut off" else body)

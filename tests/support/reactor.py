@@ -51,6 +51,46 @@ def batches_in(hours, weather):
     return count
 
 
+def stirred_outlet(residence_h, uv_w_m2, temp_c):
+    """The share of the carbon that is gone, once a tank with a steady inflow has settled."""
+
+    def with_flow(_, y):
+        return np.add(change(y, uv_w_m2, temp_c), (FRESH - y) / residence_h)
+
+    settled = solve_ivp(with_flow, (0, 30 * residence_h), FRESH, "LSODA", rtol=1e-7, atol=1e-10).y[:, -1]
+    return 1 - settled[5:].sum() / CARBON
+
+
+def stepped_batch(uv_w_m2, temp_c, steps):
+    """The time of a batch whose next step of both reagents goes in when a tenth of a step of peroxide is left."""
+
+    def runs_low(_, y):
+        return y[2] - 0.1 * 45 / steps
+
+    runs_low.terminal = True
+    step = np.array([0.2, 0, 45, 0, 0, 0, 0, 0]) / steps
+    now_h, state = 0, FRESH - (steps - 1) * step
+    for left in reversed(range(steps)):
+        solved = solve(lambda _: (uv_w_m2, temp_c), (now_h, 1e5), state, events=[done, runs_low] if left else [done])
+        now_h, state = solved.t[-1], solved.y[:, -1] + step
+        if len(solved.t_events[0]):
+            break
+    return now_h
+
+
+def minute_by_minute(possible, turnaround_min):
+    """The batches treated in each minute of the clock, from those that it could treat without turnarounds."""
+    treated, progress, pause_min = [], 0, 0
+    for share in possible:
+        paused = min(pause_min, 1)
+        gain, pause_min = min(share * (1 - paused), 1 - progress), pause_min - paused
+        treated.append(gain)
+        progress += gain
+        if progress >= 1 - 1e-12:
+            progress, pause_min = 0, turnaround_min - (1 - paused - gain / share)
+    return np.array(treated)
+
+
 def noisy_runs(scale, energy_kj_mol, temperatures_c=(12, 20, 27, 35)):
     """With a TOC analyser good to 1.5 mg/L, under a sun that rises or sinks."""
     random, runs = np.random.default_rng(5), []

@@ -27,7 +27,7 @@ def test_coordinates_alone_lead_to_an_answer(tilthouse, provider, set_clock):
 
     revision = tilthouse.value("select revision from warehouse_info")
     assert tilthouse("run", "nasa_power").out == "nasa_power: Nothing new.\n"
-    assert asked(provider) == [("20230908", "20231231"), ("20240101", "20240106")]  # 120 days before the watermark
+    assert asked(provider) == [("20240105", "20240106")]
     assert tilthouse.value("select revision from warehouse_info") == revision
     tilthouse("site", "set", "here", "--name", "Here")
     assert tilthouse.value("select count(*) from job_runs where job = 'nasa_power' and status = 'ok'") == 2
@@ -35,7 +35,7 @@ def test_coordinates_alone_lead_to_an_answer(tilthouse, provider, set_clock):
 
 def test_a_feed_refreshes_with_the_settings_of_its_end(tilthouse, provider, url_feed, monkeypatch):
     albedos = []
-    monkeypatch.setattr("jobs.scheduler.tasks.is_due", lambda _, settings: albedos.append(settings.radiation.albedo))
+    monkeypatch.setattr("jobs.scheduler.work.is_due", lambda _, settings: albedos.append(settings.radiation.albedo))
     url_feed()
     provider.fault = lambda *_: url_feed(more="[radiation]\nalbedo = 0.8\n")
     tilthouse("run", "logger")

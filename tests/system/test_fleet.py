@@ -1,14 +1,12 @@
 """Many sites at once: in batches, in several processes, and on a Dask cluster on loopback."""
 
-import json
 import os
 import shutil
 import socket
-import subprocess
 import sys
 import threading
 from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -31,6 +29,7 @@ from tests.support.installations import VALLEY
 from tests.support.processes import differing, start, stored_tables, until
 from tiltcore.irradiance.horizon import Horizon
 from warehouse.engine import batches
+from warehouse.engine.new_rows import SharedRows
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
 
@@ -89,7 +88,7 @@ def test_processes_and_small_batches_give_what_one_process_does(fleet_folder, ti
         {
             name: rows.sql(f"select * from self where {others}")
             for name, rows in stored_tables(folder).items()
-            if "site" in rows.columns and not name.endswith(("loads", "predictions"))
+            if "site" in rows.columns and not name.endswith(("ledger", "predictions"))
         }
         for folder in (tilthouse.folder, fleet_folder)
     )
@@ -122,7 +121,8 @@ def test_a_site_whose_rows_are_refused_does_not_take_its_batch_with_it(loaded, m
     def spoilt(analyses, payloads, compute=refresh.compute):
         results = compute(analyses, payloads)
         rows = results[site_id(1)]["pv_yield"]
-        results[site_id(1)]["pv_yield"] = rows.set_column(0, "system", pa.nulls(len(rows), pa.string()))
+        without_system = rows.drop_columns("system").append_column("system", pa.nulls(len(rows), pa.string()))
+        results[site_id(1)].shared["pv_yield"] = SharedRows(without_system)
         return results
 
     monkeypatch.setattr(refresh, "compute", spoilt)
@@ -168,39 +168,6 @@ def test_no_worker_outlives_a_killed_coordinator(loaded):
         children = until(lambda: workers_of(coordinator.pid))
         coordinator.kill()
     until(lambda: all(not one.is_running() or one.status() == psutil.STATUS_ZOMBIE for one in children), 30)
-
-
-class Dask:
-    """A scheduler and workers in processes of their own, which run in an empty folder."""
-
-    def __init__(self, folder, stack):
-        self.folder, self.stack = folder, stack
-        folder.mkdir()
-        self.scheduler = self._start("scheduler", ROOT, "--port", "0", "--scheduler-file", "scheduler.json")
-        until(lambda: (folder / "scheduler.json").exists() and (folder / "scheduler.json").stat().st_size)
-        self.address = json.loads((folder / "scheduler.json").read_text())["address"]
-        self.client = stack.enter_context(distributed.Client(self.address, set_as_default=False, timeout=5))
-
-    def _start(self, role, code, *flags):
-        loopback = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *flags, *loopback]
-        environment = {**os.environ, "PYTHONPATH": str(code), "OPENBLAS_NUM_THREADS": "1"}
-        process = subprocess.Popen(command, cwd=self.folder, env=environment, stderr=subprocess.DEVNULL)
-        self.stack.callback(process.wait)
-        self.stack.callback(process.kill)
-        return process
-
-    def add_workers(self, count, code=ROOT):
-        before = len(self.client.nthreads())
-        workers = [self._start("worker", code, self.address, "--no-nanny", "--nthreads", "1") for _ in range(count)]
-        self.client.wait_for_workers(before + count, timeout=60)
-        return workers
-
-
-@pytest.fixture
-def dask(tmp_path):
-    with ExitStack() as stack:
-        yield Dask(tmp_path / "cluster", stack)
 
 
 @contextmanager
@@ -262,4 +229,4 @@ def test_no_scheduler_or_no_dask_is_a_clear_error(loaded, monkeypatch):
         assert f"No Dask scheduler answers at {address}" in loaded("refresh", "--cluster", address, code=1).err
     assert "not both" in loaded("refresh", "--cluster", address, "--workers", 2, code=2).err
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "extra [dask]" in loaded("refresh", "--cluster", address, code=1).err
+    assert "tilthouse[dask]" in loaded("refresh", "--cluster", address, code=1).err

@@ -34,7 +34,9 @@ def zip_bomb(path):
 
 OVERSIZED = {
     "1,000 MB for a file": sparse,
-    "1,000 MB for an unpacked archive": lambda path: path.write_bytes(gzip.compress(b"1,2\n" * 2_500_000) * 101),
+    "1,000 MB for an unpacked archive": lambda path: path.write_bytes(
+        gzip.compress((b"1," * 499 + b"2\n") * 10_000) * 101
+    ),
     "limit of 1,000 MB for an unpacked": zip_bomb,
     "columns than the limit of 2,000": lambda path: path.write_text(
         "date," + "a," * 5000 + "\n2021-01-01," + "1," * 5000

@@ -32,3 +32,32 @@ def test_every_view_can_be_selected_in_duckdb_1_4(stations):
     )
     assert counts == stations.row("select " + ", ".join(f'(select count(*) from {name}) as "{name}"' for name in names))
     assert counts["main.site_summary"] == 3
+
+
+ACROSS_A_PUBLISH = """
+import duckdb, os, sys
+
+def name_at(path):
+    with duckdb.connect(path, read_only=True) as connection:
+        return connection.execute("select name from sites").fetchone()[0]
+
+held = duckdb.connect(sys.argv[1], read_only=True)
+print(flush=True)
+input()
+print(name_at(sys.argv[1]), name_at(os.path.realpath(sys.argv[1])))
+held.close()
+print(name_at(sys.argv[1]))
+"""
+
+
+@pytest.mark.parametrize(("is_old", "while_held"), [(True, "before"), (False, "after")])
+def test_what_a_new_connection_sees_while_another_is_open(tilthouse, is_old, while_held):
+    environment = dict(os.environ)
+    if is_old:
+        environment["PYTHONPATH"] = os.environ.get("TILTHOUSE_OLD_DUCKDB") or pytest.skip("There is no DuckDB 1.4")
+    tilthouse("site", "set", "here", "--lat", 1, "--lon", 1, "--name", "before", "--no-refresh")
+    command = [sys.executable, "-c", ACROSS_A_PUBLISH, tilthouse.folder / "warehouse.duckdb"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=environment) as client:
+        client.stdout.readline()
+        tilthouse("site", "set", "here", "--name", "after", "--no-refresh")
+        assert client.communicate("\n", timeout=60)[0].split() == [while_held, "after", "after"]

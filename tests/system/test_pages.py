@@ -1,49 +1,14 @@
 """The report, as a browser shows it."""
 
 import re
-import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
+
+from tests.support.browser import cells, text
 
 ODD_NAMES = ["Concepción", "O'Higgins", "<b>x</b>", "=1+1", "../x", '</title><script>alert("x")</script>']
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a file, and fails the test if a page complains or asks for anything else."""
-    page, opened, requests, complaints = browser.new_page(offline=True), set(), [], []
-    page.on("request", lambda request: requests.append(request.url))
-    for event in ("console", "pageerror", "dialog"):
-        page.on(event, lambda message: complaints.append(str(message)))
-
-    def visit(path, width=1100):
-        page.set_viewport_size({"width": width, "height": 800})
-        page.goto(path.as_uri())
-        opened.add(page.url)
-        return page
-
-    yield visit
-    page.close()
-    assert complaints == []
-    assert set(requests) == opened
-
-
-def cells(page, caption, within="main"):
-    """A table's rows, or a chart's numbers."""
-    figure = page.locator(within).locator("figure", has=page.locator("figcaption", has_text=caption)).first
-    headings, *rows = figure.locator("tr").evaluate_all("all => all.map(row => [...row.cells].map(c => c.textContent))")
-    return [dict(zip(headings, row, strict=True)) for row in rows]
 
 
 def assert_shows(rows, heading, values):
@@ -61,10 +26,6 @@ def assert_shows(rows, heading, values):
 
 def column(tilthouse, sql):
     return [next(iter(row.values())) for row in tilthouse.rows(sql)]
-
-
-def text(page, selector):
-    return page.locator(selector).inner_text().replace("\N{NO-BREAK SPACE}", " ")
 
 
 def test_every_kind_of_page_is_whole_and_fits_a_phone(demo_folder, visit):
@@ -95,8 +56,8 @@ def test_the_fleets_table_equals_the_warehouse_and_sorts(demo, visit):
         ("Wh/m² a day", "irradiation_wh_m2_day desc nulls last"),
     ):
         page.get_by_role("button", name=heading, exact=True).click()
-        expected = column(demo, f"select name from site_summary order by {order}, latitude_deg")
-        assert [row["Site"] for row in cells(page, "Yearly results")] == expected
+        expected = column(demo, f"select upper(name) from site_summary order by {order}, latitude_deg")
+        assert [row["Site"].upper() for row in cells(page, "Yearly results")] == expected
 
 
 def test_a_sites_numbers_equal_the_warehouse(demo, visit):
@@ -123,6 +84,14 @@ def test_a_sites_numbers_equal_the_warehouse(demo, visit):
     east = "site = 'greensboro' and band = 'broadband' and period = 'year' and azimuth_deg = 90 and tilt_deg % 15 = 0"
     planes = column(demo, f"select irradiation_wh_m2_day from tilted_irradiation where {east} order by tilt_deg")
     assert_shows(cells(page, "Sunlight on every plane"), "E", planes)
+    yearly = (
+        "select {} from pv_yield where site = 'greensboro' and period = 'year' order by specific_yield_kwh_kwp desc"
+    )
+    for heading, name in (("Performance ratio", "performance_ratio_pct"), ("Irradiation, kWh/m²", "poa_kwh_m2")):
+        assert_shows(cells(page, "The systems, ranked"), heading, column(demo, yearly.format(name)))
+    july = "site = 'greensboro' and system = 'm_si' and period = 'jul' and solar_hour between 4 and 19"
+    power = column(demo, f"select ac_w_kwp from pv_mean_day where {july} order by solar_hour")
+    assert_shows(cells(page, "Power of m_si by month and hour"), "Jul", power)
     assert "Load aerosol data" in text(page, "#aerosol-losses")
 
     page = visit(demo.folder / "reports" / "sites" / "santiago.html")
@@ -148,8 +117,8 @@ def test_odd_names_stay_text(tilthouse, tmp_path, visit):
     tilthouse("site", "import", tmp_path / "sites.csv")
     tilthouse("report", "--out", out := tmp_path / "pages")
     page = visit(out / "index.html")
-    assert sorted(page.locator("#sites svg").first.locator("title").all_text_contents()) == sorted(ODD_NAMES)
-    links = page.locator("tbody a").evaluate_all("all => all.map(a => [a.textContent, decodeURI(a.pathname)])")
+    assert sorted(page.locator("#sites svg.map").first.locator("title").all_text_contents()) == sorted(ODD_NAMES)
+    links = page.locator(".sortable a").evaluate_all("all => all.map(a => [a.textContent, decodeURI(a.pathname)])")
     assert sorted(name for name, _ in links) == sorted(ODD_NAMES)
     for name, path in links:
         page = visit(out / path)

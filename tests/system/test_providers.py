@@ -122,7 +122,7 @@ def test_a_moved_site_keeps_only_what_was_loaded_by_hand(tilthouse, provider, se
     own = made_up(*PLACE, first="2024-01-02", days=2).frame()
     tilthouse.load(own, "--site", "here", "--dataset", "nasa_power_subdaily", "--no-refresh")
     tilthouse("run", "feeds")
-    assert move("--feed", "none") == {"altitude_m": 1600, "row_count": 120}
+    assert move("--feed", "none") == {"altitude_m": None, "row_count": 120}
     assert move("--lat", 40.1, "--feed", "nasa_power") == {"altitude_m": None, "row_count": 48}
     assert tilthouse.row("select count(ghi_w_m2) as ghi, count(uva_w_m2) as uva from radiation") == {
         "ghi": 48,
@@ -193,7 +193,7 @@ def test_recorded_replies(tilthouse, provider, samples, no_results, feed, path, 
     (recorded,) = samples.glob(file)
     provider.files = dict.fromkeys((path, "/temporal/daily/point"), recorded.read_bytes())
     tilthouse.set(provider.settings(backfill_years=0, last_year=2023))
-    subscribe(tilthouse, feed, place=place)
+    subscribe(tilthouse, "aeronet:Mauna_Loa" if feed == "aeronet" else feed, place=place)
     tilthouse("run", "feeds")
     stored = tilthouse.value("select count(distinct start_utc) from (from radiation union all by name from aerosol)")
     assert stored == row_count

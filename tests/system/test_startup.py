@@ -26,6 +26,34 @@ main()
     assert run.stderr.strip() == "set()"
 
 
+@pytest.mark.parametrize("arguments", [["status"], ["site", "show", "miami"]], ids=str)
+def test_current_results_are_shown_without_importing_what_computes_them(stations_folder, arguments):
+    code = """
+import atexit, sys
+heavy = {"pandas", "pvlib", "polars", "pyarrow", "numba", "httpx", "apscheduler", "warehouse.analyses"}
+atexit.register(lambda: print(heavy & set(sys.modules)))
+from jobs.cli import main
+main()
+"""
+    run = subprocess.run(
+        [sys.executable, "-c", code, "-w", stations_folder, *arguments], capture_output=True, text=True, check=True
+    )
+    assert run.stdout.splitlines()[-1] == "set()"
+
+
+def test_a_file_is_refused_without_waiting_for_the_physics_to_be_imported(tmp_path):
+    (tmp_path / "notes.txt").write_text("Nothing to load")
+    code = """
+import atexit, sys
+atexit.register(lambda: print({"pvlib", "scipy.interpolate", "scipy.integrate"} & set(sys.modules)))
+from jobs.cli import main
+main()
+"""
+    command = [sys.executable, "-c", code, "-w", tmp_path / "warehouse", "ingest", tmp_path / "notes.txt"]
+    run = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (run.returncode, run.stdout.strip()) == (1, "set()")
+
+
 def test_a_script_without_a_guard_runs_once_and_prints_only_its_own(tmp_path):
     (script := tmp_path / "script.py").write_text(f"""
 from jobs import refresh

@@ -46,3 +46,18 @@ def test_the_sun_stands_in_the_daylight_part_of_a_sunrise_hour():
 def test_day_length_in_tromso(date, hours):
     sun = sun_position(at(date) + 3600 * np.arange(24), 3600, Location(69.65, 18.96))
     assert sun.lit_fraction.sum() == pytest.approx(hours)
+
+
+def test_the_angle_of_incidence_is_pvlibs():
+    sun = sun_position(at("2020-03-20") + 600 * np.arange(144.0), 0.0, Location(0, 0))  # through the zenith
+    tilt_deg = np.array([[0], [35], [90]])
+    expected = pvlib.irradiance.aoi_projection(tilt_deg, 250, sun.zenith_deg, sun.azimuth_deg)
+    assert sun.cos_incidence(tilt_deg, 250) == pytest.approx(expected, abs=1e-12)
+
+
+def test_a_position_does_not_depend_on_the_times_beside_it():
+    place, start_s = Location(-33, -70), np.concatenate([at(f"{year}-03-01 10:00") for year in (2055, 1955, 2011)])
+    together = sun_position(start_s, 3600, place)
+    assert ((together.lit_fraction > 0) & (together.lit_fraction < 1)).all()
+    apart = [sun_position(start_s[[step]], 3600, place).zenith_deg[0] for step in range(3)]
+    np.testing.assert_allclose(together.zenith_deg, apart, rtol=1e-13)

@@ -7,17 +7,21 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from jobs.atlas import blocks
 from jobs.ingest.loading import Ingest
+from jobs.interface.warehouse import Warehouse
 from jobs.readers.parse.layout import Options
 from jobs.refresh import refresh
 from jobs.sites.facts import set_facts
 from jobs.sites.horizons import NewHorizon
+from jobs.undo import Target, undo_in_store
 from tests.conftest import built_once
+from tests.support.atlas_builds import simple_rows, write_grid, write_regions
 from tests.support.checks import CHECKS, TABLES, add_macros, all_checks, violations
 from tests.support.installations import VALLEY
 from tests.support.stations import made_up
 from tiltcore.irradiance.horizon import Horizon
-from warehouse.catalog import feed_state
+from warehouse.catalog import feed_state, ledger
 from warehouse.db.sqlfiles import literal, value
 from warehouse.folder import Folder
 
@@ -29,6 +33,12 @@ azimuth_deg = [100, 140]
 tilt_deg = [10, 25]
 ground_coverage_ratio = 0.4
 angular_loss = 0.16
+[plants.pond]
+sites = ["plant"]
+demand_m3_day = 50
+process = "first_order"
+reactor = "raceway"
+flow = "continuous"
 [systems.array]
 sites = ["plant"]
 rated_kwp = 2
@@ -36,6 +46,16 @@ tilt_deg = 0
 [systems.planned]
 sites = ["plant"]
 rated_kwp = 5
+[systems.field]
+sites = ["plant"]
+area_m2 = 100
+ground_coverage_ratio = 0.5
+bifaciality = 0.7
+shading_partitions = 2
+[systems.aimed]
+sites = ["plant"]
+rated_kwp = 1
+objective = "energy"
 """
 SPOILED_ROWS = 2000
 
@@ -61,8 +81,24 @@ def note_a_feed(store):
     feed_state.advance(store, product, 2015, "hours", {"ghi_w_m2": end})
     feed_state.note_gap(store, product, date(2015, 6, 1), date(2015, 6, 1))
     feed_state.note_outcome(store, "nasa_power", "plant", feed_state.Newest(True, end), None, None)
-    store.insert("internal.feed_altitudes", feed="nasa_power", site="plant")
     store.insert("feed_files", feed="inbox", file_name="hours.csv", signature="", hashes=[])
+
+
+def take_back_a_load_and_move(ingest, path):
+    ingest.load([path], Options("mast", dataset="mistake"))
+    undo_in_store(ingest.store, Target([ledger.last_id(ingest.store.connection)]))
+    set_facts(ingest.store, {"mast": {"horizon": NewHorizon(Horizon(*VALLEY), "pvgis")}})
+    set_facts(ingest.store, {"mast": {"longitude_deg": PLACE[1] + 0.01}})
+
+
+def build_an_atlas(root):
+    grid, regions = (
+        write_grid(root.parent / "grid.csv"),
+        write_regions(root.parent / "a.geojson", ("a", (-76, 4, -74, 5))),
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(blocks, "compute_block", simple_rows)
+        Warehouse(root).build_atlas("valley", grid, regions=regions, plant="pond")
 
 
 @pytest.fixture(scope="module")
@@ -72,6 +108,8 @@ def database(demo_folder, tmp_path_factory):
     def build(root):
         shutil.copytree(demo_folder, root, symlinks=True)
         Folder(root).settings.write_text(SETTINGS)
+        Folder(root).models.mkdir()
+        (Folder(root).models / "places.sql").write_text("select site from sites")
         with Ingest(Folder(root)) as ingest:
             place = dict(zip(("latitude_deg", "longitude_deg"), PLACE, strict=True))
             plant = {**place, "altitude_m": 1600, "horizon": NewHorizon(Horizon(*VALLEY), "valley.csv")}
@@ -83,10 +121,13 @@ def database(demo_folder, tmp_path_factory):
             months = pd.date_range("2015", periods=12, freq="MS").strftime("%Y-%m")
             pd.DataFrame({"date": months, "Air temperature (C)": 15.0}).to_csv(root.parent / "mast.csv", index=False)
             ingest.load([root.parent / "mast.csv"], Options("mast", None, PLACE[0] - 0.1, PLACE[1], 1500))
-            neighbour = {**place, "latitude_deg": PLACE[0] + 0.1, "aerosol_from": "plant"}
+            neighbour = {**place, "latitude_deg": PLACE[0] + 0.1, "aerosol_from": "plant", "station": "Neighbour"}
             set_facts(ingest.store, {"neighbour": neighbour, "plant": {"preferred_dataset": "months"}})
+            set_facts(ingest.store, {"island": {"latitude_deg": -50.0, "longitude_deg": 100.0}})
             note_a_feed(ingest.store)
+            take_back_a_load_and_move(ingest, root.parent / "mast.csv")
             assert not refresh(ingest.store, ingest.settings).failed
+        build_an_atlas(root)
 
     published = Folder(built_once(tmp_path_factory, "every_table", build)).published.resolve()
     with duckdb.connect(config={"threads": 1}) as connection:

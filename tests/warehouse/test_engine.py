@@ -69,6 +69,7 @@ def test_analyses_are_ordered_by_the_tables_that_they_share():
     assert AnalysisGraph([third, first, second]).analyses == [first, second, third]
 
 
+@pytest.mark.second_tier
 def test_each_analysis_alone_gives_from_the_store_what_it_gave_among_all(demo_folder, demo):
     """So a partial refresh equals a full one. Each gets only what it declares, here as read from the store."""
     settings = Settings()
@@ -100,6 +101,7 @@ def test_topics_choose_the_analyses_and_one_that_is_dropped_leaves_no_rows(stati
 
 @pytest.mark.one_writer
 @pytest.mark.topics("pv")
+@pytest.mark.second_tier
 def test_a_new_primary_dataset_turns_the_systems_that_follow_it(tilthouse):
     year = station("greensboro")
     at = "--site", "roof", *year.flags, "--no-refresh"

@@ -107,7 +107,7 @@ def test_wrong_arguments_are_errors_not_numbers(stations, sql, message):
 
 def test_the_connection_is_read_only(stations_folder):
     with warehouse.connect(stations_folder) as connection, pytest.raises(duckdb.Error, match="read-only"):
-        connection.execute("delete from radiation")
+        connection.execute("delete from sites")
 
 
 def test_a_time_as_text_keeps_its_offset(station_tables):

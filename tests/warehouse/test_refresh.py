@@ -71,7 +71,7 @@ def test_a_new_version_recomputes_the_analysis_and_those_that_need_it(stations, 
     assert {name for _, name in recomputed(stations, lambda: stations("refresh"))} == {
         "broadband orientation",
         *("rules", "resource_daily", "default_tilts", "aerosol", "measured aerosol", "aerosol_comparison"),
-        *("pv", "soiling", "sodis", "years", "uncertainty", "ranges"),
+        *("pv", "soiling", "sodis", "years", "uncertainty", "ranges", "pv objectives", "aerosol pv loss"),
     }
 
 
@@ -128,11 +128,11 @@ def test_a_site_that_fails_keeps_its_results_and_does_not_stop_the_others(statio
         ("[plants]\ndemand_m3_day = 5", "under a heading such as [plants.NAME]"),
         (
             "[plants.mine]\ndemand = 5",
-            "no setting plants.mine.demand. The settings there are enabled, sites, collector, d",
+            "no setting plants.mine.demand. Did you mean demand_m3_day? The settings there are enabled, sites,",
         ),
         ("[plants.mine]\ntoc_mg_l = 5", "plants.mine.demand_m3_day is missing"),
         ('[plants."a b"]\ndemand_m3_day = 5', "'a b' cannot name one of the plants"),
-        ("[plants.paracetamol]\ndemand_m3_day = inf", "finite"),
+        ("[plants.paracetamol]\ndemand_m3_day = inf", "is inf. It takes a number over 0 and up to 10 million"),
         ("[plants.paracetamol]\noperating_hours = [17, 8]", "two rising numbers from 0 to 24"),
         ('[plants.paracetamol]\nparameters = "mine"', "In plants.paracetamol, there is no parameter set 'mine'"),
         ("[plants.paracetamol]\nuv_energy_kj_l = 9", 'no effect without process = "uv_energy"'),
@@ -147,7 +147,9 @@ def test_bad_settings_are_named(stations, text, message):
 
 
 def test_the_template_holds_the_defaults(stations_folder):
-    uncommented = re.sub(r"(?m)^# (\w+ = )", r"\1", (stations_folder / "tilthouse.toml").read_text(encoding="utf-8"))
+    text = (stations_folder / "tilthouse.toml").read_text(encoding="utf-8")
+    before_examples = re.split(r"(?m)^# \[", text)[0]
+    uncommented = re.sub(r"(?m)^# (\w+ = )", r"\1", before_examples)
     defaults, shown = Settings().model_dump(), tomllib.loads(uncommented)
 
     def alike(default, value):  # where the default is to have none, the template has an example
@@ -155,4 +157,5 @@ def test_the_template_holds_the_defaults(stations_folder):
             return default.keys() == value.keys() and all(alike(default[key], value[key]) for key in default)
         return default is None or default == value
 
-    assert alike(defaults, {"feeds": {}, "collectors": {}} | shown)  # which have no built-in one to show
+    without_a_built_in = {name: {} for name in ("feeds", "collectors", "tariffs", "load_profiles")}
+    assert alike(defaults, without_a_built_in | shown)

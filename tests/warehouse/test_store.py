@@ -32,7 +32,7 @@ def test_every_table_and_view_works_and_is_described_in_a_plain_client(stations_
 def test_a_failed_transaction_leaves_nothing(stations):
     def fail_halfway():
         with open_store(Folder(stations.folder)) as store, store.change():
-            store.connection.execute("delete from radiation")
+            store.connection.execute("delete from internal.radiation_runs")
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
@@ -85,6 +85,7 @@ def test_an_older_warehouse_is_migrated_whole(stations, next_migration):
 
 
 @pytest.mark.parametrize("version", range(1, len(schema.MIGRATIONS)))
+@pytest.mark.second_tier
 def test_every_earlier_format_opens_whole_and_gains_the_new_results(stations_folder, tilthouse, version):
     tilthouse.folder.mkdir()
     with duckdb.connect(Folder(tilthouse.folder).published) as old:
@@ -95,7 +96,9 @@ def test_every_earlier_format_opens_whole_and_gains_the_new_results(stations_fol
         ]
         old.execute(f"attach {literal(str(Folder(stations_folder).published.resolve()))} as new (read_only)")
         columns = {
-            table: ", ".join(old.sql(f"from {table}").columns) for table in tables if "warehouse_info" not in table
+            table: ", ".join(old.sql(f"from {table}").columns)
+            for table in tables
+            if not table.endswith(("warehouse_info", "feed_altitudes"))
         }
         for table, names in columns.items():
             old.execute(f"delete from {table}; insert into {table} select {names} from new.{table}")

@@ -18,7 +18,7 @@ def test_other_bytes_are_refused():
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("length", [65_535, 3_000_000])
 def test_an_accent_far_into_a_file_is_read_rightly(tmp_path, encoding, length):
-    text = "1" * length + "ñuñoa"
+    text = (("1" * 99 + "\n") * (length // 100 + 1))[: length - 1] + "1ñuñoa"
     (tmp_path / "a.csv").write_bytes(text.encode(encoding))
     with unpack(tmp_path / "a.csv")[0].text() as stream:
         assert stream.read()[length - 1 :] == "1ñuñoa"

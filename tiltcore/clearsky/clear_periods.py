@@ -3,10 +3,9 @@
 import warnings
 
 import numpy as np
-import pandas as pd
-from pvlib import clearsky
 
 from tiltcore.arrays import Bools, Floats, safe_divide, sum_by_group
+from tiltcore.deferred import pvlib
 
 _LONGEST_FINE_S = 1800
 _MAX_DEPARTURE = 0.1
@@ -57,9 +56,11 @@ def _reno_hansen(measured: Floats, modelled: Floats, step_s: float) -> Bools:
     """Source: Reno and Hansen 2016, Renewable Energy 90; above a minute, with the limits of Jordan and Hansen 2023."""
     if len(measured) * step_s < 3 * 3600:
         return np.zeros(len(measured), bool)
+    import pandas as pd  # here, since commands that compute nothing start without it
+
     times = pd.to_datetime(np.arange(len(measured)) * step_s, unit="s")
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of gaps, and of days without a clear step
-        found = clearsky.detect_clearsky(measured, modelled, times, infer_limits=step_s > 60)
+        found = pvlib.clearsky.detect_clearsky(measured, modelled, times, infer_limits=step_s > 60)
     return np.asarray(found)
 
 

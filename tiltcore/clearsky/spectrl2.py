@@ -7,13 +7,12 @@ depths. Scattering varies smoothly, so it is calculated in 31 bands.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from pvlib import atmosphere
-from pvlib.spectrum.spectrl2 import _SPECTRL2_COEFFS as _TABLE
 
 from tiltcore.arrays import Floats, Rows
+from tiltcore.deferred import pvlib
 from tiltcore.solarposition import Sun
 
 _UV_EDGES_NM = (300, 310, 320, 330, 345, 360, 380, 400)
@@ -84,10 +83,10 @@ def clear_skies(
     report of 1984, doi:10.2172/5986936.
     """
     count = len(sun.zenith_deg)
-    airmass = atmosphere.get_relative_airmass(sun.zenith_deg)
+    airmass = pvlib.atmosphere.get_relative_airmass(sun.zenith_deg)
     steps = np.array([sun.cos_zenith, airmass, albedo, *list(vars(state).values())[1:]], np.float32)
     depths = np.array([np.broadcast_to(aod500, count) for aod500 in aods500], np.float32)
-    pressure = float(atmosphere.alt2pres(altitude_m)) / 101_300
+    pressure = float(pvlib.atmosphere.alt2pres(altitude_m)) / 101_300
     sums = np.empty((len(depths), len(ClearSkyIrradiance._fields), count))
     for first in range(0, count, _STEPS_AT_ONCE):
         some = slice(first, first + _STEPS_AT_ONCE)
@@ -98,12 +97,12 @@ def clear_skies(
 @cache
 def _bands() -> tuple[Floats, Floats]:
     """Each wavelength's extraterrestrial irradiance in each band [W/m²], and each band's mean wavelength [nm]."""
-    wavelength_nm = _TABLE["wavelength"]
+    wavelength_nm = _table()["wavelength"]
     band = np.digitize((wavelength_nm[1:] + wavelength_nm[:-1]) / 2, _EDGES_NM) - 1
     width_nm = np.zeros((len(_EDGES_NM) - 1, len(wavelength_nm)))
     for end in (0, 1):  # the trapezoid rule
         np.add.at(width_nm, (band, np.arange(len(band)) + end), np.diff(wavelength_nm) / 2)
-    irradiance = width_nm * _TABLE["spectral_irradiance_et"]
+    irradiance = width_nm * _table()["spectral_irradiance_et"]
     mean_nm = irradiance @ wavelength_nm / irradiance.sum(axis=1)
     return irradiance.astype(np.float32), mean_nm[:, None].astype(np.float32)
 
@@ -112,13 +111,13 @@ def _past_gases(cos_zenith: Floats, airmass: Floats, pressure: float, water_cm: 
     """Each band's irradiance after absorption by water vapour, ozone and the mixed gases (equations 2-8 to 2-11)."""
     height = 22 / 6370
     ozone_path = ozone_du / 1000 * (1 + height) / np.sqrt(cos_zenith**2 + 2 * height)
-    depth = _TABLE["ozone_absorption"].astype(np.float32)[:, None] * ozone_path
+    depth = _table()["ozone_absorption"].astype(np.float32)[:, None] * ozone_path
     for name, path, strength, saturation in (
         ("water_vapor_absorption", water_cm * airmass, 0.2385, 20.07),
         ("mixed_absorption", pressure * airmass, 1.41, 118.3),
     ):
-        absorbs = _TABLE[name] > 0
-        amount = _TABLE[name][absorbs].astype(np.float32)[:, None] * path
+        absorbs = _table()[name] > 0
+        amount = _table()[name][absorbs].astype(np.float32)[:, None] * path
         depth[absorbs] += strength * amount * np.exp(-0.45 * np.log(1 + saturation * amount))
     return np.asarray(_bands()[0] @ np.exp(-depth))
 
@@ -155,3 +154,10 @@ def _sums(steps: Floats, aods500: Floats, pressure: float) -> list[list[Floats]]
         ghi = dni * cos_zenith + dhi
         skies.append([part.sum(axis=0) for part in (ghi, dni, dhi, ghi[: len(_UV_EDGES_NM) - 1])])
     return skies
+
+
+def _table() -> Any:
+    """Bird and Riordan's wavelengths, extraterrestrial irradiance and absorption coefficients, as pvlib has them."""
+    from pvlib.spectrum.spectrl2 import _SPECTRL2_COEFFS
+
+    return _SPECTRL2_COEFFS

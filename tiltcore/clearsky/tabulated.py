@@ -9,14 +9,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from pvlib import atmosphere, spectrum
-from pvlib import irradiance as pvlib_irradiance
 
 from tiltcore.arrays import Floats, Ints
+from tiltcore.deferred import pvlib
 from tiltcore.solarposition import Sun
 
-_ZENITH_STEP_DEG = 2
-_ZENITHS_DEG = np.arange(0, 91, _ZENITH_STEP_DEG).clip(0, 89.9)
+ZENITH_STEP_DEG = 2
+_ZENITHS_DEG = np.arange(0, 91, ZENITH_STEP_DEG).clip(0, 89.9)
 _UV_NM = (300, 400)
 
 Waveband = tuple[float, float]
@@ -57,17 +56,22 @@ def clear_sky(sun: Sun, month: Ints, atmospheres: Sequence[Atmosphere]) -> Clear
     -------
     Four arrays of shape (n,). UV is from 300 to 400 nm. At night irradiance is 0, and the diffuse fraction is 1.
     """
-    ghi, dni, uv, diffuse_fraction = at_zenith([_table(state) for state in atmospheres], sun.zenith_deg, month)
+    tables = [clear_sky_table(state) for state in atmospheres]
+    ghi, dni, uv, diffuse_fraction = at_zenith(tables, sun.zenith_deg, month)
     scale = sun.dni_extra * sun.lit_fraction
     return ClearSky(ghi * scale, dni * scale, uv * scale, np.where(sun.is_up, diffuse_fraction, 1))
 
 
 def at_zenith(tables: Sequence[Floats], zenith_deg: Floats, month: Ints) -> Floats:
     """Interpolate each month's table, shape (quantities, tabulated zeniths), to steps: shape (quantities, n)."""
-    joined = np.hstack(tables)
-    position = np.minimum(zenith_deg, 89.999) / _ZENITH_STEP_DEG + month * len(_ZENITHS_DEG)
+    joined = np.concatenate(tables, axis=1)
+    position = np.minimum(zenith_deg, 89.999) / ZENITH_STEP_DEG + month * len(_ZENITHS_DEG)
     below = position.astype(np.int64)
-    return np.asarray(joined[:, below] + (position - below) * (joined[:, below + 1] - joined[:, below]))
+    beyond, values = position - below, np.empty((len(joined), *below.shape))
+    # A quantity at a time stays in the processor's cache.
+    for row, table, slope in zip(values, joined, np.diff(joined), strict=True):
+        np.add(table.take(below), beyond * slope.take(below), out=row)
+    return values
 
 
 def in_waveband(state: Atmosphere, waveband_nm: Waveband) -> Floats:
@@ -82,7 +86,7 @@ def in_waveband(state: Atmosphere, waveband_nm: Waveband) -> Floats:
 
 
 @lru_cache(maxsize=4096)
-def _table(state: Atmosphere) -> Floats:
+def clear_sky_table(state: Atmosphere) -> Floats:
     """GHI, DNI and UV per unit of extraterrestrial irradiance, and UV's diffuse fraction, at each tabulated zenith."""
     uv, uv_dni = in_waveband(state, _UV_NM)
     return np.vstack([in_waveband(state, (0, np.inf)), uv, 1 - uv_dni * np.cos(np.radians(_ZENITHS_DEG)) / uv])
@@ -91,13 +95,13 @@ def _table(state: Atmosphere) -> Floats:
 @lru_cache(maxsize=64)
 def _spectra(state: Atmosphere) -> tuple[Floats, Floats]:
     """The wavelengths [nm], and spectral GHI and DNI per unit of extraterrestrial irradiance [1/nm]."""
-    spectra = spectrum.spectrl2(
+    spectra = pvlib.spectrum.spectrl2(
         _ZENITHS_DEG,
         aoi=_ZENITHS_DEG,
         surface_tilt=0,
         ground_albedo=state.albedo,
-        surface_pressure=atmosphere.alt2pres(state.altitude_m),
-        relative_airmass=atmosphere.get_relative_airmass(_ZENITHS_DEG),
+        surface_pressure=pvlib.atmosphere.alt2pres(state.altitude_m),
+        relative_airmass=pvlib.atmosphere.get_relative_airmass(_ZENITHS_DEG),
         precipitable_water=state.precipitable_water_cm,
         ozone=state.ozone_du / 1000,
         aerosol_turbidity_500nm=state.aod500,
@@ -106,4 +110,4 @@ def _spectra(state: Atmosphere) -> tuple[Floats, Floats]:
         alpha=state.angstrom_exponent,
     )
     ghi = spectra["dhi"] + spectra["dni"] * np.cos(np.radians(_ZENITHS_DEG))
-    return spectra["wavelength"], np.array([ghi, spectra["dni"]]) / pvlib_irradiance.get_extra_radiation(1)
+    return spectra["wavelength"], np.array([ghi, spectra["dni"]]) / pvlib.irradiance.get_extra_radiation(1)

@@ -5,10 +5,10 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from pvlib import spectrum
 
 from tiltcore.arrays import Floats, Ints
-from tiltcore.clearsky.tabulated import Atmosphere, Waveband, at_zenith, in_waveband
+from tiltcore.clearsky.tabulated import ZENITH_STEP_DEG, Atmosphere, Waveband, at_zenith, in_waveband
+from tiltcore.deferred import pvlib
 from tiltcore.solarposition import Sun
 
 UVB_NM = (280.0, 315.0)
@@ -17,6 +17,8 @@ UV_NM = (280.0, 400.0)
 RADIOMETER_NM = (295.0, 385.0)
 """That of the total-UV radiometers of pilot plants."""
 BROADBAND_NM = (280.0, 4000.0)
+UV_LIKE_NM = 500
+"""Up to here radiation is scattered much as UV is, and a waveband is scaled from UV; beyond, from all sunlight."""
 
 # Beyond it SPECTRL2 loses UV-B far faster than TUV-x does: it has a quarter of TUV-x's share at 85°.
 _MAX_ZENITH_DEG = 80
@@ -38,7 +40,7 @@ def reference_ratio(waveband_nm: Waveband, other_nm: Waveband, kind: str = "glob
     waveband_nm, other_nm : The lower and upper limit of each, between 280 and 4000. [nm]
     kind : "global", which is a clear sky at air mass 1.5, or "extraterrestrial".
     """
-    reference = spectrum.get_reference_spectra()[kind]
+    reference = pvlib.spectrum.get_reference_spectra()[kind]
     bands = (reference.loc[low:high] for low, high in (waveband_nm, other_nm))
     part, whole = (np.trapezoid(band, band.index) for band in bands)
     return float(part / whole)
@@ -65,10 +67,12 @@ def clear_ratios(
     For 250 to 400 DU of ozone and zeniths up to 70°, UV-B's share of UV is 4 to 11 % below that of TUV-x, and at 80°
     30 to 45 % below. The shares of 295 to 385 nm and of 350 to 450 nm are within 5 % of TUV-x's.
     """
-    tables = [_ratio_table(state, waveband_nm, other_nm) for state in atmospheres]
-    return Ratios(*at_zenith(tables, np.minimum(sun.zenith_deg, _MAX_ZENITH_DEG), month))
+    tables = [ratio_table(state, waveband_nm, other_nm) for state in atmospheres]
+    return Ratios(*at_zenith(tables, sun.zenith_deg, month))
 
 
 @lru_cache(maxsize=4096)
-def _ratio_table(state: Atmosphere, waveband_nm: Waveband, other_nm: Waveband) -> Floats:
-    return in_waveband(state, waveband_nm) / np.maximum(in_waveband(state, other_nm), np.finfo(float).tiny)
+def ratio_table(state: Atmosphere, waveband_nm: Waveband, other_nm: Waveband) -> Floats:
+    """Tabulate the two `clear_ratios`, shape (2, tabulated zeniths)."""
+    ratios = in_waveband(state, waveband_nm) / np.maximum(in_waveband(state, other_nm), np.finfo(float).tiny)
+    return np.asarray(ratios[:, np.minimum(np.arange(ratios.shape[1]), _MAX_ZENITH_DEG // ZENITH_STEP_DEG)])

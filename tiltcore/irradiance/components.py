@@ -2,18 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-import pandas as pd
-from pvlib import atmosphere
-from pvlib import irradiance as pvlib_irradiance
 
-from tiltcore.arrays import Floats, Rows, safe_divide
+from tiltcore import periods
+from tiltcore.arrays import Bools, Floats, Ints, Rows, safe_divide
+from tiltcore.deferred import pvlib
 from tiltcore.location import Location
 from tiltcore.solarposition import Sun
 
 # Nearer the horizon, dividing by cos(zenith) turns a sensor's noise into a strong beam. pvlib cuts at the same angle.
 MAX_BEAM_ZENITH_DEG = 87.0
+# Where DIRINT's bins meet.
+DIRINT_CLEARNESS_EDGES = (0.24, 0.4, 0.56, 0.7, 0.8)
+DIRINT_ZENITH_EDGES_DEG = (25, 40, 55, 70, 80)
+DIRINT_STABILITY_EDGES = (0.015, 0.035, 0.07, 0.15, 0.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +31,7 @@ class Irradiance(Rows):
 
 
 Decomposition = Callable[[Floats, Sun], Floats]
-"""DNI from GHI, both as means over the daylight part of each step [W/m²]."""
+"""DNI from GHI, both as means over the daylight part of each step [W/m²]. It may use the two steps beside it."""
 
 
 def erbs_driesse(ghi: Floats, sun: Sun) -> Floats:
@@ -46,7 +50,7 @@ def erbs_driesse(ghi: Floats, sun: Sun) -> Floats:
     ----------
     Driesse et al. 2024, doi:10.1016/j.solener.2023.112093.
     """
-    return np.asarray(pvlib_irradiance.erbs_driesse(ghi, sun.zenith_deg, dni_extra=sun.dni_extra)["dni"])
+    return np.asarray(pvlib.irradiance.erbs_driesse(ghi, sun.zenith_deg, dni_extra=sun.dni_extra)["dni"])
 
 
 def dirint(start_s: Floats, duration_s: Floats, location: Location) -> Decomposition:
@@ -66,22 +70,45 @@ def dirint(start_s: Floats, duration_s: Floats, location: Location) -> Decomposi
     ----------
     Perez et al. 1992, Dynamic Global-to-Direct Irradiance Conversion Models, ASHRAE Transactions.
     """
-    # An empty step goes into each gap, so that the steps on either side do not pass for neighbours.
-    gaps = np.flatnonzero(start_s[1:] > (start_s + duration_s)[:-1] + 1) + 1
-    is_step = np.insert(np.ones(len(start_s), bool), gaps, False)
-    middle_s = start_s + duration_s / 2
-    times = pd.to_datetime(np.insert(middle_s, gaps, middle_s[gaps] - 1), unit="s")
-    pressure_pa = atmosphere.alt2pres(location.altitude_m)
 
     def decompose(ghi: Floats, sun: Sun) -> Floats:
-        series = [pd.Series(np.insert(values, gaps, np.nan), times) for values in (ghi, sun.zenith_deg)]
-        dni = pvlib_irradiance.dirint(*series, times, pressure_pa).to_numpy()[is_step]
-        if (is_alone := np.isnan(dni) & (ghi > 0) & (sun.zenith_deg <= MAX_BEAM_ZENITH_DEG)).any():
-            alone = pvlib_irradiance.dirint(*series, times, pressure_pa, use_delta_kt_prime=False)
-            dni = np.where(is_alone, alone.to_numpy()[is_step], dni)
-        return np.asarray(np.nan_to_num(dni))
+        lit = np.flatnonzero((sun.zenith_deg <= 90) & ~np.isnan(ghi))
+        first_s, length_s, zenith_deg = start_s[lit], duration_s[lit], sun.zenith_deg[lit]
+        day = periods.day_of_year(periods.solar_day(first_s + length_s / 2, longitude_deg=0))
+        disc = pvlib.irradiance.disc(ghi[lit], zenith_deg, day, pvlib.atmosphere.alt2pres(location.altitude_m))
+        clearness = pvlib.irradiance.clearness_index_zenith_independent(disc["kt"], disc["airmass"], 1)
+        is_next = (np.diff(lit) == 1) & (first_s[1:] <= (first_s + length_s)[:-1] + 1)
+        bins = (
+            _bin(clearness, DIRINT_CLEARNESS_EDGES),
+            _bin(zenith_deg, DIRINT_ZENITH_EDGES_DEG),
+            _stability_bin(clearness, is_next),
+        )
+        dni = np.zeros(len(ghi))
+        dni[lit] = disc["dni"] * dirint_factors()[bins]
+        return dni
 
     return decompose
+
+
+@cache
+def dirint_factors() -> Floats:
+    """Give DIRINT's factors on DISC by bin of clearness, zenith and stability, where the dew point is unknown.
+
+    The last bin of stability is for a step without neighbours.
+    """
+    return np.asarray(pvlib.irradiance._get_dirint_coeffs()[..., -1])  # pvlib has the table under no public name
+
+
+def _stability_bin(clearness: Floats, is_next: Bools) -> Ints:
+    """From the mean change of clearness to a step and from it. `is_next` says which steps follow the one before."""
+    change, count = np.zeros((2, len(clearness) + 1))
+    change[1:-1], count[1:-1] = np.abs(np.diff(clearness)) * is_next, is_next
+    mean = safe_divide(change[:-1] + change[1:], count[:-1] + count[1:], otherwise=np.inf)
+    return _bin(mean, (*DIRINT_STABILITY_EDGES, np.inf))
+
+
+def _bin(values: Floats, edges: tuple[float, ...]) -> Ints:
+    return np.asarray((values >= np.array(edges)[:, None]).sum(axis=0))
 
 
 def decomposition(name: str, start_s: Floats, duration_s: Floats, location: Location) -> Decomposition:
@@ -116,15 +143,19 @@ def complete_irradiance(
     """
     ghi, dni, dhi = np.maximum(ghi, 0), np.minimum(np.maximum(dni, 0), sun.dni_extra), np.maximum(dhi, 0)
     cos_zenith = np.maximum(sun.cos_zenith, 0)
-    ghi = np.where(np.isnan(ghi), closure(dni, dhi, sun), ghi)
+    if np.isnan(ghi).any():
+        ghi = np.where(np.isnan(ghi), closure(dni, dhi, sun), ghi)
     dhi = np.minimum(dhi, ghi)
     has_dni, has_dhi = ~np.isnan(dni), ~np.isnan(dhi)
 
     derived = safe_divide(ghi - dhi, cos_zenith)
-    if (~has_dni & ~has_dhi & (ghi > 0)).any():
-        modelled = decompose(safe_divide(ghi, sun.lit_fraction), sun) * sun.lit_fraction
+    if (is_modelled := ~has_dni & ~has_dhi & (ghi > 0)).any():
+        is_needed = is_modelled.copy()
+        is_needed[1:] |= is_modelled[:-1]
+        is_needed[:-1] |= is_modelled[1:]
+        modelled = decompose(np.where(is_needed, safe_divide(ghi, sun.lit_fraction), np.nan), sun) * sun.lit_fraction
         derived = np.where(has_dhi, derived, modelled)
-    derived = np.minimum(np.nan_to_num(derived), sun.dni_extra * sun.lit_fraction)
+    derived = np.minimum(np.fmax(derived, 0), sun.dni_extra * sun.lit_fraction)
     dni = np.where(has_dni, dni, derived * (sun.zenith_deg <= MAX_BEAM_ZENITH_DEG)) * sun.is_up
 
     has_all = has_dni & has_dhi & sun.is_up

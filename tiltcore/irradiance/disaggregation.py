@@ -1,5 +1,6 @@
 """Disaggregation of daily or monthly irradiation into hours, keeping its total."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from tiltcore.periods import DAY_S, HOUR_S
 from tiltcore.solarposition import Sun, day_angles, sun_position
 
 _MIN_DIFFUSE_FRACTION = 0.1
-_ROUNDS = 3
+ROUNDS = 3
+"""How often a day's hours are capped, and scaled to its total again."""
 
 
 class Hours(NamedTuple):
@@ -76,7 +78,7 @@ def disaggregate(
         return sum_by_group(parent, values * hour_s, len(start_s)) / duration_s
 
     # DNI is taken to follow the sun as under a clear sky.
-    clear_dni = sun.lit_fraction * 0.7 ** (np.maximum(sun.cos_zenith, 0.02) ** -0.678)
+    clear_dni = clear_transmittance(sun.cos_zenith, sun.lit_fraction)
     beam = dni * safe_divide(mean(clear_dni * np.maximum(sun.cos_zenith, 0)), mean(clear_dni))
     ghi = np.maximum(np.where(np.isnan(ghi), dhi + beam, ghi), 0)
     dhi = np.clip(np.where(np.isnan(dhi), np.maximum(ghi - beam, _MIN_DIFFUSE_FRACTION * ghi), dhi), 0, ghi)
@@ -86,7 +88,8 @@ def disaggregate(
     is_first = (np.diff(parent, prepend=-1) != 0) | (np.diff(day_of_interval, prepend=-1) != 0)
     piece, of_piece = np.cumsum(is_first) - 1, parent[is_first]
     clearness = safe_divide(np.nan_to_num(ghi), mean(sun.ghi_extra))[of_piece]
-    probability = variability.day_probabilities((hour_start_s[is_first] // DAY_S).astype(np.int64), of_piece)
+    date = periods.solar_day(hour_start_s[is_first] + DAY_S / 2, location.longitude_deg)
+    probability = variability.day_probabilities(date, of_piece)
     is_drawn = duration_s[of_piece] > 2 * DAY_S
     clearness[is_drawn] = variability.daily_clearness(clearness[is_drawn], probability[is_drawn])
 
@@ -98,13 +101,38 @@ def disaggregate(
 
     nothing = np.full(len(parent), np.nan)
     hourly_dhi = complete_irradiance(hourly_ghi, nothing, nothing, sun).dhi
+    hourly_dhi = diffuse_with_mean(dhi, hourly_ghi, hourly_dhi, clear_dni, parent, mean)
+    return Hours(hour_start_s, hour_s, hourly_ghi, hourly_dhi, parent)
+
+
+def clear_transmittance(cos_zenith: Floats, lit_fraction: Floats) -> Floats:
+    """Estimate each step's mean DNI over extraterrestrial DNI under a clear sky, from the air mass alone."""
+    return np.asarray(lit_fraction * 0.7 ** (np.maximum(cos_zenith, 0.02) ** -0.678))
+
+
+def diffuse_with_mean(
+    dhi: Floats,
+    hourly_ghi: Floats,
+    hourly_dhi: Floats,
+    clear_dni: Floats,
+    parent: Ints,
+    mean: Callable[[Floats], Floats],
+) -> Floats:
+    """Adjust the modelled DHI of hours, so that each interval has its given mean.
+
+    Parameters
+    ----------
+    dhi : Each interval's mean; NaN where missing, and then so are its hours. [W/m²]
+    hourly_ghi, hourly_dhi, clear_dni : Of the hours, with their `clear_transmittance`. [W/m²]
+    parent, mean : Each hour's interval, and the function that averages hours into intervals.
+    """
     # More diffuse is taken from the beam. More beam goes first to the hours that have some, and last to low sun.
     hourly_beam, lacking = hourly_ghi - hourly_dhi, dhi - mean(hourly_dhi)
-    hourly_dhi += hourly_beam * safe_divide(np.maximum(lacking, 0), mean(hourly_beam))[parent]
+    hourly_dhi = hourly_dhi + hourly_beam * safe_divide(np.maximum(lacking, 0), mean(hourly_beam))[parent]
     for share in (np.minimum(safe_divide(hourly_beam, hourly_dhi), 0.5), clear_dni, 1):
         spare = share * hourly_dhi
         hourly_dhi -= spare * safe_divide(mean(hourly_dhi) - dhi, mean(spare)).clip(0, 1)[parent]
-    return Hours(hour_start_s, hour_s, hourly_ghi, hourly_dhi, parent)
+    return hourly_dhi
 
 
 def synthetic_hours(
@@ -137,7 +165,7 @@ def synthetic_hours(
     hourly = np.maximum(
         hourly + variability.hourly_anomaly(of_day, sun.cos_zenith, solar_day, hour_angle_rad), hourly / 5
     )
-    for _ in range(_ROUNDS):
+    for _ in range(ROUNDS):
         hourly = np.minimum(hourly, variability.clearest_hour(hour_angle_rad))
         hourly *= of_day * safe_divide(sum_by_group(day, extra, 0), sum_by_group(day, hourly * extra, 0))[day]
     return np.asarray(hourly * sun.ghi_extra)

@@ -1,4 +1,4 @@
-"""Losses between the sky and a collector: shading by the next row and by the horizon, and reflection at its cover.
+"""Losses between the sky and a collector: shading by the next row and by the horizon, its cover, and its optics.
 
 Rows are infinitely long, evenly spaced and on level ground, and every figure is the mean over a row's width.
 """
@@ -7,12 +7,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from pvlib import iam
-from scipy.ndimage import map_coordinates
+import scipy
 
 from tiltcore.arrays import Floats, safe_divide
+from tiltcore.deferred import pvlib
 from tiltcore.irradiance import planes
 from tiltcore.irradiance.horizon import Horizon
+from tiltcore.irradiance.optics import NO_OPTICS, Optics
 from tiltcore.irradiance.planes import AZIMUTHS_DEG, TILTS_DEG
 
 # The lowest row of a sky map stands for the half degree above the horizon, which rows far apart do not hide.
@@ -22,12 +23,13 @@ _SAMPLES_PER_DEG = 5
 
 
 class Mounting(NamedTuple):
-    """The row spacing and the cover of a collector.
+    """The row spacing, the cover and the optics of a collector.
 
     Attributes
     ----------
     ground_coverage_ratio : A row's slant width over the distance from row to row; 0 for a single row.
     angular_loss : The cover's a_r in the incidence angle modifier; 0 for none.
+    optics : A photoreactor's glass and mirrors. With them, irradiance is what reaches the water, per m² of aperture.
 
     References
     ----------
@@ -36,6 +38,7 @@ class Mounting(NamedTuple):
 
     ground_coverage_ratio: float = 0
     angular_loss: float = 0
+    optics: Optics = NO_OPTICS
 
     def passes(self, facing: Floats, cos_zenith: Floats) -> Floats | float:
         """Calculate the fraction of irradiance from one direction that passes the row in front and the cover.
@@ -52,7 +55,7 @@ class Mounting(NamedTuple):
             strip = np.maximum(cos_zenith, _LOWEST_SUN) / self.ground_coverage_ratio
             share = strip / np.maximum(facing, strip)
         if self.angular_loss:
-            share = share * iam.martin_ruiz(np.degrees(np.arccos(np.minimum(facing, 1))), self.angular_loss)
+            share = share * pvlib.iam.martin_ruiz(np.degrees(np.arccos(np.minimum(facing, 1))), self.angular_loss)
         return share
 
     def sunlit_ground(self, cos_incidence: Floats, cos_zenith: Floats) -> Floats:
@@ -61,7 +64,7 @@ class Mounting(NamedTuple):
         return np.asarray(np.maximum(1 - shadow, 0))
 
     def ground_view(self, tilt_deg: Floats | float) -> Floats:
-        """Calculate the view factor from the plane to isotropic ground, less the losses to rows and cover."""
+        """Calculate the view factor from the plane to isotropic ground, less the losses to rows, cover and optics."""
         if self == UNSHADED:
             return np.asarray((1 - np.cos(np.radians(tilt_deg))) / 2)
         return np.asarray(np.interp(tilt_deg, TILTS_DEG, _ground_views(self)))
@@ -76,21 +79,29 @@ def sun_kernel(mounting: Mounting, power: int = 1, harmonics: int = planes.ALL_H
 
     Parameters
     ----------
-    mounting : Rows and cover.
+    mounting : Rows, cover and optics.
     power : Exponent of the cosine of incidence: 1 for the beam, 1 or 2 for circumsolar terms.
     harmonics : The number of harmonics of azimuth to keep.
     """
 
     def response(cos_incidence: Floats, cos_zenith: Floats) -> Floats:
         facing = np.maximum(cos_incidence, 0)
-        return np.asarray(facing**power * mounting.passes(facing, cos_zenith))
+        return np.asarray(facing**power * mounting.passes(facing, cos_zenith) * delivered)
 
+    delivered = _delivered(mounting.optics, *planes.KERNEL_ANGLES)
     return planes.kernel(response, harmonics)
+
+
+def _delivered(optics: Optics, *angles_deg: Floats | float) -> Floats | float:
+    if optics.concentration_ratio is None:
+        return optics.transmittance
+    across = optics.across(*angles_deg)
+    return optics.delivered(across, across)
 
 
 @lru_cache(maxsize=16)
 def sky_shares(horizon: Horizon | None, mounting: Mounting) -> Floats:
-    """Calculate the fraction of isotropic sky diffuse irradiance that remains after horizon, rows and cover.
+    """Calculate the fraction of isotropic sky diffuse irradiance that remains after horizon, rows, cover and optics.
 
     Returns
     -------
@@ -121,7 +132,9 @@ def sky_share(
     if horizon is None and mounting == UNSHADED:
         return 1.0
     shares, (tilt, azimuth) = sky_shares(horizon, mounting), np.broadcast_arrays(tilt_deg, np.mod(azimuth_deg, 360))
-    between = map_coordinates(np.c_[shares, shares[:, 0]], [tilt.ravel(), azimuth.ravel()], order=1, mode="nearest")
+    between = scipy.ndimage.map_coordinates(
+        np.c_[shares, shares[:, 0]], [tilt.ravel(), azimuth.ravel()], order=1, mode="nearest"
+    )
     return np.asarray(between).reshape(tilt.shape)
 
 
@@ -162,6 +175,8 @@ def _ground_views(mounting: Mounting) -> Floats:
 
     def upside_down(cos_incidence: Floats, cos_zenith: Floats) -> Floats:
         facing = np.maximum(-cos_incidence, 0)
-        return facing * mounting.passes(facing, cos_zenith)
+        return facing * mounting.passes(facing, cos_zenith) * delivered
 
+    tilt_deg, azimuth_deg, zenith_deg, _ = planes.KERNEL_ANGLES
+    delivered = _delivered(mounting.optics, tilt_deg, azimuth_deg, 180 - zenith_deg, 180.0)
     return np.asarray(planes.kernel(upside_down, harmonics=1)[0] @ _visible_sky(None)[:, 0] / np.pi)

@@ -8,15 +8,22 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import fft
 
 from tiltcore.arrays import Floats
 
 TILTS_DEG = np.arange(91.0)
 AZIMUTHS_DEG = np.arange(360.0)
+PLANE_COUNT = 91 * 360
+COS_DEG, SIN_DEG = (function(np.radians(AZIMUTHS_DEG)).astype(np.float32) for function in (np.cos, np.sin))
+"""By whole degrees."""
 ALL_HARMONICS = 181
+KERNEL_ANGLES = (TILTS_DEG[:, None], AZIMUTHS_DEG[:181, None, None], TILTS_DEG, 0.0)
+"""The planes and directions at which `kernel` asks for a response, as arguments of `cos_incidence`."""
 
+Plane = tuple[Floats | float, Floats | float]
+"""Tilt and azimuth. [°]"""
 Spectrum = NDArray[np.complexfloating[Any, Any]]
 """By harmonic of azimuth, then zenith or tilt, then map."""
 
@@ -53,9 +60,9 @@ def kernel(response: Callable[[Floats, Floats], Floats], harmonics: int = ALL_HA
     In single precision, by harmonic, tilt and zenith, shape (harmonics, 91, 91).
     """
     # Left mirrors right, so half the circle and a cosine transform will do.
-    cosine = cos_incidence(TILTS_DEG[:, None], AZIMUTHS_DEG[:181, None, None], TILTS_DEG, 0.0)
+    cosine = cos_incidence(*KERNEL_ANGLES)
     weights = response(cosine, np.cos(np.radians(TILTS_DEG)))
-    return np.ascontiguousarray(fft.dct(weights, type=1, axis=0)[:harmonics], np.float32)
+    return np.ascontiguousarray(scipy.fft.dct(weights, type=1, axis=0)[:harmonics], np.float32)
 
 
 def spectrum_of(maps: Floats, harmonics: int = ALL_HARMONICS) -> Spectrum:
@@ -70,7 +77,7 @@ def spectrum_of(maps: Floats, harmonics: int = ALL_HARMONICS) -> Spectrum:
     -------
     Shape (harmonics, zeniths, maps).
     """
-    return np.asarray(fft.rfft(maps, axis=0)[:harmonics])
+    return np.asarray(scipy.fft.rfft(maps, axis=0)[:harmonics])
 
 
 def convolve(weights: Floats, sky: Spectrum) -> Spectrum:
@@ -81,4 +88,4 @@ def convolve(weights: Floats, sky: Spectrum) -> Spectrum:
 
 def on_planes(spectrum: Spectrum) -> Floats:
     """Transform the result of `convolve` back to a sum for each plane, shape (maps, 91 tilts, 360 azimuths)."""
-    return np.asarray(fft.irfft(spectrum.T, 360))
+    return np.asarray(scipy.fft.irfft(spectrum.T, 360))

@@ -6,14 +6,16 @@ physics is written only here.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from pvlib import atmosphere
 
-from tiltcore.arrays import Floats, safe_divide
+from tiltcore.arrays import Bools, Floats, safe_divide
+from tiltcore.deferred import pvlib
 from tiltcore.irradiance.components import Irradiance
+from tiltcore.irradiance.planes import TILTS_DEG
 
 
 class Term(NamedTuple):
@@ -45,7 +47,14 @@ def sky_view(tilt: Floats) -> Floats:
 
 def horizon_view(tilt: Floats) -> Floats:
     """Calculate the factor of horizon brightening, `sky_view` × sin³(tilt / 2), from the tilt in radians."""
-    return np.asarray(sky_view(tilt) * np.sin(tilt / 2) ** 3)
+    half_sine = np.sin(tilt / 2)
+    return np.asarray(sky_view(tilt) * half_sine**2 * half_sine)
+
+
+@cache
+def view_by_tilt(view: Callable[[Floats], Floats]) -> Floats:
+    """Tabulate a term's `view` at the whole tilts from 0° to 90°. None may change the result."""
+    return view(np.radians(TILTS_DEG))
 
 
 def isotropic(irradiance: Irradiance) -> list[Term]:
@@ -92,7 +101,8 @@ def klucher(irradiance: Irradiance) -> list[Term]:
 
 def _brightened(model: str, irradiance: Irradiance, clearness: Floats) -> list[Term]:
     brightening = irradiance.dhi * clearness
-    circumsolar = brightening * (1 - irradiance.sun.cos_zenith**2) ** 1.5
+    sin_squared = np.maximum(1 - irradiance.sun.cos_zenith**2, 0)
+    circumsolar = brightening * sin_squared * np.sqrt(sin_squared)
     return [
         *isotropic(irradiance),
         Term(f"{model} horizon", brightening, horizon_view),
@@ -137,8 +147,10 @@ def reindl(irradiance: Irradiance) -> list[Term]:
     return [dome, circumsolar, Term("reindl horizon", dome.irradiance * np.sqrt(beam_share), horizon_view)]
 
 
-_PEREZ_CLEARNESS_EDGES = np.array([1.065, 1.23, 1.5, 1.95, 2.8, 4.5, 6.2])
-_PEREZ_COEFFICIENTS = np.array(
+PEREZ_KAPPA = 1.041
+PEREZ_LEAST_COS_ZENITH = np.cos(np.radians(85))
+PEREZ_CLEARNESS_EDGES = np.array([1.065, 1.23, 1.5, 1.95, 2.8, 4.5, 6.2])
+PEREZ_COEFFICIENTS = np.array(
     [  # f11, f12, f13, f21, f22, f23 from overcast to clear: the all-sites set of 1990
         [-0.008, 0.588, -0.062, -0.060, 0.072, -0.022],
         [0.130, 0.683, -0.151, -0.019, 0.066, -0.029],
@@ -170,16 +182,17 @@ def perez(irradiance: Irradiance) -> list[Term]:
     sun = irradiance.sun
     zenith_deg = np.minimum(sun.zenith_deg, 90)
     zenith = np.radians(zenith_deg)
-    low_sun = 1.041 * zenith**3
+    low_sun = PEREZ_KAPPA * zenith**2 * zenith
     clearness = (1 + safe_divide(irradiance.dni, irradiance.dhi) + low_sun) / (1 + low_sun)
-    brightness = irradiance.dhi * atmosphere.get_relative_airmass(zenith_deg) / sun.dni_extra
-    f11, f12, f13, f21, f22, f23 = _PEREZ_COEFFICIENTS[np.digitize(clearness, _PEREZ_CLEARNESS_EDGES)].T
+    brightness = irradiance.dhi * pvlib.atmosphere.get_relative_airmass(zenith_deg) / sun.dni_extra
+    row = len(PEREZ_CLEARNESS_EDGES) - np.greater.outer(PEREZ_CLEARNESS_EDGES, clearness).sum(axis=0, dtype=np.int8)
+    f11, f12, f13, f21, f22, f23 = PEREZ_COEFFICIENTS.T.take(row, axis=1)
     daylight = irradiance.dhi * sun.is_up
     circumsolar = daylight * np.maximum(f11 + f12 * brightness + f13 * zenith, 0)
     return [
         Term("perez dome", irradiance.dhi - circumsolar, sky_view),
         Term("perez horizon", daylight * (f21 + f22 * brightness + f23 * zenith), np.sin),
-        Term("perez circumsolar", circumsolar / np.maximum(sun.cos_zenith, np.cos(np.radians(85))), whole, power=1),
+        Term("perez circumsolar", circumsolar / np.maximum(sun.cos_zenith, PEREZ_LEAST_COS_ZENITH), whole, power=1),
     ]
 
 
@@ -201,3 +214,26 @@ def sky_terms(sky_model: str, irradiance: Irradiance) -> list[Term]:
     if sky_model not in known:
         known[sky_model] = SKY_MODELS[sky_model](irradiance)
     return known[sky_model]
+
+
+def from_the_sun(terms: list[Term], dni: Floats) -> list[Term]:
+    """Give a sky model's circumsolar terms, then the beam. Those that a plane takes as it takes the beam join it."""
+    beam, others = Term("beam", dni, whole, power=1), []
+    for term in terms:
+        if term.power == 1 and term.view is whole:
+            beam = beam._replace(name=f"{beam.name} and {term.name}", irradiance=beam.irradiance + term.irradiance)
+        elif term.power:
+            others.append(term)
+    return [*others, beam]
+
+
+def may_be_negative(background: list[Term]) -> Bools:
+    """Find the steps in which some terms of power 0 may sum to less than 0 on a plane.
+
+    Each term is taken at the tilt where, beside an isotropic sky, it adds the least.
+    """
+    least = np.zeros(1)
+    for term in background:
+        relative = view_by_tilt(term.view) / view_by_tilt(sky_view)
+        least = least + np.minimum(term.irradiance * relative.min(), term.irradiance * relative.max())
+    return np.asarray(least < 0)

@@ -14,10 +14,13 @@ DAY_TO_DAY_CORRELATION = 0.3
 """Of daily clearness, in a first-order process."""
 
 _HOUR_TO_HOUR_CORRELATION = 0.4
-_LEAST_CLEARNESS = 0.05
+_LEAST_CLEARNESS, _MOST_CLEARNESS = 0.05, 0.8
 _CYCLE_DAYS = 3659  # about ten years, and no whole number of them
 _SEED = 1981
 _MEMORY = 10  # steps; by then a correlation of 0.4 has faded to a ten-thousandth, and one of 0.8 to a tenth
+# On a unit interval, the density exp(g x) has this mean. The rates leave out g = 0.
+_RATES = np.linspace(-60, 60, 2400)
+_MEAN_AT_RATE = -1 / np.expm1(-_RATES) - 1 / _RATES
 
 
 def daily_clearness(mean_clearness: Floats, probability: Floats) -> Floats:
@@ -40,9 +43,7 @@ def daily_clearness(mean_clearness: Floats, probability: Floats) -> Floats:
     fitted = np.clip(mean_clearness, 0.3, 0.7)
     high = np.maximum(0.6313 + 0.267 * fitted - 11.9 * (fitted - 0.75) ** 8, mean_clearness + 0.04)
     low = np.minimum(_LEAST_CLEARNESS, mean_clearness / 2)
-    # On a unit interval, the density exp(g x) has this mean. The grid leaves out g = 0.
-    rates = np.linspace(-60, 60, 2400)
-    rate = np.interp((mean_clearness - low) / (high - low), -1 / np.expm1(-rates) - 1 / rates, rates)
+    rate = np.interp((mean_clearness - low) / (high - low), _MEAN_AT_RATE, _RATES)
     rate = np.where(np.abs(rate) < 1e-6, 1e-6, rate)
     return np.asarray(low + (high - low) * np.log1p(probability * np.expm1(rate)) / rate)
 
@@ -59,11 +60,16 @@ def mean_hourly_clearness(clearness: Floats, cos_zenith: Floats) -> Floats:
     ----------
     Aguiar and Collares-Pereira 1992, Solar Energy 49(3). The coefficients agree with three secondary sources.
     """
-    clearness = np.clip(clearness, _LEAST_CLEARNESS, 0.8)
+    at_horizon, rise, extinction = course_coefficients(clearness)
+    return np.asarray(at_horizon + rise * np.exp(-extinction / np.maximum(cos_zenith, 1e-3)))
+
+
+def course_coefficients(clearness: Floats) -> tuple[Floats, Floats, Floats]:
+    """Calculate the day's terms of `mean_hourly_clearness`: at the horizon + rise × exp(−extinction / cos zenith)."""
+    clearness = np.minimum(np.maximum(clearness, _LEAST_CLEARNESS), _MOST_CLEARNESS)
     at_horizon = -0.19 + 1.12 * clearness + 0.24 * np.exp(-8 * clearness)
     rise = np.maximum(0.32 - 1.60 * (clearness - 0.5) ** 2, 0)
-    extinction = 0.19 + 2.27 * clearness**2 - 2.51 * clearness**3
-    return np.asarray(at_horizon + rise * np.exp(-extinction / np.maximum(cos_zenith, 1e-3)))
+    return at_horizon, rise, 0.19 + 2.27 * clearness**2 - 2.51 * clearness**3
 
 
 def hourly_anomaly(clearness: Floats, cos_zenith: Floats, day: Ints, hour_angle_rad: Floats) -> Floats:
@@ -77,11 +83,21 @@ def hourly_anomaly(clearness: Floats, cos_zenith: Floats, day: Ints, hour_angle_
     day : Each hour's solar day. [days since 1970]
     hour_angle_rad : From −π to π. [rad]
     """
-    clearness = np.clip(clearness, _LEAST_CLEARNESS, 0.8)
-    growth = 3 * (clearness - 0.45) ** 2 + 16 * clearness**5
-    deviation = 0.14 * np.exp(-20 * (clearness - 0.35) ** 2 + growth * (1 - np.maximum(cos_zenith, 0)))
+    overhead, growth = deviation_coefficients(clearness)
+    deviation = overhead * np.exp(growth * (1 - np.maximum(cos_zenith, 0)))
+    return np.asarray(deviation * standard_hourly_anomaly(day, hour_angle_rad))
+
+
+def deviation_coefficients(clearness: Floats) -> tuple[Floats, Floats]:
+    """Calculate the day's terms of the deviation of `hourly_anomaly`: overhead × exp(growth × (1 − cos zenith))."""
+    clearness = np.minimum(np.maximum(clearness, _LEAST_CLEARNESS), _MOST_CLEARNESS)
+    return 0.14 * np.exp(-20 * (clearness - 0.35) ** 2), 3 * (clearness - 0.45) ** 2 + 16 * clearness**5
+
+
+def standard_hourly_anomaly(day: Ints, hour_angle_rad: Floats) -> Floats:
+    """Draw `hourly_anomaly` in standard deviations, which is the same for every site."""
     hours_from_noon = (np.abs(hour_angle_rad) * 12 / np.pi).astype(np.int64)
-    return np.asarray(deviation * _hourly_draws()[day % _CYCLE_DAYS, hours_from_noon])
+    return np.asarray(_hourly_draws()[day % _CYCLE_DAYS, hours_from_noon])
 
 
 def clearest_hour(hour_angle_rad: Floats) -> Floats:

@@ -1,6 +1,8 @@
 """The best plane of each period, how wide that optimum is, and what re-tilting gains."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -9,8 +11,13 @@ from tiltcore.location import Location
 from tiltcore.periods import PERIODS, SEASON_OF_MONTH, YEAR, period_weights
 
 FACINGS = ("equator", "free")
+SCHEDULES = ("horizontal", "latitude", "annual", "seasonal", "monthly")
 NEAR_BEST = 0.99
-_TIE = 1 - 1e-6  # the engine's rounding noise
+MAP_STEP_DEG = 5  # between the planes that are kept for a map, in tilt and in azimuth
+TIE = 1 - 1e-6  # the engine's rounding noise
+
+# By schedule and month: a period's optimum, or after those the flat plane and that at the latitude.
+_PLANE_IN_MONTH = np.array(np.broadcast_arrays(YEAR + 1, YEAR + 2, YEAR, 12 + SEASON_OF_MONTH, np.arange(12)))
 
 
 @dataclass(frozen=True)
@@ -72,21 +79,33 @@ def find_optima(planes: Floats, location: Location, facing: str) -> Optima:
     if facing == "equator":
         azimuth = np.full(len(planes), equator)
     else:
-        turn = np.abs((np.arange(360) - equator + 180) % 360 - 180)
-        azimuth = np.where(_is_best(ring), turn, 360).argmin(axis=1)
+        azimuths = azimuths_by_preference(equator)
+        azimuth = azimuths[_is_best(ring)[:, azimuths].argmax(axis=1)]
 
     best = ring[period, azimuth]
-    floor = _just_below(best[:, None], NEAR_BEST)
+    floor = just_below(best[:, None], NEAR_BEST)
     # A last, false column keeps the tilts from wrapping round.
     near_tilts = np.hstack([planes[period, :, azimuth] >= floor, np.zeros_like(floor, bool)])
-    flatter, steeper = _reach(near_tilts, tilt)
-    left, right = _reach(ring >= floor, azimuth)
-    is_any = (ring >= floor).all(axis=1)
+    around = np.where((ring >= floor).all(axis=1), 359, _reach(ring >= floor, azimuth))
+    reach = np.array([*_reach(near_tilts, tilt), *around])
+    return with_ranges(tilt, azimuth, best.astype(float), planes[:, 0, equator].astype(float), reach)
+
+
+@cache
+def azimuths_by_preference(equator_azimuth_deg: int) -> Ints:
+    """List the whole azimuths in the order that ties go: nearest the equator first. [°]"""
+    return np.argsort(np.abs((np.arange(360) - equator_azimuth_deg + 180) % 360 - 180), kind="stable")
+
+
+def with_ranges(tilt: Ints, azimuth: Ints, irradiation: Floats, horizontal: Floats, reach: Ints) -> Optima:
+    """Make optima from the degrees that their ranges `reach`: flatter, steeper, left and right, shape (4, periods)."""
+    flatter, steeper, left, right = reach
+    is_any = left == 359
     return Optima(
         tilt_deg=tilt,
         azimuth_deg=azimuth,
-        irradiation=best.astype(float),
-        horizontal=planes[:, 0, equator].astype(float),
+        irradiation=irradiation,
+        horizontal=horizontal,
         tilt_low_deg=tilt - flatter,
         tilt_high_deg=tilt + steeper,
         azimuth_low_deg=np.where(is_any, 0, (azimuth - left) % 360),
@@ -101,20 +120,26 @@ def best_allowed(planes: Floats, location: Location, tilts_deg: Ints, azimuths_d
     return find_optima(np.where(is_allowed, planes, -np.inf), location, "free")
 
 
-def schedule_irradiation(monthly: Floats, days: Floats, optima: Optima, location: Location) -> dict[str, float]:
+def schedule_irradiation(
+    monthly: Callable[[Ints, Ints], Floats], days: Floats, optima: Optima, location: Location
+) -> dict[str, float]:
     """Calculate the year's mean daily irradiation when the plane is flat, at the latitude, or follows `optima`.
 
-    `monthly` and `days` are as for `period_planes`; `optima` has the 17 periods. [Wh/m² a day]
+    Parameters
+    ----------
+    monthly : Gives each month's mean daily irradiation on n tilts and azimuths, shape (12, n). [Wh/m² a day]
+    days : The length of each month.
+    optima : Of the 17 periods.
+
+    Returns
+    -------
+    A value for each of `SCHEDULES`. [Wh/m² a day]
     """
-    month = np.arange(12)
     equator = location.equator_azimuth_deg
-    followed = {"annual": np.full(12, YEAR), "seasonal": 12 + SEASON_OF_MONTH, "monthly": month}
-    collected = {
-        "horizontal": monthly[:, 0, equator],
-        "latitude": monthly[:, round(abs(location.latitude_deg)), equator],
-        **{name: monthly[month, optima.tilt_deg[at], optima.azimuth_deg[at]] for name, at in followed.items()},
-    }
-    return {name: float(np.average(values.astype(float), weights=days)) for name, values in collected.items()}
+    tilts = np.concatenate([optima.tilt_deg, [0, round(abs(location.latitude_deg))]])
+    on_planes = monthly(tilts, np.concatenate([optima.azimuth_deg, [equator, equator]]))
+    collected = (on_planes[np.arange(12), _PLANE_IN_MONTH] * days).sum(axis=1) / days.sum()
+    return dict(zip(SCHEDULES, collected.tolist(), strict=True))
 
 
 def _over_azimuth(planes: Floats) -> Floats:
@@ -123,11 +148,11 @@ def _over_azimuth(planes: Floats) -> Floats:
 
 
 def _is_best(values: Floats) -> Bools:
-    return np.asarray(values >= _just_below(values.max(axis=1, keepdims=True), _TIE))
+    return np.asarray(values >= just_below(values.max(axis=1, keepdims=True), TIE))
 
 
-def _just_below(best: Floats, share: float) -> Floats:
-    """A share of the best; as far below it, where weights have made it negative."""
+def just_below(best: Floats, share: float) -> Floats:
+    """Calculate a share of the best; as far below it, where weights have made it negative."""
     return np.where(best < 0, (2 - share) * best, share * best)
 
 

@@ -5,12 +5,18 @@ fitted to the smooth climate, and scored on days that the fit has not seen.
 """
 
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from tiltcore.arrays import Floats, Ints
+from tiltcore.deferred import Deferred
+
+if TYPE_CHECKING:
+    from tiltcore.orientation import max_plus
+else:
+    max_plus = Deferred("tiltcore.orientation.max_plus")
 
 PENTAD_DAYS = 5
 PENTADS = 365 // PENTAD_DAYS
@@ -68,9 +74,15 @@ def smooth_climate(by_period: Floats) -> Floats:
     A Gaussian filter with a standard deviation of 30 days is applied, and again to what it removed. Once alone would
     flatten the solstices, and so make winter's tilt too low and summer's too steep.
     """
-    harmonics = np.fft.rfft(by_period, axis=0)
+    return np.maximum(_smoothing(len(by_period)) @ by_period, 0)
+
+
+@cache
+def _smoothing(count: int) -> Floats:
+    """The filter as a matrix, which for so few periods is quicker than the transforms."""
+    harmonics = np.fft.rfft(np.eye(count), axis=0)
     kept = np.exp(-0.5 * (2 * np.pi * np.arange(len(harmonics)) * _SMOOTHING_DAYS / 365) ** 2)
-    return np.fft.irfft(harmonics * (1 - (1 - kept[:, None]) ** 2), len(by_period), axis=0).clip(0)
+    return np.fft.irfft(harmonics * (1 - (1 - kept[:, None]) ** 2), count, axis=0)
 
 
 def best_schedules(by_period: Floats, adjustments: Sequence[int]) -> list[Ints]:
@@ -78,8 +90,8 @@ def best_schedules(by_period: Floats, adjustments: Sequence[int]) -> list[Ints]:
 
     Parameters
     ----------
-    by_period : Irradiation in each period at each tilt, at least 0, in any unit, shape (periods, tilts). Time and
-        memory grow as the cube of the number of periods.
+    by_period : Irradiation in each period at each tilt, at least 0, in any unit, shape (periods, tilts). Time
+        grows as the cube of the number of periods.
     adjustments : For each schedule, the most changes of tilt in a year, counting one from the last period to the first.
 
     Returns
@@ -88,21 +100,22 @@ def best_schedules(by_period: Floats, adjustments: Sequence[int]) -> list[Ints]:
     """
     count, worth_trying = len(by_period), _undominated(by_period)
     units = np.rint(by_period[:, worth_trying] * (_UNITS / (by_period.max(axis=1).sum() or 1))).astype(np.int32)
-    totals = np.zeros((len(worth_trying), count + 1), np.int32)
-    np.cumsum(units.T, axis=1, out=totals[:, 1:])
+    totals = np.zeros((count + 1, len(worth_trying)), np.int32)
+    units.cumsum(axis=0, out=totals[1:])
     # From one date to a later one, and from that round the year's end to the first, each at its best tilt.
-    between = totals[:, None, :count] - totals[:, :count, None]
-    within = np.where(np.triu(np.ones((count, count), bool)), between.max(axis=0), _NEVER)
-    around = np.subtract(totals[:, -1, None, None], between, out=between).max(axis=0)
+    before, date = totals[:count], np.arange(count)
+    within = np.where(date[:, None] <= date, max_plus.product(-before, before.T, _NEVER), _NEVER)
+    around = max_plus.product(before + totals[-1], -before.T, _NEVER)
 
     most = {1: within}
     schedules = []
     for changes in adjustments:
         first, last = divmod(int((_most_with(changes - 1, most) + around).argmax()), count)
-        tilts = np.full(count, (totals[:, -1] - totals[:, last] + totals[:, first]).argmax())
-        for start, end in pairwise([*_dates(changes - 1, first, last, most), last]):
-            tilts[start:end] = (totals[:, end] - totals[:, start]).argmax()
-        schedules.append(worth_trying[tilts])
+        edges = np.array([0, *_dates(changes - 1, first, last, most), last, count])
+        at_edges = totals[edges]
+        collected = at_edges[1:] - at_edges[:-1]
+        collected[0] = collected[-1] = collected[0] + collected[-1]  # one setting, round the year's end
+        schedules.append(worth_trying[collected.argmax(axis=1)].repeat(edges[1:] - edges[:-1]))
     return schedules
 
 
@@ -110,7 +123,7 @@ def _most_with(settings: int, most: dict[int, Ints]) -> Ints:
     """The most that a number of settings collect from each date to each other. `most` keeps what is known, from 1."""
     if settings not in most:
         early, late = _most_with(settings // 2, most), _most_with(settings - settings // 2, most)
-        most[settings] = (early.T.copy()[:, :, None] + late[:, None, :]).max(axis=0).clip(_NEVER)
+        most[settings] = max_plus.product(early, late, _NEVER)
     return most[settings]
 
 
@@ -125,7 +138,9 @@ def _dates(settings: int, first: int, end: int, most: dict[int, Ints]) -> list[i
 
 def _undominated(by_period: Floats) -> Ints:
     """The tilts from the lowest that is some period's best to the highest, and any beyond that ever beat those two."""
-    best, tilt = by_period.argmax(axis=1)[by_period.any(axis=1) | ~by_period.any()], np.arange(by_period.shape[1])
-    low, high = best.min(), best.max()
-    is_ever_better = (by_period > by_period[:, tilt.clip(low, high)]).any(axis=0)
-    return np.flatnonzero(is_ever_better | (tilt >= low) & (tilt <= high))
+    best = by_period.argmax(axis=1)[by_period.any(axis=1)].tolist() or [0]
+    low, high = min(best), max(best)
+    is_kept = np.ones(by_period.shape[1], bool)
+    is_kept[:low] = (by_period[:, :low] > by_period[:, low, None]).any(axis=0)
+    is_kept[high + 1 :] = (by_period[:, high + 1 :] > by_period[:, high, None]).any(axis=0)
+    return is_kept.nonzero()[0]

@@ -15,7 +15,7 @@ class Rule(NamedTuple):
     ----------
     tilt_deg : Gives the tilt towards the equator at a site. [°]
     holds_at : Tells whether a site is within the rule's range of validity.
-    caveat : The warning for a site outside that range.
+    caveat : The code of the warning for a site outside that range.
     """
 
     tilt_deg: Callable[[Location], float]
@@ -39,7 +39,7 @@ def _is_in_rio(location: Location) -> bool:
 
 
 def _up_to_vertical(tilt_deg: Callable[[Location], float]) -> Rule:
-    return Rule(tilt_deg, lambda location: tilt_deg(location) <= 90, "The rule passes the vertical this near a pole.")
+    return Rule(tilt_deg, lambda location: tilt_deg(location) <= 90, "passes_vertical")
 
 
 def _recovered_line(intercept_deg: float, slope: float) -> Rule:
@@ -47,7 +47,7 @@ def _recovered_line(intercept_deg: float, slope: float) -> Rule:
     return Rule(
         lambda location: intercept_deg + slope * abs(location.latitude_deg),
         lambda location: 15.7 <= abs(location.latitude_deg) <= 41.5,
-        "The rule is known only between 16° and 41° of latitude.",
+        "outside_latitudes",
     )
 
 
@@ -65,14 +65,14 @@ def chilean(coefficients: tuple[float, ...]) -> Rule:
     return Rule(
         lambda location: float(polyval(-abs(location.latitude_deg), coefficients)),
         lambda location: -41.41 <= location.latitude_deg <= -18.44,
-        "The equation was fitted between 18° and 41° south.",
+        "outside_chile",
     )
 
 
 RULES = {
     "latitude": Rule(lambda location: abs(location.latitude_deg)),
     "medeiros_martins": _up_to_vertical(lambda location: 4 * abs(location.latitude_deg) / 3),
-    "gomes": Rule(_gomes, _is_in_rio, "The rule has no meaning outside Rio de Janeiro."),
+    "gomes": Rule(_gomes, _is_in_rio, "outside_rio"),
     "jacobson_jadhav": _up_to_vertical(_jacobson_jadhav),
     "talebzadeh": _recovered_line(7.205, 0.6803),
     "kallioglu": _recovered_line(-1.591, 0.8845),

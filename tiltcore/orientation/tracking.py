@@ -20,7 +20,7 @@ def single_axis(sun: Sun, ground_coverage_ratio: float, max_angle_deg: float) ->
     Parameters
     ----------
     sun : Solar position of each step.
-    ground_coverage_ratio : A row's width over the distance from axis to axis; above 0.
+    ground_coverage_ratio : A row's width over the distance from axis to axis; 0 for no backtracking.
     max_angle_deg : The limit of rotation from horizontal. [°]
 
     Returns
@@ -31,9 +31,9 @@ def single_axis(sun: Sun, ground_coverage_ratio: float, max_angle_deg: float) ->
     ----------
     Lorenzo, Narvarte and Muñoz 2011, doi:10.1002/pip.1085.
     """
-    west = -np.sin(np.radians(sun.zenith_deg)) * np.sin(np.radians(sun.azimuth_deg))
+    west = -sun.sin_zenith * np.sin(np.radians(sun.azimuth_deg))
     ideal = np.arctan2(np.abs(west), np.maximum(sun.cos_zenith, 0))
-    backtrack = np.arccos(np.minimum(np.cos(ideal) / ground_coverage_ratio, 1))
+    backtrack = np.arccos(np.minimum(np.cos(ideal) / ground_coverage_ratio, 1)) if ground_coverage_ratio else 0
     return np.clip(np.degrees(ideal - backtrack), 0, max_angle_deg) * sun.is_up, np.where(west > 0, 270.0, 90.0)
 
 
@@ -72,8 +72,12 @@ class Trackers:
         albedo : Of the ground; a number or shape (n,).
         """
         moving = single_axis(irradiance.sun, *self._limits), two_axis(irradiance.sun)
-        geometries = [PlaneGeometry(irradiance, *plane, self._horizon) for plane in moving]
+        tilts_deg, azimuths_deg = zip(*moving, strict=True)
+        # In single precision a tilt is good to 0.00001°, and its many sines and cosines take a tenth of the time.
+        geometry = PlaneGeometry(irradiance, np.array(tilts_deg, np.float32), np.array(azimuths_deg), self._horizon)
+        without_sky = geometry.under([], albedo).total
         for model, kinds in self.irradiation.items():
-            terms = sky_terms(model, irradiance)
-            for months, geometry in zip(kinds.values(), geometries, strict=True):
-                months += sum_by_group(group, geometry.under(terms, albedo).total * hours, 12)
+            poa = np.maximum(geometry.sky(sky_terms(model, irradiance)), 0) + without_sky
+            collected = sum_by_group(group, poa * hours, 12)
+            for months, of_kind in zip(kinds.values(), collected, strict=True):
+                months += of_kind

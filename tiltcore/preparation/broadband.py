@@ -12,10 +12,11 @@ from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
 from tiltcore.preparation.clock import estimate_offsets, shifts_s
 from tiltcore.preparation.filling import fill_gaps
-from tiltcore.preparation.weighting import SeriesBuilder, day_and_sun, solar_years
+from tiltcore.preparation.weighting import SeriesBuilder, day_and_sun, solar_years, starts_s
 from tiltcore.quality import checks
 from tiltcore.quality.corrections import find_stretches
 from tiltcore.quality.coverage import WHOLE_DAY, YearCoverage, with_gaps
+from tiltcore.rounding import FINE_DECIMALS, IRRADIANCE_DECIMALS
 from tiltcore.series import IrradianceSeries
 
 
@@ -75,28 +76,34 @@ def prepare_series(
     if corrects_clock and resolution == "subdaily":
         stretches = find_stretches(estimate_offsets(start_s, duration_s, ghi, dni, dhi, location))
         start_s = start_s + shifts_s(stretches, start_s)
+    # The draws for days and hours belong to the dates.
+    if is_typical_year:
+        start_s = np.where(duration_s > HOUR_S, starts_s(start_s, duration_s, location, is_typical_year), start_s)
     (start_s, duration_s, *given), long_rows = _cut_long_rows([start_s, duration_s, ghi, dni, dhi], location)
 
-    builder, bright_levels = SeriesBuilder(location, is_typical_year), []
+    decimals = IRRADIANCE_DECIMALS if resolution == "subdaily" else FINE_DECIMALS
+    builder, bright_levels = SeriesBuilder(location, is_typical_year, decimals), []
     flag_counts: dict[str, list[Floats]] = {flag: [] for flag in checks.FLAGS}
     for year, rows, first_s in solar_years(start_s, duration_s, location, is_typical_year):
         first_s, length_s, row = with_gaps(first_s, duration_s[rows], year, location)
         rows, is_loaded = rows[row], row >= 0
         day, sun = day_and_sun(first_s, length_s, location)
-        values = np.where(is_loaded, [component[rows] for component in given], np.nan)
-        flags = {flag: np.zeros(len(rows)) for flag in checks.FLAGS}
+        is_cut = is_loaded & (rows >= long_rows.first)
+        values = [np.where(is_loaded, component[rows], np.nan) for component in given]
+        month = periods.calendar_month(day)
+        cut = rows[is_cut] - long_rows.first
+        counts = {flag: sum_by_group(month[is_cut], parts[cut], 12) for flag, parts in long_rows.flags.items()}
 
         # Hours cut from a longer row were checked as that row.
-        is_cut = is_loaded & (rows >= long_rows.first)
         if (is_short := is_loaded & ~is_cut).any():
-            ghi, dni, dhi = values[:, is_short]
-            checked = checks.check_steps(ghi, dni, dhi, length_s[is_short], sun[is_short], day[is_short])
-            values[:, is_short] = checked.ghi, checked.dni, checked.dhi
+            short = slice(None) if is_short.all() else is_short
+            ghi, dni, dhi = (component[short] for component in values)
+            checked = checks.check_steps(ghi, dni, dhi, length_s[short], sun[short], day[short])
+            values[0][short], values[1][short], values[2][short] = checked.ghi, checked.dni, checked.dhi
             for flag, is_flagged in checked.flags.items():
-                flags[flag][is_short] = is_flagged
-        for flag, parts in flags.items():
-            parts[is_cut] = long_rows.flags[flag][rows[is_cut] - long_rows.first]
-            flag_counts[flag].append(sum_by_group(periods.month_of(day) % 12, parts, 12).round())
+                counts[flag] += np.bincount(month[short][is_flagged], minlength=12)
+        for flag, count in counts.items():
+            flag_counts[flag].append(count.round())
 
         ghi, dni, dhi = values
         ghi = np.maximum(np.where(np.isnan(ghi), components.closure(dni, dhi, sun), ghi), 0)
@@ -139,7 +146,7 @@ def _cut_long_rows(columns: list[Floats], location: Location) -> tuple[list[Floa
 
 def _bright_level(ghi: Floats, year: YearCoverage, resolution: str) -> Floats:
     """Of the observed days. The days of a monthly mean are drawn, so there the mean stands for each of them."""
-    irradiation, extra = year.by_day(np.nan_to_num(ghi) * year.duration_s), year.by_day(year.extra_j_m2)
+    irradiation, extra = year.by_day(np.fmax(ghi, 0) * year.duration_s), year.by_day(year.extra_j_m2)
     if resolution == "monthly":
         month = year.month_of_day
         irradiation = extra * safe_divide(sum_by_group(month, irradiation, 12), sum_by_group(month, extra, 12))[month]

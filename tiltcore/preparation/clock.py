@@ -11,12 +11,21 @@ _ROWS_AT_ONCE = 500_000
 
 
 def estimate_offsets(
-    start_s: Floats, duration_s: Floats, irradiance: Floats, dni: Floats, dhi: Floats, location: Location
+    start_s: Floats,
+    duration_s: Floats,
+    irradiance: Floats,
+    dni: Floats,
+    dhi: Floats,
+    location: Location,
+    is_horizontal: bool = True,
 ) -> Offsets:
     """Run `daily_offsets` on pieces of a record, which bounds the memory."""
     pieces = (slice(first, first + _ROWS_AT_ONCE) for first in range(0, max(len(start_s), 1), _ROWS_AT_ONCE))
     return Offsets.join(
-        [daily_offsets(start_s[at], duration_s[at], irradiance[at], dni[at], dhi[at], location) for at in pieces]
+        [
+            daily_offsets(start_s[at], duration_s[at], irradiance[at], dni[at], dhi[at], location, is_horizontal)
+            for at in pieces
+        ]
     )
 
 

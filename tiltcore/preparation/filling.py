@@ -3,7 +3,7 @@
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, safe_divide, sum_by_group
+from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
 from tiltcore.irradiance import variability
 from tiltcore.irradiance.disaggregation import synthetic_hours
 from tiltcore.quality.coverage import LEAST_DAY, YearCoverage
@@ -47,7 +47,9 @@ def fill_gaps(ghi: Floats, year: YearCoverage) -> Floats:
 
     if (is_left := np.isnan(ghi) & is_drawn_day[year.day]).any():
         steps = is_drawn_day[year.day]
-        clearness = _drawn_clearness(np.nan_to_num(ghi), is_known_day, is_drawn_day, year)
+        irradiation, extra = year.by_day(np.nan_to_num(ghi) * year.duration_s), year.by_day(year.extra_j_m2)
+        day = periods.month_edges(year.year)[0] + np.arange(len(extra))
+        clearness = drawn_clearness(day, irradiation, extra, is_known_day, is_drawn_day)
         times = year.middle_s[steps], year.duration_s[steps]
         drawn = synthetic_hours(clearness, year.day[steps], *times, year.sun[steps], year.location, profile[steps])
         ghi[is_left] = drawn[is_left[steps]]
@@ -89,14 +91,16 @@ def _varied(expected: Floats, clearness: Floats, steps: Bools, year: YearCoverag
     return np.asarray((np.minimum(expected, highest) + anomaly.clip(-room, room)) * sun.ghi_extra)
 
 
-def _drawn_clearness(ghi: Floats, is_known_day: Bools, is_drawn_day: Bools, year: YearCoverage) -> Floats:
-    """For each drawn day of the year, a quantile of the clearness of its month's known days."""
-    irradiation, extra = year.by_day(ghi * year.duration_s), year.by_day(year.extra_j_m2)
-    clearness, first_day = np.zeros(len(extra)), periods.month_edges(year.year)[0]
-    for month in np.unique(year.month_of_day[is_drawn_day & (extra > 0)]):
-        of_month = (year.month_of_day == month) & (extra > 0)
+def drawn_clearness(day: Ints, irradiation: Floats, extra: Floats, is_known_day: Bools, is_drawn_day: Bools) -> Floats:
+    """Give each drawn day a quantile of the clearness of its month's known days, and the other days 0.
+
+    `day` is in days since 1970. The days' global and extraterrestrial irradiation may have any one unit.
+    """
+    clearness, month_of_day = np.zeros(len(extra)), periods.month_of(day)
+    for month in np.unique(month_of_day[is_drawn_day & (extra > 0)]):
+        of_month = (month_of_day == month) & (extra > 0)
         known, drawn = np.flatnonzero(of_month & is_known_day), np.flatnonzero(of_month & is_drawn_day)
-        probability = variability.day_probabilities(first_day + drawn, np.zeros_like(drawn))
+        probability = variability.day_probabilities(day[drawn], np.zeros_like(drawn))
         values = np.quantile(irradiation[known] / extra[known], probability, method="hazen")
         mean = irradiation[known].sum() / extra[known].sum()
         clearness[drawn] = values * safe_divide(np.array(mean * extra[drawn].sum()), values @ extra[drawn])

@@ -1,7 +1,7 @@
 """Soiling, day by day: dust settles in proportion to the cosine of the tilt, until rain or a wash removes it."""
 
 import numpy as np
-from scipy.special import erf
+import scipy
 
 from tiltcore.arrays import Bools, Floats
 from tiltcore.periods import DAY_S
@@ -46,26 +46,38 @@ def hsu_loss(mass_g_m2: Floats) -> Floats:
     ----------
     Coello and Boyle 2019, doi:10.1109/JPHOTOV.2019.2919628, as in `pvlib.soiling.hsu`.
     """
-    return np.asarray(0.3437 * erf(0.17 * mass_g_m2**0.8473))
+    return np.asarray(0.3437 * scipy.special.erf(0.17 * mass_g_m2**0.8473))
 
 
-def since_cleaning(per_day: Floats, is_cleaned: Bools) -> Floats:
-    """Accumulate daily soiling since the last cleaning, which removes all of it.
+def rain_cleaning(tilt_deg: Floats, on_flat: float, full_from_deg: float) -> Floats:
+    """Calculate the fraction of soiling that a day's rain removes, where it runs off steep panels better.
+
+    It rises in a straight line from `on_flat` at 0° to 1 at `full_from_deg`. The form is an assumption, not a fitted
+    model: Gomes et al. 2023 argue that steeper panels stay cleaner, but give no equation for it.
+    """
+    return np.asarray(np.interp(tilt_deg, [0, full_from_deg], [on_flat, 1]))
+
+
+def since_cleaning(per_day: Floats, cleaning: Floats | Bools) -> Floats:
+    """Accumulate daily soiling, less what cleanings remove.
 
     Parameters
     ----------
     per_day : Each day's deposit, at least 0, in any unit, shape (days,).
-    is_cleaned : Days with a wash or enough rain, shape (days,).
+    cleaning : The fraction of all soiling that each day's wash or rain removes at its end, shape (days,).
 
     Returns
     -------
-    The amount at the end of each day, and 0 on a day of cleaning, shape (days,).
+    The amount at the end of each day, shape (days,).
     """
-    total = np.cumsum(per_day)
-    return np.asarray(total - np.maximum.accumulate(total * is_cleaned))
+    total, left = np.cumsum(per_day), 1.0 - cleaning
+    removed, so_far = np.zeros(len(total)), 0.0
+    for day in np.flatnonzero(cleaning).tolist():
+        removed[day] = so_far = total[day] - left[day] * (total[day] - so_far)
+    return np.asarray(total - np.maximum.accumulate(removed))
 
 
-def build_up(per_day: Floats, is_rainy: Bools, wash_interval_days: int, first_washes: int = 6) -> Floats:
+def build_up(per_day: Floats, by_rain: Floats | Bools, wash_interval_days: int, first_washes: int = 6) -> Floats:
     """Accumulate soiling under rain and regular washes, for several dates of the first wash.
 
     The date of a yearly wash matters where there is a dry season, and is not known, so several are tried.
@@ -73,7 +85,7 @@ def build_up(per_day: Floats, is_rainy: Bools, wash_interval_days: int, first_wa
     Parameters
     ----------
     per_day : Each day's deposit, in any unit, shape (days,). The record is a year or more, and is taken to repeat.
-    is_rainy : Days with enough rain to clean the surface, shape (days,).
+    by_rain : The fraction of all soiling that each day's rain removes, shape (days,). A wash removes all.
     wash_interval_days : Time between washes. [days]
     first_washes : The number of dates to try, spread evenly over one interval.
 
@@ -83,5 +95,5 @@ def build_up(per_day: Floats, is_rainy: Bools, wash_interval_days: int, first_wa
     """
     day = np.arange(2 * len(per_day))
     firsts = np.arange(first_washes) * wash_interval_days // first_washes
-    cleanings = (np.tile(is_rainy, 2) | (day % wash_interval_days == first) for first in firsts)
-    return np.array([since_cleaning(np.tile(per_day, 2), is_cleaned)[len(per_day) :] for is_cleaned in cleanings])
+    cleanings = (np.where(day % wash_interval_days == first, 1.0, np.tile(by_rain, 2)) for first in firsts)
+    return np.array([since_cleaning(np.tile(per_day, 2), cleaning)[len(per_day) :] for cleaning in cleanings])

@@ -7,20 +7,24 @@ ones, would bias the mean.
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
-from tiltcore.periods import DAY_S, HOUR_S, month_of
+from tiltcore.arrays import Bools, Floats, Ints, run_starts, safe_divide, sum_by_group
+from tiltcore.periods import DAY_S, HOUR_S, calendar_month
 from tiltcore.solarposition import Sun
 
 FLAGS = ("impossible", "stuck", "night_offset", "negative_night", "inconsistent", "implausible_diffuse")
 LEVEL_SHIFT = 0.1
+LIMIT_EXPONENT = 1.2
 
-_NOISE_W_M2 = 4
-_NIGHT_ZENITH_DEG = 99  # no step centred here has any twilight worth keeping
-_TWILIGHT_W_M2 = 30
-_COMPARABLE_W_M2 = 50
+NOISE_W_M2 = 4
+NIGHT_ZENITH_DEG = 99  # no step centred here has any twilight worth keeping
+HIGH_ZENITH_DEG, LOW_ZENITH_DEG, DAYLIGHT_ZENITH_DEG = 75, 80, 87
+TWILIGHT_W_M2 = 30
+COMPARABLE_W_M2 = 50
 _BRIGHT_CLEARNESS = 0.6
 _STEADY_SUN = (
     0.05  # extraterrestrial irradiance that varies by less than this share may leave a sound reading unchanged
@@ -58,14 +62,14 @@ def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: 
     The values to use, and the flags. docs/checks.md lists each flag's thresholds and effect.
     """
     cos_zenith = np.maximum(sun.cos_zenith, 0)
-    limit_scale = sun.dni_extra * cos_zenith**1.2
-    floor = np.where(sun.zenith_deg < 80, -_NOISE_W_M2, -np.inf)  # thermal offsets dominate at low sun
-    limits = (1.5 * limit_scale + 100, sun.dni_extra, 0.95 * limit_scale + 50)
+    floor = np.where(sun.zenith_deg < LOW_ZENITH_DEG, -NOISE_W_M2, -np.inf)  # thermal offsets dominate at low sun
+    highest_ghi, highest_dhi = possible_limits(sun.dni_extra * cos_zenith**LIMIT_EXPONENT)
+    limits = (highest_ghi, sun.dni_extra, highest_dhi)
 
-    tolerance = np.where(sun.zenith_deg > _NIGHT_ZENITH_DEG, 0, _TWILIGHT_W_M2)
+    tolerance = np.where(sun.zenith_deg > NIGHT_ZENITH_DEG, 0, TWILIGHT_W_M2)
     is_night = ~sun.is_up
-    negative_night = is_night & (ghi < -_NOISE_W_M2)
-    night_offset = negative_night | is_night & (ghi > np.maximum(tolerance, _NOISE_W_M2))
+    negative_night = is_night & (ghi < -NOISE_W_M2)
+    night_offset = negative_night | is_night & (ghi > np.maximum(tolerance, NOISE_W_M2))
     ghi, dni, dhi = (np.where(is_night & (values > tolerance), 0, values) for values in (ghi, dni, dhi))
 
     out_of_range = [
@@ -82,18 +86,18 @@ def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: 
     impossible = np.any(out_of_range, axis=0)
     stuck = np.any(frozen, axis=0) | (is_ghi_dead | is_outage) & sun.is_up & ~impossible
 
-    is_high = sun.zenith_deg < 75
+    is_high = sun.zenith_deg < HIGH_ZENITH_DEG
     total = dhi + dni * cos_zenith
-    inconsistent = (np.maximum(total, ghi) > _COMPARABLE_W_M2) & (
+    inconsistent = (np.maximum(total, ghi) > COMPARABLE_W_M2) & (
         np.abs(ghi - total) > np.where(is_high, 0.08, 0.15) * total
     )
     for part in (dhi, dni * cos_zenith):
-        inconsistent |= (part > _COMPARABLE_W_M2) & (part > np.where(is_high, 1.05, 1.1) * ghi)
+        inconsistent |= (part > COMPARABLE_W_M2) & (part > np.where(is_high, 1.05, 1.1) * ghi)
 
     diffuse_fraction = safe_divide(np.where(np.isnan(dhi), ghi - dni * cos_zenith, dhi), ghi, np.nan)
     clearness = safe_divide(ghi, sun.ghi_extra) * is_high
-    implausible = (ghi > _COMPARABLE_W_M2) & ((diffuse_fraction < 0.01) | (clearness > 0.75) & (diffuse_fraction > 0.9))
-    is_unshaded = _is_unshaded(diffuse_fraction, clearness > _BRIGHT_CLEARNESS, duration_s, month_of(day) % 12)
+    implausible = is_diffuse_implausible(ghi, diffuse_fraction, clearness)
+    is_unshaded = _is_unshaded(diffuse_fraction, clearness > _BRIGHT_CLEARNESS, duration_s, calendar_month(day))
     implausible |= is_unshaded & ~np.isnan(diffuse_fraction)
 
     decompose_again = inconsistent | implausible
@@ -104,6 +108,16 @@ def check_steps(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, sun: 
         np.where(decompose_again, np.nan, dhi),
         dict(zip(FLAGS, flags, strict=True)),
     )
+
+
+def possible_limits(scale: Any) -> tuple[Any, Any]:
+    """Give the highest possible GHI and DHI, from extraterrestrial DNI × cos(zenith) ** `LIMIT_EXPONENT`. [W/m²]"""
+    return 1.5 * scale + 100, 0.95 * scale + 50
+
+
+def is_diffuse_implausible(ghi: Any, diffuse_fraction: Any, clearness: Any) -> Any:
+    """Find steps with next to no diffuse irradiance, or with next to no beam under a clear sky."""
+    return (ghi > COMPARABLE_W_M2) & ((diffuse_fraction < 0.01) | (clearness > 0.75) & (diffuse_fraction > 0.9))
 
 
 def check_totals(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, ghi_extra: Floats) -> Checked:
@@ -119,15 +133,16 @@ def check_totals(ghi: Floats, dni: Floats, dhi: Floats, duration_s: Floats, ghi_
     -------
     The values to use, and the flags. Those of the night are never set.
     """
-    slack = np.where(duration_s < DAY_S / 2, _COMPARABLE_W_M2, _NOISE_W_M2)
+    slack = np.where(duration_s < DAY_S / 2, COMPARABLE_W_M2, NOISE_W_M2)
     impossible = (ghi > ghi_extra + slack) | (ghi < -slack)
     # A whole day's sun gives some irradiation even in a subpolar winter; a few hours around dawn may not.
     has_sun = ghi_extra > np.where(duration_s < DAY_S / 2, 100, 20)
     stuck = (np.where(np.isnan(ghi), dhi, ghi) <= 0) & has_sun & ~impossible
-    stuck |= _is_frozen(ghi, duration_s, 7 * DAY_S) & (duration_s < 2 * DAY_S)
-    inconsistent = (dhi > 1.05 * ghi + _NOISE_W_M2) | (dhi < -slack) | (dni < -slack) | (dni > 1400)
+    if (is_short := duration_s < 2 * DAY_S).any():
+        stuck |= _is_frozen(ghi, duration_s, 7 * DAY_S) & is_short
+    inconsistent = (dhi > 1.05 * ghi + NOISE_W_M2) | (dhi < -slack) | (dni < -slack) | (dni > 1400)
     clearness, diffuse_fraction = safe_divide(ghi, ghi_extra), safe_divide(dhi, ghi, np.nan)
-    implausible = (ghi > _COMPARABLE_W_M2) & ((diffuse_fraction < 0.02) | (clearness > 0.65) & (diffuse_fraction > 0.9))
+    implausible = (ghi > COMPARABLE_W_M2) & ((diffuse_fraction < 0.02) | (clearness > 0.65) & (diffuse_fraction > 0.9))
     implausible |= (clearness > 0.4) & (dni < 0.02 * ghi) & np.isnan(dhi)
     decompose_again = inconsistent | implausible | impossible | stuck
     never = np.zeros(len(ghi), bool)
@@ -155,8 +170,22 @@ def bright_level(ghi_wh_m2: Floats, extra_wh_m2: Floats, month: Ints) -> Floats:
     Shape (12,). NaN for a month with under 15 days that have data and over 1000 Wh/m² of `extra_wh_m2`.
     """
     clearness = safe_divide(ghi_wh_m2, np.where(extra_wh_m2 > 1000, extra_wh_m2, 0), np.nan)
-    of_months = [clearness[(month == number) & ~np.isnan(clearness)] for number in range(12)]
-    return np.array([np.quantile(days, 0.97) if len(days) >= 15 else np.nan for days in of_months])
+    return monthly_quantile(clearness, month, 0.97, least_days=15)
+
+
+def monthly_quantile(values: Floats, month: Ints, quantile: float, least_days: int) -> Floats:
+    """Calculate a quantile of daily values in each calendar month, shape (12,), as `np.nanquantile` does.
+
+    It is NaN for a month with under `least_days` values that are not NaN.
+    """
+    is_known = ~np.isnan(values)
+    values, month = values[is_known], month[is_known]
+    counts = np.bincount(month, minlength=12)
+    if counts.max() < least_days:
+        return np.full(12, np.nan)
+    place = np.cumsum(counts) - counts + quantile * (counts - 1)
+    found = np.interp(place, np.arange(len(values)), values[np.lexsort((values, month))])
+    return np.where(counts >= least_days, found, np.nan)
 
 
 def level_changes(levels: list[Floats]) -> Floats:
@@ -180,15 +209,15 @@ def level_changes(levels: list[Floats]) -> Floats:
     return changes
 
 
-def _runs(values: Floats | Ints) -> Ints:
-    """Number the runs of one value from 0. Each NaN is a run of its own."""
-    return np.asarray(np.cumsum(np.diff(values, prepend=np.nan) != 0) - 1)
-
-
 def _is_frozen(values: Floats, duration_s: Floats, min_duration_s: float) -> Bools:
     """Find runs of one value, above the noise, that last at least `min_duration_s`."""
-    run = _runs(values)
-    return np.asarray((sum_by_group(run, duration_s, 0)[run] >= min_duration_s) & (values > 5 * _NOISE_W_M2))
+    firsts = run_starts(values)
+    is_frozen = (np.add.reduceat(duration_s, firsts) >= min_duration_s) & (values[firsts] > 5 * NOISE_W_M2)
+    return _for_each_step(is_frozen, firsts, len(values)) if is_frozen.any() else np.zeros(len(values), bool)
+
+
+def _for_each_step(of_runs: NDArray[Any], firsts: Ints, count: int) -> NDArray[Any]:
+    return np.repeat(of_runs, np.diff(firsts, append=count))
 
 
 def _is_frozen_in_sun(values: Floats, duration_s: Floats, sun: Sun) -> Bools:
@@ -199,11 +228,10 @@ def _is_frozen_in_sun(values: Floats, duration_s: Floats, sun: Sun) -> Bools:
     is_frozen = _is_frozen(values, duration_s, 4 * HOUR_S) & sun.is_up
     if not is_frozen.any():
         return is_frozen
-    run = _runs(values)
-    firsts = np.flatnonzero(np.diff(run, prepend=-1))
+    firsts = run_starts(values)
     lowest, highest = (extreme.reduceat(sun.ghi_extra, firsts) for extreme in (np.minimum, np.maximum))
-    swing = safe_divide(highest - lowest, highest)[run]
-    return np.asarray(is_frozen & (swing > _STEADY_SUN) & (swing * values > _NOISE_W_M2))
+    swing = _for_each_step(safe_divide(highest - lowest, highest), firsts, len(values))
+    return np.asarray(is_frozen & (swing > _STEADY_SUN) & (swing * values > NOISE_W_M2))
 
 
 def _is_dead(values: Floats, sun: Sun, day: Ints) -> Bools:
@@ -212,14 +240,16 @@ def _is_dead(values: Floats, sun: Sun, day: Ints) -> Bools:
     Neither can be zero with the sun above 10°. The zeros before and after such a step, on the same day, belong to the
     same outage. Nor can a whole day be zero with the sun above 3°, or mere noise with it above 10°.
     """
-    is_zero, is_high, day = values <= 0, sun.zenith_deg < 80, day - day.min()
-
-    def anywhere_in(group: Ints, holds: Bools) -> Bools:
-        return sum_by_group(group, holds, 0)[group] > 0
-
-    is_dead = anywhere_in(_runs(2 * day + is_zero), is_zero & is_high)
-    is_dead |= anywhere_in(day, is_zero & (sun.zenith_deg < 87)) & ~anywhere_in(day, values > 0)
-    is_dead |= anywhere_in(day, (values <= _NOISE_W_M2) & is_high) & ~anywhere_in(day, values > _NOISE_W_M2)
+    is_zero, is_high, day = values <= 0, sun.zenith_deg < LOW_ZENITH_DEG, day - day.min()
+    is_dead = np.zeros(len(values), bool)
+    if (is_out := is_zero & is_high).any():
+        firsts = run_starts(2 * day + is_zero)
+        is_dead |= _for_each_step(np.logical_or.reduceat(is_out, firsts), firsts, len(values))
+    for level, zenith_deg in ((0, DAYLIGHT_ZENITH_DEG), (NOISE_W_M2, LOW_ZENITH_DEG)):
+        is_dead_day = np.zeros(day.max() + 1, bool)
+        is_dead_day[day[(values <= level) & (sun.zenith_deg < zenith_deg)]] = True
+        is_dead_day[day[values > level]] = False
+        is_dead |= is_dead_day[day]
     return np.asarray(is_dead & ~np.isnan(values))
 
 
@@ -228,7 +258,9 @@ def _is_unshaded(diffuse_fraction: Floats, is_bright: Bools, duration_s: Floats,
 
     Where that holds for most of the record, its other months are rejected too.
     """
-    bright_s = sum_by_group(month, duration_s * (is_bright & ~np.isnan(diffuse_fraction)), 12)
-    diffuse_s = sum_by_group(month, duration_s * (is_bright & (diffuse_fraction > 0.7)), 12)
+    bright_s, diffuse_s = (
+        sum_by_group(month[steps], duration_s[steps], 12)
+        for steps in (is_bright & ~np.isnan(diffuse_fraction), is_bright & (diffuse_fraction > 0.7))
+    )
     overall = bright_s.sum() >= 3 * HOUR_S and diffuse_s.sum() > bright_s.sum() / 2
     return np.asarray(overall | (bright_s >= 10 * HOUR_S) & (diffuse_s > bright_s / 2))[month]

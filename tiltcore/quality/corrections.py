@@ -8,6 +8,7 @@ from tiltcore.arrays import Floats, Ints
 from tiltcore.quality.clock import Offsets, prevailing_s, wrap_s
 
 MIN_SHIFT_S = 600
+MIN_SYSTEM_SHIFT_S = 2700
 _MIN_DAYS = 3
 # A clock jumps by daylight saving, by a change of zone, or by a change in which end of the hour is labelled.
 _JUMPS_S = 1800.0 * np.arange(-24, 25)
@@ -40,6 +41,14 @@ class Stretch(NamedTuple):
         """The offset rounded to the minute if it is significant and at least `MIN_SHIFT_S`, else 0. [s]"""
         rounded_s = round(self.offset_s / 60) * 60.0
         return rounded_s if self.is_clear and abs(rounded_s) >= MIN_SHIFT_S else 0.0
+
+    def of_a_system(self) -> "Stretch":
+        """Round the offset to half hours, and to 0 under `MIN_SYSTEM_SHIFT_S`.
+
+        A plane that faces east or west, and an inverter's threshold, bias the offset of a PV system by some minutes.
+        """
+        is_large = abs(self.offset_s) >= MIN_SYSTEM_SHIFT_S
+        return self._replace(offset_s=round(self.offset_s / 1800) * 1800.0 if is_large else 0.0)
 
 
 def find_stretches(offsets: Offsets) -> list[Stretch]:

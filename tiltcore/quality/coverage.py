@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from tiltcore import intervals
-from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
+from tiltcore.arrays import Bools, Floats, Ints, run_starts, safe_divide, sum_by_group
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S, month_edges, solar_day, solar_hour, solar_offset_s
 from tiltcore.solarposition import Sun
@@ -23,10 +23,14 @@ LEAST_DAY = 0.2
 _MIN_HOUR_COVERAGE = 0.05
 # ... and other hours may stand in for such hours only up to this share of the month's extraterrestrial irradiation.
 MAX_UNSEEN_SHARE = 0.05
+_POLAR_DEG = 65
 
 
 def with_gaps(start_s: Floats, duration_s: Floats, year: int, location: Location) -> tuple[Floats, Floats, Ints]:
     """Add steps of up to an hour wherever a year of mean solar time has none.
+
+    The months before the first step and after the last are left out: a file of one UTC year reaches only a few hours
+    into another solar year. Near the poles they are not, as a month of polar night is complete without any data.
 
     Parameters
     ----------
@@ -37,12 +41,20 @@ def with_gaps(start_s: Floats, duration_s: Floats, year: int, location: Location
     -------
     The starts and durations of all steps in order, and the place of each among the given ones; −1 for those added.
     """
-    edges_s = month_edges(year)[[0, -1]] * float(DAY_S) - solar_offset_s(location.longitude_deg)
+    months_s = month_edges(year) * float(DAY_S) - solar_offset_s(location.longitude_deg)
     # The hours follow the series' own grid, so that a gap is cut into the steps that it lacks.
-    grid_s = edges_s + (start_s[0] - edges_s[0] + duration_s[0] / 2) % duration_s[0] - duration_s[0] / 2
-    gaps = intervals.gaps(start_s, start_s + duration_s, grid_s[0], grid_s[1])
+    grid_s = months_s[[0, -1]] + (start_s[0] - months_s[0] + duration_s[0] / 2) % duration_s[0] - duration_s[0] / 2
+    first, last = 0, 11
+    if abs(location.latitude_deg) < _POLAR_DEG:
+        middle_s = start_s + duration_s / 2
+        first, last = np.searchsorted(months_s[1:-1], [middle_s.min(), middle_s.max()], side="right").tolist()
+    edges_s = months_s[[first, last + 1]]
+    span_s = max(grid_s[0], edges_s[0] - HOUR_S), min(grid_s[1], edges_s[1] + HOUR_S)
+    gaps = intervals.gaps(start_s, start_s + duration_s, *span_s)
     gap_start_s, gap_s, _ = intervals.cut(*gaps, HOUR_S, grid_s[0])
     is_added = (gap_s >= 1) & (gap_start_s + gap_s / 2 >= edges_s[0]) & (gap_start_s + gap_s / 2 < edges_s[1])
+    if not is_added.any():
+        return start_s, duration_s, np.arange(len(start_s))
     places = np.searchsorted(start_s, gap_start_s[is_added])
     return (
         np.insert(start_s, places, gap_start_s[is_added]),
@@ -68,7 +80,7 @@ class YearCoverage:
     sun: Sun
     has_data: Bools
 
-    @property
+    @cached_property
     def middle_s(self) -> Floats:
         return self.start_s + self.duration_s / 2
 
@@ -95,7 +107,7 @@ class YearCoverage:
     @cached_property
     def month_and_hour(self) -> Ints:
         """Each step's cell among the 12 × 24 hours of the months' mean days."""
-        return self.month * 24 + solar_hour(self.middle_s, self.location.longitude_deg).astype(np.int64) % 24
+        return self.month * 24 + np.minimum(solar_hour(self.middle_s, self.location.longitude_deg).astype(np.int64), 23)
 
     @cached_property
     def extra_j_m2(self) -> Floats:
@@ -104,13 +116,17 @@ class YearCoverage:
 
     def by_day(self, values: Floats) -> Floats:
         """The sum of the steps' values on each day of the year."""
-        return sum_by_group(self.day, values, len(self.month_of_day))
+        return sum_by_group(self.day[self._firsts], np.add.reduceat(values, self._firsts), len(self.month_of_day))
+
+    @cached_property
+    def _firsts(self) -> Ints:
+        return run_starts(self.day)
 
     @cached_property
     def day_share(self) -> Floats:
         """Each step's fraction of its day's extraterrestrial irradiation (in polar night, time); 0 in a gap."""
         of_day = self.by_day(self.extra_j_m2)[self.day]
-        return np.where(of_day > 0, safe_divide(self.extra_j_m2, of_day), self.duration_s / DAY_S) * self.has_data
+        return np.divide(self.extra_j_m2, of_day, out=self.duration_s / DAY_S, where=of_day > 0) * self.has_data
 
     @cached_property
     def _by_hour(self) -> tuple[Floats, Floats]:
@@ -120,11 +136,13 @@ class YearCoverage:
         )
         return possible, present
 
-    @property
+    @cached_property
     def coverage(self) -> Floats:
         """The fraction of each month's extraterrestrial irradiation that falls in steps with data, shape (12,)."""
         possible, present = self._by_hour
-        return safe_divide(present.sum(axis=1), possible.sum(axis=1), otherwise=1)
+        has_steps = np.zeros(12, bool)
+        has_steps[self.month] = True
+        return safe_divide(present.sum(axis=1), possible.sum(axis=1), otherwise=1) * has_steps
 
     @cached_property
     def is_usable(self) -> Bools:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tiltcore.arrays import Bools, Floats, Ints, safe_divide
+from tiltcore.quality.checks import monthly_quantile
 
 REFERENCE_YEARS = 3
 LEAST_DRIFT = 0.05
@@ -30,8 +31,7 @@ def ratio_level(ratio: Floats, month: Ints) -> Floats:
     -------
     Shape (12,). NaN for a month with under ten days whose ratio is not NaN.
     """
-    of_months = [ratio[(month == number) & ~np.isnan(ratio)] for number in range(12)]
-    return np.array([np.median(days) if len(days) >= _MIN_DAYS else np.nan for days in of_months])
+    return monthly_quantile(ratio, month, 0.5, _MIN_DAYS)
 
 
 def find_drift(year: Ints, levels: Floats, natural_per_year: float = 0) -> Drift:

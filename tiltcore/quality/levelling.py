@@ -53,12 +53,12 @@ def find_lean(
     the latitude. A clock error of a few minutes therefore looks the same. A lean to the north or south is not found:
     it looks like a season of haze.
     """
-    days, from_edges_s, from_clear_s = clock.offsets_by_evidence(start_s, duration_s, ghi, location)
-    early_s = from_clear_s[np.isfinite(from_clear_s)]
+    early_s = clock.clear_day_offsets(start_s, duration_s, ghi, location)
     if len(early_s) < _MIN_DAYS:
         return Lean(np.nan, len(early_s), False)
     deg_per_s = 360 / DAY_S * np.cos(np.radians(location.latitude_deg)) * clock.CLEAR_SKY_POWER / _CLEAR_BEAM_SHARE
     if applied_s := float(np.median(shift_s)):
+        days, from_edges_s = clock.edge_offsets(start_s, duration_s, ghi, location)
         dull_s = from_edges_s[np.isin(days, _dull_days(ghi, sun, day)) & np.isfinite(from_edges_s)]
         early_s = early_s + _mistaken_shift_s(applied_s, float(np.median(early_s)), dull_s, deg_per_s)
 

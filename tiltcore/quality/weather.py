@@ -24,6 +24,9 @@ def temperature_outages(temp_air_c: Floats, duration_s: Floats) -> Bools:
     if not (temp_air_c == 0).any():
         return is_outage
     known = np.flatnonzero(~np.isnan(temp_air_c))
+    # Only the zeros and the values beside them matter, which in years of minutes saves much memory.
+    is_zero = np.pad(temp_air_c[known] == 0, 1)
+    known = known[is_zero[:-2] | is_zero[1:-1] | is_zero[2:]]
     size_c, length_s = np.abs(temp_air_c[known]), duration_s[known]
     is_zero = size_c == 0
     run = np.cumsum(np.r_[False, is_zero[1:] != is_zero[:-1]])

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from tiltcore.arrays import Floats, Ints
 
@@ -58,7 +58,7 @@ def exceedance(yearly: Floats) -> Exceedance:
     if count < MIN_YEARS:
         return Exceedance(*[np.nan] * len(Exceedance._fields))
     mean, deviation = float(yearly.mean()), float(yearly.std(ddof=1))
-    margins = special.ndtri(0.9), special.stdtrit(count - 1, 0.9) * np.sqrt(1 + 1 / count)
+    margins = scipy.special.ndtri(0.9), scipy.special.stdtrit(count - 1, 0.9) * np.sqrt(1 + 1 / count)
     p90, cautious = (max(mean - margin * deviation, 0) for margin in margins)
     return Exceedance(mean, p90, cautious, deviation, float(yearly.min()), float(yearly.max()))
 
@@ -84,6 +84,6 @@ def trend(year: Ints, yearly: Floats) -> Trend:
     mean, time = float(yearly.mean()), year - year.mean()
     slope = float(time @ yearly / (time @ time))
     error = np.sqrt(((yearly - mean - slope * time) ** 2).sum() / (count - 2) / (time @ time))
-    is_significant = abs(slope) > special.stdtrit(count - 2, 1 - _SIGNIFICANCE / 2) * error
+    is_significant = abs(slope) > scipy.special.stdtrit(count - 2, 1 - _SIGNIFICANCE / 2) * error
     recent = float(yearly[-min(count // 2, _RECENT_YEARS) :].mean())
     return Trend(1000 * slope / mean, recent, bool(is_significant and abs(recent / mean - 1) > _NOTABLE_CHANGE))

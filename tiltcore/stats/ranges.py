@@ -43,6 +43,8 @@ ALLOWED_ERRORS = {
 _WITH_GAPS = Errors(2, 2, 4, 20)
 """The same for GHI without `_GAP_SHARE` of its hours."""
 _GAP_SHARE = 0.1
+FROM_PLANE_ERRORS = Errors(2, 2.5, 4, 15)
+"""The mean absolute errors that are added where GHI is modelled from in-plane irradiance."""
 
 
 def input_errors(resolution: str, is_from_sunshine: bool, modelled_split_share: float) -> tuple[str, Errors]:
@@ -62,6 +64,12 @@ def input_errors(resolution: str, is_from_sunshine: bool, modelled_split_share: 
         kind, errors = "sunshine_hours", Errors(*map(math.hypot, ALLOWED_ERRORS["sunshine_hours"], coarser))
     share = modelled_split_share if kind == "ghi_only" else 1
     return kind, Errors(*(share * _DEVIATION_PER_MEAN_ERROR * error for error in errors))
+
+
+def with_reverse_transposition(errors: Errors) -> tuple[str, Errors]:
+    """Give the kind and the standard uncertainties of an input whose GHI is modelled from in-plane irradiance."""
+    added = (_DEVIATION_PER_MEAN_ERROR * error for error in FROM_PLANE_ERRORS)
+    return "in_plane_only", Errors(*map(math.hypot, errors, added))
 
 
 def coverage_errors(coverage: float) -> Errors:

@@ -6,13 +6,12 @@ could be checked against that paper.
 """
 
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import constants, integrate
+import scipy
 
 from tiltcore.arrays import Floats
 
@@ -23,7 +22,6 @@ REFERENCE_TEMP_C = 25.0
 
 SPECIES = ("ferrous", "ferric", "peroxide", "radical", "oxygen", "parent", "first", "second", "co2")
 ORGANIC = slice(5, 8)
-_PEROXIDE = SPECIES.index("peroxide")
 _OXYGEN = SPECIES.index("oxygen")
 _STOICHIOMETRY = np.array(
     [  # Fe²⁺ Fe³⁺ H₂O₂ R O₂ M X1 X2 CO₂; a row for each reaction, in the order of `RateConstants`
@@ -38,11 +36,8 @@ _STOICHIOMETRY = np.array(
         [0, 0, 0, -1, 0, 0, 0, -1, 1],
     ]
 )
-
-_UV_W_M2 = np.geomspace(0.04, 160, 25)
-_TEMPERATURE_COUNT = 4
-# Time is counted in units of a rough guess of each batch's length, so that all of them can be solved together.
-_PROGRESS = np.r_[0, np.geomspace(1e-3, 1e3, 1201)]
+_TOLERANCE = 1e-6
+_NUDGE_MMOL_L = 1e-8
 
 
 class RateConstants(NamedTuple):
@@ -72,6 +67,8 @@ class Kinetics(NamedTuple):
     lit_area_m2_m3 : Irradiated area per volume of the reactor that `steps.photoreduction` holds for. The rate of that
         reaction is proportional to it. [m²/m³]
     oxygen_transfer_per_h, oxygen_saturation_mmol_l : Exchange of dissolved oxygen with the air. [1/h, mmol/L]
+    peroxide_efficiency : Divides the rates of the two reactions that waste radicals, so that above 1 a dose of
+        peroxide mineralises more.
     """
 
     steps: RateConstants
@@ -82,6 +79,7 @@ class Kinetics(NamedTuple):
     lit_area_m2_m3: float
     oxygen_transfer_per_h: float
     oxygen_saturation_mmol_l: float
+    peroxide_efficiency: float = 1.0
 
 
 class Batch(NamedTuple):
@@ -93,20 +91,35 @@ class Batch(NamedTuple):
     lit_area_m2_m3: float
 
 
+class Dose(NamedTuple):
+    """H₂O₂ and iron [mmol/L] that are added to a running batch, at a time [h]."""
+
+    time_h: float
+    peroxide_mmol_l: float
+    iron_mmol_l: float
+
+
 def arrhenius(activation_energy_kj_mol: Floats | float, temp_c: Floats | float) -> Floats:
     """Calculate a reaction rate at `temp_c` [°C] over that at 25 °C, by Arrhenius's law. The arguments broadcast."""
-    return np.asarray(np.exp(np.multiply(activation_energy_kj_mol, 1000 / constants.R) * _arrhenius_scale(temp_c)))
+    return np.asarray(np.exp(np.multiply(activation_energy_kj_mol, 1000 / scipy.constants.R) * arrhenius_scale(temp_c)))
 
 
-def _arrhenius_scale(temp_c: Floats | float) -> Floats:
+def arrhenius_scale(temp_c: Floats | float) -> Floats:
     """The scale [1/K] on which the logarithm of an Arrhenius rate is a straight line."""
-    return np.asarray(1 / (REFERENCE_TEMP_C + constants.zero_Celsius) - 1 / np.add(temp_c, constants.zero_Celsius))
+    return np.asarray(
+        1 / (REFERENCE_TEMP_C + scipy.constants.zero_Celsius) - 1 / np.add(temp_c, scipy.constants.zero_Celsius)
+    )
 
 
 def initial_state(kinetics: Kinetics, batch: Batch) -> Floats:
     """Give the concentration of each of `SPECIES` in a fresh batch, whose iron is dosed as Fe²⁺. [mmol/L]"""
     oxygen, carbon = kinetics.oxygen_saturation_mmol_l, batch.toc_mg_l / CARBON_G_MOL
     return np.array([batch.iron_mmol_l, 0, batch.peroxide_mmol_l, 0, oxygen, carbon, 0, 0, 0])
+
+
+def dosed(state: Floats, peroxide_mmol_l: float, iron_mmol_l: float) -> Floats:
+    """Add H₂O₂ and Fe²⁺ to concentrations of `SPECIES` along the last axis. Their volume is neglected. [mmol/L]"""
+    return np.asarray(state + np.array([iron_mmol_l, 0, peroxide_mmol_l, 0, 0, 0, 0, 0, 0]))
 
 
 def rate_constants(kinetics: Kinetics, batch: Batch, uv_w_m2: Floats | float, temp_c: Floats | float) -> Floats:
@@ -127,6 +140,7 @@ def rate_constants(kinetics: Kinetics, batch: Batch, uv_w_m2: Floats | float, te
         energies[1] = kinetics.light_activation_energy_kj_mol
     rates = kinetics.rate_scale * np.array(kinetics.steps) * arrhenius(energies, np.asarray(temp_c)[..., None])
     rates[..., 1] *= uv_w_m2 * batch.lit_area_m2_m3 / kinetics.lit_area_m2_m3
+    rates[..., 2:4] /= kinetics.peroxide_efficiency
     return np.asarray(rates)
 
 
@@ -148,11 +162,19 @@ def balances(state: Floats, rates: Floats, kinetics: Kinetics) -> Floats:
     products = np.array([ferrous * peroxide, ferric, *partners])
     products[2:] *= radical
     change = (rates * products.T) @ _STOICHIOMETRY
-    change[..., _OXYGEN] += kinetics.oxygen_transfer_per_h * (kinetics.oxygen_saturation_mmol_l - oxygen)
+    change[..., _OXYGEN] += kinetics.oxygen_transfer_per_h * (kinetics.oxygen_saturation_mmol_l - oxygen.T)
     return np.asarray(change)
 
 
-def simulate(kinetics: Kinetics, batch: Batch, time_h: Floats, uv_w_m2: Floats, temp_c: Floats) -> Floats:
+def simulate(
+    kinetics: Kinetics,
+    batch: Batch,
+    time_h: Floats,
+    uv_w_m2: Floats,
+    temp_c: Floats,
+    doses: Sequence[Dose] = (),
+    tolerance: float = _TOLERANCE,
+) -> Floats:
     """Integrate the mass balances of one batch under changing UV and temperature.
 
     Parameters
@@ -160,6 +182,8 @@ def simulate(kinetics: Kinetics, batch: Batch, time_h: Floats, uv_w_m2: Floats, 
     kinetics, batch : The parameter set, and the batch, which is dosed at the first time.
     time_h : Increasing, shape (n,). [h]
     uv_w_m2, temp_c : In-plane UV and water temperature at those times, interpolated linearly. [W/m², °C]
+    doses : Later doses, on the clock of `time_h`. The state at a dose's own time is the one just before it.
+    tolerance : The solver's relative error in one step.
 
     Returns
     -------
@@ -177,7 +201,23 @@ def simulate(kinetics: Kinetics, batch: Batch, time_h: Floats, uv_w_m2: Floats, 
     def change(state: Floats, now_h: float) -> Floats:
         return balances(state, rates_at(now_h), kinetics)
 
-    return _solve(change, initial_state(kinetics, batch), time_h, tcrit=time_h)
+    def jacobian(state: Floats, now_h: float) -> Floats:
+        """One call for all the differences, where the solver would make nine."""
+        changes = change(state + nudges, now_h)
+        return np.asarray((changes[1:] - changes[0]).T / _NUDGE_MMOL_L)
+
+    nudges = _NUDGE_MMOL_L * np.eye(len(SPECIES) + 1, len(SPECIES), k=-1)
+    state, from_h = initial_state(kinetics, batch), time_h[0]
+    states = np.tile(state, (len(time_h), 1))
+    for dose in [*sorted(dose for dose in doses if dose.time_h < time_h[-1]), Dose(time_h[-1], 0, 0)]:
+        if dose.time_h > from_h:
+            is_inside = (time_h > from_h) & (time_h <= dose.time_h)
+            stage_h = np.unique(np.r_[from_h, time_h[is_inside], dose.time_h])
+            stage = solve(change, state, stage_h, tolerance, tcrit=stage_h, Dfun=jacobian)
+            states[is_inside] = stage[np.searchsorted(stage_h, time_h[is_inside])]
+            state, from_h = stage[-1], dose.time_h
+        state = dosed(state, dose.peroxide_mmol_l, dose.iron_mmol_l)
+    return states
 
 
 def toc_mg_l(states: Floats) -> Floats:
@@ -185,93 +225,22 @@ def toc_mg_l(states: Floats) -> Floats:
     return np.asarray(CARBON_G_MOL * states[..., ORGANIC].sum(axis=-1))
 
 
-@dataclass(frozen=True)
-class BatchTable:
-    """The outcome of a batch at constant UV and temperature, on a grid of UV (rows) and temperature (columns).
-
-    Attributes
-    ----------
-    temp_c : The temperature of each column. [°C]
-    log_time_h : Natural logarithm of the treatment time in hours; NaN where the peroxide runs out before the target.
-    peroxide_used_mmol_l : Consumed on the way to the target. [mmol/L]
-    max_mineralisation : The fraction of the TOC that is removed when the peroxide runs out.
-    """
-
-    temp_c: Floats
-    log_time_h: Floats
-    peroxide_used_mmol_l: Floats
-    max_mineralisation: Floats
-
-    def at(self, uv_w_m2: Floats, temp_c: Floats) -> tuple[Floats, Floats, Floats]:
-        """Interpolate the outcome of a batch, to within 0.6 % of a direct solution.
-
-        Parameters
-        ----------
-        uv_w_m2 : In-plane UV, at least 0. Values above 160 count as 160. [W/m²]
-        temp_c : Of the water, shaped like `uv_w_m2`. Values below 0 count as 0. [°C]
-
-        Returns
-        -------
-        time_h : Treatment time; inf without UV or above `max_temp_c`, else NaN if the peroxide runs out. [h]
-        peroxide_used_mmol_l, max_mineralisation : As the attributes.
-        """
-        with np.errstate(divide="ignore"):
-            uv_position = np.log(uv_w_m2 / _UV_W_M2[0]) / np.log(_UV_W_M2[1] / _UV_W_M2[0])
-        on_grid, last = uv_position.clip(0, len(_UV_W_M2) - 1.000001), len(self.temp_c) - 1
-        columns = np.linspace(0, 0.9999999 * last, last + 1)
-        temp_position = np.interp(_arrhenius_scale(temp_c), _arrhenius_scale(self.temp_c), columns)
-        row, column = on_grid.astype(np.int64), temp_position.astype(np.int64)
-        down, right, cell = on_grid - row, temp_position - column, row * (last + 1) + column
-
-        def read(table: Floats) -> Floats:
-            values = table.ravel()
-            low_uv, high_uv = (values[at] + right * (values[at + 1] - values[at]) for at in (cell, cell + last + 1))
-            return np.asarray(low_uv + down * (high_uv - low_uv))
-
-        # Below the grid photoreduction limits the rate, so time is inversely proportional to UV.
-        time_h = np.exp(read(self.log_time_h) - np.minimum(uv_position, 0) * np.log(_UV_W_M2[1] / _UV_W_M2[0]))
-        is_idle = (temp_c > self.temp_c[-1]) | (uv_w_m2 <= 0)
-        max_mineralisation = self.max_mineralisation.ravel()[cell + last + 1]  # higher UV wastes more peroxide
-        return np.where(is_idle, np.inf, time_h), read(self.peroxide_used_mmol_l), max_mineralisation
-
-
-@lru_cache(maxsize=256)
-def tabulate(kinetics: Kinetics, batch: Batch, target: float) -> BatchTable:
-    """Solve for the treatment time on a grid of UV (0.04 to 160 W/m²) and temperature (0 °C to `max_temp_c`).
-
-    Parameters
-    ----------
-    kinetics, batch : The parameter set, and the batch.
-    target : The fraction of the TOC to mineralise.
-
-    Raises
-    ------
-    ArithmeticError : If the solver fails with these constants and doses.
-    """
-    temperatures_c = np.linspace(0, kinetics.max_temp_c, _TEMPERATURE_COUNT)
-    uv_w_m2, temp_c = (grid.ravel() for grid in np.meshgrid(_UV_W_M2, temperatures_c, indexing="ij"))
-    rates = rate_constants(kinetics, batch, uv_w_m2, temp_c)
-    # The time that the iron's cycle would take to use the peroxide up.
-    unit_h = (1 / rates[:, 0] + batch.peroxide_mmol_l / rates[:, 1]) / batch.iron_mmol_l
-
-    def change(states: Floats, _: float) -> Floats:
-        return (unit_h[:, None] * balances(states.reshape(len(rates), -1), rates, kinetics)).ravel()
-
-    width = len(SPECIES) - 1
-    states = _solve(change, np.tile(initial_state(kinetics, batch), len(rates)), _PROGRESS, ml=width, mu=width)
-    states = states.reshape(len(_PROGRESS), len(rates), -1).transpose(1, 0, 2)
-    removed = np.maximum.accumulate(1 - toc_mg_l(states) / batch.toc_mg_l, axis=1)
-    progress = np.array([np.interp(target, cell, _PROGRESS, right=np.nan) for cell in removed])
-    left = np.array([np.interp(target, cell, state[:, _PEROXIDE]) for cell, state in zip(removed, states, strict=True)])
-    outcomes = (np.log(progress * unit_h), batch.peroxide_mmol_l - left, removed[:, -1])
-    return BatchTable(temperatures_c, *(outcome.reshape(len(_UV_W_M2), -1) for outcome in outcomes))
-
-
-def _solve(change: Callable[[Floats, float], Floats], start: Floats, times: Floats, **options: object) -> Floats:
-    with warnings.catch_warnings(action="error", category=integrate.ODEintWarning):
+def solve(
+    change: Callable[[Floats, float], Floats],
+    start: Floats,
+    times: Floats,
+    tolerance: float = _TOLERANCE,
+    **options: object,
+) -> Floats:
+    """Integrate stiff balances, giving the state at each of `times`. `options` are those of SciPy's `odeint`."""
+    with warnings.catch_warnings(action="error", category=scipy.integrate.ODEintWarning):
         try:
-            return np.asarray(integrate.odeint(change, start, times, rtol=1e-6, atol=1e-8, mxstep=20_000, **options))
-        except integrate.ODEintWarning as error:
+            return np.asarray(
+                scipy.integrate.odeint(
+                    change, start, times, rtol=tolerance, atol=tolerance / 100, mxstep=20_000, **options
+                )
+            )
+        except scipy.integrate.ODEintWarning as error:
             raise ArithmeticError(
                 "The photo-Fenton balances cannot be solved with these constants and doses."
             ) from error

@@ -20,6 +20,11 @@ def _declared(kind: type[Analysis | FleetAnalysis]) -> list[Any]:
     return found
 
 
-GRAPH = AnalysisGraph(
-    [*_declared(Analysis), *map(sql_model, (SQL_ROOT / "materialized").glob("*/*.sql"))], _declared(FleetAnalysis)
-)
+def _graph() -> AnalysisGraph:
+    functions = _declared(Analysis)
+    feeders = [one for one in functions if one.is_feeder]
+    models = [sql_model(path, feeders) for path in (SQL_ROOT / "materialized").glob("*/*.sql")]
+    return AnalysisGraph([*(one for one in functions if not one.is_feeder), *models], _declared(FleetAnalysis))
+
+
+GRAPH = _graph()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from warehouse.db.runs import utc_now
 from warehouse.db.sqlfiles import query_file, records, value
 from warehouse.db.store import Store
+from warehouse.language.stored import Coded, coded
 
 _OF_PRODUCT = "feed = ? and site = ? and product = ?"
 _OF_YEAR = f"{_OF_PRODUCT} and year = ?"
@@ -13,6 +14,7 @@ _OF_YEAR = f"{_OF_PRODUCT} and year = ?"
 Marks = dict[int, dict[str, datetime]]
 Tries = dict[int, tuple[int, datetime]]
 Gaps = dict[int, tuple[date, int, datetime]]
+Revisions = dict[int, datetime]
 
 
 class Newest(NamedTuple):
@@ -22,7 +24,7 @@ class Newest(NamedTuple):
     end: datetime
 
 
-def progress(store: Store, *product: str) -> tuple[Marks, Tries, Gaps]:
+def progress(store: Store, *product: str) -> tuple[Marks, Tries, Gaps, Revisions]:
     """`product` is a feed, a site and a product's name."""
     marks: Marks = {}
     for row in records(store.connection, f"from internal.feed_marks where {_OF_PRODUCT}", *product):
@@ -33,6 +35,7 @@ def progress(store: Store, *product: str) -> tuple[Marks, Tries, Gaps]:
         marks,
         {row["year"]: (row["idle_count"], row["tried_utc"]) for row in tries},
         {row["year"]: (row["gap_utc"].date(), row["idle_count"], row["tried_utc"]) for row in gaps},
+        {row["year"]: row["revised_utc"] for row in tries if row["revised_utc"]},
     )
 
 
@@ -40,9 +43,16 @@ def _keys(product: tuple[str, str, str], year: int) -> dict[str, object]:
     return dict(zip(("feed", "site", "product", "year"), (*product, year), strict=True))
 
 
-def advance(store: Store, product: tuple[str, str, str], year: int, dataset: str, ends: dict[str, datetime]) -> None:
+def advance(
+    store: Store,
+    product: tuple[str, str, str],
+    year: int,
+    dataset: str,
+    ends: dict[str, datetime],
+    is_revision: bool = False,
+) -> None:
     """Note a reply, once its rows are stored. Watermarks never go back."""
-    marks, tries, _ = progress(store, *product)
+    marks, tries, _, revisions = progress(store, *product)
     moved = {name: end for name, end in ends.items() if end > marks.get(year, {}).get(name, datetime.min)}
     keys = _keys(product, year)
     with store.transaction():
@@ -54,7 +64,8 @@ def advance(store: Store, product: tuple[str, str, str], year: int, dataset: str
             store.insert("internal.feed_marks", **keys, dataset=dataset, variable=variable, watermark_utc=end)
         store.connection.execute(f"delete from internal.feed_tries where {_OF_YEAR}", list(keys.values()))
         idle_count = 0 if moved else tries.get(year, (0,))[0] + 1
-        store.insert("internal.feed_tries", **keys, idle_count=idle_count, tried_utc=utc_now())
+        revised_utc = utc_now() if is_revision else revisions.get(year)
+        store.insert("internal.feed_tries", **keys, idle_count=idle_count, tried_utc=utc_now(), revised_utc=revised_utc)
 
 
 def note_gap(store: Store, product: tuple[str, str, str], asked_from: date, earliest: date) -> None:
@@ -99,7 +110,11 @@ def note_outcome(
 def lag_of(newest: datetime | None, most_lag_s: float | None) -> str | None:
     """Why a feed is stale, if its newest value is older than `most_lag_s`."""
     is_behind = newest and most_lag_s and (utc_now() - newest).total_seconds() > most_lag_s
-    return f"Its newest value is from {newest:%Y-%m-%d %H:%M} UTC." if is_behind else None
+    return lag_reason(newest) if newest and is_behind else None
+
+
+def lag_reason(newest: datetime) -> Coded:
+    return coded("feed_behind", "Its newest value is from {time} UTC.", time=newest.strftime("%Y-%m-%d %H:%M"))
 
 
 def forget_others(store: Store, feeds: list[str]) -> None:

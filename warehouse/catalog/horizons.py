@@ -19,7 +19,12 @@ def horizons_of(connection: DuckDBPyConnection, site_ids: list[str]) -> dict[str
 
 
 def save_horizon(store: Store, site_id: str, horizon: Horizon | None, source: str) -> None:
-    """Replace or remove it, inside the caller's transaction."""
+    """Replace or remove it at the user's wish, inside the caller's transaction."""
+    store.connection.execute("delete from internal.fetched_horizons where site = ?", [site_id])
+    write_horizon(store, site_id, horizon, source)
+
+
+def write_horizon(store: Store, site_id: str, horizon: Horizon | None, source: str) -> None:
     store.connection.execute("delete from horizons where site = ?", [site_id])
     if horizon:
         store.append("horizons", pl.DataFrame(vars(horizon)).with_row_index("point", 1), site=site_id, source=source)

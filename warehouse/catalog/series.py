@@ -1,24 +1,32 @@
 """The series tables: which variables each holds, and reading them back."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-import polars as pl
 from duckdb import DuckDBPyConnection
 
 from warehouse.db.definitions import by_name
 from warehouse.db.sqlfiles import site_filter_sql
 
-Step = Literal["subdaily", "daily", "monthly", "irregular"]
-Origin = Literal["measured", "modelled", "unstated", "derived"]
+if TYPE_CHECKING:
+    import polars as pl
 
+Step = Literal["subdaily", "daily", "monthly", "irregular"]
+Origin = Literal["measured", "modelled", "unstated", "derived", "estimated"]
+
+ESTIMATED = "estimated"
+"""The origin, and the usual id, of a dataset that is made from other sites or from an atlas."""
+FROM_PLANE = "_from_plane"
+"""Ends the source of a load whose GHI is modelled from in-plane irradiance."""
 INTERVAL = ["start_utc", "duration_s"]
 CLOCK_WITNESSES = ("ghi", "uv", "uva", "ghi_clear", "uvb", "dhi")
 """The variables that can show where the sun is, best first."""
+SYSTEM_WITNESSES = ("power_w", "dc_power_w", "poa_w_m2")
+"""The columns of a PV system that can show it, less exactly, in a dataset without those."""
 BANDS = ("broadband", "uv")
 TABLES_BY_BAND = (
     *("internal.steps", "internal.months", "internal.period_months", "internal.years", "internal.tilt_curves"),
-    *("result_inputs", "optimum_orientation", "adjustment_gain", "sensor_checks"),
+    *("internal.yearly_planes", "result_inputs", "optimum_orientation", "adjustment_gain", "sensor_checks"),
 )
 """Those that a different analysis fills for each band."""
 TABLES_BY_BASIS = ("aerosol_inputs", "internal.aerosol_months", "internal.aerosol_hours")
@@ -45,6 +53,15 @@ class Dataset:
     system: str | None = None
     """The PV system that its in-plane irradiance and power were measured on."""
 
+    @property
+    def is_estimated(self) -> bool:
+        return self.origin == ESTIMATED
+
+    @property
+    def is_from_plane(self) -> bool:
+        """Whether any of its GHI is modelled from in-plane irradiance."""
+        return FROM_PLANE in self.source
+
 
 def datasets_of(connection: DuckDBPyConnection, site_id: str) -> list[Dataset]:
     """A site's datasets, in order of their ids."""
@@ -69,13 +86,13 @@ def free_id(wanted: str, known: list[Dataset]) -> str:
 
 def read_rows(
     connection: DuckDBPyConnection, table: str, site_id: str, dataset: str, columns: tuple[str, ...] = ()
-) -> pl.DataFrame:
+) -> "pl.DataFrame":
     """A dataset's rows of any table, in order of time if they have one."""
     query = f"select {', '.join(columns) or '* exclude (site, dataset)'} from {table} where site = ? and dataset = ?"
     return in_order(connection.sql(query, params=[site_id, dataset]).pl())
 
 
-def in_order(rows: pl.DataFrame) -> pl.DataFrame:
+def in_order(rows: "pl.DataFrame") -> "pl.DataFrame":
     """Sorted by `start_utc`, if they have it."""
     is_in_order = "start_utc" not in rows.columns or rows["start_utc"].is_sorted()
     return rows if is_in_order else rows.sort("start_utc", maintain_order=True)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from warehouse.language.stored import and_joined, coded
+
 ASSUMED, FORMULA, NEARBY = "assumed", "formula", "nearby:"
 """The names of the stand-ins, among those of datasets. A site's id follows `NEARBY`."""
 
@@ -10,9 +12,9 @@ def stand_in(sources: Iterable[str]) -> str | None:
     """Words for the least certain stand-in among values of `temperature_source`; None if all are the site's data."""
     names = {name for source in sources for name in source.split("+")}
     if ASSUMED in names:
-        return "assumed"
+        return coded("temperature_assumed", "assumed")
     if FORMULA in names:
-        return "estimated from latitude and altitude"
+        return coded("temperature_from_formula", "estimated from latitude and altitude")
     if site_ids := sorted(name.removeprefix(NEARBY) for name in names if name.startswith(NEARBY)):
-        return f"taken from {' and '.join(site_ids)} nearby"
+        return coded("temperature_from_nearby", "taken from {sites} nearby", sites=and_joined(site_ids))
     return None

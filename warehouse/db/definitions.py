@@ -54,7 +54,12 @@ def _by_folder(folder: str) -> dict[str, Definition]:
 @cache
 def by_name() -> dict[str, Definition]:
     """Every table, view and macro."""
-    return _by_folder("tables") | _by_folder("views") | _by_folder("udf")
+    return _by_folder("tables") | _by_folder("views") | _by_folder("udf") | _by_folder("transient")
+
+
+def is_transient(table: str) -> bool:
+    """Whether it exists only in a worker, on its way from a Python function to a SQL model."""
+    return table in _by_folder("transient")
 
 
 @cache
@@ -65,9 +70,15 @@ def definitions(folder: str) -> list[Definition]:
     return [own[name] for name in order if name in own]
 
 
+def tables_of_migrations() -> set[str]:
+    """With those that earlier formats had, and this one has not."""
+    scripts = (path.read_text(encoding="utf-8") for path in (SQL_ROOT / "migrations").rglob("*.sql"))
+    return {name for script in scripts for _, name in _CREATION.findall(script)}
+
+
 def _names_in(sql: str) -> list[str]:
     code = _CREATION.sub("", _COMMENT.sub("", sql))
-    tables = re.findall(r"\b(?:from|join) +([\w.]+)", code)
+    tables = re.findall(r"\b(?:from|join) +(?:main\.)?([\w.]+)", code)
     own = re.findall(r"(\w+) as \(", code)
     return [name for name in dict.fromkeys([*tables, *re.findall(r"(\w+)\(", code)]) if name not in own]
 

@@ -9,6 +9,7 @@ from filelock import FileLock, Timeout
 
 from warehouse.db.sqlfiles import value
 from warehouse.folder import Folder
+from warehouse.text import storable
 
 
 def utc_now() -> datetime:
@@ -52,7 +53,7 @@ def finish(connection: DuckDBPyConnection, run_id: int, job: str, run: JobRun) -
         run_id = begin(connection, job)
     connection.execute(
         "update job_runs set status = ?, finished_utc = ?, message = ? where run_id = ?",
-        [run.status, utc_now(), run.message, run_id],
+        [run.status, utc_now(), storable(run.message), run_id],
     )
 
 

@@ -13,8 +13,11 @@ import duckdb
 from filelock import BaseFileLock, FileLock, Timeout
 
 from warehouse import stopping
-from warehouse.db import runs, schema
+from warehouse.db import clients, runs, schema
+from warehouse.db.compacting import compact_copy
+from warehouse.db.packing import insert_rows
 from warehouse.db.publish import atomic_copy, atomic_write, is_published, last_published, publish, write_status_file
+from warehouse.db.replacement import Replacement
 from warehouse.db.runs import JobRun, utc_now
 from warehouse.db.sqlfiles import NO_DOWNLOADS, value
 from warehouse.errors import REBUILD, TilthouseError, explain_storage_error
@@ -29,13 +32,17 @@ log = logging.getLogger("tilthouse")
 
 # Storage v1.4.0 lets older BI drivers open the file. Beyond the memory limit DuckDB spills to disk.
 # More threads would take cores from the workers, and cost a third more work in all.
+# Each checkpoint compresses the tables' last rows again and leaves free room behind, so they are kept few.
 _CONFIG = {
     **NO_DOWNLOADS,
     "storage_compatibility_version": "v1.4.0",
     "memory_limit": "320MB",
+    "checkpoint_threshold": "96MB",
     "threads": min(1 + (os.cpu_count() or 1) // 8, 4),
 }
+_SESSION = "set enable_progress_bar = false; set TimeZone = 'UTC'"
 _FINAL_WRITE_WAIT_S = 5
+PUBLISH_PENDING = "Publish pending: a program holds warehouse.duckdb open. Close it, then run `tilthouse refresh`."
 
 
 @dataclass
@@ -64,7 +71,21 @@ class Store:
         """One transaction, which readers see whole or not at all."""
         with self.transaction():
             yield
-            self.connection.execute("update warehouse_info set revision = revision + 1, changed_utc = ?", [utc_now()])
+            self.note_change()
+
+    def note_change(self) -> None:
+        """Make the open transaction a reason to publish."""
+        self.connection.execute("update warehouse_info set revision = revision + 1, changed_utc = ?", [utc_now()])
+
+    @contextmanager
+    def released(self) -> Iterator[None]:
+        """Close the database for a while, between transactions, so that another process can read it."""
+        self.connection.close()
+        try:
+            yield
+        finally:
+            self.connection = _connect(self.folder)
+            self.connection.execute(_SESSION)
 
     def insert(self, table: str, **row: object) -> None:
         marks = ", ".join("?" * len(row))
@@ -72,12 +93,8 @@ class Store:
 
     def append(self, table: str, rows: "pl.DataFrame | pa.Table", **keys: object) -> None:
         """Add rows, with the same `keys` on each."""
-        if not len(rows):
-            return
-        constants = "".join(f", ? as {name}" for name in keys)
-        self.connection.register("_new_rows", rows.to_arrow() if hasattr(rows, "to_arrow") else rows)
-        self.connection.execute(f"insert into {table} by name select *{constants} from _new_rows", list(keys.values()))
-        self.connection.unregister("_new_rows")
+        if len(rows):
+            insert_rows(self.connection, table, rows.to_arrow() if hasattr(rows, "to_arrow") else rows, **keys)
 
     @contextmanager
     def job(self, name: str) -> Iterator[JobRun]:
@@ -106,6 +123,7 @@ def open_store(folder: Folder, publishes: bool = True, is_final_write: bool = Fa
 
 
 def writer_lock(folder: Folder, patience_s: float = 0) -> AbstractContextManager[None]:
+    folder.check_path(is_for_writing=True)
     return acquire_lock(FileLock(folder.lock), "Another Tilthouse command is writing to this warehouse", patience_s)
 
 
@@ -131,6 +149,7 @@ def acquire_lock(lock: BaseFileLock, who_has_it: str, patience_s: float = 0) -> 
 @contextmanager
 def locked_store(folder: Folder, publishes: bool = True) -> Iterator[Store]:
     """`open_store` for a caller that has the writer's lock."""
+    Replacement(folder).recover()
     if not folder.exists() and not folder.settings.exists():
         atomic_write(folder.settings, template())
     if not folder.store.exists():
@@ -160,7 +179,7 @@ def _opened(folder: Folder) -> Store:
     with ExitStack() as on_failure:
         try:
             store = Store(folder, on_failure.enter_context(_connect(folder)))
-            store.connection.execute("set enable_progress_bar = false; set TimeZone = 'UTC'")
+            store.connection.execute(_SESSION)
             revision = store.revision if schema.format_version(store.connection) else 0
         except duckdb.Error as error:
             raise TilthouseError(explain_storage_error(error)) from error
@@ -170,6 +189,9 @@ def _opened(folder: Folder) -> Store:
         if not schema.is_current(store.connection):
             with store.change():
                 schema.upgrade(store.connection)
+        if is_published(folder, store.revision) and clients.was_changed(folder):
+            with store.change():  # so that a clean snapshot takes its place
+                pass
         runs.mark_interrupted(store.connection, folder)
         on_failure.pop_all()
     return store
@@ -187,12 +209,16 @@ def _adopt_published(folder: Folder) -> None:
 
 def _close(store: Store, publishes: bool) -> None:
     # Copying an open store would drop this process's POSIX lock on it, and miss rows that are still in the log.
-    folder = store.folder
+    folder, draft = store.folder, store.folder.private / "compact.duckdb"
     with store.connection:
         revision = store.revision
         write_status_file(folder, store.connection)
         store.connection.execute("checkpoint")
+        is_compacted = publishes and compact_copy(store.connection, draft)
+    if is_compacted:
+        with suppress(PermissionError):  # Windows, while some program scans it; the next writer tries again
+            draft.replace(folder.store)
     if is_published(folder, revision):
         folder.pending_marker.unlink(missing_ok=True)
     elif (publishes or not folder.published.exists()) and not publish(folder, revision):
-        log.warning("Publish pending: a program holds warehouse.duckdb open. Close it, then run `tilthouse refresh`.")
+        log.warning(PUBLISH_PENDING)

@@ -1,12 +1,13 @@
 """What an analysis is: the tables and settings that it declares in, rows out, and no side effects."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import filterfalse
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from warehouse.catalog.series import BANDS, TABLES_BY_BAND, TABLES_BY_BASIS
-from warehouse.db.definitions import definitions, needed_by
+from warehouse.db.definitions import definitions, is_transient, needed_by
 from warehouse.db.store import Store
 from warehouse.engine.results import Columns
 from warehouse.settings import Settings
@@ -42,7 +43,9 @@ class Analysis:
     bands : The only bands that it is given, in the tables of `TABLES_BY_BAND`.
     settings : The only sections of the settings that it is given.
     band, basis : Whose rows it fills, in tables that bands or bases share.
+    has_separate_bands : True if it can be given one band alone, and then yields just that band's rows.
     topics : It runs if `compute.topics` has one of them. By default, the name of its folder.
+    feeders : Of a SQL model, the functions that fill the transient tables that it reads. They are part of it.
     """
 
     name: str
@@ -55,7 +58,13 @@ class Analysis:
     settings: tuple[str, ...] = ()
     band: str | None = None
     basis: str | None = None
+    has_separate_bands: bool = False
     topics: tuple[str, ...] = ()
+    feeders: "tuple[Analysis, ...]" = ()
+
+    @property
+    def is_feeder(self) -> bool:
+        return any(map(is_transient, self.outputs))
 
     @property
     def is_sql(self) -> bool:
@@ -73,14 +82,25 @@ class Analysis:
         return {table for table in shared if table not in TABLES_BY_BAND or other.band in self.bands}
 
 
-def sql_model(path: Path) -> Analysis:
+def sql_model(path: Path, feeders: Iterable[Analysis] = ()) -> Analysis:
     """The analysis of a file in sql/materialized. Its text is its version, and says what it reads."""
     sql = path.read_text(encoding="utf-8")
     needed = needed_by([sql])
     (output,) = (one.name for one in definitions("tables/results") if one.name.rpartition(".")[2] == path.stem)
-    reads = tuple(one.name for one in needed if one.kind == "table" and one.name not in SITE_TABLES)
-    version = "".join([sql, *(one.sql for one in needed if one.kind != "table")])
-    return Analysis(path.stem, version, (output,), sql, reads, topics=(path.parent.name,))
+    tables = [one.name for one in needed if one.kind == "table" and one.name not in SITE_TABLES]
+    own = tuple(feeder for feeder in feeders if set(feeder.outputs) & set(tables))
+    reads = [*filterfalse(is_transient, tables), *(table for feeder in own for table in feeder.reads)]
+    texts = [sql, *(one.sql for one in needed if one.kind != "table"), *(str(feeder.version) for feeder in own)]
+    return Analysis(
+        path.stem,
+        version="".join(texts),
+        outputs=(output,),
+        run=sql,
+        reads=tuple(dict.fromkeys(reads)),
+        settings=tuple(kind for feeder in own for kind in feeder.settings),
+        topics=(path.parent.name,),
+        feeders=own,
+    )
 
 
 @dataclass(frozen=True)
@@ -92,6 +112,8 @@ class FleetAnalysis:
     run : It returns the sites whose series it has changed. Those are computed again, and then it runs once more.
     outputs : The tables that are emptied before it runs.
     changes_series : True for those that go before the others.
+    settings : The sections of the settings that make it stale, where no site's analysis reads them.
+    reads_made_series : True for one that goes after those of them that read only loaded series.
     """
 
     name: str
@@ -100,3 +122,5 @@ class FleetAnalysis:
     outputs: tuple[str, ...] = ()
     changes_series: bool = False
     topics: tuple[str, ...] = ()
+    settings: tuple[str, ...] = ()
+    reads_made_series: bool = False

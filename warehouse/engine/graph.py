@@ -22,7 +22,7 @@ class AnalysisGraph:
             # Python has the even stages, and SQL the odd ones.
             stages[name] = earliest if earliest % 2 == by_name[name].is_sql else earliest + 1
         self.analyses = [by_name[name] for name in sorted(stages, key=stages.__getitem__)]
-        self.fleet = sorted(fleet, key=lambda one: (not one.changes_series, one.name))
+        self.fleet = sorted(fleet, key=lambda one: (not one.changes_series, one.reads_made_series, one.name))
 
     def with_dependencies(self, names: Iterable[str]) -> list[Analysis]:
         """Some analyses and all that they need, in order."""

@@ -28,11 +28,12 @@ def compute_site(
                 stored[table, name] = load.rows.select(*INTERVAL, *with_values)
         row = {
             "load_id": load_id,
+            "status": "active",
             "first_utc": first_utc,
             "last_utc": last_utc,
             "clock_shift_min": load.clock_shift_min,
         }
-        stored["loads", name] = pl.DataFrame(as_table(row, "loads"))
+        stored["internal.ledger", name] = pl.DataFrame(as_table(row, "internal.ledger"))
         stored["internal.duplicates", name] = load.duplicates.to_frame("start_utc")
     datasets = sorted((load.dataset for load in loads), key=lambda one: one.dataset)
     computed, errors = run_analyses(analyses, [SitePayload(site, settings.at(site.site), datasets, horizon, stored)])

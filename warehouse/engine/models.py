@@ -1,19 +1,19 @@
 """SQL models over some sites' tables, in an in-memory DuckDB that scans them where they are."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict
+from functools import cache
 
 import duckdb
 import numpy as np
-import polars as pl
 import pyarrow as pa
 
 from tiltcore.periods import HAS_MONTH, PERIODS, solar_offset_s
-from warehouse.db.definitions import by_name, needed_by
+from warehouse.db.definitions import needed_by
 from warehouse.db.sqlfiles import NO_DOWNLOADS
 from warehouse.engine.analysis import Analysis
-from warehouse.engine.inputs import SiteTables
-from warehouse.engine.results import as_table, keys_of, schema_of, with_keys
+from warehouse.engine.arrays import column
+from warehouse.engine.inputs import KeyedPiece, SiteTables
+from warehouse.engine.results import as_frame, as_table, empty_frame, keyed, piece_of, schema_of
 from warehouse.udfs import register_udfs
 
 # One thread adds in a fixed order, and the other cores have workers of their own.
@@ -47,39 +47,42 @@ class ModelRunner:
         """Add a model's rows to the sites' tables. Where it fails, it adds none."""
         (table,), by_id = model.outputs, {one.payload.site.site: one for one in sites}
         self.show([str(model.run)], sites)
-        found = self.connection.sql(str(model.run)).to_arrow_table()
-        rows = found.select(schema_of(table).names).cast(schema_of(table))
-        owners = pl.DataFrame(found.select(["site", "dataset"])).with_row_index()
-        for site_id, dataset, places in owners.group_by("site", "dataset", maintain_order=True).agg("index").rows():
-            by_id[site_id].add(model, table, dataset, rows.take(places))
+        found, schema = self.connection.sql(str(model.run)).to_arrow_table(), schema_of(table)
+        rows = as_frame(found.select(schema.names)).cast(empty_frame(table).schema).rechunk().to_arrow()
+        owners, start = as_frame(found.select(["site", "dataset"])).to_struct().rle().struct.unnest(), 0
+        for count, owner in owners.iter_rows():
+            by_id[owner["site"]].add(model, table, owner["dataset"], rows.slice(start, count))
+            start += count
 
 
 def _table(table: str, sites: list[SiteTables]) -> pa.Table:
     if table == "periods":
-        months = [(np.flatnonzero(has_month) + 1).tolist() for has_month in HAS_MONTH]
-        kinds = [{1: "month", 3: "season", 12: "year"}[len(own)] for own in months]
-        order = np.arange(1, len(PERIODS) + 1)
-        return as_table({"period": PERIODS, "kind": kinds, "sort_order": order, "months": months}, table)
-    pieces = [rows for site in sites for rows in _pieces(table, site)]
-    if table != "sites":
-        # It brings the columns of a table without rows.
-        pieces.append(with_keys(as_table({}, table), dict.fromkeys(keys_of(table), "")))
-    rows, names = pa.concat_tables(pieces, promote_options="default"), dict(by_name()[table].columns)
-    return rows.select(list(names | dict.fromkeys(rows.column_names)))
+        return _periods()
+    rows = keyed([piece for site in sites for piece in _pieces(table, site)], table)
+    if table == "sites":
+        offsets_s = [solar_offset_s(site.payload.site.longitude_deg) for site in sites]
+        return rows.append_column("solar_offset_s", column([offsets_s], [len(sites)], pa.int64()))
+    return rows
 
 
-def _pieces(table: str, tables: SiteTables) -> Iterator[pa.Table]:
+@cache
+def _periods() -> pa.Table:
+    months = [(np.flatnonzero(has_month) + 1).tolist() for has_month in HAS_MONTH]
+    kinds = [{1: "month", 3: "season", 12: "year"}[len(own)] for own in months]
+    order = np.arange(1, len(PERIODS) + 1)
+    return as_table({"period": PERIODS, "kind": kinds, "sort_order": order, "months": months}, "periods")
+
+
+def _pieces(table: str, tables: SiteTables) -> Iterator[KeyedPiece]:
     site, horizon = tables.payload.site, tables.payload.horizon
     if table == "sites":
         names = ("latitude_deg", "longitude_deg", "altitude_m", "preferred_dataset")
-        rows = with_keys(as_table({name: getattr(site, name) for name in names}, table), {"site": site.site})
-        yield rows.append_column("solar_offset_s", pa.array([solar_offset_s(site.longitude_deg)]))
+        yield (site.site,), piece_of({name: getattr(site, name) for name in names}, table)
     elif table == "internal.datasets":
-        for columns in map(asdict, tables.payload.datasets):
-            keys = {"site": site.site, "dataset": columns.pop("dataset")}
-            yield with_keys(as_table(columns, table), keys)
+        for dataset in tables.payload.datasets:
+            columns = dict(vars(dataset))
+            yield (site.site, columns.pop("dataset")), piece_of(columns, table)
     elif table == "horizons" and horizon:
-        points = {**vars(horizon), "point": np.arange(1, len(horizon.azimuth_deg) + 1)}
-        yield with_keys(as_table(points, table), {"site": site.site})
+        yield (site.site,), piece_of({**vars(horizon), "point": np.arange(1, len(horizon.azimuth_deg) + 1)}, table)
     else:
         yield from tables.whole(table)

@@ -37,7 +37,11 @@ def result_stamps(connection: DuckDBPyConnection) -> dict[str, str]:
 
 def fleet_fingerprints(graph: AnalysisGraph, settings: Settings) -> dict[str, str]:
     enabled = graph.enabled(settings)
-    return {one.name: _own(one) if one.name in enabled else _SWITCHED_OFF for one in graph.fleet}
+
+    def of(analysis: FleetAnalysis) -> str:
+        return fingerprint(_own(analysis), [getattr(settings, kind).model_dump_json() for kind in analysis.settings])
+
+    return {one.name: of(one) if one.name in enabled else _SWITCHED_OFF for one in graph.fleet}
 
 
 def site_fingerprints(graph: AnalysisGraph, settings: Settings, site_ids: Iterable[str]) -> Fingerprints:
@@ -56,7 +60,7 @@ def _fingerprints(graph: AnalysisGraph, settings: Settings) -> dict[str, str]:
     """All that each analysis depends on besides the site: itself, its settings, and the same of its dependencies."""
     enabled, fingerprints = graph.enabled(settings), {}
     # It can matter whether a key is given, even at its default: a PV system's own cover comes before its collector's.
-    sections = {heading: (one.model_dump_json(), sorted(one.model_fields_set)) for heading, one in settings.sections()}
+    sections = {heading: (one.content(), sorted(one.model_fields_set)) for heading, one in settings.sections()}
     for analysis in graph.analyses:
         fingerprints[analysis.name] = _SWITCHED_OFF
         if analysis.name in enabled:

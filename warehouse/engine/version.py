@@ -21,8 +21,14 @@ _COMPUTING_FILES = (
 @cache
 def computing_version() -> str:
     """With a hash of the code that computes, as two builds can bear one number."""
+    return f"Tilthouse {version('tilthouse')} ({code_digest()[:8]}) with pvlib {version('pvlib')}"
+
+
+@cache
+def code_digest() -> str:
+    """A hash of the code that computes."""
     digest = hashlib.sha256()
     for folder, pattern in _COMPUTING_FILES:
         for path in sorted(folder.rglob(pattern), key=Path.as_posix):
-            digest.update(path.read_text(encoding="utf-8").encode())  # as text, whatever its line ends
-    return f"Tilthouse {version('tilthouse')} ({digest.hexdigest()[:8]}) with pvlib {version('pvlib')}"
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()

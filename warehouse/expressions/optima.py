@@ -1,16 +1,19 @@
 """Expressions that aggregate rows into their best plane."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import polars as pl
+import pyarrow as pa
 
-from tiltcore.arrays import Floats
+from tiltcore.arrays import Floats, Ints
+from tiltcore.deferred import Deferred
 from tiltcore.irradiance.components import complete_irradiance
 from tiltcore.irradiance.sky import SKY_MODELS
 from tiltcore.location import Location
-from tiltcore.orientation.optimum import FACINGS, Optima, find_optima, period_planes
+from tiltcore.orientation.optimum import FACINGS, SCHEDULES, Optima, find_optima, schedule_irradiation
 from tiltcore.orientation.skymap import SkyMap
 from tiltcore.periods import HOUR_S, PERIODS
 from tiltcore.series import COMPONENTS, STEPS_AT_ONCE, IrradianceSeries, whole_spectrum
@@ -26,8 +29,28 @@ from warehouse.expressions.arguments import (
     sun_of,
 )
 
+if TYPE_CHECKING:
+    from tiltcore.orientation import surfaces
+else:
+    surfaces = Deferred("tiltcore.orientation.surfaces")
+
 BEST = pl.Struct({"tilt_deg": pl.Int32, "azimuth_deg": pl.Int32, "irradiation_wh_m2": pl.Float64})
-_PLANE_COUNT = 91 * 360
+_SEARCH = pl.Struct({"optima": pl.List(pl.Float64), "schedules": pl.List(pl.Float64), "kept": pl.List(pl.Float32)})
+_FIELDS = tuple(field.name for field in fields(Optima))
+
+
+class Search(NamedTuple):
+    """What `optimum_planes` found under one sky model.
+
+    Attributes
+    ----------
+    optima, schedules : By facing. Only a series has schedules.
+    kept : The irradiation by month and by the planes that were to be kept. [Wh/m²]
+    """
+
+    optima: dict[str, Optima]
+    schedules: dict[str, dict[str, float]]
+    kept: Floats
 
 
 def best_orientation(
@@ -84,8 +107,9 @@ def best_orientation(
 def _best(planes: pl.Series, facing: str) -> pl.Series:
     if planes.is_empty():
         return pl.Series([None], dtype=BEST)
-    best, has_irradiation = optima_of(planes, facing)[0], surfaces_of(planes).any()
-    angles = (int(best.tilt_deg[0]), int(best.azimuth_deg[0])) if has_irradiation else (None, None)
+    (found,) = searches_of(planes, [facing])
+    best = found.optima[facing]
+    angles = (int(best.tilt_deg[0]), int(best.azimuth_deg[0])) if found.kept.any() else (None, None)
     return pl.Series([dict(zip(BEST.to_schema(), (*angles, best.irradiation[0]), strict=True))], dtype=BEST)
 
 
@@ -94,6 +118,7 @@ def optimum_planes(
     sky_models: Sequence[str],
     facings: Sequence[str] = FACINGS,
     series: IrradianceSeries | None = None,
+    kept: Mapping[str, Ints] | None = None,
 ) -> pl.Expr:
     """Search all planes. Both `best_orientation` and the stored optima are this expression.
 
@@ -102,36 +127,43 @@ def optimum_planes(
     rows : A struct of the step, its place, its components and albedo, its `weight` in hours, and its `month` from 0.
     series : The prepared series that the rows are from, if they are. Then its band and horizon apply, and there are
         optima for all 17 periods. Otherwise the rows' components are completed, and every row is of month 0.
+    kept : By sky model, the tilts and azimuths of planes whose irradiation is wanted too, shape (2, planes). Without
+        a series, every plane is kept.
 
     Returns
     -------
-    A row for each sky model, to be read with `optima_of` and `surfaces_of`; none without any known row.
+    A row for each sky model, to be read with `searches_of`; none without any known row.
     """
-    month_count, period_count = (1, 1) if series is None else (12, len(PERIODS))
-    schema = {
-        f"{facing} {field.name}": pl.Array(pl.Float64, period_count) for facing in facings for field in fields(Optima)
-    }
-    result = pl.Struct({**schema, "surfaces": pl.Array(pl.Float32, month_count * _PLANE_COUNT)})
+    month_count = 1 if series is None else 12
 
     def search(batch: pl.Series) -> pl.Series:
         sky_map = SkyMap(sky_models, None if series is None else series.horizon, month_count)
         latitudes_deg = _accumulate(batch.struct.unnest(), sky_map, series)
         if not latitudes_deg:
-            return pl.Series(dtype=result)
+            return pl.Series(dtype=_SEARCH)
         if facings == ["equator"] and min(latitudes_deg) < 0 <= max(latitudes_deg):
             raise TilthouseError("The rows lie on both sides of the equator. Group them by site, or use facing free.")
-        location = Location(latitudes_deg[0], 0)
-        columns = {name: np.empty((len(sky_models), period_count)) for name in schema}
-        surfaces = np.empty((len(sky_models), month_count, 91, 360), np.float32)
-        for at, sky_model in enumerate(sky_models):
-            surfaces[at] = sky_map.irradiation(sky_model)
-            planes = surfaces[at] if series is None else period_planes(surfaces[at], series.months.days)
-            for facing in facings:
-                for name, values in vars(find_optima(planes, location, facing)).items():
-                    columns[f"{facing} {name}"][at] = values
-        return pl.DataFrame({**columns, "surfaces": surfaces.reshape(len(sky_models), -1)}).to_struct()
+        if series is None:
+            location = Location(latitudes_deg[0], 0)
+            return _as_rows([_of_rows(sky_map.irradiation(model), location, facings) for model in sky_models])
+        return _as_rows([_of_series(sky_map, model, series, facings, (kept or {}).get(model)) for model in sky_models])
 
-    return rows.map_batches(search, result)
+    return rows.map_batches(search, _SEARCH)
+
+
+def _of_rows(planes: Floats, location: Location, facings: Sequence[str]) -> Search:
+    """With one period, every plane costs little, and a query need not wait for compiled code to load."""
+    return Search({facing: find_optima(planes, location, facing) for facing in facings}, {}, planes)
+
+
+def _of_series(
+    sky_map: SkyMap, sky_model: str, series: IrradianceSeries, facings: Sequence[str], kept: Ints | None
+) -> Search:
+    days, location = series.months.days, series.location
+    planes = surfaces.Surfaces(sky_map.sources(sky_model), days)
+    optima = {facing: planes.optima(location, facing) for facing in facings}
+    schedules = {facing: schedule_irradiation(planes.monthly, days, optima[facing], location) for facing in facings}
+    return Search(optima, schedules, np.zeros(0, np.float32) if kept is None else planes.monthly(*kept))
 
 
 def _accumulate(rows: pl.DataFrame, sky_map: SkyMap, series: IrradianceSeries | None) -> list[float]:
@@ -155,15 +187,37 @@ def _accumulate(rows: pl.DataFrame, sky_map: SkyMap, series: IrradianceSeries | 
     return latitudes_deg
 
 
-def optima_of(planes: pl.Series, facing: str) -> list[Optima]:
-    """From the result of `optimum_planes`, each sky model's optima."""
-    columns = []
-    for field in fields(Optima):
-        values = planes.struct.field(f"{facing} {field.name}").to_numpy()
-        columns.append(values.astype(np.int64) if field.name.endswith("_deg") else values)
-    return [Optima(*of_model) for of_model in zip(*columns, strict=True)]
+def _as_rows(searches: list[Search]) -> pl.Series:
+    """By way of Arrow, in which lists cost a tenth of what they do in polars."""
+    columns = (
+        [np.array([[*vars(best).values()] for best in found.optima.values()], float) for found in searches],
+        [np.array([[*one.values()] for one in found.schedules.values()], float) for found in searches],
+        [found.kept for found in searches],
+    )
+    lists = [
+        pa.LargeListArray.from_arrays(np.cumsum([0, *map(np.size, rows)]), np.concatenate(rows, axis=None))
+        for rows in columns
+    ]
+    return pl.Series(pa.StructArray.from_arrays(lists, Search._fields))
 
 
-def surfaces_of(planes: pl.Series) -> Floats:
-    """From the result of `optimum_planes`, the irradiation by sky model, month, tilt and azimuth. [Wh/m²]"""
-    return planes.struct.field("surfaces").to_numpy().reshape(len(planes), -1, 91, 360)
+def searches_of(planes: pl.Series, facings: Sequence[str] = FACINGS) -> list[Search]:
+    """Read the result of `optimum_planes` for these facings."""
+    searches = []
+    for row in planes.to_arrow():
+        optima, schedules, kept = (row[name].values.to_numpy() for name in Search._fields)
+        by_facing = optima.reshape(len(facings), len(_FIELDS), -1)
+        followed = [dict(zip(SCHEDULES, one, strict=True)) for one in schedules.reshape(-1, len(SCHEDULES)).tolist()]
+        searches.append(
+            Search(
+                optima=dict(zip(facings, map(_as_optima, by_facing), strict=True)),
+                schedules=dict(zip(facings, followed, strict=True)) if followed else {},
+                kept=kept.reshape(12 if by_facing.shape[2] == len(PERIODS) else 1, -1),
+            )
+        )
+    return searches
+
+
+def _as_optima(by_field: Floats) -> Optima:
+    named = zip(_FIELDS, by_field, strict=True)
+    return Optima(*(values.astype(np.int64) if name.endswith("_deg") else values for name, values in named))

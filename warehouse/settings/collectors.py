@@ -1,15 +1,23 @@
 """Collectors as they can be built, and trackers."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-import numpy as np
 from pydantic import BeforeValidator, Field
 
-from tiltcore.arrays import Ints
-from tiltcore.irradiance.mounting import Mounting
-from tiltcore.location import Location
+from tiltcore.deferred import Deferred
 from warehouse.settings.section import AtSites, Section
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from tiltcore.arrays import Ints
+    from tiltcore.irradiance import mounting
+    from tiltcore.irradiance.mounting import Mounting
+    from tiltcore.location import Location
+else:
+    np = Deferred("numpy")
+    mounting = Deferred("tiltcore.irradiance.mounting")
 
 
 def _ends(given: Any, most: int, takes: str) -> list[int]:
@@ -55,15 +63,15 @@ class Collector(AtSites):
     )
 
     @property
-    def mounting(self) -> Mounting:
-        return Mounting(self.ground_coverage_ratio, self.angular_loss)
+    def mounting(self) -> "Mounting":
+        return mounting.Mounting(self.ground_coverage_ratio, self.angular_loss)
 
     @property
-    def tilts_deg(self) -> Ints:
+    def tilts_deg(self) -> "Ints":
         """Every whole degree of tilt that is allowed."""
         return np.arange(self.tilt_deg[0], self.tilt_deg[1] + 1)
 
-    def azimuths_deg(self, location: Location) -> Ints:
+    def azimuths_deg(self, location: "Location") -> "Ints":
         """Every whole degree of azimuth that is allowed, clockwise from north."""
         if self.azimuth_deg == "equator":
             return np.array([location.equator_azimuth_deg])
@@ -72,7 +80,7 @@ class Collector(AtSites):
             last += 360
         return np.unique(np.arange(first, last + 1) % 360)
 
-    def nearest_plane(self, tilt_deg: float, location: Location) -> tuple[int, int]:
+    def nearest_plane(self, tilt_deg: float, location: "Location") -> tuple[int, int]:
         """The allowed tilt and azimuth nearest to a tilt towards the equator."""
         azimuths = self.azimuths_deg(location)
         azimuth = azimuths[np.cos(np.radians(azimuths - location.equator_azimuth_deg)).argmax()]

@@ -13,6 +13,10 @@ BUILT_IN = packaged_toml("warehouse.settings", "built_in")
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False)
 
+    def content(self) -> str:
+        """A text that changes with anything that results can follow from."""
+        return self.model_dump_json()
+
 
 class Named(Section):
     """A section of which there can be many, as [plants.NAME]."""

@@ -16,10 +16,18 @@ from jobs.readers.files.source import (
     FileError,
     NotDataError,
     Source,
+    too_long_a_line,
     too_many_columns,
 )
 
+CELLS_AT_ONCE = 500_000
+COMMENT = r"^(#[^A-Z]|#$|#[A-Z]+[a-z :=]|```|//|[%!;]+ ?\d{1,4}[-/.]\d)"
+"""How a comment's first cell begins. A spreadsheet's #N/A is none."""
+REMARK = r"^\s*[%!;*]"
+"""These marks begin a comment only where the row has no date: a flag or a variable's name may have them."""
+RULER = r"^[-=_+|*~ ]*[-=_~]{3}[-=_+|*~ ]*$"
 _HEAD_ROWS = 400
+_HEAD_LINES = 4 * _HEAD_ROWS  # some may hold only separators
 _BLOCK_CHARACTERS = 4_000_000
 _HEAD_CHARACTERS = 400_000
 _MAX_LINES_IN_A_ROW = 5
@@ -27,7 +35,10 @@ _SECONDS_IN = {"day": 86_400, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _FARTHEST_S = 3e11  # from 1970, beyond the year 9999
 _BLOCK_SCHEMA = pl.Schema({"line": pl.Int32(), "cells": pl.List(pl.String)})
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_FIRST_LINES = re.compile(rf"(?:[\s\0]*+.++\n){{{_HEAD_LINES}}}")
+_QUOTED, _DIGITS = re.compile(r'"[^"]*"'), re.compile(r"\d+")
 _LETTER = re.compile(r"[^\W\d_]")
+_STAMP = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d|\d{4,}$")
 _TERMINAL_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]|[\x00-\x1f\x7f-\x9f\ufeff]")
 
 
@@ -40,6 +51,17 @@ class Row(NamedTuple):
     @property
     def text(self) -> str:
         return " ".join(filter(None, self.cells))
+
+    @property
+    def is_comment(self) -> bool:
+        if self.cell(0)[:1].isdigit():  # as most rows of data begin, and no comment does
+            return False
+        is_remark = re.match(REMARK + r"+ ?[^\W\d]", self.text) and not any(map(_STAMP.match, self.cells[1:3]))
+        return bool(self.cells and (re.match(COMMENT, self.cells[0]) or is_remark))
+
+    @property
+    def is_ruler(self) -> bool:
+        return bool(re.match(RULER, self.text))
 
     def cell(self, index: int) -> str:
         """Empty beyond the row's end."""
@@ -55,20 +77,28 @@ class Sheet:
     title: str = ""
     document: Any = None
     """The parsed content of a JSON file."""
+    is_spaced: bool = False
+    """Whether it is text whose cells only spaces part."""
+    head_characters: int = _HEAD_CHARACTERS
+    """Enough for `head`."""
 
     @cached_property
     def head(self) -> list[Row]:
         """The first rows, which formats are recognised by."""
         rows: list[Row] = []
-        for block in self.blocks(_HEAD_CHARACTERS):
-            for line, cells in block.head(4 * _HEAD_ROWS).iter_rows():
+        for block in self.blocks(self.head_characters):
+            # A frame's block may hold far more text than was asked for.
+            size = pl.col("cells").list.join("").str.len_chars().cum_sum().shift(2, fill_value=0)
+            for line, cells in block.head(_HEAD_LINES).filter(size <= 2 * _HEAD_CHARACTERS).iter_rows():
                 cleaned = [clean(cell or "") for cell in cells]
                 while cleaned and not cleaned[-1]:
                     cleaned.pop()
                 if cleaned:
                     rows.append(Row(line, cleaned))
+                if len(rows) == _HEAD_ROWS:
+                    break
             break
-        return rows[:_HEAD_ROWS]
+        return rows
 
     @cached_property
     def worded(self) -> list[Row]:
@@ -109,19 +139,22 @@ def clean(text: str) -> str:
 def text_sheet(source: Source, split: Callable[[pl.Expr], pl.Expr] | None = None) -> Sheet:
     """A text file's rows. `split` turns a line into cells where the format has no separator."""
     with source.text() as stream:
-        sample = stream.read(_HEAD_CHARACTERS).replace("\0", "")
+        start = stream.read(_HEAD_CHARACTERS)
+    sample = start.replace("\0", "")
     if not sample.strip():
         raise NotDataError("The file is empty.")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", sample[:4096])) > 0.05 * len(sample[:4096]):
         raise NotDataError("It is neither text nor a format that Tilthouse reads. Save it as CSV.")
-    separator = None if split else _separator(sample.split("\n")[:_HEAD_ROWS])
+    separator = None if split else _separator(sample.split("\n", _HEAD_ROWS)[:_HEAD_ROWS])
 
     def blocks(characters: int) -> Iterator[pl.DataFrame]:
         with source.text() as stream:
             for first_line, text in _whole_lines(stream, characters):
                 yield _cells(text, first_line, separator, split)
 
-    return Sheet(source, blocks, separator)
+    first_lines = _FIRST_LINES.match(start)
+    head_characters = first_lines.end() if first_lines else _HEAD_CHARACTERS
+    return Sheet(source, blocks, separator, is_spaced=not split and separator is None, head_characters=head_characters)
 
 
 def frame_sheet(
@@ -157,8 +190,10 @@ def _numbered(frame: pl.DataFrame, first_line: int) -> pl.DataFrame:
 
 def _separator(lines: list[str]) -> str | None:
     """The mark that parts the most numbers; None for spaces. A comma comes last, since it is also a decimal mark."""
-    rows = [re.sub(r'"[^"]*"', "0", line[:2000]) for line in lines if not line.startswith("#")]
-    weights = [min(len(re.findall(r"\d+", row)), 8) ** 2 + 0.01 for row in rows]
+    rows = [_QUOTED.sub("0", line[:2000]) for line in lines if not line.startswith(("#", "//", "% ", "! "))]
+    # Among numbers that spaces set in columns, a comma is their decimal mark.
+    rows = [re.sub(r"(?<!\S)([+-]?\d*),(\d+)(?!\S)", r"\1.\2", row) if "  " in row.strip() else row for row in rows]
+    weights = [min(len(_DIGITS.findall(row)), 8) ** 2 + 0.01 for row in rows]
     scores = {mark: sum(w for row, w in zip(rows, weights, strict=True) if mark in row) for mark in "\t;|,"}
     if max(scores.values()) < 0.25 * sum(weights):
         return None
@@ -179,16 +214,12 @@ def _whole_lines(stream: IO[str], characters: int) -> Iterator[tuple[int, str]]:
 def _cells(
     text: str, first_line: int, separator: str | None, split: Callable[[pl.Expr], pl.Expr] | None
 ) -> pl.DataFrame:
-    lines = _numbered(pl.Series("cells", [text.replace("\0", "")]).str.split("\n").explode().to_frame(), first_line)
+    lines = _numbered(pl.Series("cells", text.replace("\0", "").split("\n"), pl.String).to_frame(), first_line)
     line = pl.col("cells")
     lines = lines.filter(line.str.contains(r"\S"))
     overlong = lines.filter(line.str.len_bytes() > MAX_LINE_CHARACTERS)
     if overlong.height:
-        raise FileError(
-            f"The line is longer than the limit of {MAX_LINE_CHARACTERS:,} characters, or has more than "
-            f"{MAX_COLUMNS:,} columns.",
-            overlong["line"][0],
-        )
+        raise too_long_a_line(overlong["line"][0])
     plainly_quoted = f'"([^"{separator}]*)"([^"]|$)'  # two quotes in a row stand for one, which is left to `csv`
     if split:
         return lines.with_columns(split(line))

@@ -2,24 +2,43 @@
 
 import re
 import zipfile
+from collections import Counter
 
-from jobs.readers.files.source import MAX_COLUMNS, FileError, Source, too_many_columns
+from jobs.readers.files.source import MAX_COLUMNS, MB, FileError, Source, too_large, too_many_columns
 
 MAX_CELLS = 10_000_000
+MAX_TEXT_BYTES = 200 * MB
+_SHARED_TEXTS = "xl/sharedStrings.xml"
 
 
 def check_extent(source: Source) -> None:
-    """Refuse a workbook whose sheets span too many columns or cells."""
+    """Refuse a workbook whose sheets span too many columns or cells, or repeat too much text."""
     with source.binary() as stream, zipfile.ZipFile(stream) as archive:
-        cells = 0
+        cells = text_bytes = 0
+        lengths = _shared_lengths(archive)
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                columns, rows = _extent(archive.read(name))
+                xml = archive.read(name)
+                columns, rows = _extent(xml)
                 if columns > MAX_COLUMNS:
                     raise too_many_columns()
                 cells += columns * rows
+                text_bytes += _shared_bytes(xml, lengths)
+    if text_bytes > MAX_TEXT_BYTES:
+        raise too_large("the text in a workbook's cells", MAX_TEXT_BYTES)
     if cells > MAX_CELLS:
         raise FileError(f"Its sheets span more cells than the limit of {MAX_CELLS:,}. Save the data as CSV.")
+
+
+def _shared_lengths(archive: zipfile.ZipFile) -> list[int]:
+    """A text is stored once, and takes memory again for each cell that shows it."""
+    xml = archive.read(_SHARED_TEXTS) if _SHARED_TEXTS in archive.namelist() else b""
+    return list(map(len, re.split(rb"<(?:\w+:)?si\b", xml)[1:]))
+
+
+def _shared_bytes(xml: bytes, lengths: list[int]) -> int:
+    uses = Counter(re.findall(rb' t="s"[^>]*><(?:\w+:)?v>(\d{1,9})<', xml))
+    return sum(lengths[int(at)] * count for at, count in uses.items() if int(at) < len(lengths))
 
 
 def _extent(xml: bytes) -> tuple[int, int]:

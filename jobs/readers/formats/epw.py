@@ -9,7 +9,7 @@ import polars as pl
 
 from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.files.source import FileError
-from jobs.readers.formats.common import by_name, number, replaced, zone_from_hours
+from jobs.readers.formats.common import by_name, number, replaced, site_altitude, years_in_turn, zone_from_hours
 from jobs.readers.formats.pvgis import time_offset_s
 from jobs.readers.parse.layout import Clock, Column, Layout
 from jobs.readers.parse.numbers import parse_number
@@ -30,8 +30,10 @@ COLUMNS = {
     _RAIN: Column("liquid precipitation depth", "precipitation", "mm", (999,)),
 }
 TYPICAL_SOURCES = re.compile(
-    r"TMY|IWEC|SWERA|CWEC|CSWD|CTZ|CTYW|RMY|TRY|ISHRAE|IGDG|SWEC|INETI|IMGW|MN\d|typical", re.IGNORECASE
+    r"TMY|IWEC|SWERA|CWEC|CSWD|CTYW|ISHRAE|IGDG|SWEC|INETI|IMGW|MN\d|typical|(?<![a-z])(CTZ|RMY|TRY)", re.IGNORECASE
 )
+_OF_MIXED_YEARS = re.compile(r"(?i)(\w+-)?(TMY[23x]|IWEC2?)\b.*")
+_LAST_STAND_IN_YEAR = 2005
 
 
 def recognise(sheet: Sheet) -> Layout | None:
@@ -45,6 +47,10 @@ def recognise(sheet: Sheet) -> Layout | None:
         raise FileError("The LOCATION line lacks its coordinates or time zone.", location.line)
     # Counted from the end, as a place's name may hold a comma.
     latitude, longitude, zone, altitude = (*location.cells, "")[max(len(location.cells) - 4, 6) :][:4]
+    comments = [row.text for row in sheet.above(periods) if row.cell(0).upper().startswith("COMMENTS")]
+    # A station's file may credit POWER in its comments for filling gaps, but has the station's number.
+    has_station = bool(re.fullmatch(r"(?!0+$|9+$)\d{5,6}", location.cell(5)))
+    altitude = site_altitude(altitude, " ".join([location.text, *([] if has_station else comments)]))
     per_hour = parse_number(periods.cell(2))
     if per_hour not in (1, 2, 3, 4, 5, 6, 10, 12, 15, 20, 30, 60):
         raise FileError(f"{periods.cell(2)[:20]!r} records an hour do not divide it into whole minutes.", periods.line)
@@ -67,10 +73,7 @@ def recognise(sheet: Sheet) -> Layout | None:
             replaced(_RAIN, number(_RAIN_HOURS).is_between(2, 98)),
         )
 
-    years = {row.cell(_YEAR) for row in sheet.below(periods)}
-    is_real_year = bool(sheet.find(r"\bAMY\b|actual met")) or (
-        len(years) == 1 and not TYPICAL_SOURCES.search(location.text)
-    )
+    is_real_year = bool(sheet.find(r"\bAMY\b|actual met")) or _has_real_dates(sheet, location, periods)
     return Layout(
         "PVGIS typical year (EPW)" if is_pvgis else "EPW",
         "pvgis" if is_pvgis else "epw",
@@ -86,3 +89,12 @@ def recognise(sheet: Sheet) -> Layout | None:
         preprocess=preprocess,
         preprocess_columns=(_MINUTE, _RAIN, _RAIN_HOURS),
     )
+
+
+def _has_real_dates(sheet: Sheet, location: Row, periods: Row) -> bool:
+    years = years_in_turn(sheet, periods, _YEAR)
+    if not years or not TYPICAL_SOURCES.search(location.text):
+        return bool(years)
+    # These sources take each month from another year, so one whole recent year was written over their rows.
+    is_whole = sum(block.height for block in sheet.body()) >= 8760
+    return bool(_OF_MIXED_YEARS.fullmatch(location.cell(4))) and years[0] > _LAST_STAND_IN_YEAR and is_whole

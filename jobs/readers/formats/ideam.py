@@ -12,12 +12,13 @@ from jobs.readers.parse import vocabulary
 from jobs.readers.parse.layout import Clock, Column, Layout, Options, ignored
 from jobs.readers.parse.units import find_unit
 from tiltcore.periods import HOUR_S
+from warehouse.language.stored import coded
 
 _CLOCK = Clock(-5 * HOUR_S, "end", labels_days_at_end=False)
 
 
 def recognise(sheet: Sheet) -> Layout | None:
-    for header in sheet.head[:20]:
+    for header in (row for row in sheet.head[:20] if row in sheet.worded):
         if len(roles_at(header, a="CodigoEstacion", b="Valor(Observado)?", c="Fecha(Observacion)?")) == 3:
             return _dhime(sheet, header)
         if len(roles_at(header, a=r"Timestamp \(UTC.*", b=r"Value \(.*", c="Grade Code|Approval Level")) == 3:
@@ -85,6 +86,8 @@ def _aquarius(sheet: Sheet, header: Row) -> Layout:
         clock=replace(_CLOCK, zone=layout.clock.zone),
         origin="measured",
         notes=(
-            DataWarning("assumed_variable", "Took the unnamed values to be ghi, from their unit; --column overrides."),
+            DataWarning.of(
+                coded("assumed_variable", "Took the unnamed values to be ghi, from their unit; --column overrides.")
+            ),
         ),
     )

@@ -1,4 +1,4 @@
-"""KNMI's daily data: UT days, values in tenths, and −1 for a trace of sunshine or rain.
+"""KNMI's daily and hourly data: UT, hours labelled at their end, values in tenths, and −1 for a trace of sun or rain.
 
 Since about 1992 KNMI derives sunshine from global radiation, so the two are not independent.
 """
@@ -8,11 +8,10 @@ import re
 import polars as pl
 
 from jobs.readers.files.sheet import Sheet
-from jobs.readers.files.source import FileError
 from jobs.readers.formats.common import HEADERS, by_name, number, replaced, roles_at
 from jobs.readers.parse.layout import Clock, Layout
 from jobs.readers.parse.places import make_place
-from tiltcore.periods import DAY_S
+from tiltcore.periods import DAY_S, HOUR_S
 
 _STATION = re.compile(r"# *(\d{3}):? +(-?[\d.]+) +(-?[\d.]+) +(-?[\d.]+) +(.+)")
 
@@ -24,26 +23,26 @@ def recognise(sheet: Sheet) -> Layout | None:
             break
     else:
         return None
-    if roles_at(header, hour="HH?"):
-        raise FileError("Of KNMI's products Tilthouse reads the daily one. Download the daily data.", header.line)
+    roles |= roles_at(header, hour="HH?")
+    is_hourly = "hour" in roles
     traces = tuple(roles_at(header, sunshine="SQ", rain="RH").values())
 
     def preprocess(cells: pl.DataFrame) -> pl.DataFrame:
         return cells.with_columns(replaced(at, number(at) == -1, "0") for at in traces)
 
     return Layout(
-        "KNMI daily",
+        "KNMI hourly" if is_hourly else "KNMI daily",
         "knmi",
         sheet,
         header,
         roles,
-        by_name(HEADERS["knmi"]),
+        by_name(HEADERS["knmi_hourly" if is_hourly else "knmi"]),
         places={
             match[1]: make_place(row.line, match[5], match[3], match[2], match[4])
             for row in sheet.above(header)
             if (match := _STATION.fullmatch(row.text))
         },
-        clock=Clock(duration_s=DAY_S, day_zone=0),
+        clock=Clock(0, "end", HOUR_S) if is_hourly else Clock(duration_s=DAY_S, day_zone=0),
         origin="measured",
         preprocess=preprocess,
         preprocess_columns=traces,

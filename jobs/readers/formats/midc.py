@@ -6,11 +6,12 @@ from dataclasses import replace
 from jobs.readers.files.sheet import Sheet
 from jobs.readers.formats import table
 from jobs.readers.formats.common import column_at
+from jobs.readers.formats.table_remarks import STANDARD_ZONES_H
 from jobs.readers.parse import vocabulary
 from jobs.readers.parse.layout import Clock, Column, Layout, Options
 from tiltcore.periods import HOUR_S
 
-_ZONES = "|".join(table.STANDARD_ZONES_H)
+_ZONES = "|".join(STANDARD_ZONES_H)
 
 
 def recognise(sheet: Sheet) -> Layout | None:
@@ -33,7 +34,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         penalty = 10 if re.search(r"(?i)tracker|calc|uncorr", text) else 0
         return replace(column, rank=(column.rank + penalty) * 10_000 + header.cells.index(text))
 
-    zone_s = table.STANDARD_ZONES_H[re.split(r"_", header.cell(clock_at))[-1].lower()] * HOUR_S
+    zone_s = STANDARD_ZONES_H[re.split(r"_", header.cell(clock_at))[-1].lower()] * HOUR_S
     return replace(
         layout,
         format="MIDC",

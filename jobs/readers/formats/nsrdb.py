@@ -5,11 +5,12 @@ their start. Explorador Solar's SAM export keeps that portal's centred hours.
 """
 
 from jobs.readers.files.sheet import Sheet
-from jobs.readers.formats.common import HEADERS, by_name, column_at, roles_at, zone_from_hours
+from jobs.readers.formats.common import HEADERS, by_name, column_at, roles_at, site_altitude, zone_from_hours
 from jobs.readers.parse import vocabulary
 from jobs.readers.parse.layout import Clock, Column, Label, Layout, ignored
 from jobs.readers.parse.places import make_place
 from jobs.readers.parse.units import is_unit
+from warehouse.language.stored import coded
 from warehouse.names import slug
 
 COLUMNS = HEADERS["nsrdb"]
@@ -36,6 +37,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         label = "center"
     stated_units = (first(f"{slug(cell)}_units") for cell in header.cells)
     units = {at: unit for at, unit in enumerate(stated_units) if is_unit(unit)}
+    altitude = site_altitude(first("elevation", "elev"), provider)
     return Layout(
         "NSRDB" if is_nsrdb else "SAM CSV",
         "nsrdb" if is_nsrdb else "sam",
@@ -44,9 +46,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         roles,
         by_name(COLUMNS, _other),
         units,
-        place=make_place(
-            values.line, first("city"), first("latitude", "lat"), first("longitude", "lon"), first("elevation", "elev")
-        ),
+        place=make_place(values.line, first("city"), first("latitude", "lat"), first("longitude", "lon"), altitude),
         clock=Clock(zone_from_hours(first("time_zone", "timezone", "tz"), values.line), label),
         origin="modelled" if is_nsrdb or provider == "expsolar" else "unstated",
         includes_horizon=provider == "expsolar",
@@ -55,6 +55,6 @@ def recognise(sheet: Sheet) -> Layout | None:
 
 def _other(header: str, unit_text: str | None) -> Column:
     if "uv" in header.lower():
-        return ignored(header, "a narrower band is not UV from 280 to 400 nm")
+        return ignored(header, coded("", "a narrower band is not UV from 280 to 400 nm"))
     column = vocabulary.describe(header, unit_text)
     return column if column.variable in (None, "ghi", "dni", "dhi") else ignored(header)

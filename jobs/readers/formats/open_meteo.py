@@ -1,5 +1,6 @@
 """Open-Meteo, as CSV, xlsx or JSON: irradiance and rain are for the hour before the label, at one fixed offset."""
 
+import math
 import re
 from dataclasses import replace
 
@@ -8,17 +9,19 @@ from jobs.readers.files.containers import records_sheet
 from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.files.source import FileError
 from jobs.readers.formats.common import HEADERS, by_name, column_at, roles_at
-from jobs.readers.parse.layout import Clock, Column, Layout, Place, ignored
+from jobs.readers.parse.layout import Clock, Column, Label, Layout, Place, ignored
 from jobs.readers.parse.numbers import parse_number
 from jobs.readers.parse.places import make_place
 from jobs.readers.parse.vocabulary import IN_PLANE
+from tiltcore.periods import DAY_S, HOUR_S
+from warehouse.language.stored import coded
 from warehouse.names import slug
 
 _MODEL_SUFFIX = r"_(era5|ecmwf|cerra|best_match|icon|gfs|satellite|eumetsat)\w*$"
 _IRRADIANCE = ("shortwave_radiation", "direct_normal_irradiance", "diffuse_radiation", "direct_radiation")
 _COLUMNS = HEADERS["open_meteo"] | {
     "global_tilted_irradiance": ignored("", IN_PLANE),
-    "uv_index": ignored("", "the UV index is not UV-B"),
+    "uv_index": ignored("", coded("", "the UV index is not UV-B")),
 }
 
 
@@ -61,8 +64,8 @@ def recognise_json(sheet: Sheet) -> Layout | None:
     rows = records_sheet(sheet.source, columns)
     facts = {key: str(document.get(key, "")) for key in ("latitude", "longitude", "elevation")}
     layout = _layout(rows, rows.head[0], _place(facts, 1), str(document["utc_offset_seconds"]))
-    notes = (DataWarning("ignored_table", f"Passed over its {other} table.") for other in tables if other != name)
-    return replace(layout, notes=tuple(notes))
+    notes = (coded("ignored_table", "Passed over its {name} table.", name=other) for other in tables if other != name)
+    return replace(layout, notes=tuple(map(DataWarning.of, notes)))
 
 
 def _place(facts: dict[str, str], line: int) -> Place:
@@ -86,9 +89,7 @@ def _layout(sheet: Sheet, header: Row, place: Place, offset: str) -> Layout:
             known(name.removesuffix("_instant") if is_instant else name, unit.strip(" )") or None), header=text
         )
 
-    is_unix = bool(sheet.below(header)) and bool(
-        re.fullmatch(r"\d{9,10}", sheet.below(header)[0].cell(column_at(header, "time") or 0))
-    )
+    stamps = [row.cell(column_at(header, "time") or 0) for row in sheet.below(header)[:2]]
     return Layout(
         "Open-Meteo",
         "open_meteo",
@@ -97,11 +98,23 @@ def _layout(sheet: Sheet, header: Row, place: Place, offset: str) -> Layout:
         roles_at(header, date="time", station_code="location_id"),
         describe,
         place=place,
-        clock=Clock(
-            0 if is_unix else round(offset_s),
-            "instant" if is_instant else "end",
-            day_zone=round(offset_s),
-            labels_days_at_end=False,
-        ),
+        clock=_clock(stamps, round(offset_s), "instant" if is_instant else "end"),
         origin="modelled",
     )
+
+
+def _clock(stamps: list[str], offset_s: int, label: Label) -> Clock:
+    """In a zone such as +05:30, Open-Meteo labels whole local hours but gives the values of +05:00.
+
+    It drops the offset's minutes, towards zero, for hours and days. Its quarters of an hour are where they say.
+    """
+    is_unix = bool(stamps) and bool(re.fullmatch(r"\d{9,10}", stamps[0]))
+    dropped_s = round(math.fmod(offset_s, HOUR_S))
+    if is_unix:
+        local_s = [int(stamp) + offset_s for stamp in stamps if stamp.isdecimal()]
+        are_hours = all(one % HOUR_S == 0 for one in local_s)
+        lag_s = dropped_s if are_hours and any(one % DAY_S for one in local_s) else 0
+        return Clock(0, label, lag_s=lag_s, day_zone=offset_s, labels_days_at_end=False)
+    has_minutes = any(re.search(r"[T ]\d\d?:(?!00)", stamp) for stamp in stamps)
+    zone = offset_s if has_minutes else offset_s - dropped_s
+    return Clock(zone, label, day_zone=zone, labels_days_at_end=False)

@@ -16,6 +16,7 @@ from jobs.readers.parse.layout import TRUE_SOLAR, Clock, Column, Layout, Options
 from jobs.readers.parse.units import is_unit
 from jobs.readers.parse.variables import variable
 from jobs.readers.parse.vocabulary import IN_PLANE
+from warehouse.language.stored import coded
 from warehouse.names import slug
 
 _UNITS = {"irradiance": "Wh/m2", "temperature": "K", "pressure": "hPa", "depth": "mm", "speed": "m/s", "share": "%"}
@@ -58,7 +59,10 @@ def recognise(sheet: Sheet) -> Layout | None:
         return replace(column, unit=column.unit or _UNITS.get(quantity))
 
     zone = _zone(sheet)
-    note = "The SoDa reader follows SoDa's documentation and has not met a real export; check it with --dry-run."
+    note = coded(
+        "untested_format",
+        "The SoDa reader follows SoDa's documentation and has not met a real export; check it with --dry-run.",
+    )
     return replace(
         table.table_layout(sheet, header, Options()),
         format="SoDa",
@@ -67,7 +71,7 @@ def recognise(sheet: Sheet) -> Layout | None:
         clock=Clock(zone, "end", day_zone="solar" if zone == TRUE_SOLAR else zone or 0),
         origin="modelled",
         includes_horizon=bool(sheet.find(r"^#.*horizon\b.*\b(yes|true|1)$")),
-        notes=(DataWarning("untested_format", note),),
+        notes=(DataWarning.of(note),),
     )
 
 

@@ -8,13 +8,14 @@ from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.formats.common import by_name, number, replaced
 from jobs.readers.parse.layout import Clock, Column, Layout, ignored
 from jobs.readers.parse.places import make_place
+from warehouse.language.stored import coded
 
 _WIDTH = 48
 COLUMNS = {
     8: Column("dw_solar", "ghi", "W/m2"),
     12: Column("direct_n", "dni", "W/m2"),
     14: Column("diffuse", "dhi", "W/m2"),
-    28: ignored("uvb", "erythemal UV is not UV-B"),
+    28: ignored("uvb", coded("", "erythemal UV is not UV-B")),
     38: Column("temp", "temp_air", "C"),
     40: Column("rh", "relative_humidity", "%"),
     42: Column("windspd", "wind_speed", "m/s"),

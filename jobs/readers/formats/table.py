@@ -2,45 +2,73 @@
 
 import re
 from dataclasses import replace
+from itertools import islice, takewhile
 from pathlib import Path
 
 from jobs.feedback import DataWarning
 from jobs.readers.files.sheet import Row, Sheet, text_sheet
 from jobs.readers.files.source import MAX_LINE_CHARACTERS, FileError, NotDataError, unpack
+from jobs.readers.formats.fixed_width import in_columns
+from jobs.readers.formats.table_header import header_lines, joined, numbered_header
+from jobs.readers.formats.table_makers import with_maker
+from jobs.readers.formats.table_remarks import stated_label, stated_order, stated_units, stated_zone
+from jobs.readers.formats.table_roles import (
+    find_roles,
+    is_data,
+    looks_like_date,
+    meridiem_column,
+    month_columns,
+    with_meridiem,
+)
 from jobs.readers.parse import vocabulary
-from jobs.readers.parse.columns import ROLES, flag_for
-from jobs.readers.parse.dates import MONTH_NUMBERS, parse_date, parse_offset
-from jobs.readers.parse.labels import TIME_ROLES, DateOrder
-from jobs.readers.parse.layout import Clock, Column, Describe, Label, Layout, Options, Zone, gives_a_date, ignored
-from jobs.readers.parse.numbers import parse_number
+from jobs.readers.parse.columns import NAME_THE_DATE, flag_for, flags_by_place
+from jobs.readers.parse.dates import parse_date
+from jobs.readers.parse.labels import TIME_ROLES, have_offsets
+from jobs.readers.parse.layout import Clock, Column, Describe, Layout, Options, gives_a_date, ignored
 from jobs.readers.parse.places import place_above
 from jobs.readers.parse.units import is_unit
-from tiltcore.periods import HOUR_S
+from warehouse.language.stored import coded
 from warehouse.names import slug
 
 HEADER_FILE = "header.csv"
-STANDARD_ZONES_H = {"est": -5, "cst": -6, "mst": -7, "pst": -8, "akst": -9, "hst": -10}
-_HEADER_REACH = 4  # rows between a header and its data
+_HEADER_REACH = 4  # rows between a header and its data, comments aside
 
 
 def recognise(sheet: Sheet, options: Options) -> Layout:
     """The layout of a sheet that is of no known format. Raises `NotDataError` if it holds no table."""
+    sheet = in_columns(sheet)
     header = find_header(sheet, options)
     if header and not sheet.below(header):
         raise NotDataError("There are no rows of data below the header.", header.line)
-    if header is None:
-        raise NotDataError(
-            "It is not a format that Tilthouse knows, and no header with a date or with twelve months stands over rows "
-            'of numbers. If it is such a table, name its time column with --column "HEADER=date".'
-        )
-    return table_layout(sheet, header, options)
+    data = list(islice(filter(is_data, sheet.head), 50))
+    if data and (header is None or _is_title(header, data)):
+        header = numbered_header(data[0], data)
+        if gives_a_date(find_roles(header, data, options)):
+            return table_layout(sheet, header, options)
+    elif header:
+        lines = header_lines(sheet, header)
+        layout = table_layout(sheet, joined(lines), options)
+        return with_maker(replace(layout, header_lines=tuple(lines) if len(lines) > 1 else ()), options)
+    raise NotDataError(
+        "It is not a format that Tilthouse knows, and no header with a date or with twelve months stands over rows "
+        "of numbers.",
+        advice=[NAME_THE_DATE],
+    )
+
+
+def _is_title(header: Row, data: list[Row]) -> bool:
+    """Words over a table without a header: they name no time, and are too few for its columns."""
+    names_time = month_columns(header) or any(vocabulary.role_of(cell) in TIME_ROLES for cell in header.cells)
+    below = [len(row.cells) for row in data if row.line > header.line]
+    names_columns = len(header.cells) > 1 and any(vocabulary.describe(cell).variable for cell in header.cells)
+    return not names_time and not names_columns and len(header.cells) < min(below, default=0)
 
 
 def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
     """What a header's own words say; a known format starts from this and adds what it knows."""
     below = sheet.below(header)
-    data = [row for row in below[:50] if _is_data(row)]
-    roles, months = _roles(header, data, options), _month_columns(header)
+    data = [row for row in below[:50] if is_data(row)]
+    roles, months = find_roles(header, data, options), month_columns(header)
     if months and {"day", "hour"} & set(roles):
         raise FileError(
             "It has a row for each day or hour and a column for each month. Save it with one row for each date.",
@@ -48,10 +76,11 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
         )
     if months:
         roles = {role: at for role, at in roles.items() if role not in TIME_ROLES or role == "year"}
-    elif "value" in roles and "variable" not in roles and flag_for(header.cell(roles["value"]), options):
+    elif "value" in roles and "variable" not in roles and roles["value"] in flags_by_place(header, options):
         del roles["value"]
-    units = _units(header, below, roles)
     above = sheet.above(header)
+    remarks = [*above, *(row for row in takewhile(lambda row: not is_data(row), below) if row.is_comment)]
+    units = stated_units(header, remarks) | _units(header, [row for row in below if not row.is_comment], roles)
     time_words = " ".join(f"{header.cell(at)} {units.get(at, '')}" for role, at in roles.items() if role in TIME_ROLES)
     describe: Describe = vocabulary.describe
     notes: tuple[DataWarning, ...] = ()
@@ -59,13 +88,18 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
         describe = _under_a_tilted_title
     if (months or "value" in roles) and "variable" not in roles:
         describe, notes = _from_titles(sheet, header, above, months or [roles["value"]], options)
-    earlier = [row for row in above if _is_data(row) and _looks_like_date(row.cells[0])]
+    earlier = [row for row in above if is_data(row) and looks_like_date(row.cells[0])]
     if len(earlier) > 2:
         raise FileError(
             f"A second table begins here, below the one at line {earlier[0].line}. Save each in a file of its own.",
             header.line,
         )
     dates = [parse_date(row.cell(roles["date"])) for row in data if "date" in roles]
+    # A stamp's own offset is surer than a zone in a header, which may be the station's and not the rows'.
+    has_offsets = have_offsets(
+        [row.cell(roles[role]) for row in data[:1] for role in ("date", "time") if role in roles]
+    )
+    meridiem_at = meridiem_column(roles, data)
     return Layout(
         "table",
         "table",
@@ -75,10 +109,12 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
         describe,
         units,
         months,
-        place_above(above),
-        clock=Clock(_stated_zone(time_words, above), _stated_label(time_words)),
-        date_order=_stated_order(time_words),
+        place_above(remarks),
+        clock=Clock(None if has_offsets else stated_zone(time_words, remarks), stated_label(time_words)),
+        date_order=stated_order(time_words),
         is_typical_year=bool(dates) and not any(re.search(r"\d", row.cell(roles["date"])) for row in data),
+        preprocess=None if meridiem_at is None else with_meridiem(roles, meridiem_at),
+        preprocess_columns=() if meridiem_at is None else (meridiem_at,),
         notes=notes,
     )
 
@@ -86,26 +122,41 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
 def _under_a_tilted_title(header: str, unit_text: str | None) -> Column:
     """Irradiance that does not call itself horizontal is taken to be on the plane that the title speaks of."""
     column = vocabulary.describe(header, unit_text)
-    return ignored(header, "the title speaks of a tilted plane") if column.variable == "ghi" and column.rank else column
+    return (
+        ignored(header, coded("", "the title speaks of a tilted plane"))
+        if column.variable == "ghi" and column.rank
+        else column
+    )
 
 
 def find_header(sheet: Sheet, options: Options) -> Row | None:
     """Of the rows of words just above rows of data, the one that names a time and the most variables."""
     head = sheet.head
-    is_data = [_is_data(row) for row in head]
-    candidates = [
-        (row, [other for other, yes in zip(head[at + 1 : at + 50], is_data[at + 1 :], strict=False) if yes])
-        for at, row in enumerate(head)
-        if not is_data[at] and any(is_data[at + 1 : at + 1 + _HEADER_REACH])
-    ]
-    if is_data[:1] == [True] and (borrowed := _header_beside(sheet)):
+    are_data = [is_data(row) for row in head]
+    candidates = []
+    for at, row in enumerate(head):
+        if are_data[at] or row.is_ruler:
+            continue
+        later = list(islice((place for place in range(at + 1, len(head)) if not head[place].is_comment), 49))
+        if any(are_data[place] for place in later[:_HEADER_REACH]):
+            candidates.append((_without_mark(row, sheet), [head[place] for place in later if are_data[place]]))
+    # Of many comments, those nearest to the data are tried.
+    candidates.sort(key=lambda candidate: candidate[0].is_comment and candidate[1][0].line - candidate[0].line)
+    if are_data[:1] == [True] and (borrowed := _header_beside(sheet)):
         return borrowed
     # Of equals, the first above the data, as a header may be repeated further down; then the nearest to that data.
     scored = [(score, -data[0].line, row) for row, data in candidates[:40] if (score := _score(row, data, options))]
     if scored:
         return max(scored)[2]
     # A header over no data at all is still a header, and the error should say so.
-    return next((row for row in head[-1:] if not any(is_data) and any(map(vocabulary.role_of, row.cells))), None)
+    return next((row for row in head[-1:] if not any(are_data) and any(map(vocabulary.role_of, row.cells))), None)
+
+
+def _without_mark(row: Row, sheet: Sheet) -> Row:
+    """Among cells that spaces part, the mark before a header that is written as a comment is no column."""
+    if sheet.is_spaced and row.is_comment and len(row.cells) > 1 and not slug(row.cells[0]):
+        return Row(row.line, [" ".join(row.cells[:2]), *row.cells[2:]])
+    return row
 
 
 def _header_beside(sheet: Sheet) -> Row | None:
@@ -124,113 +175,27 @@ def is_header_file(path: Path) -> bool:
     return len(path.read_bytes().strip().splitlines()) == 1
 
 
-def _looks_like_date(text: str) -> bool:
-    return bool(re.match(r"\d{1,4}([-/.:])\d{1,2}\1\d{1,4}|\d{4}-\d\d$", text)) or (
-        not text.replace(".", "").isdigit() and parse_date(re.sub(r"[ T]\d+:\d\d.*", "", text)) is not None
-    )
-
-
-def _is_data(row: Row) -> bool:
-    cells = row.cells[:60]
-    numbers = sum(parse_number(cell) is not None for cell in cells)
-    dates = sum(map(_looks_like_date, cells[:30])) if numbers < 2 else 0
-    opens_with_date = cells[0][:1].isdigit() and _looks_like_date(cells[0])
-    return numbers >= 2 or bool(numbers and dates) or opens_with_date
-
-
 def _score(row: Row, data: list[Row], options: Options) -> int:
-    roles = _roles(row, data, options)
-    if not _month_columns(row) and not gives_a_date(roles):
+    roles = find_roles(row, data, options)
+    if not month_columns(row) and not gives_a_date(roles):
         return 0
     named = [cell for cell in row.cells[:300] if flag_for(cell, options) or vocabulary.describe(cell).variable]
     stated = [at for at in roles.values() if vocabulary.role_of(row.cell(at))]
-    return 1 + len(stated) + len(named) + len(_month_columns(row))
+    if row.is_comment and not ((stated or named) and _has_a_cell_for_each_column(row, data)):
+        return 0
+    return 1 + len(stated) + len(named) + len(month_columns(row))
 
 
-def _month_columns(header: Row) -> list[int]:
-    places = {MONTH_NUMBERS.get(slug(re.sub(r"[(\[].*", "", cell))): at for at, cell in enumerate(header.cells)}
-    return [places[month] for month in range(1, 13)] if set(range(1, 13)) <= set(places) else []
-
-
-def _roles(header: Row, data: list[Row], options: Options) -> dict[str, int]:
-    roles: dict[str, int] = {}
-    flags = {at: options.columns[flag] for at, cell in enumerate(header.cells) if (flag := flag_for(cell, options))}
-    for at, cell in enumerate(header.cells):
-        if at not in flags and (role := vocabulary.role_of(cell)):
-            roles.setdefault(role, at)
-    roles |= {meaning: at for at, meaning in flags.items() if meaning in ROLES}
-    clocks = [at for at, cell in enumerate(header.cells) if at not in flags and vocabulary.role_of(cell) == "time"]
-    if len(clocks) > 1:  # the date beside a local and a UTC time is the local one
-        roles["time"] = min(clocks, key=lambda at: bool(re.search(r"(?i)utc|gmt", header.cell(at))))
-    if _month_columns(header) and not header.cells[0] and data and vocabulary.describe(data[0].cell(0)).variable:
-        roles.setdefault("variable", 0)
-    if (place := roles.pop("place", None)) is not None:
-        roles.setdefault("station", place)
-    if "value" not in roles and not _month_columns(header):
-        roles = {role: at for role, at in roles.items() if role not in ("variable", "unit")}
-    return _with_one_time(roles, header, data, set(flags))
-
-
-def _with_one_time(roles: dict[str, int], header: Row, data: list[Row], flagged: set[int]) -> dict[str, int]:
-    """Go by what the columns hold: a `Time` or `Month` column may have whole dates, and one of dates any name."""
-
-    def holds_dates(at: int, also_compact: bool = False) -> bool:
-        cells = [row.cell(at) for row in data[:12]]
-        readable = [
-            (_looks_like_date(cell) and any(map(str.isdigit, cell)) and not cell.startswith(("1899-", "1900-01-0")))
-            or (also_compact and parse_date(cell) is not None and any(map(str.isdigit, cell)))
-            for cell in cells
-        ]
-        return sum(readable) > len(cells) / 2
-
-    if "date" not in roles and "interval" not in roles:
-        for role in ("time", "day", "hour", "month"):
-            if role in roles and holds_dates(roles[role], also_compact=True):
-                roles["date"] = roles.pop(role)
-                break
-    if not gives_a_date(roles):
-        free = [at for at in range(min(len(header.cells), 30)) if at not in roles.values() and at not in flagged]
-        dated = next(filter(holds_dates, free), None)
-        if dated is not None:
-            roles["date"] = dated
-    roles = {role: at for role, at in roles.items() if not _is_false_friend(role, roles, header, data)}
-    if "date" in roles:
-        if "time" in roles and holds_dates(roles["time"]):
-            roles["date"] = roles.pop("time")
-        # A whole time stamp needs no second column of times, which may be on another clock.
-        stamps = [
-            at for at, cell in enumerate(header.cells) if at not in flagged and vocabulary.role_of(cell) == "date"
-        ]
-        stamp = next((at for at in (roles["date"], *stamps) if _has_times_of_day(at, data)), None)
-        unused = ["year", "month", "day", "day_of_year"]
-        if stamp is not None:
-            roles["date"] = stamp
-            unused += ["time", "hour", "minute", "second"]
-        return {role: at for role, at in roles.items() if role not in unused}
-    if "month" in roles and "day" in roles:
-        roles.pop("day_of_year", None)
-    elif "day_of_year" in roles:
-        return {role: at for role, at in roles.items() if role not in ("month", "day")}
-    return roles
-
-
-def _has_times_of_day(at: int, data: list[Row]) -> bool:
-    return len({match[0] for row in data if (match := re.search(r"[ T]\d+:\d\d", row.cell(at)))}) > 1
-
-
-def _is_false_friend(role: str, roles: dict[str, int], header: Row, data: list[Row]) -> bool:
-    """`HR` is humidity in Spanish tables, and `Min` beside `Max` is a minimum."""
-    name = slug(header.cell(roles[role]))
-    if role == "hour" and name.startswith("hr"):
-        return "time" in roles or any((parse_number(row.cell(roles[role])) or 0) > 24 for row in data)
-    return role == "minute" and name == "min" and "max" in map(slug, header.cells)
+def _has_a_cell_for_each_column(comment: Row, data: list[Row]) -> bool:
+    """Otherwise it only speaks of the columns, as `# Units: time in UTC, ghi in W/m2` does."""
+    return len(comment.cells) >= min(len(row.cells) for row in data) and ": " not in comment.cells[0]
 
 
 def _units(header: Row, below: list[Row], roles: dict[str, int]) -> dict[int, str]:
     """From a row of units under the header, and from the header over a long table's values."""
     units = {}
     for row in below[: _HEADER_REACH - 1]:
-        if _is_data(row):
+        if is_data(row):
             break
         if any(is_unit(cell) for cell in row.cells):
             units = {at: cell.strip("()[]") for at, cell in enumerate(row.cells) if cell.strip("-()[] ")}
@@ -251,45 +216,26 @@ def _from_titles(
     def describe(_: str, unit_text: str | None) -> Column:
         unit_text = unit_text or (over_values[1] if over_values else None)
         if title is None:
-            return Column("value", None, unit_text, why_ignored="nothing says which variable its numbers are")
+            return Column(
+                "value", None, unit_text, why_ignored=coded("", "nothing says which variable its numbers are")
+            )
         return replace(vocabulary.describe(title, unit_text), header="value")
 
     if title is None or options.columns:
         return describe, ()
     name = describe("", None).variable
-    note = f'Took the values to be {name}, from the name {title!r}; --column "value=VARIABLE" overrides.'
-    return describe, (DataWarning("assumed_variable", note),)
-
-
-def _stated_zone(time_words: str, above: list[Row]) -> Zone | None:
-    stated = (
-        re.search(r"(?i)(?:time ?zone|zona horaria|huso horario|fuso hor[aá]rio)[ :=]+(.*)", row.text) for row in above
+    note = coded(
+        "assumed_variable",
+        'Took the values to be {name}, from the name {title!r}; --column "value=VARIABLE" overrides.',
+        name=name,
+        title=title,
     )
-    for text in (time_words, *(match[1] for match in stated if match)):
-        if offset := re.search(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?[+−-]\d\d?(?::?\d\d)?)?", text):
-            return parse_offset(offset[0])
-        for word in slug(text).split("_"):
-            if word in STANDARD_ZONES_H:
-                return STANDARD_ZONES_H[word] * HOUR_S
-    return None
-
-
-def _stated_label(time_words: str) -> Label | None:
-    if re.search(r"(?i)(?<![a-z])(start|begin\w*|in[ií]cio)(?![a-z])|PeriodStart", time_words):
-        return "start"
-    return "end" if re.search(r"(?i)(?<![a-z])(end(ing)?|fi[nm])(?![a-z])|PeriodEnd", time_words) else None
-
-
-def _stated_order(time_words: str) -> DateOrder | None:
-    if re.search(r"(?i)dd\W?mm\W?(yy|aa)", time_words):
-        return "dmy"
-    return "mdy" if re.search(r"(?i)mm\W?dd\W?(yy|aa)", time_words) else None
+    return describe, (DataWarning.of(note),)
 
 
 def require_time(layout: Layout) -> None:
     """Refuse a layout without dates."""
     if not layout.has_dates:
         raise FileError(
-            f'The header of this {layout.format} file names no date. Name its column with --column "HEADER=date".',
-            layout.header.line,
+            f"The header of this {layout.format} file names no date.", layout.header.line, advice=[NAME_THE_DATE]
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from jobs.readers.advice import Advice
 from jobs.readers.files.source import FileError
 from jobs.readers.parse.layout import Clock, Label
 from jobs.readers.parse.records import Record
@@ -17,6 +18,7 @@ from warehouse.frames import floats
 LABEL_POSITION: dict[Label, float] = {"start": 0, "center": 0.5, "instant": 0.5, "end": 1}
 _SUSTAINED = 12  # equal gaps in a row that show the logger's step to have changed
 _SHORTEST_MONTH_S = 28 * DAY_S
+_GIVE_THE_STEP = Advice("Give a row's length in minutes with", step_min=None)
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,7 @@ def _kind_of_step(record: Record, label_s: Floats, clock: Clock) -> Step:
     gaps_s = np.diff(np.unique(label_s))
     if not len(gaps_s):
         if record.has_time:
-            raise FileError("One row does not show how long a row lasts. Say so with --step MINUTES.")
+            raise FileError("One row does not show how long a row lasts.", advice=[_GIVE_THE_STEP])
         return "daily"
     if np.median(gaps_s) < 23 * HOUR_S:
         is_only_aerosol = all(str(column.variable).startswith(("aod", "angstrom")) for column in record.columns[:1])
@@ -100,8 +102,8 @@ def _named_step(duration_s: float) -> Step:
     if _SHORTEST_MONTH_S <= duration_s <= 31 * DAY_S:
         return "monthly"
     raise FileError(
-        f"Its rows are {duration_s / DAY_S:.0f} days apart; Tilthouse reads steps up to a day, and months. If each row "
-        "is one day's, say so with --step 1440."
+        f"Its rows are {duration_s / DAY_S:.0f} days apart; Tilthouse reads steps up to a day, and months.",
+        advice=[Advice("If each row is one day's, give", step_min=1440)],
     )
 
 
@@ -136,7 +138,7 @@ def _spacing(label_s: Floats, label: Label | None) -> Floats:
     )
     steps_s = run.to_series().to_numpy()
     if np.mean(gaps_s % steps_s > 0) > 0.2:
-        raise FileError("Its rows are unevenly spaced, so their length is unknown. Say what it is with --step MINUTES.")
+        raise FileError("Its rows are unevenly spaced, so their length is unknown.", advice=[_GIVE_THE_STEP])
     duration_s = np.r_[steps_s[0], steps_s] if label == "end" else np.r_[steps_s, steps_s[-1]]
     return np.asarray(duration_s[place])
 

@@ -8,14 +8,18 @@ import numpy as np
 from jobs.feedback import DataWarning
 from jobs.readers.files.source import FileError
 from jobs.readers.normalize import magnitudes
+from jobs.readers.normalize.brightness import Days
+from jobs.readers.normalize.global_units import WATTS, UnitQuestion
 from jobs.readers.normalize.magnitudes import SolarContext
+from jobs.readers.normalize.other_units import OtherUnits
 from jobs.readers.parse.layout import Column, InferenceHints
 from jobs.readers.parse.records import Record
 from jobs.readers.parse.units import Unit, named_unit
-from jobs.readers.parse.variables import VARIABLES, variable
-from tiltcore.arrays import Floats
+from jobs.readers.parse.variables import ON_A_PLANE, POWERS, VARIABLES, variable
+from tiltcore.arrays import Bools, Floats
 from tiltcore.periods import DAY_S
 from warehouse.frames import floats
+from warehouse.language.stored import coded, joined
 
 # No weather is −99 of anything, and no irradiance exactly 9999. Shorter runs of nines are codes only where impossible.
 _NEGATIVE_CODES = (
@@ -38,6 +42,7 @@ _NEGATIVE_CODES = (
 _LARGE_CODES = (9999, 9999.9, 9999.99, 99999, 999999)
 _AMBIGUOUS_CODES = (99, 99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, -9, -9.9, -9.99, -9.999)
 _GLOBALS = ("ghi", "ghi_clear", "uv", "uva", "uv_295_385")
+_COMPONENTS = ("dni", "dhi", "bhi")
 _LEADERS = {"dni_clear": "ghi_clear", "dhi_clear": "ghi_clear", "uvb": "uva"}
 _TRUE_UVB_SHARE = (0.008, 0.06)  # of UV-A; erythemally weighted irradiance is about 0.003
 
@@ -50,6 +55,10 @@ class Values:
     used: list[Column] = field(default_factory=list)
     ignored: list[Column] = field(default_factory=list)
     notes: list[DataWarning] = field(default_factory=list)
+    units: dict[str, Unit] = field(default_factory=dict)
+    """By variable."""
+    left_out: dict[str, Bools] = field(default_factory=dict)
+    """By variable, the rows of stretches that its unit makes impossible."""
 
 
 def without_fills(record: Record, fills: tuple[float, ...]) -> Record:
@@ -57,39 +66,47 @@ def without_fills(record: Record, fills: tuple[float, ...]) -> Record:
     rows = record.rows
     for column in record.columns:
         codes = {*fills, *column.fills, *_NEGATIVE_CODES}
-        if column.variable not in ("pressure", "power"):
+        if column.variable not in ("pressure", *POWERS):
             codes.update(_LARGE_CODES)
         if column.unit == "0.1C":
             codes.remove(-99)  # −9.9 °C
         values = rows[str(column.variable)]
-        is_fill = values.is_in([float(code) for code in codes]).fill_null(False)
-        if is_fill.any():
-            rows = rows.with_columns(values.set(is_fill, None))
+        numbers = floats(rows, values.name)
+        low, high = np.fmin.reduce(numbers, initial=np.inf), np.fmax.reduce(numbers, initial=-np.inf)
+        if within_range := [float(code) for code in codes if low <= code <= high]:
+            rows = rows.with_columns(values.set(values.is_in(within_range).fill_null(False), None))
     return replace(record, rows=rows)
 
 
-def convert(record: Record, context: SolarContext, hints: InferenceHints, angstrom_exponent: float) -> Values:
+def convert(
+    record: Record, context: SolarContext, hints: InferenceHints, others: OtherUnits, angstrom_exponent: float
+) -> Values:
     """`angstrom_exponent` moves optical depth to 500 nm where the file has none of its own."""
     result = Values()
-    units: dict[str, Unit] = {}
     for column in sorted(
         record.columns, key=lambda column: (column.variable not in _GLOBALS, column.variable != "ghi")
     ):
         name = str(column.variable)
         values = floats(record.rows, name)
         if np.isnan(values).all():
-            result.ignored.append(replace(column, why_ignored="it has no values"))
+            result.ignored.append(replace(column, why_ignored=coded("", "it has no values")))
             continue
         hinted = hints.units.get(column.header)
-        unit = named_unit(hinted, variable(name).quantity) if hinted else _unit(column, record, context, units)
+        unit = named_unit(hinted, variable(name).quantity) if hinted else None
+        if name in _GLOBALS:
+            unit = _global_unit(column, record, context, unit, others, result)
+        else:
+            unit = unit or _unit(column, record, context, result)
         if unit is None:
             result.ignored.append(replace(column, why_ignored=_no_unit(column)))
             continue
-        units[name], limits = unit, variable(name)
-        converted = unit.convert(values, context.duration_s)
+        result.units[name], limits = unit, variable(name)
+        converted = context.convert(values, unit)
         is_impossible = (converted < limits.low) | (converted > limits.high)
         if is_impossible.any():
             converted = np.where(is_impossible & np.isin(values, (*_AMBIGUOUS_CODES, *_LARGE_CODES)), np.nan, converted)
+        if (is_left_out := result.left_out.get("ghi" if name in _COMPONENTS else name)) is not None:
+            converted = np.where(is_left_out, np.nan, converted)
         result.arrays[limits.column] = converted
         result.used.append(replace(column, unit=unit.name))
     _note_assumed_units(record, result)
@@ -98,21 +115,74 @@ def convert(record: Record, context: SolarContext, hints: InferenceHints, angstr
     return result
 
 
-def _unit(column: Column, record: Record, context: SolarContext, known: dict[str, Unit]) -> Unit | None:
+def _global_unit(
+    column: Column, record: Record, context: SolarContext, hinted: Unit | None, others: OtherUnits, result: Values
+) -> Unit | None:
+    """Adds the stretches that do not fit the unit to `result.left_out`."""
+    name = str(column.variable)
+    values = floats(record.rows, name)
+    if context.step == "irregular":
+        return magnitudes.companion_unit(column, context, None)
+    is_bare_uv = name.startswith("uv") and not column.unit
+    if is_bare_uv and name == "uv" and not column.is_named_by_user and np.nanmax(values) < 20:
+        return None  # usually the index, whatever unit would fit
+    components = [one for one in record.columns if name == "ghi" and one.variable in _COMPONENTS]
+    followers = [one for one in components if one.unit and one.unit == column.unit]
+    is_code = np.isin(values, _AMBIGUOUS_CODES)
+    judged = values if (is_code | np.isnan(values)).all() else np.where(is_code, np.nan, values)
+    question = UnitQuestion(column, Days(name, judged, context), followers)
+    familiar = [] if column.unit else [hinted, result.units.get("ghi"), others.earlier_unit(column, context)]
+    presumed = WATTS if others.has_pvlib_names and column.header == name and context.step != "monthly" else None
+    try:
+        verdict = question.settle([*filter(None, familiar)], lambda: others.pooled(column, question.days), presumed)
+    except FileError as error:
+        if hinted:  # one faulty station should not keep the file's others out
+            note = coded("impossible_values", "At {place}: {error}", place=record.place.name, error=error.cause)
+            result.notes.append(DataWarning.of(note))
+            return None
+        if is_bare_uv and not column.is_named_by_user and len(record.columns) > 1:
+            return None
+        raise
+    result.notes += question.notes
+    if not verdict.stretches:
+        return verdict.unit
+    what = repr(column.header)
+    if record.place.name:
+        what = coded("", "{header} at {place}", header=what, place=record.place.name)
+    when = coded("", "In {unit}, {findings}.", unit=verdict.unit.name, findings=question.stretches_in_words(verdict))
+    disagreeing = coded("", "Part of {what} disagrees with the rest. {when}", what=what, when=when)
+    shares = question.days.shares(verdict.unit)
+    if name.startswith("uv") and column.unit:  # the checks of UV judge each step against the GHI
+        note = coded("impossible_values", "{finding} Check its sensor and its unit.", finding=disagreeing)
+    elif others.is_fixed_by_provider and all(shares[stretch].max() < 1 for stretch in verdict.stretches):
+        note = coded(
+            "dim_stretch",
+            "{finding} It is stored as published; if the sensor was at fault, delete those rows and load the file "
+            "with --replace.",
+            finding=disagreeing,
+        )
+    else:
+        result.left_out[name] = np.logical_or.reduce([question.days.rows_in(stretch) for stretch in verdict.stretches])
+        note = coded(
+            "impossible_values",
+            "Left out {count:,} values of {what}. {when} Check the days next to that too. If the rows have another "
+            "unit, load them from a file of their own and name it with --column.",
+            count=result.left_out[name].sum(),
+            what=coded("", "{what}, with beam and diffuse", what=what) if components else what,
+            when=when,
+        )
+    result.notes.append(DataWarning.of(note))
+    return verdict.unit
+
+
+def _unit(column: Column, record: Record, context: SolarContext, result: Values) -> Unit | None:
     name = str(column.variable)
     values = floats(record.rows, name)
     if variable(name).quantity != "irradiance":
         return magnitudes.other_unit(column, np.where(np.isin(values, _AMBIGUOUS_CODES[2:]), np.nan, values), context)
-    if name == "poa":
-        return magnitudes.plane_unit(column, values, context, known.get("ghi"))
-    if name in _GLOBALS:
-        try:
-            return magnitudes.global_unit(column, values, context, known.get("ghi"))
-        except FileError:
-            if name.startswith("uv") and not column.unit and not column.is_named_by_user and len(record.columns) > 1:
-                return None  # as likely as not, the UV index
-            raise
-    leader = known.get(_LEADERS.get(name, "ghi"))
+    if name in ON_A_PLANE:
+        return magnitudes.plane_unit(column, values, context, result.units.get("ghi"))
+    leader = result.units.get(_LEADERS.get(name, "ghi"))
     if name == "uvb" and not column.unit:
         uva = floats(record.rows, "uva")
         share = np.nansum(values + 0 * uva) / max(np.nansum(uva + 0 * values), 1e-9)
@@ -120,29 +190,46 @@ def _unit(column: Column, record: Record, context: SolarContext, known: dict[str
     if leader is None and not column.unit and context.step == "subdaily" and 20 < np.nanmax(values) < 1500:
         column = replace(column, unit="W/m2")
     unit = magnitudes.companion_unit(column, context, leader)
-    if unit and np.nanquantile(unit.convert(values, context.duration_s), 0.9) > variable(name).high:
+    if unit is None:
         return None
-    return unit
+    converted, ghi_w_m2 = context.convert(values, unit), result.arrays.get("ghi_w_m2")
+    if (
+        name in _COMPONENTS
+        and ghi_w_m2 is not None
+        and not magnitudes.matches_global(name, converted, ghi_w_m2, context)
+    ):
+        return None
+    return unit if np.nanquantile(converted, 0.9) <= variable(name).high else None
 
 
 def _no_unit(column: Column) -> str:
     if str(column.variable).startswith("uv") and not column.unit:
-        return "without a known unit it may be erythemal UV or the UV index"
-    if column.variable == "power" and not column.unit:
-        return f'it has no unit; give --column "{column.header}=power:kW", or W, or kWh'
-    return f"its values do not fit {column.unit}" if column.unit else "its unit is not clear from its values"
+        return coded("", "without a known unit it may be erythemal UV or the UV index")
+    if column.variable in POWERS and not column.unit:
+        flag = f'--column "{column.header}={column.variable}:kW"'
+        return coded("", "it has no unit; give {flag}, or W, or kWh", flag=flag)
+    if column.variable == "precipitation" and not column.unit:
+        flag = f'--column "{column.header}=precipitation:m"'
+        return coded("", "its unit is not clear; give {flag} for metres, or mm, or in", flag=flag)
+    if column.unit:
+        return coded("", "its values do not fit {unit}", unit=column.unit)
+    return coded("", "its unit is not clear from its values")
 
 
 def _note_assumed_units(record: Record, result: Values) -> None:
     stated = {column.header: column.unit for column in record.columns}
     assumed = [
-        f"{column.header!r} in {column.unit}"
+        coded("", "{header!r} in {unit}", header=column.header, unit=column.unit)
         for column in result.used
         if column.unit != "1" and (not stated[column.header] or _was_widened(str(stated[column.header]), column))
     ]
     if assumed:
-        note = f"Took {', '.join(assumed)}, going by the values; --column overrides."
-        result.notes.append(DataWarning("assumed_unit", note))
+        note = coded(
+            "assumed_unit",
+            "Took {columns}, going by the values or by related files; --column overrides.",
+            columns=joined(assumed, ", "),
+        )
+        result.notes.append(DataWarning.of(note))
 
 
 def _was_widened(stated: str, column: Column) -> bool:
@@ -179,5 +266,9 @@ def _complete_aerosol(result: Values, context: SolarContext, default_exponent: f
         aod500 = np.where(is_open & np.isnan(aod500), moved, aod500)
     arrays["aod500"] = aod500
     if (is_open & ~np.isnan(aod500) & np.isnan(exponent)).any():
-        note = f"Without an Ångström exponent, aod500 assumes {default_exponent:g} (aerosol.angstrom_exponent)."
-        result.notes.append(DataWarning("assumed_angstrom_exponent", note))
+        note = coded(
+            "assumed_angstrom_exponent",
+            "Without an Ångström exponent, aod500 assumes {exponent:g} (aerosol.angstrom_exponent).",
+            exponent=default_exponent,
+        )
+        result.notes.append(DataWarning.of(note))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from jobs.readers.files.sheet import clean
+from jobs.readers.files.sheet import COMMENT, REMARK, RULER, Row, clean
 from jobs.readers.files.source import MAX_ROWS, FileError, too_many_rows
 from jobs.readers.parse.labels import TIME_ROLES, read_labels
 from jobs.readers.parse.layout import Layout
@@ -18,6 +18,7 @@ _SUMMARY = (
 )
 # A spreadsheet's merged cells leave these on their first row only.
 _MERGEABLE = ("year", "month", "day", "date")
+_COMMENTS_KEPT = 100
 
 
 @dataclass
@@ -29,6 +30,8 @@ class Body:
     example_date: str = ""
     is_24_00: bool = False
     stopped_at: int | None = None
+    comments: list[Row] = field(default_factory=list)
+    """The first of those among and below the rows."""
     _row_count: int = 0
     _last_given: dict[str, str] = field(default_factory=dict)
     _stray: FileError | None = field(default=None, repr=False)
@@ -36,16 +39,25 @@ class Body:
     def blocks(self) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
         """For each block: `line` and the labels; and the wanted cells, named by role or else by place."""
         for block in self._own_blocks():
-            block = self._without_notes(block)
+            has_only_dated_rows = self._has_only_dated_rows(block)
+            if not has_only_dated_rows:
+                block = self._without_notes(block)
             if not block.height:
                 continue
-            cells = self._cells(block)
+            cells = self._cells(block, may_have_summaries=not has_only_dated_rows)
             labels = read_labels(cells.select(role for role in TIME_ROLES if role in cells.columns))
             is_data = labels["day_first_s"].is_not_null() | labels["month_first_s"].is_not_null()
             if self.layout.months:
                 is_data &= cells["has_numbers"] & ~cells["is_summary"]
+            if not is_data.all():
+                remarks = block.filter(pl.col("cells").list.first().str.contains(REMARK))["line"]
+                is_kept = is_data | ~cells["line"].is_in(remarks.implode())
+                self._keep_comments(block.filter(pl.col("line").is_in(cells["line"].filter(~is_kept).implode())))
+                cells, labels, is_data = cells.filter(is_kept), labels.filter(is_kept), is_data.filter(is_kept)
             self._check_strays(cells, is_data)
-            self._check_widths(block.filter(pl.col("line").is_in(cells["line"].filter(is_data).implode())))
+            lines = cells["line"].filter(is_data)
+            is_whole = lines.equals(block["line"])
+            self._check_widths(block if is_whole else block.filter(pl.col("line").is_in(lines.implode())))
             if not self._row_count:
                 times = (
                     cells.filter(is_data)
@@ -76,13 +88,23 @@ class Body:
                     return
             yield block
 
+    def _has_only_dated_rows(self, block: pl.DataFrame) -> bool:
+        """Whether every row begins with a digit, and so is neither a note, a summary nor the header again."""
+        begins_with_digit = block["cells"].list.first().fill_null("").str.contains(r"^\d")
+        return begins_with_digit.all() and not self.layout.header.cell(0)[:1].isdigit()
+
     def _without_notes(self, block: pl.DataFrame) -> pl.DataFrame:
-        """Drop comments, rows of bare separators, and the header where it is repeated."""
+        """Drop comments, rulers, rows of bare separators, and the header where it is repeated."""
         header = self.layout.header
         first = pl.col("cells").list.first().fill_null("").str.strip_chars()
-        block = block.filter(~first.str.contains(r"^(#[^A-Z]|#$|```)"))
-        suspects = block.filter(first.str.to_lowercase().is_in(["", header.cell(0).lower()]))
+        self._keep_comments(block.filter(first.str.contains(COMMENT)))
+        block = block.filter(~first.str.contains(COMMENT))
         text = pl.col("cells").list.join("").str.replace_all(r"\s", "").str.to_lowercase()
+        repeated = ["".join(row.text.lower().split()) for row in self.layout.header_lines]
+        undated = block.filter(~first.str.contains(r"^\d"))
+        if (dropped := undated.filter(text.str.contains(RULER) | text.is_in(repeated))).height:
+            block = block.join(dropped, "line", "anti", maintain_order="left")
+        suspects = block.filter(first.str.to_lowercase().is_in(["", header.cell(0).lower()]))
         notes = suspects.filter(text.is_in(["", "".join(header.text.lower().split())]))
         # A header repeated under a title of its own begins another table: another station, or another variable.
         for line in notes.filter(text != "")["line"]:
@@ -92,13 +114,18 @@ class Body:
                 raise FileError("A second table begins here. Save each table in a file or sheet of its own.", line)
         return block.join(notes, "line", "anti", maintain_order="left") if notes.height else block
 
-    def _cells(self, block: pl.DataFrame) -> pl.DataFrame:
+    def _keep_comments(self, block: pl.DataFrame) -> None:
+        for line, cells in block.head(_COMMENTS_KEPT - len(self.comments)).iter_rows():
+            self.comments.append(Row(line, [clean(cell) for cell in cells]))
+
+    def _cells(self, block: pl.DataFrame, may_have_summaries: bool) -> pl.DataFrame:
         layout = self.layout
         places = sorted({*self.wanted, *layout.roles.values(), *layout.months, *layout.preprocess_columns})
         cell = pl.col("cells").list
+        is_summary = cell.head(3).list.join(" ").str.contains(_SUMMARY) if may_have_summaries else pl.lit(False)
         cells = block.select(
             "line",
-            cell.head(3).list.join(" ").str.contains(_SUMMARY).alias("is_summary"),
+            is_summary.alias("is_summary"),
             *(cell.get(at, null_on_oob=True).fill_null("").str.strip_chars().alias(str(at)) for at in places),
         )
         if layout.preprocess:
@@ -157,6 +184,9 @@ class Body:
     def _check_widths(self, block: pl.DataFrame) -> None:
         layout = self.layout
         width = len(layout.header.cells)
+        counts = block["cells"].list.len()
+        if counts.min() == counts.max() == width:
+            return
         count = pl.col("cells").list.len()
         surplus = pl.col("cells").list.slice(width).list.join("").str.contains(r"\S")
         wide = block.filter(count > width).filter(surplus)
@@ -168,7 +198,7 @@ class Body:
                 f"The row has more cells than the {width} that the header names. {hint} export the file again.",
                 wide["line"][0],
             )
-        lengths = Counter(block.select(count).to_series().head(1000))
+        lengths = Counter(counts.head(1000).to_list())
         # Of lengths that are equally common, the greatest.
         usual = max(lengths, key=lambda length: (lengths[length], length), default=0)
         short = block.filter(count < min(width, usual))

@@ -21,10 +21,11 @@ MONTH_NUMBERS = {
 _FILLER_WORDS = re.compile(
     r"de|del|of|st|nd|rd|th|feira|(mon|tue|wed|thu|fri|sat|sun|lun|martes|mie|jue|vie|sab|dom|seg|ter|qua|qui|sex)[a-z]*"
 )
+MERIDIEM = r"[aApP](?:\.? ?[mM])?\.?"
 _TIME = re.compile(
     r"(?:18\d\d-\d\d-\d\d[ t]|1900-01-0[01][ t])?"  # a spreadsheet's time of day comes with a date
     r"(?:(\d{1,2})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|(\d\d)(\d\d)(?= ?(?:utc|z))|(\d{1,2})(?= ?[aph]))"
-    r" ?(?:([ap])\.? ?m\.?|h|hs|hrs)? ?(.*)"
+    r" ?(?:([ap])(?:\.? ?m|\b)\.?|hrs\.?|hs\.?|h)? ?(.*)"
 )
 _NAMED_OFFSETS_H = {"est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pdt": -7, "cet": 1, "cest": 2, "brt": -3}
 _OFFSET = re.compile(r"(?:utc|gmt|z|ut)?\s*(?:([+-])(\d{1,2})(?::?(\d\d))?)?")
@@ -80,12 +81,14 @@ def parse_date(text: str) -> Date | None:
 
 def parse_time(text: str) -> Time | None:
     """A time of day up to 24:00, with its offset from UTC if it has one."""
-    if not (match := _TIME.fullmatch(" ".join(text.lower().split()))):
+    text = re.sub(r"^(\d\d?)\.(\d\d)\.(\d\d)\b", r"\1:\2:\3", " ".join(text.lower().split()))
+    text = re.sub(r"^(12:00(:00)?) ?m\.?$", r"\1", text)  # noon, in Colombia
+    if not (match := _TIME.fullmatch(text)):
         return None
     hour, minute = int(match[1] or match[4] or match[6]), int(match[2] or match[5] or 0)
     second = float((match[3] or "0").replace(",", "."))
     if match[7]:
-        if hour > 12:
+        if hour > (23 if match[7] == "p" else 12):
             return None
         hour = hour % 12 + 12 if match[7] == "p" else hour % 12
     time_s = round(hour * HOUR_S + minute * 60 + second)

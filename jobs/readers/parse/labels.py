@@ -1,5 +1,6 @@
 """A table's time columns as labels: seconds since 1970 on the file's own clock."""
 
+import re
 from collections.abc import Callable
 from typing import Literal
 
@@ -7,10 +8,12 @@ import numpy as np
 import polars as pl
 
 from jobs.feedback import DataWarning
+from jobs.readers.advice import Advice
 from jobs.readers.files.source import FileError
 from jobs.readers.parse import dates
 from jobs.readers.parse.numbers import as_number
 from tiltcore.periods import DAY_S, HOUR_S, TYPICAL_YEAR, month_of
+from warehouse.language.stored import coded
 from warehouse.names import slug
 
 DateOrder = Literal["dmy", "mdy"]
@@ -42,6 +45,12 @@ def read_labels(cells: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def have_offsets(texts: list[str]) -> bool:
+    """Whether any of these stamps or times of day ends in its offset from UTC."""
+    times = (re.search(r"(?:^|[ T])(\d\d?:\d\d.*)", text) for text in texts)
+    return any(time and time.offset_s is not None for time in (dates.parse_time(match[1]) for match in times if match))
+
+
 def settle_order(rows: pl.DataFrame, order: DateOrder | None, example: str, notes: list[DataWarning]) -> pl.DataFrame:
     """Replace the two readings of each date by `label_s`, taking the order that the file allows."""
     day_first, month_first = (rows[name] for name in _READINGS)
@@ -52,13 +61,19 @@ def settle_order(rows: pl.DataFrame, order: DateOrder | None, example: str, note
         unbroken = [_is_unbroken(reading, has_time) for reading in (day_first, month_first)]
         if unbroken[0] == unbroken[1]:
             raise FileError(
-                f"Dates such as {example!r} could have the day or the month first. Say which with --date-order dmy "
-                "or --date-order mdy."
+                f"Dates such as {example!r} could have the day or the month first.",
+                advice=[
+                    Advice("If the day is first, give", date_order="dmy"),
+                    Advice("If the month is, give", date_order="mdy"),
+                ],
             )
         order = "dmy" if unbroken[0] else "mdy"
-        first = "day" if order == "dmy" else "month"
-        note = f"Took the {first} to come first in dates, as only that leaves no gaps; --date-order overrides."
-        notes.append(DataWarning("assumed_date_order", note))
+        note = coded(
+            "assumed_date_order",
+            "Took {part} to come first in dates, as only that leaves no gaps; --date-order overrides.",
+            part=coded("", "the day") if order == "dmy" else coded("", "the month"),
+        )
+        notes.append(DataWarning.of(note))
     label_s = month_first if order == "mdy" else day_first
     if label_s.null_count():
         raise FileError(
@@ -136,10 +151,13 @@ def _read_times(cells: pl.DataFrame) -> pl.DataFrame | None:
         return None
     numbers = cells.select(as_number(role)).to_series()
     if cells[role].filter(numbers.is_null()).str.contains(r"^\d").sum() > numbers.count():
-        return _each_once(cells[role], dates.parse_time, _TIME)
+        return _each_once(_with_24_00(cells[role]), dates.parse_time, _TIME)
     number = as_number(role)
     time_s: pl.Expr
-    if role == "hhmm" or (numbers >= 100).sum() > 0.5 * numbers.count():
+    if role != "hhmm" and cells[role].str.contains(r"^\d{6}$").sum() > 0.5 * len(cells):
+        minutes, seconds = number // 100 % 100, number % 100
+        time_s = pl.when(minutes < 60, seconds < 60).then(number // 10_000 * HOUR_S + minutes * 60 + seconds)
+    elif role == "hhmm" or (numbers >= 100).sum() > 0.5 * numbers.count():
         time_s = pl.when(number % 100 < 60, number % 1 == 0).then(number // 100 * HOUR_S + number % 100 * 60)
     elif role == "time" and (numbers <= 1).all() and (numbers % 1 > 0).any():
         time_s = number * DAY_S  # a spreadsheet's fraction of a day
@@ -152,6 +170,11 @@ def _read_times(cells: pl.DataFrame) -> pl.DataFrame | None:
                 time_s += pl.when(as_number(part).is_between(0, 60)).then(as_number(part) * length_s)
     time_s = pl.when(time_s.is_between(0, DAY_S)).then(time_s).round()
     return cells.select(time_s=time_s, offset_s=None).cast(_TIME)
+
+
+def _with_24_00(texts: pl.Series) -> pl.Series:
+    """A spreadsheet keeps times of day on the last day of 1899, so that its 24:00 is the first moment of 1900."""
+    return texts.replace("1900-01-01 00:00:00", "24:00") if texts.str.starts_with("1899-").any() else texts
 
 
 def _are_hours_and_minutes(texts: pl.Series) -> bool:

@@ -12,6 +12,7 @@ from jobs.readers.files.sheet import Row, Sheet
 from jobs.readers.files.source import Source
 from jobs.readers.parse.labels import DateOrder
 from jobs.readers.parse.numbers import Decimal
+from jobs.readers.parse.planes import Plane
 from warehouse.catalog.series import Origin
 
 Label = Literal["start", "center", "end", "instant"]
@@ -42,18 +43,24 @@ class Options:
     clock_shift_min: float | None = None
     system: str | None = None
     includes_horizon: bool | None = None
+    replace: bool | None = None
     feed: str | None = None
     """No flag: the provider whose reply it is. This and the next tell its loads from the user's own."""
     feed_place: str | None = None
 
+    @property
+    def point(self) -> tuple[float, float] | None:
+        return Place(None, self.latitude_deg, self.longitude_deg).coordinates
+
     def as_json(self) -> str:
-        """The flags that were given, as `loads` keeps them."""
-        return json.dumps({name: given for name, given in asdict(self).items() if given not in (None, {})})
+        """The flags that were given, as `loads` keeps them. --replace does not bear on the rows."""
+        flags = asdict(self) | {"replace": None}
+        return json.dumps({name: given for name, given in flags.items() if given not in (None, {})})
 
 
 @dataclass
 class InferenceHints:
-    """What a file's other stations, and a site's earlier files, were found to use. It settles close calls."""
+    """What a file's other stations were found to use. It settles close calls."""
 
     units: dict[str, str] = field(default_factory=dict)
     """By header."""
@@ -69,6 +76,8 @@ class Place:
     longitude_deg: float | None = None
     altitude_m: float | None = None
     code: str | None = None
+    doubtful_altitude: str | None = None
+    """As written, where it has two readings and so was not taken."""
 
     @property
     def coordinates(self) -> tuple[float, float] | None:
@@ -104,6 +113,10 @@ class Column:
     rank: int = 0
     """Among columns of the same variable the lowest is taken."""
     is_named_by_user: bool = False
+    plane: Plane | None = None
+    """The fixed plane that the file states for in-plane irradiance."""
+    stands_in: bool = False
+    """True for in-plane irradiance that is not stored, and is read only for want of GHI."""
 
 
 def gives_a_date(roles: dict[str, int]) -> bool:
@@ -163,6 +176,8 @@ class Layout:
     preprocess_columns: tuple[int, ...] = ()
     stops_at: str | None = None
     """A pattern for the row where another table begins."""
+    header_lines: tuple[Row, ...] = ()
+    """The lines that `header` was joined from, if it has several."""
     notes: tuple[DataWarning, ...] = ()
 
     @property

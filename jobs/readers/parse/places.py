@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from jobs.readers.files.sheet import Row
 from jobs.readers.files.source import FileError
+from jobs.readers.parse import altitudes
 from jobs.readers.parse.layout import Place
 from jobs.readers.parse.numbers import parse_number
 from warehouse.catalog.sites import check_place
@@ -23,7 +24,11 @@ _KEYS = {
     "altitude_m": r"altitude?|elevation|elevaci[oó]n|altura|elev|alt",
 }
 _COORDINATE = r"[+−-]?\d+(?:[.,]\d+)?(?: ?[°º](?: ?\d[\d.,]* ?['′’](?: ?\d[\d.,]* ?(?:\"|″|''))?)?)?"
+_BRACKET = r"(?: ?[(\[][^)\]]*[)\]])?"
 _COMPASS = r"(?:[NSEWOL]|north|south|east|west|norte|sur|sul|este|oeste|leste)"
+_SIGNED = rf"{_COORDINATE}(?: ?(?:deg(?:rees)? )?{_COMPASS}\b)?"
+_PAIR = rf"[ :=(\[]*({_SIGNED})(?:[,;/]? |[;/]|,(?=-?\d+\.))({_SIGNED})(?![.,]?\d)"
+_BOTH_KEYS = r"(?P<first>lat\w*|lon\w*|lng)\.? ?(?:[,/&-]|and|y|e)? ?(?:lat\w*|lon\w*|lng)\.?\)?"
 _NAME = re.compile(
     r"^[# ]*(?:station(?: name)?|site(?: name)?|estaci[oó]n|esta[cç][aã]o|nome"
     r"|nombre(?: de[l ]+a? ?(?:sitio|estaci[oó]n))?)"
@@ -78,26 +83,53 @@ def make_place(
 def place_above(rows: list[Row]) -> Place:
     """What the lines above a table say of its place: `Latitude: 4.6`, or a row of keys over a row of values."""
     found: dict[str, str] = {}
+    titles: dict[str, str] = {}
     line = 0
     for row, below in pairwise([*rows, Row(0, [])]):
         if name := _NAME.match("\t".join(row.cells)):
             found.setdefault("name", name[1].strip().split("\t")[0])
+        if "latitude_deg" not in found and (pair := _pair(row.text)):
+            found["latitude_deg"], found["longitude_deg"], line = *pair, row.line
         for field, key in _KEYS.items():
-            number = (
-                rf"{_COORDINATE}(?: ?(?:deg(?:rees)? )?{_COMPASS}\b)?"
-                if field != "altitude_m"
-                else r"-?\d+(?:[.,]\d+)?"
-            )
+            number = _SIGNED if field != "altitude_m" else altitudes.WRITTEN
             # A second number straight after the first is a value that a separator has cut in two.
-            inline = re.search(
-                rf"\b(?:{key})\b(?: ?\([^)]*\))?[ :=]*({number})(?! ?[\d.,]*\d)", row.text, re.IGNORECASE
-            )
+            ending = r"(?:(?<=[a-z'])|(?! ?[\d.,]*\d))" if field == "altitude_m" else r"(?! ?[\d.,]*\d)"
+            inline = re.search(rf"\b(?:{key})\b{_BRACKET}[ :=\"]*({number}){ending}", row.text, re.IGNORECASE)
             column = next((at for at, cell in enumerate(row.cells) if re.fullmatch(key, cell, re.IGNORECASE)), None)
             if field not in found and inline:
-                found[field], line = signed(inline[1], inline[0].removesuffix(inline[1])), row.line
+                titles[field] = inline[0].removesuffix(inline[1])
+                found[field], line = signed(inline[1], titles[field]), row.line
             elif field not in found and column is not None and parse_degrees(below.cell(column)) is not None:
                 found[field], line = below.cell(column), below.line
-    return make_place(line, *(found.get(field, "") for field in ("name", *_KEYS)))
+    place = make_place(line, *(found.get(field, "") for field in ("name", "latitude_deg", "longitude_deg")))
+    return with_altitude(place, found.get("altitude_m", ""), titles.get("altitude_m", ""), line)
+
+
+def with_altitude(place: Place, text: str, header: str, line: int) -> Place:
+    """With an altitude that a person may have written, in the unit that it or its header names."""
+    if (metres := altitudes.in_metres(text, header)) is None:
+        return replace(place, doubtful_altitude=text)
+    return overlay(place, make_place(line, altitude=metres))
+
+
+def _pair(text: str) -> tuple[str, str] | None:
+    """Latitude and longitude written together: after both their names, after `Coordinates`, or with compass letters."""
+    if named := re.search(rf"\b{_BOTH_KEYS}{_PAIR}", text, re.IGNORECASE):
+        return (named[2], named[3]) if named["first"].lower().startswith("lat") else (named[3], named[2])
+    keys = r"coord\w*|location|position|posici[oó]n|ubicaci[oó]n|localiza[cç][aã]o|gps"
+    after_key = re.search(rf"\b(?:{keys}){_PAIR}", text, re.IGNORECASE)
+    for match in filter(None, (after_key, *re.finditer(rf"(?<![\w.,°º'′’])(?={_PAIR})", text[:300]))):
+        first, second = match.groups()
+        letters = "".join(part[-1] for part in (first, second)).upper()
+        are_degrees = all(
+            re.search("[.,°º]", part) and abs(parse_degrees(part) or 0) <= 180 for part in (first, second)
+        )
+        if are_degrees and re.fullmatch("[EWOL][NS]", letters):
+            return second, first
+        is_in_order = match is after_key and abs(parse_degrees(first) or 0) <= 90
+        if are_degrees and (is_in_order or re.fullmatch("[NS][EWOL]", letters)):
+            return first, second
+    return None
 
 
 def overlay(place: Place, other: Place) -> Place:

@@ -1,7 +1,8 @@
 """A layout's rows, sorted into one record for each station: still in the file's own clock and units."""
 
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import polars as pl
 
@@ -13,9 +14,10 @@ from jobs.readers.parse.body import Body
 from jobs.readers.parse.labels import settle_order
 from jobs.readers.parse.layout import PLACE_ROLES, Column, FileMetadata, Layout, Options, Place
 from jobs.readers.parse.numbers import NumberReader
-from jobs.readers.parse.places import make_place, overlay, signed
+from jobs.readers.parse.places import make_place, overlay, place_above, signed, with_altitude
 from warehouse.catalog.sites import SAME_SITE_KM, distance_km
-from warehouse.names import slug
+from warehouse.language.stored import coded
+from warehouse.names import name_key, slug
 
 MAX_STATIONS = 10_000
 MAX_SERIES = 2000
@@ -51,14 +53,17 @@ def read_records(layout: Layout, options: Options) -> Contents:
     rows = reader.read()
     contents = Contents(layout.metadata, notes=list(layout.notes))
     if reader.body.stopped_at:
-        note = f"Passed over the second table, from line {reader.body.stopped_at}."
-        contents.notes.append(DataWarning("ignored_table", note))
+        note = coded("ignored_table", "Passed over the second table, from line {line}.", line=reader.body.stopped_at)
+        contents.notes.append(DataWarning.of(note))
     has_time, names_month = bool(rows["has_time"].any()), bool(rows["names_month"].all())
     rows = rows.drop("has_time", "names_month")
     if not rows["offset_s"].count():
         rows = rows.drop("offset_s")
     rows = settle_order(rows, options.date_order or layout.date_order, reader.body.example_date, contents.notes)
 
+    if layout.format == "table" and not layout.place.coordinates and options.latitude_deg is None:
+        late = replace(place_above(reader.body.comments), name=None)
+        layout = replace(layout, place=overlay(layout.place, late)) if late.coordinates else layout
     for place, of_station in _by_station(rows, layout):
         # Stations of a long table may name or measure the same variable differently.
         keys = of_station["series"].unique(maintain_order=True) if reader.is_long else reader.columns
@@ -71,10 +76,24 @@ def read_records(layout: Layout, options: Options) -> Contents:
             contents.records.append(
                 Record(place, named, list(present.values()), has_time, names_month, reader.body.is_24_00, repeat)
             )
+    contents.notes += _doubts_of_altitude([record.place for record in contents.records])
     contents.ignored = list(dict.fromkeys(contents.ignored))
     if not contents.records:
         raise headers.nothing_to_load(contents.ignored)
     return contents
+
+
+def _doubts_of_altitude(places: list[Place]) -> list[DataWarning]:
+    texts = [place.doubtful_altitude for place in places if place.doubtful_altitude and place.altitude_m is None]
+    if not texts:
+        return []
+    note = coded(
+        "ignored_columns",
+        "Left out the altitude {text!r}: its mark could set off decimals or thousands. Write it without one, or give "
+        "it with --altitude.",
+        text=texts[0],
+    )
+    return [DataWarning.of(note)]
 
 
 class _Reader:
@@ -85,14 +104,11 @@ class _Reader:
         self.is_long = bool(layout.months) or "value" in layout.roles
         self.numbers = NumberReader(options.decimal)
         self.columns: dict[str, Column] = {}
+        # A column may have values and no name.
+        width = max(len(row.cells) for row in [layout.header, *layout.sheet.below(layout.header)[:50]])
+        self.flags = {at: flag for at, flag in headers.flags_by_place(layout.header, options).items() if at < width}
         if not self.is_long:
-            self.columns = headers.choose(
-                {
-                    str(at): headers.describe(layout, options, header, layout.units.get(at))
-                    for at, header in enumerate(layout.header.cells)
-                    if header and at not in layout.roles.values()
-                }
-            )
+            self.columns = headers.choose(self._describe_columns())
         self.body = Body(layout, {int(key) for key, column in self.columns.items() if column.variable})
 
     def read(self) -> pl.DataFrame:
@@ -113,6 +129,18 @@ class _Reader:
                 raise FileError(f"It has more values than the limit of {MAX_VALUES:,}. Split it, for example by year.")
         self._check_flags()
         return pl.concat(pieces, rechunk=False)
+
+    def _describe_columns(self) -> dict[str, Column]:
+        layout, columns = self.layout, {}
+        names = dict(enumerate(headers.distinct_names(layout.header)))
+        for at in sorted({*names, *self.flags} - set(layout.roles.values())):
+            flag = self.flags.get(at)
+            if names.get(at) or flag:
+                options = self.options if flag else replace(self.options, columns={})
+                column = headers.describe(layout, options, layout.header.cell(at), layout.units.get(at), flag)
+                is_renamed = names.get(at) != layout.header.cell(at) or not column.header
+                columns[str(at)] = replace(column, header=names.get(at) or f"#{at + 1}") if is_renamed else column
+        return columns
 
     def _values(self, cells: pl.DataFrame) -> pl.DataFrame:
         used = {key: column.header for key, column in self.columns.items() if column.variable}
@@ -142,13 +170,15 @@ class _Reader:
         # A flag may also name the series by the header over its values.
         over_values = ("value", *(layout.header.cell(at) for at in value_places))
         spellings = (name, *over_values) if layout.months or not name else (name,)
-        flags = (headers.flag_for(header, self.options) for header in spellings)
+        flags = [headers.flag_for(header, self.options) for header in spellings]
+        if not name:
+            flags.append(self.flags.get(value_places[0]))
         flag = next((flag for flag in flags if flag and self.options.columns[flag] not in headers.ROLES), None)
         return headers.describe(layout, self.options, name, unit_text or layout.units.get(value_places[0]), flag)
 
     def _check_flags(self) -> None:
         names = [*self.layout.header.cells, *(column.header for column in self.columns.values()), "value"]
-        matched = {headers.flag_for(name, self.options) for name in names}
+        matched = {headers.flag_for(name, self.options) for name in names} | set(self.flags.values())
         if unmatched := [key for key in self.options.columns if key not in matched]:
             known = ", ".join(repr(name) for name in dict.fromkeys(names[:-1]) if name)
             raise FileError(f"--column names {unmatched[0]!r}, but it has only {known[:400]}.")
@@ -165,6 +195,7 @@ def _by_station(rows: pl.DataFrame, layout: Layout) -> Iterator[tuple[Place, pl.
     if firsts.height > MAX_STATIONS:
         raise FileError(f"It has more stations than the limit of {MAX_STATIONS:,}. Split it.")
     places: list[Place] = []
+    written_names = []
     namesakes: dict[tuple[object, ...], list[int]] = {}
     numbers = {}
     for text, line in firsts.iter_rows():
@@ -173,19 +204,33 @@ def _by_station(rows: pl.DataFrame, layout: Layout) -> Iterator[tuple[Place, pl.
             signed(text, layout.header.cell(layout.roles.get(role, 0)))
             for role, text in (("latitude", latitude), ("longitude", longitude))
         )
-        place = overlay(
-            layout.places.get(code, layout.place), make_place(line, name, latitude, longitude, altitude, code)
-        )
-        identity = (code or slug(name),) if name or code else (latitude, longitude)
+        place = overlay(layout.places.get(code, layout.place), make_place(line, name, latitude, longitude, code=code))
+        place = with_altitude(place, altitude, layout.header.cell(layout.roles.get("altitude", 0)), line)
+        identity = (code or name_key(name),) if name or code else (latitude, longitude)
         known = namesakes.setdefault(identity, [])
         number = next((number for number in known if _is_near(places[number], place)), len(places))
         if number == len(places):
             known.append(number)
             places.append(place)
+            written_names.append(name)
         numbers[text] = number
+    places = _told_apart(places, written_names)
     rows = rows.with_columns(pl.col("place").replace_strict(numbers, return_dtype=pl.Int32))
     for (number,), of_station in rows.partition_by("place", as_dict=True, include_key=False).items():
         yield places[number], of_station
+
+
+def _told_apart(places: list[Place], written_names: list[str]) -> list[Place]:
+    """A name such as `S1` counts as none, unless nothing else tells two stations apart."""
+
+    def spot(place: Place) -> tuple[object, ...]:
+        return place.name, place.code, *(round(degrees, 3) for degrees in place.coordinates or ())
+
+    counts = Counter(map(spot, places))
+    return [
+        replace(place, name=name) if name and counts[spot(place)] > 1 else place
+        for place, name in zip(places, written_names, strict=True)
+    ]
 
 
 def _is_near(one: Place, other: Place) -> bool:

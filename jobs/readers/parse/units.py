@@ -1,7 +1,7 @@
 """Units as files write them, and their conversion to the warehouse's."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
@@ -25,6 +25,11 @@ Quantity = Literal[
     "power",
 ]
 
+# What may follow a unit, as in "J/m2 since 00:00 UTC", when a value is not simply its interval's mean or total.
+RUNNING_TOTAL = "running total"
+SINCE_UTC_MIDNIGHT = "since 00:00 UTC"
+OVER_DAYLIGHT = "over daylight"
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -34,6 +39,8 @@ class Unit:
     factor: float = 1
     offset: float = 0
     time_power: int = 0
+    basis: str = ""
+    """Running totals are differenced before `convert`, and means over daylight spread over 24 hours after it."""
 
     def convert(self, values: Floats, duration_s: Floats) -> Floats:
         scaled = values * self.factor + self.offset if (self.factor, self.offset) != (1, 0) else values
@@ -42,6 +49,9 @@ class Unit:
     def per(self, period: str, period_s: float) -> "Unit":
         """The unit of a total, turned into that of a total per period."""
         return Unit(f"{self.name}/{period}", self.factor / period_s, time_power=self.time_power + 1)
+
+    def on_basis(self, basis: str) -> "Unit":
+        return replace(self, name=f"{self.name} {basis}", basis=basis)
 
 
 _TABLES = packaged_toml("jobs.readers.parse", "units")
@@ -70,7 +80,10 @@ def _units() -> dict[Quantity, dict[str, Unit]]:
     for quantity, of_quantity in totals.items():
         rates = [unit.per(*period) for unit in of_quantity for period in (("day", DAY_S), ("h", HOUR_S))]
         monthly = [Unit(f"{unit.name}/month", unit.factor, time_power=unit.time_power) for unit in of_quantity]
-        units[quantity] = [*units[quantity], *of_quantity, *rates, *monthly]
+        running = [unit.on_basis(basis) for unit in of_quantity for basis in (RUNNING_TOTAL, SINCE_UTC_MIDNIGHT)]
+        units[quantity] = [*units[quantity], *of_quantity, *rates, *monthly, *running]
+    units["irradiance"] += [unit.per("min", 60) for unit in energies]
+    units["irradiance"] += [Unit(*item).on_basis(OVER_DAYLIGHT) for item in _FACTORS["irradiance"].items()]
     return {quantity: {_key(unit.name): unit for unit in listed} for quantity, listed in units.items()}
 
 

@@ -16,7 +16,9 @@ class Variable(NamedTuple):
 
 
 VARIABLES = {name: Variable(**keys) for name, keys in packaged_toml("jobs.readers.parse", "variables").items()}
-OF_A_SYSTEM = ("poa", "power")
+POWERS = ("power", "dc_power")
+OF_A_SYSTEM = ("poa", *POWERS, "temp_module")
+ON_A_PLANE = ("poa", "poa_beam", "poa_sky", "poa_ground")
 
 
 def find_variable(name: str) -> Variable | None:

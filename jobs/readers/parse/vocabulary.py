@@ -2,20 +2,33 @@
 
 import re
 from dataclasses import replace
-from functools import cache
-from typing import NamedTuple
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
 
 from jobs.readers.parse.layout import Column, ignored
 from jobs.readers.parse.units import Quantity, find_unit, is_unit
-from jobs.readers.parse.variables import OF_A_SYSTEM, VARIABLES, find_variable, variable
+from jobs.readers.parse.variables import OF_A_SYSTEM, ON_A_PLANE, POWERS, VARIABLES, find_variable, variable
+from warehouse.language.stored import coded
 from warehouse.names import slug
 from warehouse.package_data import packaged_toml
 
-IN_PLANE = "irradiance on a tilted plane is not GHI (--system loads it)"
+IN_PLANE = coded("", "irradiance on a tilted plane is not GHI")
 
+_REASONS = {
+    "not_a_mean": coded("", "an extreme or a spread is not a mean"),
+    "running_total": coded("", "a running total is not an interval's"),
+    "erythemal": coded("", "erythemal UV and the UV index are not UV-B"),
+    "in_plane": coded("", "irradiance on a tilted plane is not GHI (--system loads it)"),
+    "extraterrestrial": coded("", "extraterrestrial irradiance is not GHI"),
+    "not_sunlight": coded("", "that is not downward sunlight"),
+    "which_beam": coded("", "it could be normal to the sun (dni) or horizontal (bhi)"),
+}
 _VOCABULARY = packaged_toml("jobs.readers.parse", "vocabulary")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_FOREIGN_UNIT = re.compile(r"(?i)mol|lux|\blx\b|\bmv\b|\bmed\b|index|counts|^k?wh?$|^v$|%|/nm|\w/\w*m[2²^]")
+_FOREIGN_UNIT = re.compile(
+    r"(?i)mol|lux|\blx\b|\bmv\b|\bmed\b|index|counts|^k?wh?$|^v$|%|/nm|\w/\w*m[2²^]"
+    r"|btu|beaufort|\bbft\b|\b(ft|mi|miles?|m)/(s|h|min|d)"
+)
 
 
 class _Rule(NamedTuple):
@@ -26,7 +39,12 @@ class _Rule(NamedTuple):
     reason: str = ""
 
 
-_RULES = {kind: [_Rule(**keys) for keys in rules] for kind, rules in _VOCABULARY["rules"].items()}
+def _rule(keys: dict[str, Any]) -> _Rule:
+    rule = _Rule(**keys)
+    return rule._replace(reason=_REASONS[rule.reason]) if rule.reason else rule
+
+
+_RULES = {kind: [_rule(keys) for keys in rules] for kind, rules in _VOCABULARY["rules"].items()}
 
 
 @cache
@@ -47,10 +65,20 @@ def _first_rule(kind: str, words: str) -> _Rule | None:
     return None
 
 
+@lru_cache(maxsize=1024)  # each format asks of the same headers, and so does each file of a folder
 def role_of(header: str) -> str | None:
     """Whether a column says when, where or what."""
     words = _words(_BRACKETS.sub(" ", header)) or _words(header)
     return next((role for role, pattern in _VOCABULARY["roles"].items() if _compiled(pattern).fullmatch(words)), None)
+
+
+def is_named(header: str, pattern: str) -> bool:
+    """Whether a header, without its brackets, is one of a pattern's names."""
+    return bool(_compiled(pattern).fullmatch(_words(_BRACKETS.sub(" ", header))))
+
+
+def mentions(header: str, pattern: str) -> bool:
+    return bool(_compiled(pattern).search(_words(header)))
 
 
 def is_about_a_tilted_plane(title: str) -> bool:
@@ -65,32 +93,32 @@ def describe(header: str, unit_text: str | None = None) -> Column:
     if not name:
         return ignored(header, why_not)
     quantity = variable(name).quantity
-    if name == "ghi" and "insolation" in words and _stated_unit(header, unit_text, "duration"):
+    if name == "ghi" and "insolation" in words and stated_unit(header, unit_text, "duration"):
         return Column(header, "sunshine", "h")
-    unit = _stated_unit(header, unit_text, quantity)
-    if name == "sunshine" and not unit and _stated_unit(header, unit_text, "irradiance"):
+    unit = stated_unit(header, unit_text, quantity)
+    if name == "sunshine" and not unit and stated_unit(header, unit_text, "irradiance"):
         return describe_as(header, "ghi", unit_text)  # "insolación" is used for both
     if unit is None and quantity != "number":
         for text in (unit_text or "", *_BRACKETS.findall(header)):
             if is_unit(text) or _FOREIGN_UNIT.search(text):
-                return ignored(header, f"{text!r} is not a unit of {name}")
+                return ignored(header, coded("", "{unit!r} is not a unit of {name}", unit=text, name=name))
     return Column(header, name, unit, rank=rank)
 
 
 def describe_as(header: str, name: str, unit_text: str | None = None) -> Column:
     """A column whose variable is known, with the unit that its header states."""
-    return Column(header, name, _stated_unit(header, unit_text, variable(name).quantity))
+    return Column(header, name, stated_unit(header, unit_text, variable(name).quantity))
 
 
 def describe_for_system(header: str, unit_text: str | None) -> Column | None:
-    """Plane-of-array irradiance or AC output, if the header names either."""
+    """Plane-of-array irradiance, AC or DC output, or module temperature, if the header names one."""
     words = _words(header)
     rule = _first_rule("system", words)
-    if rule is None or _first_rule("not_values", words) or _has("not_of_a_system", words):
+    if rule is None or not rule.variable or _first_rule("not_values", words):
         return None
-    column = describe_as(header, str(rule.variable), unit_text)
+    column = describe_as(header, rule.variable, unit_text)
     # Loggers put the unit anywhere, as in ac_power_kw_1137.
-    inside = re.search(r"\b[km]?wh?\b(?! m)", words) if rule.variable == "power" else None
+    inside = re.search(r"\b[km]?wh?\b(?! m)", words) if rule.variable in POWERS else None
     return replace(column, unit=column.unit or (inside[0] if inside else None), rank=rule.rank)
 
 
@@ -99,10 +127,11 @@ def _words(text: str) -> str:
     return slug(spaced, limit=200).replace("_", " ")
 
 
-def _stated_unit(header: str, unit_text: str | None, quantity: Quantity) -> str | None:
-    """The first unit of that quantity in the file's own statement, in brackets, or at the header's end."""
+def stated_unit(header: str, unit_text: str | None, quantity: Quantity) -> str | None:
+    """The first unit of that quantity: in the file's statement, in brackets, at the header's end or after a comma."""
     endings = [header[gap.end() :] for gap in re.finditer(r"[ _,:-]+", header[:200])]
-    texts = (text.strip() for text in (unit_text or "", *reversed(_BRACKETS.findall(header)), *endings))
+    listed = _BRACKETS.sub(" ", header[:200]).split(",")[1:]  # HOBO's "Wind Speed, mph (LGR S/N: 2041)"
+    texts = (text.strip() for text in (unit_text or "", *reversed(_BRACKETS.findall(header)), *endings, *listed))
     return next((text for text in texts if text and find_unit(text, quantity)), None)
 
 
@@ -110,7 +139,7 @@ def _variable_of(words: str) -> tuple[str | None, int, str]:
     """The variable and its rank; or None, with the reason if there is one to give."""
     exact = words.replace(" ", "_")
     for name, known in VARIABLES.items():
-        if exact in (name, known.column) and name not in OF_A_SYSTEM:
+        if exact in (name, known.column) and name not in (*OF_A_SYSTEM, *ON_A_PLANE):
             return name, 0, ""
     other, irradiance = _first_rule("other", words), _first_rule("irradiance", words)
     if other and other.variable == "sunshine":

@@ -1,74 +1,102 @@
 """The sections of a site's page on its optima."""
 
-import numpy as np
-
 from jobs.report import charts
 from jobs.report.blocks import (
     CHANGE,
     DEGREES,
-    IRRADIATION,
     LOAD_IRRADIANCE,
     PERCENT,
-    TILT,
     Blocks,
+    ReportColumn,
     Text,
-    authors,
     section,
     sentences,
     table,
-    words,
 )
 from jobs.report.charts import by_month
+from jobs.report.plane_map import plane_map
 from jobs.report.site_data import SiteData
+from jobs.report.stored_names import model_name
+from jobs.report.table_columns import irradiation_column, label_from, tilt_column
 from jobs.summary.orientation import unknown_azimuth
-from jobs.summary.results import BANDS, grouped, where
+from jobs.summary.results import BANDS, Row, grouped, where
+from warehouse.language import N_, _
 
-_COLLECTED = (IRRADIATION, ("Over flat", "gain_pct", CHANGE))
+_SCHEDULES = {
+    "horizontal": N_("horizontal"),
+    "latitude": N_("latitude"),
+    "annual": N_("annual"),
+    "seasonal": N_("seasonal"),
+    "monthly": N_("monthly"),
+    "single_axis": N_("single axis"),
+    "two_axis": N_("two axis"),
+}
 
 
-@section("Tilt and azimuth", LOAD_IRRADIANCE)
+def _collected() -> tuple[ReportColumn, ...]:
+    return irradiation_column(), ReportColumn(_("Over flat"), "gain_pct", CHANGE)
+
+
+def _answers(site: SiteData) -> list[Row]:
+    return list(filter(None, map(site.answer, BANDS)))
+
+
+def _of_band(caption: str, site: SiteData, band: str) -> str:
+    """Each band has its own table, as a column for the band would push the numbers off a phone."""
+    return f"{site.band_name(band)} · {caption}"
+
+
+@section(N_("Tilt and azimuth"), LOAD_IRRADIANCE)
 def orientation(site: SiteData) -> Blocks:
-    for band in BANDS:
-        if row := site.answer(band):
-            (best,) = where(site["models"], band=band, facing="free", sky_model=row["sky_model"])
-            (surface,) = where(site["surfaces"], band=band)
-            irradiation = np.reshape(surface["irradiation_wh_m2_day"], (91, 12))
-            yield charts.polar(f"{site.band_name(band)} on every plane", irradiation, best)
+    answers = _answers(site)
+    for row in answers:
+        (best,) = where(site["models"], band=row["band"], facing="free", sky_model=row["sky_model"])
+        for planes in where(site["planes"], band=row["band"]):
+            yield plane_map(_("{band} on every plane", band=site.band_name(row["band"])), planes, best)
+    if answers and not site["planes"]:
+        yield Text(_("These results are from an earlier release. Run `tilthouse refresh` to see the map."), "missing")
     if (answer := site.main_answer) and (unknown := unknown_azimuth(answer)):
         yield Text(sentences([unknown]), "caveat")
 
 
-@section("Through the year", LOAD_IRRADIANCE)
+@section(N_("Through the year"), LOAD_IRRADIANCE)
 def through_the_year(site: SiteData) -> Blocks:
-    optima, band_column = grouped(site["optima"], "band"), ("Band", "band", site.band_name)
+    optima = grouped(site["optima"], "band")
     for title, unit, key, show in (
-        ("Best tilt by month", "° towards the equator", "tilt_deg", DEGREES),
-        ("What that tilt gains", "% over a flat plane", "gain_pct", CHANGE),
+        (_("Best tilt by month"), _("° towards the equator"), "tilt_deg", DEGREES),
+        (_("What that tilt gains"), _("% over a flat plane"), "gain_pct", CHANGE),
     ):
         monthly = {site.band_name(band): by_month(rows, key) for band, rows in optima.items()}
         yield charts.lines(title, unit, monthly, show)
-    seasons = [
-        row | {"name": site.period_name(row)} for rows in optima.values() for row in rows if row["kind"] != "month"
-    ]
-    yield table("Best tilt by season", seasons, band_column, ("Period", "name"), TILT, *_COLLECTED)
-    schedules = []
-    for band in BANDS:
-        if answer := site.answer(band):
-            rows = where(site["schedules"], band=band, sky_model=answer["sky_model"])
-            schedules += sorted(rows, key=lambda row: row["gain_pct"])
-    yield table("Ways of setting the plane", schedules, band_column, ("Schedule", "schedule", words), *_COLLECTED)
+    for band, rows in optima.items():
+        seasons = [row | {"name": site.period_name(row)} for row in rows if row["kind"] != "month"]
+        caption = _of_band(_("Best tilt by season"), site, band)
+        yield table(caption, seasons, (_("Period"), "name"), tilt_column(), *_collected())
+    for answer in _answers(site):
+        rows = where(site["schedules"], band=answer["band"], sky_model=answer["sky_model"])
+        yield table(
+            _of_band(_("Ways of setting the plane"), site, answer["band"]),
+            sorted(rows, key=lambda row: row["gain_pct"]),
+            (_("Schedule"), "schedule", label_from(_SCHEDULES)),
+            *_collected(),
+        )
 
 
-@section("Models and rules of thumb", LOAD_IRRADIANCE)
+@section(N_("Models and rules of thumb"), LOAD_IRRADIANCE)
 def models(site: SiteData) -> Blocks:
     used = {(row["band"], row["sky_model"]) for row in site["answers"]}
     rows = [
         row | {"is_used": (row["band"], row["sky_model"]) in used} for row in where(site["models"], facing="equator")
     ]
-    columns = (("Band", "band", site.band_name), ("Model", "sky_model", authors), TILT, *_COLLECTED)
-    yield table("Sky models; the one in use is marked", rows, *columns, marked="is_used")
+    columns = ((_("Model"), "sky_model", model_name), tilt_column(), *_collected())
+    for band, of_band in grouped(rows, "band").items():
+        yield table(
+            _of_band(_("Sky models; the one in use is marked"), site, band), of_band, *columns, marked="is_used"
+        )
     if answer := site.main_answer:
         rules = where(site["rules"], band=answer["band"], dataset=answer["dataset"], is_in_range=True)
         rules.sort(key=lambda rule: rule["loss_pct"] or 0)
-        caption = f"Rules of thumb that hold here, for {'UV' if answer['band'] == 'uv' else 'sunlight'}"
-        yield table(caption, rules, ("Rule", "rule", authors), TILT, ("Loses", "loss_pct", PERCENT))
+        caption = _("Rules of thumb that hold here, for sunlight")
+        if answer["band"] == "uv":
+            caption = _("Rules of thumb that hold here, for UV")
+        yield table(caption, rules, (_("Rule"), "rule", model_name), tilt_column(), (_("Loses"), "loss_pct", PERCENT))

@@ -8,7 +8,8 @@ for (const heading of document.querySelectorAll(".sortable th")) {
       const [a, b] = [one, other].map((row) => row.cells[heading.cellIndex]);
       // Empty cells stay last, whichever way it is sorted.
       if (!a.textContent || !b.textContent) return !a.textContent - !b.textContent;
-      return sign * (a.dataset.value ? a.dataset.value - b.dataset.value : a.textContent.localeCompare(b.textContent));
+      if (a.dataset.value) return sign * (a.dataset.value - b.dataset.value);
+      return sign * a.textContent.localeCompare(b.textContent, undefined, { numeric: true });
     };
     body.append(...[...body.rows].sort(compare));
   });

@@ -8,24 +8,31 @@ with stored as (
     select site, dataset, start_utc, duration_s, 'aerosol', coalesce(*columns(* exclude (site, dataset, start_utc, duration_s)))
     from aerosol
     union all
+    select site, dataset, start_utc, duration_s, 'system', coalesce(*columns(* exclude (site, dataset, start_utc, duration_s)))
+    from internal.measurements
+    union all
     select site, dataset, start_utc, 0, 'duplicate', null
     from internal.duplicates
+    where is_withdrawn is not true
 ),
-dated as (
+by_day as (
     select
-        site, dataset, kind, duration_s, any_number is not null as has_value,
-        date_trunc('month', start_utc + to_seconds(duration_s / 2 + solar_offset_s)) as month_start
+        site, dataset, kind,
+        (start_utc + to_seconds(duration_s / 2 + solar_offset_s))::date as date,
+        count(*) as row_count,
+        sum(duration_s * (any_number is not null)::integer) as timed_s
     from stored
     join sites using (site)
+    group by site, dataset, kind, date
 ),
 by_kind as (
     select
         site, dataset, kind,
-        case when is_typical_year then 2001 else year(month_start) end as year,
-        month(month_start) as month,
-        count(*) as row_count,
-        sum(duration_s * has_value::integer) / 864 / day(last_day(any_value(month_start))) as timed_pct
-    from dated
+        case when is_typical_year then 2001 else year(date) end as year,
+        month(date) as month,
+        sum(row_count)::bigint as row_count,
+        sum(timed_s) / 864 / day(last_day(any_value(date))) as timed_pct
+    from by_day
     join internal.datasets using (site, dataset)
     group by site, dataset, kind, year, month
 ),

@@ -16,7 +16,7 @@ whole_years as (
 )
 select
     site, dataset, plant, design, sizing,
-    3 * design_order + list_position(['annual_mean', 'worst_month', 'fixed'], sizing) as sort_order,
+    4 * design_order + list_position(['annual_mean', 'worst_month', 'fixed', 'least_cost'], sizing) as sort_order,
     tilt_deg, reactor_m3,
     reactor_m3 * lit_area_m2_m3 as collector_area_m2,
     treatment_time_h, batches, demand_m3, surplus_m3,

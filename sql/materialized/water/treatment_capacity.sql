@@ -8,17 +8,20 @@ totals as (
         site, dataset, plant, design, design_order, period,
         case when min(tilt_deg) = max(tilt_deg) then min(tilt_deg) end as tilt_deg,
         sum(days order by month) as period_days,
+        sum(days * demand_m3_day order by month) as demand_m3,
         sum(days * uv_wh_m2_day order by month) as uv_wh_m2,
         sum(days * operating_h_day order by month) as operating_h,
+        sum(days * turnaround_h_day order by month) as turnarounds_h,
         sum(days * batches_day order by month) as batches,
         sum(days * batches_day * peroxide_used_mmol_l order by month) as peroxide_used,
+        any_value(chosen_reactor_m3) as chosen_reactor_m3,
         count(*) = 1 as is_month
     from internal.treatment_months
     join members using (site, dataset, month)
     group by site, dataset, plant, design, design_order, period
 ),
 demands as (
-    select *, demand_m3_day * period_days as demand_m3, demand_m3 / nullif(batches, 0) as needed_m3
+    select *, case when demand_m3 = 0 then 0 else demand_m3 / nullif(batches, 0) end as needed_m3
     from totals
     join internal.treatment_plants using (site, dataset, plant)
 ),
@@ -32,7 +35,15 @@ volumes as (
             any_value(given_reactor_m3)
         ]) as reactor_m3
     from demands
+    where chosen_reactor_m3 is null
     group by site, dataset, plant, design
+    union all
+    select
+        site, dataset, plant, design,
+        case when chosen_reactor_m3 = given_reactor_m3 then 'fixed' else 'least_cost' end,
+        chosen_reactor_m3
+    from demands
+    where chosen_reactor_m3 is not null and period = 'year'
 ),
 capacities as (
     -- No batches treat nothing, even where no volume is known.
@@ -45,7 +56,7 @@ select
     site, dataset, plant, design, sizing, period, tilt_deg,
     uv_wh_m2 / period_days as uv_wh_m2_day,
     operating_h,
-    operating_h / nullif(batches, 0) - turnaround_h as treatment_time_h,
+    (operating_h - turnarounds_h) / nullif(batches, 0) as treatment_time_h,
     batches, reactor_m3, capacity_m3, demand_m3,
     case when abs(capacity_m3 - demand_m3) <= 1e-12 * demand_m3 then 0 else capacity_m3 - demand_m3 end as surplus_m3,
     nullif(peroxide_used, 0) / nullif(batches, 0) as peroxide_used_mmol_l,

@@ -4,8 +4,9 @@ with recommended as (
 select
     site, dataset, plant, year, batches,
     batches * reactor_m3 as capacity_m3,
-    demand_m3_day * dayofyear(make_date(year, 12, 31)) as demand_m3
+    sum(demand_m3_day * day(last_day(make_date(year, month, 1))) order by month) as demand_m3
 from internal.treatment_years
 join recommended using (site, dataset, plant, design)
-join internal.treatment_plants using (site, dataset, plant)
+join internal.treatment_months using (site, dataset, plant, design)
+group by site, dataset, plant, year, batches, reactor_m3
 order by site, dataset, plant, year;

@@ -1,4 +1,4 @@
--- One row per sub-daily dataset with irradiance: what the sun says of its clock.
+-- One row per sub-daily dataset with irradiance or a PV system's power: what the sun says of its clock.
 create table clock_checks (
     site varchar not null,
     dataset varchar not null,
@@ -7,5 +7,6 @@ create table clock_checks (
     offset_min double, -- Minutes that would put the stored times under the sun, on the clock's usual setting.
     offset_error_min double, -- Standard error of that offset, from the scatter between days.
     jump_count integer not null, -- Times that the clock jumped, as for daylight saving.
-    clock_shift_min double not null -- Minutes that analyses add to the stored times over most of the record.
+    clock_shift_min double not null, -- Minutes that analyses add to the stored times over most of the record.
+    variable varchar -- The column that was checked, such as ghi_w_m2 or power_w.
 );

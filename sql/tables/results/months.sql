@@ -13,5 +13,6 @@ create table internal.months (
     cloudiness_pct double, -- Extraterrestrial irradiation that arrives while cloud hides the sun, as a percentage of all of it; estimated from DNI, else from UV.
     band_share double not null, -- The band's share, 0 to 1, of sunlight above the atmosphere.
     albedo double not null, -- Ground reflectance used.
-    missing_reason varchar -- Why there is no result.
+    missing_reason varchar, -- Why there is no result.
+    missing_reason_code varchar
 );

@@ -21,5 +21,6 @@ create table regression_fits (
     horizontal_low_wh_m2_day double, -- Lowest horizontal irradiation that a monthly fit is valid for.
     horizontal_high_wh_m2_day double, -- Highest horizontal irradiation that a monthly fit is valid for.
     is_reliable boolean not null, -- False if it only interpolates, does no better than the mean at a site left out, or is published.
-    unreliable_reason varchar -- Which of these holds.
+    unreliable_reason varchar, -- Which of these holds.
+    unreliable_reason_code varchar
 );

@@ -14,5 +14,7 @@ create table soiling_optimum (
     rain_source varchar, -- The dataset with daily rain; NULL where only washing cleans.
     cleaning_interval_days integer not null, -- Days between washes.
     is_indicative boolean not null, -- Always true: no rate of soiling here was measured at the site.
-    note varchar -- What limits the row: a rule out of its range, few particulates, or a deposit beyond the model's limit.
+    note varchar, -- What limits the row: a rule out of its range, few particulates, no record of rain, or a deposit beyond the model's limit.
+    flat_rain_cleaning_pct double, -- What a rainy day is assumed to remove from a flat panel, as a percentage of its soiling; under 100, steeper ones are cleaned better. NULL without a record of rain.
+    note_code varchar
 );

@@ -4,13 +4,13 @@ create table treatment_capacity (
     site varchar not null,
     dataset varchar not null,
     plant varchar not null,
-    design varchar not null, -- How the collector is tilted: horizontal, latitude, annual, winter, worst_month, seasonal, monthly or smallest_reactor.
-    sizing varchar not null, -- How the volume is chosen: annual_mean (the year's demand), worst_month (every month's) or fixed (given).
+    design varchar not null, -- How the collector is tilted, as in treatment_design.
+    sizing varchar not null, -- How the volume is chosen: annual_mean (the year's demand), worst_month (every month's), fixed (given) or least_cost (with that design).
     period varchar not null,
     tilt_deg integer, -- Tilt towards the equator, or as the plant's collector faces; NULL where it changes within the period.
     uv_wh_m2_day double not null, -- Mean daily UV on the collector.
     operating_h double not null, -- Hours of daylight within the plant's operating hours.
-    treatment_time_h double, -- Mean time of a batch, without draining and refilling; NULL where none is finished.
+    treatment_time_h double, -- Mean time of a batch, without draining and refilling, or the mean residence time; NULL where none is finished.
     batches double not null,
     reactor_m3 double, -- Water in one batch; NULL where no volume can meet the demand.
     capacity_m3 double, -- Water that can be treated.

@@ -3,7 +3,7 @@ create table internal.treatment_days (
     site varchar not null,
     dataset varchar not null,
     plant varchar not null,
-    design varchar not null, -- How the collector is tilted: horizontal, latitude, annual, winter, worst_month, seasonal, monthly or smallest_reactor.
+    design varchar not null, -- How the collector is tilted, as in treatment_design.
     first_date date not null, -- The day that the lists start on.
     batches double[] not null,
     is_observed boolean[] not null, -- False for a day that is covered under 90 %.

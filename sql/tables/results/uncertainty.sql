@@ -4,8 +4,8 @@ create table uncertainty (
     site varchar not null,
     dataset varchar not null,
     band varchar not null,
-    quantity varchar not null, -- best_tilt (towards the equator), irradiation (on the whole record's best such plane), horizontal, pv_yield or treatment_capacity (of the recommended design).
-    name varchar, -- The PV system or the plant.
+    quantity varchar not null, -- best_tilt (towards the equator), irradiation (on the whole record's best such plane), horizontal, collector_irradiation (on a collector's best plane), pv_yield or treatment_capacity (of the recommended design).
+    name varchar, -- The collector, the PV system or the plant.
     unit varchar not null, -- Of the figures: deg, wh_m2_day, or for a year kwh or m3.
     year_count integer not null, -- Complete years behind the figures.
     first_year integer, -- The first of them.
@@ -21,5 +21,7 @@ create table uncertainty (
     has_trend boolean, -- True when the trend is significant at 1 %, and recent_mean is over 2 % from P50.
     is_indicative boolean not null, -- True when the quantity itself is indicative, a sensor may have changed or drifted between the years, or their mean is over 3 % from the whole record's.
     indicative_reason varchar,
-    missing_reason varchar -- Why there is no result.
+    missing_reason varchar, -- Why there is no result.
+    indicative_reason_code varchar,
+    missing_reason_code varchar
 );

@@ -10,5 +10,6 @@ create table sites (
     site_group varchar, -- The group of sites that it is regressed with.
     aerosol_from varchar, -- The site whose aerosol it borrows.
     feeds varchar[], -- The providers that feed it; aeronet may be followed by a colon and its station.
-    uv_albedo double[] -- Ground reflectance in the UV from January to December; NULL takes the setting.
+    uv_albedo double[], -- Ground reflectance in the UV from January to December; NULL takes the setting.
+    timezone varchar -- The civil time of its tariffs and loads; NULL takes the longitude's whole-hour zone, without daylight saving.
 );

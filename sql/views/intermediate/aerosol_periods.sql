@@ -19,6 +19,7 @@ select
     interpolated_month_count, -- Months of the period with under three sampled days, whose atmosphere is interpolated from the others.
     measured_hours_pct, -- For the basis measured: hours of the day that were clear often enough, as a percentage of those with the sun above 10°. The others take the corrected model.
     days * weight_h as weight_h,
-    'clear sky, sun above 10°' || case quantity when 'uv' then '; SPECTRL2 may overstate the loss of UV' else '' end as caveat -- What the figures hold for.
+    'clear sky, sun above 10°' || case quantity when 'uv' then '; SPECTRL2 may overstate the loss of UV' else '' end as caveat, -- What the figures hold for.
+    case quantity when 'uv' then 'clear_sky,uv_loss_overstated' else 'clear_sky' end as caveat_code
 from internal.aerosol_hours
 join months using (site, dataset, basis, month);

@@ -1,16 +1,21 @@
--- One row per dataset and exposure rule: its months with a result together, each at its best tilt.
+-- One row per dataset, exposure rule and plane: its months with a result together. A rule with a roof has that plane alone.
 create view internal.sodis_years as
 with months as (
     select sodis_feasibility.*, sort_order, days
     from sodis_feasibility
     join periods using (period)
     join (select site, dataset, month as sort_order, days from internal.months where band = 'uv') using (site, dataset, sort_order)
-    where plane = 'optimum'
+    qualify (plane = 'roof') = bool_or(plane = 'roof') over (partition by site, dataset, parameters)
 )
 select
     site,
     dataset,
     parameters, -- The rule's name.
+    plane, -- roof, horizontal, or optimum for each month's best tilt.
+    any_value(tilt_deg) filter (plane = 'roof') as tilt_deg, -- NULL unless the rule gives a roof.
+    any_value(azimuth_deg) filter (plane = 'roof') as azimuth_deg, -- The way that it faces.
+    any_value(warning) as warning, -- What the water or the container puts in doubt.
+    any_value(warning_code) as warning_code,
     count(*) as month_count, -- Months with a result.
     count(*) filter (days_needed = 1) as one_day_month_count, -- Months in which the rule is met in one day.
     count(days_needed) as two_day_month_count, -- Months in which it is met in at most two.
@@ -22,4 +27,4 @@ select
     sum(observed_days)::bigint as observed_days, -- Days of data behind the shares; at 0, all are synthetic.
     bool_or(is_indicative) as is_indicative -- True when the rule's constants are unverified.
 from months
-group by site, dataset, parameters;
+group by site, dataset, parameters, plane;

@@ -3,7 +3,7 @@
 create view aerosol_impact as
 with means as (
     select
-        site, dataset, basis, quantity, period, sampled_days, interpolated_month_count, measured_hours_pct, caveat,
+        site, dataset, basis, quantity, period, sampled_days, interpolated_month_count, measured_hours_pct, caveat, caveat_code,
         sum(weight_h * actual) / sum(weight_h) as actual,
         sum(weight_h * clean) / sum(weight_h) as clean,
         sum(weight_h * (actual - clean)) / sum(weight_h) as change,
@@ -25,6 +25,7 @@ select
     case when quantity = 'ghi' then absorbed end as forcing_w_m2,
     quality_level,
     assumed_inputs is not null or interpolated_month_count > 0 or quantity = 'cpv' as is_indicative, -- True when an input is assumed (see aerosol_inputs), a month is interpolated, or it is for the concentrator, whose thermal constants are unverified.
-    caveat
+    caveat,
+    caveat_code
 from means
 join aerosol_inputs using (site, dataset, basis);

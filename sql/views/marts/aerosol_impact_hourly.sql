@@ -7,6 +7,7 @@ select
     sum(weight_h * aod500) / sum(weight_h) as aod500,
     sum(weight_h * actual) / sum(weight_h) as actual_mean,
     sum(weight_h * clean) / sum(weight_h) as clean_mean,
-    caveat
+    caveat,
+    caveat_code
 from internal.aerosol_periods
-group by site, dataset, basis, quantity, period, solar_hour, caveat;
+group by site, dataset, basis, quantity, period, solar_hour, caveat, caveat_code;

@@ -21,7 +21,9 @@ schedules as (
     group by site, dataset, band, sky_model
 ),
 resource as (
-    select site, dataset, band, horizontal_wh_m2_day, coverage_pct, missing_reason from internal.period_irradiation where period = 'year'
+    select site, dataset, band, horizontal_wh_m2_day, coverage_pct, missing_reason, missing_reason_code
+    from internal.period_irradiation
+    where period = 'year'
 ),
 fixed as (
     select * from optimum_orientation where facing = 'equator' and period = 'year'
@@ -65,7 +67,9 @@ select
     p50 as p50_wh_m2_day, -- Irradiation on the best fixed plane that half of all years exceed; NULL with under five complete years.
     p90 as p90_wh_m2_day, -- The same for nine years of ten.
     used_altitude_m,
-    altitude_source
+    altitude_source,
+    indicative_reason_code,
+    missing_reason_code
 from chosen
 left join resource using (site, dataset, band)
 left join fixed using (site, dataset, band, sky_model)

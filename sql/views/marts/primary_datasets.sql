@@ -1,5 +1,6 @@
 -- One row per site and band: the dataset that represents the site. The user's choice wins; then the most months with a
--- result, irradiation from files before irradiation from sunshine hours, supplied UV before modelled, the finest kind of step,
+-- result, irradiation from files before irradiation from sunshine hours, supplied UV before modelled,
+-- horizontal irradiance before that of a tilted plane, the finest kind of step,
 -- supplied beam and diffuse before modelled, and the most years.
 create view primary_datasets as
 with records as (
@@ -19,6 +20,7 @@ qualify 1 = row_number() over (
         month_count desc,
         derived_from is not null,
         light_source in ('modelled', 'calibrated'),
+        contains(source, '_from_plane'),
         list_position(['subdaily', 'daily', 'monthly'], step),
         modelled_split_pct > 50,
         year_count desc,

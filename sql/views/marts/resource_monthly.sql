@@ -12,6 +12,7 @@ select
     uv.light_source as uv_source, -- supplied, scaled_uva or scaled_295_385 (from supplied UV-A, or a radiometer for those wavelengths), calibrated (from GHI, scaled to the site's supplied UV) or modelled (from GHI); joined by + where months differ.
     coalesce(broadband.coverage_pct, uv.coverage_pct) as coverage_pct,
     coalesce(broadband.year_count, uv.year_count) as year_count,
-    case when broadband.band is null then uv.missing_reason else broadband.missing_reason end as missing_reason
+    case when broadband.band is null then uv.missing_reason else broadband.missing_reason end as missing_reason,
+    case when broadband.band is null then uv.missing_reason_code else broadband.missing_reason_code end as missing_reason_code
 from (from internal.period_irradiation where band = 'broadband') as broadband
 full join (from internal.period_irradiation where band = 'uv') as uv using (site, dataset, period);

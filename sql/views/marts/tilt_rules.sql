@@ -7,6 +7,6 @@ select
     site, dataset, band, rule,
     tilt_deg, -- The rule's tilt towards the equator.
     optimum_tilt_deg, -- The best tilt towards the equator.
-    loss_pct, is_in_range, note
+    loss_pct, is_in_range, note, note_code
 from internal.rule_losses
 join best using (site, dataset, band);

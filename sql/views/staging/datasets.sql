@@ -2,7 +2,7 @@
 create view datasets as
 select
     site, dataset, source, step,
-    origin, -- measured or modelled, as the format implies; derived, when estimated here from sunshine hours; else unstated.
+    origin, -- measured or modelled, as the format implies; derived, when estimated here from sunshine hours; estimated, when from other sites or an atlas; else unstated.
     is_typical_year, includes_horizon, first_utc, last_utc,
     coalesce(clock_shift_min, 0) as clock_shift_min, -- Minutes that analyses add to the stored times over most of the record.
     derived_from, -- For irradiation estimated from sunshine hours, the dataset that holds them.

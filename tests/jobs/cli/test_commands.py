@@ -101,5 +101,6 @@ def test_sites_are_imported_listed_and_removed(stations, tmp_path):
     ]
     with_sites = stations.rows("from duckdb_columns() where column_name = 'site' and database_name = 'warehouse'")
     assert len(with_sites) > 50
-    for row in with_sites:
+    kept_for_undo = ("ledger", "load_spans", "displaced")
+    for row in (row for row in with_sites if row["table_name"] not in kept_for_undo):
         assert not stations.rows(f"from {row['schema_name']}.{row['table_name']} where site = 'miami'")

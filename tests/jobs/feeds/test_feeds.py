@@ -1,10 +1,13 @@
 """Watched folders, secrets, and the settings of feeds."""
 
+import errno
 import os
+import sys
 import zipfile
 
 import pytest
 
+from jobs.readers.files.source import unpack
 from jobs.secrets import Secrets
 from tests.support.feeds import AT_PLACE, DAYS
 
@@ -18,6 +21,7 @@ def test_a_clipped_secret_is_hidden(length):
     assert secrets.hide(f"'bad {secret[:length]}' is not a number to use") == "'bad ***' is not a number to use"
 
 
+@pytest.mark.second_tier
 def test_a_watched_folder(tilthouse, tmp_path):
     def declare(settle_s):
         tilthouse.set(f'[feeds.inbox]\nfolder = "../inbox"\nsettle_s = {settle_s}\n{AT_PLACE}')
@@ -86,6 +90,43 @@ def test_no_watched_file_goes_unloaded_in_silence(tilthouse, inbox, set_clock):
     assert "lower settle_s" in tilthouse("run", "inbox", code=1).err
 
 
+def test_a_watched_folders_exports_are_passed_over_once(tilthouse, inbox):
+    DAYS.to_csv(inbox / "a.csv", index=False)
+    tilthouse("run", "inbox")
+    tilthouse("export", inbox / "old.csv", "--table", "radiation")
+    DAYS.assign(**{"DNI (W/m2)": 0}).to_csv(inbox / "a.csv", index=False)
+    assert "old.csv, which Tilthouse wrote" in tilthouse("run", "inbox").err
+    assert tilthouse("run", "inbox").err == ""
+    assert tilthouse.value("select max(dni_w_m2) from radiation") == 0
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such names")
+def test_names_that_are_not_utf_8_are_loaded_and_told_apart(tilthouse, inbox):
+    DAYS[:48].to_csv(inbox / os.fsdecode(b"a\xf1o.csv"), index=False)
+    DAYS[48:].to_csv(inbox / os.fsdecode(b"a\xf2o.csv"), index=False)
+    (inbox / os.fsdecode(b"a\xf0o.csv")).write_text("nothing,to\nsee,here\n")
+    assert r"a\xf0o.csv" in tilthouse("run", "inbox", code=1).err
+    assert tilthouse.value("select list(file_name order by file_name) from loads") == [r"a\xf1o.csv", r"a\xf2o.csv"]
+    assert r"such as a\xf0o.csv" in tilthouse("status").out
+    assert r"a\xf0o.csv" in tilthouse("ingest", inbox, "--site", "here", "--no-refresh", code=1).err
+
+
+def test_a_passing_failure_of_one_file_blocks_no_other_and_is_tried_again(tilthouse, inbox, monkeypatch):
+    def unpack_but_a(path):
+        if path.name == "a.csv":
+            raise OSError(errno.EIO, "Input/output error", str(path))
+        return unpack(path)
+
+    DAYS[:48].to_csv(inbox / "a.csv", index=False)
+    DAYS[48:].to_csv(inbox / "b.csv", index=False)
+    with monkeypatch.context() as failing:
+        failing.setattr("jobs.feeds.storing.unpack", unpack_but_a)
+        assert "a.csv: Input/output error" in tilthouse("run", "inbox", code=1).err
+    assert tilthouse.value("select count(*) from radiation") == 48
+    tilthouse("run", "inbox")
+    assert tilthouse.value("select count(*) from radiation") == 96
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -100,6 +141,10 @@ def test_no_watched_file_goes_unloaded_in_silence(tilthouse, inbox, set_clock):
         ('[jobs.refresh]\ncron = "0 0 31 2 *"', "that day never comes"),
         ('[jobs.refresh]\ncron = "0 25 * * *"', "not a cron schedule"),
         ('[jobs.refresh]\ncron = "0 5 * * *"\ntimezone = "Mars"', "'Mars' is not a time zone"),
+        ('[service]\ntimezone = "Chile"', "tilthouse.toml: service.timezone is 'Chile'"),
+        ('[feeds.a]\nfolder = "x"\nlat = 5.0', "Give lat and lon together"),
+        ('[feeds.a]\nfolder = "x"\npattern = "."', "feeds.a.pattern is '.'"),
+        ('[feeds.a]\nfolder = "C:\\new"', "Write a path with /"),
     ],
 )
 def test_bad_settings_are_named(tilthouse, text, message):

@@ -13,8 +13,9 @@ from polars.testing import assert_frame_equal
 from pvlib import iotools
 
 from jobs.ingest.loading import Ingest
-from jobs.interface.arguments import checked_arguments, in_python_words
+from jobs.interface.arguments import checked_arguments
 from jobs.interface.weather import as_sources, read
+from jobs.readers.rewording import in_python_words
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
 

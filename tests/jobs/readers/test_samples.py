@@ -1,6 +1,7 @@
 """The real provider files that $TILTHOUSE_SAMPLES names, against the check values of their MANIFEST.tsv."""
 
 import csv
+import hashlib
 import os
 import re
 from pathlib import Path
@@ -81,6 +82,15 @@ MEASURES = {
 }
 
 
+def assert_as_released(name, rows):
+    """The table has a digest of each column that release 8cdf994 gave. A later one may give more columns."""
+    with Path(__file__).with_name("released_rows.tsv").open(encoding="utf-8") as file:
+        (released,) = (row for row in csv.DictReader(file, delimiter="\t") if row["file"] == name)
+    for column, digest in zip(released["columns"].split(";"), released["digests"].split(";"), strict=True):
+        text = rows.select(column).write_csv(float_precision=4)
+        assert hashlib.sha256(text.encode()).hexdigest()[:8] == digest, column
+
+
 @pytest.mark.parametrize("entry", manifest())
 def test_loads_and_matches_its_check_values_or_is_refused(samples, read, entry):
     name, checks = entry["file"], entry["checks"]
@@ -91,6 +101,8 @@ def test_loads_and_matches_its_check_values_or_is_refused(samples, read, entry):
         return
     planned = read(samples / name, at=at).planned
     rows = pl.concat([one.series.rows.with_columns(site=pl.lit(one.site.site)) for one in planned], how="diagonal")
+
+    assert_as_released(name, rows)
 
     compared = 0
     if stated := re.match(r"rows=(\d+)", checks):
@@ -107,7 +119,8 @@ def test_loads_and_matches_its_check_values_or_is_refused(samples, read, entry):
             float(stated[1]), rel=0.001
         )
     if "in-plane" in entry["quirks"] or "poa_" in checks:
-        assert "ghi_w_m2" not in rows.columns
+        # Only PVGIS states its plane, and its JSON is of a tracker.
+        assert ("ghi_w_m2" in rows.columns) == (name.startswith("pvgis") and name.endswith(".csv"))
     if re.fullmatch(r"-?[\d.]+", entry["lat"]):
         place = planned[0].site.latitude_deg, planned[0].site.longitude_deg
         assert place == pytest.approx((float(entry["lat"]), float(entry["lon"])), abs=0.01)

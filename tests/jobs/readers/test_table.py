@@ -220,7 +220,7 @@ def test_angstrom_beta_becomes_aod500(rows):
         (
             "date,radiation\n2021-01-01,7\n2021-01-02,6",
             {},
-            'kWh/m2/day or MJ/m2/day. Name it, as in --column "radiation=ghi:',
+            'kWh/m2/day or MJ/m2/day. If it is in kWh/m2/day, give --column "radiation=ghi:',
             {"columns": {"radiation": "ghi:kWh/m2"}},
         ),
         (

@@ -1,5 +1,6 @@
 """TMY3, TMY2 and EPW."""
 
+import re
 from datetime import datetime
 
 import numpy as np
@@ -89,6 +90,46 @@ def test_a_real_leap_year_keeps_its_dates(read, source):
     (planned,) = read(epw(pd.date_range("2020-01-01", periods=8784, freq="h"), source)).planned
     assert not planned.series.is_typical_year
     assert (planned.series.rows.height, planned.series.rows["start_utc"][0]) == (8784, datetime(2020, 1, 1, 5))
+
+
+def tmy3_of(year, station=TMY3_LINES[0]):
+    return "\n".join([station, TMY3_LINES[1], *(re.sub(r"/\d{4},", f"/{year},", line) for line in TMY3_LINES[2:])])
+
+
+def sam(years):
+    hours = pd.date_range("2021-01-01", periods=8760, freq="h")
+    cells = zip(hours, GREENSBORO.ghi, strict=True)
+    lines = [f"{years[hour.month - 1]},{hour.month},{hour.day},{hour.hour},{ghi}" for hour, ghi in cells]
+    return "\n".join(["Source,Latitude,Longitude,Time Zone", "Own,36.1,-79.95,-5", "Year,Month,Day,Hour,GHI", *lines])
+
+
+def hours_from(first):
+    return pd.date_range(first, periods=8760, freq="h")
+
+
+@pytest.mark.parametrize(
+    ("make", "first"),
+    [
+        (lambda: tmy3_of(2021), datetime(2021, 1, 1, 5)),
+        (lambda: tmy3_of(1998), datetime(1998, 1, 1, 5)),
+        (lambda: tmy3_of(2001, "0,Roof,NA,-5,36.1,-79.95,273"), datetime(2001, 1, 1, 5)),
+        (lambda: epw(hours_from("2021-12-25"), "Custom"), datetime(2021, 12, 25, 5)),
+        (lambda: epw(hours_from("2021"), "Custom").replace("Greensboro", "Coventry"), datetime(2021, 1, 1, 5)),
+        (lambda: epw(hours_from("2021"), "TMY3"), datetime(2021, 1, 1, 5)),
+        (lambda: sam([2021] * 12), datetime(2021, 1, 1, 5)),
+        (lambda: tmy3_of(1990), None),
+        (lambda: tmy3_of(2021, "0,Roof,NA,-5,36.1,-79.95,273,Type: Typical GHI Year"), None),
+        (lambda: "\n".join(TMY3_LINES[:700]), None),
+        (lambda: "\n".join(["0,Roof,NA,-5,36.1,-79.95,273", *TMY3_LINES[1:4000]]), None),
+        (lambda: epw(hours_from("2005"), "MN7"), None),
+        (lambda: sam([2010, 2003, 2015] * 4), None),
+    ],
+    ids=range(13),
+)
+def test_real_years_in_a_typical_years_layout_keep_their_dates(read, make, first):
+    (planned,) = read(make()).planned
+    assert planned.series.is_typical_year == (first is None)
+    assert first in (None, planned.series.rows["start_utc"][0])
 
 
 def test_epw_with_four_records_an_hour(rows):

@@ -51,6 +51,7 @@ def test_an_interval_counts_from_the_last_run():
     )
 
 
+@pytest.mark.second_tier
 def test_history_keeps_each_change_and_only_changes(stations):
     stations("refresh", "--full", "--site", "miami")
     stations("site", "set", "miami", "--albedo", 0.8)
@@ -60,6 +61,7 @@ def test_history_keeps_each_change_and_only_changes(stations):
     assert tilts[1] > 30
 
 
+@pytest.mark.second_tier
 def test_a_backup_restores_elsewhere_and_never_writes_over_settings(stations, tmp_path):
     stations.set("# mine\n")
     backup = stations("backup").out.removeprefix("Wrote ").strip()

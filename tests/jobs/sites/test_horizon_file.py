@@ -79,3 +79,17 @@ def test_upright_edges_keep_their_sides_wherever_the_file_starts(profile, order,
 def test_what_could_mislead_is_refused(profile, text, message):
     with pytest.raises(FileError, match=message):
         profile(text)
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Azimuth (South=0);Compass (N=0, S=180);Elevation", "Azimute (0 = sul);Direção;Elevação\n°;°;°"],
+)
+def test_of_two_azimuths_that_from_north_is_used(profile, header):
+    found = profile(f"{header}\n-180;0;3,500\n-90;90;20\n0;180;0\n90;270;8")
+    assert (found.horizon.azimuth_deg, found.horizon.elevation_deg) == (AZIMUTHS, ELEVATIONS)
+
+
+def test_a_real_survey_with_two_azimuths(samples):
+    horizon = read_horizon(unpack(samples / "cases/horizon_two_azimuths.csv")[0]).horizon
+    assert horizon.elevation_at(np.array([40, 70, 120])).tolist() == [0, 25, 25]

@@ -17,6 +17,7 @@ MONTHS = pd.DataFrame({"date": [f"2001-{month:02}" for month in range(1, 13)], "
 @pytest.fixture(scope="module")
 def results():
     settings = "[systems.roof]\nrated_kwp = 5\n[plants.works]\ndemand_m3_day = 10"
+    settings += "\n[sodis.bottles]\nwaveband_nm = [350, 450]\ndose_wh_m2 = 555"
     loads = station_load("greensboro"), load(MONTHS, (4.0, -74.0), site="means")
     return compute([one.name for one in GRAPH.analyses], *loads, settings=settings)
 
@@ -41,6 +42,7 @@ def test_figures_are_rounded_to_what_their_range_supports(figures, text):
 
 def test_a_multiple_of_a_result_has_the_multiple_of_its_range():
     assert ranged(50, {"value": 4000, "low": 3200, "high": 4800}) == "50 (40 to 60)"
+    assert ranged(-50, {"value": 4000, "low": 3200, "high": 4800}) == "-50 (-60 to -40)"
 
 
 def test_the_answer_and_site_summary_show_the_ranges_of_the_users_own_plant_and_system(results):
@@ -61,15 +63,18 @@ def test_the_answer_and_site_summary_show_the_ranges_of_the_users_own_plant_and_
     assert re.search("leave out .*unverified kinetic constants", text)
 
 
-def test_disinfection_leads_with_the_share_of_days(results):
-    enough, days = results.row("""
-        select sum(one_day_pct * observed_days), sum(observed_days) from sodis_feasibility
-        where site = 'greensboro' and plane = 'optimum'
-    """).values()
-    assert results.value("select sodis_one_day_pct from site_summary where site = 'greensboro'") == pytest.approx(
-        enough / days
+def test_disinfection_leads_with_the_share_of_days_of_flat_containers(results):
+    query = """
+        select sum(one_day_pct * observed_days) / sum(observed_days) from sodis_feasibility
+        where site = 'greensboro' and plane = ? and parameters = 'bottles'
+    """
+    flat_pct, tilted_pct = (results.value(query, plane) for plane in ("horizontal", "optimum"))
+    assert int(flat_pct) < int(tilted_pct)
+    summary = results.row("from site_summary where site = 'greensboro'")
+    assert (summary["sodis_calendar_one_day_pct"], summary["sodis_one_day_pct"]) == pytest.approx(
+        (flat_pct, tilted_pct)
     )
-    assert f"(indicative): enough sun in one day on {int(enough / days)} % of days" in results.answers()
+    assert f"(indicative), lying flat: enough sun in one day on {int(flat_pct)} % of days" in results.answers()
     assert results.answers().count("% of synthetic days") == 1
 
 

@@ -18,6 +18,7 @@ SOUND_ANSWER = {
     "dataset": "own",
     "coverage_pct": 90,
     "step": "subdaily",
+    "light_source": "supplied",
     "modelled_split_pct": 4,
     "record_days": 730,
     "is_typical_year": False,

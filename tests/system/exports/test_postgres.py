@@ -12,6 +12,7 @@ import pytest
 
 from jobs.interface.warehouse import Warehouse
 from tests.support.exports import EVERY_TYPE, contents, parsed, published, rows_of
+from tests.support.star import FOREIGN_KEYS, KEYS
 
 PASSWORD = "s3cret/P@ss"
 IN_AN_ADDRESS = "s3cret%2FP%40ss"
@@ -143,3 +144,44 @@ def test_a_password_reaches_no_output_log_or_table(tilthouse, server, monkeypatc
 def test_a_table_of_several_batches_arrives_once_in_postgres(run, server):
     run("export", server.address(), "--schema", "long", "--query", "select range as n from range(100001)")
     assert server.psql("select count(*), count(distinct n) from long.query")[1:] == [["100001", "100001"]]
+
+
+def test_a_model_is_exported_again_after_its_columns_change(tilthouse, server):
+    tilthouse("site", "set", "roof", "--lat", 10, "--lon", 20)
+    (tilthouse.folder / "models").mkdir()
+    for price in ("1", "'free'"):
+        query = f'select {price} as "Price", 2 as {"a_long_name_" * 6}'
+        (tilthouse.folder / "models" / "Año 1.sql").write_text(query, encoding="utf-8")
+        tilthouse("refresh")
+        tilthouse("export", server.address(), "--schema", "own_models", "--table", "models.Año 1")
+    assert server.psql("select * from own_models.models_ano_1")[1:] == [["free", "2"]]
+
+
+def test_the_star_has_keys_in_postgres_and_is_refilled_under_them(star, server, source):
+    def keys():
+        return server.psql(
+            "select contype, conrelid::regclass, confrelid::regclass, pg_get_constraintdef(oid) from pg_constraint "
+            "where connamespace = 'star'::regnamespace order by conname"
+        )[1:]
+
+    again = ("export", server.address(), "--schema", "star", "--model", "star")
+    star(*again, "--table", "pv")
+    star(*again)
+    declared = keys()
+    assert {table: definition for kind, table, _, definition in declared if kind == "p"} == {
+        f"star.{table}": f"PRIMARY KEY ({', '.join(key)})" for table, key in KEYS.items()
+    }
+    assert sorted((table, other) for kind, table, other, _ in declared if kind == "f") == sorted(
+        (f"star.{table}", f"star.{other}") for table, other in FOREIGN_KEYS
+    )
+    ((total_kwh,),) = server.psql("select sum(energy_kwh) from star.pv")[1:]
+    assert float(total_kwh) == pytest.approx(star.value("select sum(energy_kwh) from bi.pv"))
+    assert "another --model" in star("export", server.address(), "--schema", "star", "--table", "sites", code=1).err
+
+    server.psql("create view public.producing as select distinct site from star.pv order by site")
+    star.folder = source.root  # a warehouse with other sites
+    assert "left as it was" in star(*again, "--table", "sites", code=1).err
+    assert server.psql("select * from producing")[1:] == [["new"], ["town"], ["village"]]
+    star(*again)
+    assert server.psql("select * from producing")[1:] == [["greensboro"], ["miami"], ["sand_point"]]
+    assert keys() == declared

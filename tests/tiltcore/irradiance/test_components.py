@@ -11,7 +11,7 @@ NOTHING = np.full(8760, np.nan)
 
 
 def one_sun(zenith_deg):
-    values = (zenith_deg, zenith_deg, 180, np.cos(np.radians(zenith_deg)), 1366, zenith_deg < 90)
+    values = (zenith_deg, zenith_deg, 180, np.cos(np.radians(zenith_deg)), 1366, zenith_deg < 90, 0, 0)
     return Sun(*(np.array([value], float) for value in values))
 
 
@@ -73,3 +73,25 @@ def test_a_low_sun_gives_a_bounded_beam_that_adds_up(zenith_deg, dhi):
 def test_one_component_other_than_ghi_stays_missing():
     irradiance = complete_irradiance(NOTHING[:1], np.array([500.0]), NOTHING[:1], one_sun(40))
     assert np.isnan([irradiance.ghi, irradiance.dni, irradiance.dhi]).all()
+
+
+@pytest.mark.parametrize("site", ["sand_point", "miami"])
+def test_dirint_is_pvlibs_at_every_sun_and_beside_missing_values(site):
+    year = station(site)
+    sun, random = year.sun, np.random.default_rng(0)
+    ghi = np.where(random.uniform(size=8760) < 0.2, np.nan, year.ghi)
+    times = pd.to_datetime(year.start_s + 1800, unit="s")
+    arguments = pd.Series(ghi, times), pd.Series(sun.zenith_deg, times), times
+    pressure = pvlib.atmosphere.alt2pres(year.location.altitude_m)
+    expected = pvlib.irradiance.dirint(*arguments, pressure)
+    expected = expected.fillna(pvlib.irradiance.dirint(*arguments, pressure, use_delta_kt_prime=False)).fillna(0)
+    np.testing.assert_allclose(dirint(year.start_s, year.duration_s, year.location)(ghi, sun), expected, atol=1e-9)
+
+
+def test_a_step_with_ghi_alone_is_split_beside_its_measured_neighbours():
+    year = station("greensboro")
+    sun, model = year.sun, dirint(year.start_s, year.duration_s, year.location)
+    is_alone = np.arange(8760) % 7 == 0
+    some = complete_irradiance(year.ghi, *np.where(is_alone, np.nan, [year.dni, year.dhi]), sun, model)
+    every = complete_irradiance(year.ghi, NOTHING, NOTHING, sun, model)
+    np.testing.assert_array_equal(some.dni[is_alone], every.dni[is_alone])

@@ -45,7 +45,7 @@ def test_anywhere_on_earth(latitude, longitude, sky_model, cloudiness, seed):
         best = optimum.find_optima(planes, year.location, facing)
         assert (best.irradiation >= best.horizontal).all()
         assert ((best.tilt_low_deg <= best.tilt_deg) & (best.tilt_deg <= best.tilt_high_deg)).all()
-        gets = optimum.schedule_irradiation(monthly, DAYS, best, year.location)
+        gets = optimum.schedule_irradiation(lambda *plane: monthly[:, *plane], DAYS, best, year.location)
         assert gets["monthly"] >= gets["seasonal"] >= gets["annual"] >= gets["horizontal"]
         assert gets["annual"] >= gets["latitude"] * (1 - 1e-6)
 

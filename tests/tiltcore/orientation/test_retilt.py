@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from tiltcore.orientation import max_plus
 from tiltcore.orientation.retilt import best_schedules, climate_schedules, smooth_climate
 from tiltcore.stats.exceedance import exceedance
 
@@ -20,6 +21,15 @@ def test_the_schedule_equals_an_exhaustive_search_of_any_table(daily, adjustment
     (run,) = best_schedules(daily, [adjustments])
     assert np.count_nonzero(run != np.roll(run, 1)) <= adjustments
     assert daily[np.arange(len(daily)), run].sum() == max(map(collected, combinations(range(len(daily)), adjustments)))
+
+
+@pytest.mark.parametrize("columns", [1, 16, 73])
+def test_the_compiled_product_equals_numpys(columns):
+    random, never = np.random.default_rng(0), -(2**29)
+    early, late = random.integers(-(2**24), 2**24, (9, 20)), random.integers(-(2**24), 2**24, (columns, 20)).T
+    early[0], early[1, ::2] = never, never
+    expected = np.where(early[:, :, None] == never, never, early[:, :, None] + late).max(axis=1)
+    assert np.array_equal(max_plus.product(early, late, never), expected)
 
 
 def test_smoothing_keeps_the_seasons_and_drops_the_spells():

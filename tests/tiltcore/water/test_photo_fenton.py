@@ -4,18 +4,22 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.interpolate import interpn
 
 from tests.support import reactor
-from tiltcore.water import photo_fenton, pilot, sizing
-from tiltcore.water.photo_fenton import SPECIES, Batch, simulate, tabulate, toc_mg_l
+from tiltcore.water import bilinear, photo_fenton, sizing
+from tiltcore.water.batch_table import Operation, tabulate
+from tiltcore.water.photo_fenton import SPECIES, Batch, Dose, simulate, toc_mg_l
 from warehouse.settings import Settings
 
 KINETICS = Settings().parameters["starting"].kinetics
 BATCH = Settings().plants["paracetamol"].batch
 
 
-def steady(kinetics, batch, uv_w_m2, temp_c):
-    return [float(one[0]) for one in tabulate(kinetics, batch, 0.75).at(np.array([uv_w_m2]), np.array([temp_c]))]
+def steady(kinetics, batch, uv_w_m2, temp_c, *operation):
+    return [
+        float(one[0]) for one in tabulate(kinetics, batch, 0.75, *operation).at(np.array([uv_w_m2]), np.array([temp_c]))
+    ]
 
 
 @settings(max_examples=15)
@@ -34,6 +38,57 @@ def test_carbon_and_iron_are_conserved(toc, peroxide, iron, uv_w_m2):
 def test_the_table_agrees_with_a_direct_solve(uv_w_m2, temp_c):
     time_h, peroxide_used = reactor.steady_batch(uv_w_m2, temp_c)
     assert steady(KINETICS, BATCH, uv_w_m2, temp_c)[:2] == pytest.approx([time_h, peroxide_used], rel=0.006)
+
+
+@pytest.mark.parametrize(("uv_w_m2", "temp_c"), [(0.7, 3), (30, 25), (66, 47)])
+def test_a_stirred_tank_settles_at_the_target_after_its_residence_time(uv_w_m2, temp_c):
+    residence_h = steady(KINETICS, BATCH, uv_w_m2, temp_c, Operation(is_stirred_tank=True))[0]
+    assert reactor.stirred_outlet(residence_h, uv_w_m2, temp_c) == pytest.approx(0.75, abs=0.003)
+
+
+@pytest.mark.parametrize(("uv_w_m2", "temp_c"), [(2, 10), (40, 30)])
+def test_doses_in_steps_agree_with_a_direct_solve_and_waste_less_peroxide(uv_w_m2, temp_c):
+    time_h, used, reach = steady(KINETICS, BATCH, uv_w_m2, temp_c, Operation(3, 3))
+    assert time_h == pytest.approx(reactor.stepped_batch(uv_w_m2, temp_c, 3), rel=0.01)
+    _, used_at_once, reach_at_once = steady(KINETICS, BATCH, uv_w_m2, temp_c)
+    assert used < used_at_once
+    assert reach > reach_at_once
+
+
+def test_a_table_is_read_as_scipy_reads_it():
+    random = np.random.default_rng(0)
+    table, rows, columns = random.normal(size=(6, 4)), random.uniform(-1, 6, 300), random.uniform(-1, 4, 300)
+    table[2, 3] = rows[0] = np.nan
+    expected = interpn((np.arange(6), np.arange(4)), table, np.c_[rows, columns], bounds_error=False)
+    assert np.isfinite(expected).sum() > 80
+    assert bilinear.interpolate(table, rows, columns) == pytest.approx(expected, nan_ok=True)
+
+
+def test_a_later_dose_restarts_a_batch_that_has_stalled():
+    time_h, weather = np.array([0, 1, 6, 7, 9.0]), (np.full(5, 30), np.full(5, 25))
+    states = simulate(KINETICS, BATCH._replace(peroxide_mmol_l=10), time_h, *weather, [Dose(6, 20, 0.1)])
+    stalled = reactor.solve(lambda _: (30, 25), (0, 6), [0.2, 0, 10, *reactor.FRESH[3:]]).y[:, -1]
+    dosed = stalled + np.array([0.1, 0, 20, 0, 0, 0, 0, 0])
+    later = reactor.solve(lambda _: (30, 25), (6, 9), dosed, t_eval=[7, 9]).y
+    assert states[2:, :8] == pytest.approx(np.vstack([stalled, later.T]), abs=0.005)
+
+
+@settings(max_examples=20)
+@given(st.floats(0.3, 30), st.floats(0.02, 5), st.integers(0, 1000))
+def test_turnarounds_agree_with_a_clock_that_ticks_in_minutes(turnaround_h, per_h, seed):
+    start_h = (24 * np.arange(6)[:, None] + np.arange(7, 17)).ravel()
+    possible = per_h * np.random.default_rng(seed).uniform(-0.2, 1, (2, len(start_h))).clip(0)
+    counted = sizing.batch_after_batch(start_h + 0.0, start_h + 1.0, possible, turnaround_h)
+    for plane, hourly in enumerate(possible):
+        by_minute = np.repeat(np.bincount(start_h, hourly / 60), 60)
+        expected = reactor.minute_by_minute(by_minute, 60 * turnaround_h).reshape(-1, 60).sum(axis=1)[start_h]
+        assert counted[plane] == pytest.approx(expected, abs=1e-6)
+
+
+def test_one_batch_a_day_is_counted_in_every_year_of_a_long_record():
+    start_h = 24.0 * np.arange(1000) + 8
+    counted = sizing.batch_after_batch(start_h, start_h + 8, np.full((2, 1000), 4.0), 12)
+    assert counted == pytest.approx(1)
 
 
 def test_more_uv_or_heat_never_slows_a_batch_until_it_is_too_hot():
@@ -61,15 +116,6 @@ def test_photoreduction_can_have_its_own_activation_energy():
     # At low UV that reaction limits the rate.
     assert steady(unactivated, BATCH, 0.05, 40)[0] == pytest.approx(steady(unactivated, BATCH, 0.05, 10)[0], rel=0.1)
     assert photo_fenton.arrhenius(52.9, 35) == pytest.approx(2, abs=0.005)  # the rule of doubling in ten degrees
-
-
-@pytest.mark.parametrize(("scale", "energy_kj_mol"), [(0.3, 55), (4, 15)])
-def test_the_fit_recovers_known_parameters_from_noisy_runs(scale, energy_kj_mol):
-    # One cool and one warm run are the least that determine both parameters.
-    fit = pilot.fit(reactor.noisy_runs(scale, energy_kj_mol, temperatures_c=(12, 35)), KINETICS)
-    assert fit.kinetics.rate_scale == pytest.approx(scale, rel=0.05)
-    assert fit.kinetics.activation_energy_kj_mol == pytest.approx(energy_kj_mol, abs=3)
-    assert 0 < fit.scale_error < 0.03
 
 
 @given(st.lists(st.floats(-100, 100), min_size=1, max_size=40))

@@ -25,6 +25,8 @@ def test_poorer_data_gives_about_the_full_years_answer_and_a_range_that_holds_it
     # No month has one day enough on 90 % of its days, though most months' mean day would be.
     months = "select count(*) filter (days_needed = 1) from sodis_feasibility where plane = 'horizontal'"
     assert answer.results.value(months) <= full.results.value(months) + 1
+    if kind in ("Daily totals", "Monthly means"):
+        assert answer.buffer_high_m3 >= full.buffer_high_m3
     observed = answer.results.value("select observed_days from treatment_design where is_recommended")
     assert (observed == 0) == (kind == "Monthly means")
     assert (observed < 300) == (kind == "Monthly means" or "without" in kind)
@@ -32,9 +34,11 @@ def test_poorer_data_gives_about_the_full_years_answer_and_a_range_that_holds_it
 
 def test_sunshine_hours_give_a_buffer_for_dark_spells(samples):
     _, measured, derived = list(sunshine_years("mannheim", samples))[1]
-    _, errors = Answer(derived).errors(Answer(measured))
+    answer, truth = Answer(derived), Answer(measured)
+    _, errors = answer.errors(truth)
     assert (np.array(errors) <= 2.5 * np.array(LIMITS["Daily sunshine hours"])).all(), errors
     assert errors.buffer_pct < 40
+    assert not answer.bolder_months(truth)
 
 
 def test_draws_do_not_depend_on_the_sites_id_and_never_reach_radiation(greensboro):

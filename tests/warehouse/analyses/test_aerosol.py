@@ -162,6 +162,7 @@ def test_flagged_steps_are_left_out_and_ghi_alone_gives_ghi_alone():
     assert [tuple(row.values()) for row in results.rows(query)] == [("one", 5, 1), ("three", 4, 7)]
 
 
+@pytest.mark.second_tier
 def test_a_neighbours_aerosol_is_suggested_borrowed_and_kept_up_to_date(tilthouse):
     tilthouse.load(station(60), *HERE, "--no-refresh")
     assert (

@@ -15,7 +15,7 @@ from jobs.demo import station_file
 from tests.conftest import built_once
 from tests.jobs.sites.test_horizon_file import PVGIS_JSON
 from tests.support.in_memory import compute, load, station_load
-from tests.support.installations import EAST_RIDGE, horizon_csv, shaded_poa, tracked_planes
+from tests.support.installations import EAST_RIDGE, horizon_csv, minutes_in_sight, shaded_poa, tracked_planes
 from tests.support.queries import Snapshot
 from tests.support.stations import made_up, pvlib_poa, station
 
@@ -100,7 +100,22 @@ def test_a_horizon_reaches_every_result(ridge):
         assert (unshaded["shading_loss_pct"], shaded["shading_loss_pct"] > 3) == (0, True)
 
 
+def test_macros_and_concentrators_lose_only_the_hidden_minutes(ridge):
+    in_sight = minutes_in_sight(YEAR.location, YEAR.start_s.tobytes(), YEAR.step_s, EAST_RIDGE)
+    is_partly = (in_sight > 0.2) & (in_sight < 0.8) & (YEAR.dni > 400)
+    rows = ridge.rows("select epoch(start_utc) as start_s, poa_w_m2 from plane_series('ridge', 30, 120)")
+    found = {row["start_s"]: row["poa_w_m2"] for row in rows}
+    expected = shaded_poa(YEAR, YEAR.sun, 30, 120, "perez", EAST_RIDGE)[is_partly]
+    assert len(expected) > 50
+    assert [found[start_s] for start_s in YEAR.start_s[is_partly]] == pytest.approx(expected, abs=20)  # a minute's beam
+
+    query = "select shading_loss_pct from pv_yield where site = 'ridge' and system = 'cpv' and period = 'jan'"
+    hidden = np.average(1 - in_sight, weights=YEAR.dni * (YEAR.month == 0) * YEAR.sun.is_up)
+    assert ridge.value(query) == pytest.approx(100 * hidden, abs=0.1)
+
+
 @pytest.mark.topics("orientation")
+@pytest.mark.second_tier
 def test_a_horizon_is_not_applied_twice_and_can_be_taken_away(tilthouse, ridge, tmp_path):
     query = "select irradiation_wh_m2_day from broadband(dataset_summary) where site = ? and dataset = ?"
     in_the_open = ridge.value(query, "open", "tmy3_subdaily")
@@ -146,7 +161,7 @@ def test_a_horizon_is_fetched_from_pvgis_and_left_behind_by_a_move(tilthouse, pr
     assert provider.requests[-1][0].endswith("/printhorizon")
     highest = "select site, arg_max(azimuth_deg, elevation_deg * 1000 - point) as towards from horizons group by site"
     assert dict(map(dict.values, tilthouse.rows(highest))) == {"alps": 90, "hills": 70}
-    assert "horizon is dropped" in tilthouse("site", "set", "alps", "--lat", 46).err
+    assert "horizon is set aside" in tilthouse("site", "set", "alps", "--lat", 46).err
     assert tilthouse.value("select distinct site from horizons") == "hills"
 
 
@@ -186,7 +201,7 @@ def test_plants_and_systems_stand_on_their_collectors(ridge):
     """
     on_plant = """
         select distinct uv_wh_m2_day from treatment_capacity
-        where site = 'ridge' and plant = 'on_roof' and design = 'annual' and period = 'year'
+        where site = 'ridge' and plant = 'on_roof' and design = 'smallest_reactor' and period = 'year'
     """
     assert ridge.value(on_plant) == pytest.approx(ridge.value(uv), rel=0.001)
 
@@ -311,8 +326,13 @@ def test_p50_and_p90_rest_on_complete_years_alone():
     own = results.value("select tilt_deg from broadband(yearly_optimum) where year = 2018 and facing = 'equator'")
     assert abs(own - max(range(15, 40), key=lambda tilt: irradiation(2018, tilt))) <= 1
 
-    # A year alone gives that year's yield, and its batches at the same tilt.
+    # A year alone gives that year's optima and yield, and its batches at the same tilt.
     alone = of_years(2016)
+    figures = "tilt_deg, azimuth_deg, irradiation_wh_m2_day, horizontal_wh_m2_day, coverage_pct"
+    query = f"select {figures} from yearly_optimum where year = 2016 order by band, facing"
+    assert len(alone.rows(query)) == 4
+    for row, among_others in zip(alone.rows(query), results.rows(query), strict=True):
+        assert row == pytest.approx(among_others, rel=1e-5)
     whole = alone.value("select energy_kwh from pv_yield where system = 'cpv' and period = 'year'")
     query = "select energy_kwh from yearly_pv_yield where year = 2016 and system = 'cpv'"
     assert [alone.value(query), results.value(query)] == pytest.approx([whole, whole], rel=1e-4)
@@ -354,6 +374,9 @@ def test_bogotas_gappy_record_gives_a_p90_from_2014_to_2018(samples):
         stats.norm(np.mean(yearly), np.std(yearly, ddof=1)).ppf([0.5, 0.1]), rel=0.01
     )
     assert "10 % brighter than the whole record" in flat["indicative_reason"]
+    assert results.execute("select p90_indicative_reason from site_summary").fetchall() == [
+        (flat["indicative_reason"],)
+    ]
     tilt = results.row("from broadband(uncertainty) where quantity = 'best_tilt'")
     assert tilt["lowest"] < tilt["p50"] < tilt["highest"] < 12
     # At 4.65° N the sun stands in the north for five months.

@@ -72,6 +72,7 @@ def test_the_user_overrides_the_sun_and_sees_what_ten_minutes_do():
     assert max(moves) >= 5
 
 
+@pytest.mark.second_tier
 def test_a_shift_that_the_user_gave_can_be_taken_back(tilthouse):
     frame = shifted(0, 2)
     tilthouse.load(frame, *GREENSBORO.flags)

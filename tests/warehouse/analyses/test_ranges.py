@@ -69,14 +69,14 @@ def width(row):
     ("better", "poorer"), [("components", "ghi"), ("ghi", "gaps"), ("ghi", "daily"), ("daily", "monthly")]
 )
 def test_poorer_data_widens_every_range(better, poorer):
-    assert len(ranges_of(better)) == 6
+    assert len(ranges_of(better)) == 7
     assert [name for name, row in ranges_of(better).items() if width(ranges_of(poorer)[name]) <= width(row)] == []
 
 
 def test_a_missing_temperature_widens_what_depends_on_it():
     given, missing = ranges_of("monthly"), ranges_of("no temperature")
     wider = {name for name in given if width(missing[name]) > 1.0001 * width(given[name])}
-    assert wider == {"collector_area_m2", "buffer_m3", "energy_kwh"}
+    assert wider == {"collector_area_m2", "buffer_m3", "cost_per_m3", "energy_kwh"}
     assert missing["collector_area_m2"]["main_cause"] == "temperature"
 
 

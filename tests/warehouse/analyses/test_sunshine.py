@@ -55,6 +55,30 @@ def at(site, latitude_deg, longitude_deg=10):
     return "--site", site, "--lat", latitude_deg, "--lon", longitude_deg
 
 
+@pytest.mark.second_tier
+@pytest.mark.topics("disinfection", "sunshine")
+def test_disinfection_from_sunshine_is_judged_at_the_low_end(tilthouse):
+    year = days(25)
+    tilthouse.load(year.iloc[:, :2], *at("lone", 25))
+    tilthouse.load(year.iloc[:200, :2], *at("part", 25, 40), name="part.csv")
+    tilthouse.load(year.iloc[:, ::2], *at("measured", 25, 70), name="measured.csv")
+    query = "from sodis_feasibility where plane = 'horizontal' and site = ? order by period"
+    lone, part, measured = (pd.DataFrame(tilthouse.rows(query, site)) for site in ("lone", "part", "measured"))
+
+    # All have the same sunlight. The budget's parts for sunshine and for the UV model alone give a low end of 87 %.
+    assert (lone["dose_wh_m2_day"] / measured["dose_wh_m2_day"]).between(0.8, 0.87).all()
+    both = part.merge(measured, on="period")
+    assert 0 < len(both) < 12
+    assert (both["dose_wh_m2_day_x"] / both["dose_wh_m2_day_y"]).between(0.75, 0.87).all()
+    is_unsure = lone["central_days_needed"].notna() & lone["days_needed"].isna()
+    assert is_unsure.any()
+    assert lone["verdict"].str.startswith("unsure").equals(is_unsure)
+    assert lone["warning"].str.contains("low end").all()
+    assert measured["warning"].isna().all()
+    tilthouse("report", "--topic", "disinfection")
+    assert "only sunshine hours are estimates" in next(tilthouse.folder.rglob("index.html")).read_text(encoding="utf-8")
+
+
 def test_sunshine_alone_gives_labelled_irradiation_by_its_groups_best_model(tilthouse):
     def model():
         return tilthouse.value("select model from sunshine_pairs where site = 'lone'")
@@ -92,6 +116,7 @@ def test_sunshine_alone_gives_labelled_irradiation_by_its_groups_best_model(tilt
     assert not tilthouse.rows("from radiation where site = 'lone'")
 
 
+@pytest.mark.second_tier
 def test_a_neighbours_radiation_scores_the_models_and_a_far_one_does_not(tilthouse):
     known = days(40, line=(0.2, 0.6), count=200)
     tilthouse.load(known.iloc[:, [0, 2]], *at("pyranometer", 40.02), "--no-refresh", name="ghi.csv")
@@ -114,6 +139,7 @@ def test_a_neighbours_radiation_scores_the_models_and_a_far_one_does_not(tilthou
     }
 
 
+@pytest.mark.second_tier
 def test_hourly_sunshine_and_impossible_days(tilthouse):
     hours = pd.date_range("2019-03-01", "2019-03-31 23:00", freq="h")
     frame = pd.DataFrame(
@@ -129,6 +155,7 @@ def test_hourly_sunshine_and_impossible_days(tilthouse):
 
 
 @pytest.mark.topics("water", "sunshine")
+@pytest.mark.second_tier
 def test_the_model_can_be_chosen_or_switched_off(tilthouse):
     tilthouse.set('[sunshine]\nmodel = "angstrom_prescott"\nangstrom_a = 0.2\nangstrom_b = 0.6')
     tilthouse.load(days(75).iloc[:, :2], *at("arctic", 75))

@@ -163,6 +163,7 @@ def test_albuquerques_zeros_are_gaps(samples):
 
 @pytest.mark.topics("pv")
 @pytest.mark.one_writer
+@pytest.mark.second_tier
 def test_a_near_site_lends_its_temperature_and_its_changes_reach_the_borrower(tilthouse):
     def ingest(site, latitude_deg, altitude_m, *flags, **columns):
         frame = pd.DataFrame({"date": benchmark.MONTHS, "GHI (kWh/m2/day)": 4.0, **columns})

@@ -37,7 +37,7 @@ def test_the_example_is_calibrated_to_arica_and_says_that_it_is_indicative(demo)
     assert as_calibrated["temperature_source"] == "assumed"
     assert (arica["temperature_source"], arica["observed_days"], arica["turnaround_h"]) == ("formula", 0, 0)
     assert design(demo, "miami")["temperature_source"] == "tmy2_subdaily"
-    assert demo.value("select count(*) from treatment_capacity where is_indicative") == 12 * 8 * 2 * 17
+    assert demo.value("select count(*) from treatment_capacity where is_indicative") == 12 * (8 * 2 + 1) * 17
     shown = demo("site", "show", "arica").out
     for words in ("indicative", "air temperature estimated", "no time to drain and refill", "recommended"):
         assert words in shown
@@ -95,7 +95,7 @@ def test_designs_take_their_tilts_from_the_uv_optima(demo_tables):
 
 def test_a_day_by_day_tank_fills_the_buffer_and_never_overflows(station_tables):
     designs = station_tables.rows("from treatment_design where site = 'greensboro'")
-    assert len(designs) == 8 * 2
+    assert len(designs) == 8 * 2 + 1
     for row in designs:
         query = "select list(batches order by date) from treatment_daily where site = 'greensboro' and design = ?"
         batches = np.array(station_tables.value(query, row["design"]))
@@ -183,7 +183,7 @@ def test_a_month_without_sun_gives_zero_capacity_and_a_verdict(tilthouse):
     year = made_up(78.2, 15.6)
     assert "Nothing is treated in jan, nov, dec" in tilthouse.load(year.frame(), *year.flags, "--site", "svalbard").out
     december = tilthouse.rows("from treatment_capacity where period = 'dec'")
-    assert len(december) == 8 * 2
+    assert len(december) == 8 * 2 + 1
     for row in december:
         assert (row["batches"], row["capacity_m3"], row["surplus_m3"], row["treatment_time_h"]) == (0, 0, -3100, None)
     impossible = design(tilthouse, "svalbard", sizing="worst_month")

@@ -139,6 +139,7 @@ def test_a_white_roof_leaves_uv_alone_and_a_uv_albedo_counts_by_month():
     assert snowy["feb"] == usual["feb"]
 
 
+@pytest.mark.second_tier
 def test_a_sites_uv_albedo_is_set_imported_and_unset(tilthouse, tmp_path):
     tilthouse("site", "set", "roof", "--lat", 36, "--lon", -80, "--uv-albedo", 0.1)
     assert tilthouse.row("select albedo, uv_albedo from sites") == {"albedo": None, "uv_albedo": [0.1] * 12}

@@ -2,7 +2,7 @@
 
     python -m tests.warehouse.released.write_backup PATH/TO/THE/RELEASES/tilthouse format_3.zip
 
-format_3.zip is from commit 8cdf994.
+format_3.zip is from commit 8cdf994, and lacks correction.csv; format_4.zip is from 5e89f50.
 """
 
 import shlex
@@ -29,6 +29,7 @@ COMMANDS = """
 ingest months.csv --site valley --lat -33.45 --lon -70.66
 ingest aerosol.csv --site valley
 ingest hours.csv --site roof --lat -33.4 --lon -70.6
+ingest correction.csv --site roof
 site set valley --horizon ridge.csv --albedo 0.3
 site set roof --aerosol-from valley
 """
@@ -41,6 +42,9 @@ def write_files(folder):
     pd.DataFrame({**months, "GHI (kWh/m2/day)": ghi}).to_csv(folder / "months.csv", index=False)
     pd.DataFrame({**months, "aod500": aod}).to_csv(folder / "aerosol.csv", index=False)
     made_up(-33.4, -70.6, first="2020-06-01", days=30).frame().to_csv(folder / "hours.csv", index=False)
+    correction = made_up(-33.4, -70.6, first="2020-06-30", days=2, seed=1).frame()
+    correction.iloc[40:44, 1:] = None
+    correction.to_csv(folder / "correction.csv", index=False)
     (folder / "ridge.csv").write_text("azimuth,elevation\n0,5\n60,18\n120,12\n180,6\n240,14\n300,20\n")
     (folder / "tilthouse-data").mkdir()
     (folder / "tilthouse-data" / "tilthouse.toml").write_text(SETTINGS)

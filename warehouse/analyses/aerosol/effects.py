@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -64,12 +64,12 @@ class ClearSkySteps:
     def on_panels(self, actual: ClearSkyIrradiance, clean: ClearSkyIrradiance) -> Pairs:
         """Irradiance on the site's plane [W/m²], and each system's power [W/kWp]."""
         polluted = self.weather[0]
-        unpolluted = polluted._replace(aod500=np.full(len(self.time_s), self.inputs.settings.aerosol.clean_aod500))
+        unpolluted = replace(polluted, aod500=np.full(len(self.time_s), self.inputs.settings.aerosol.clean_aod500))
         tilt_deg, _ = arrays.default_tilt(self.dataset, self.inputs)
         values: dict[str, list[Floats]] = {}
         for sky, atmosphere in ((actual, polluted), (clean, unpolluted)):
             planes = Planes(Irradiance(sky.ghi, sky.dni, sky.dhi, self.sun), self.albedo)
-            plane = planes.at(tilt_deg, self.inputs.location.equator_azimuth_deg, SKY_MODEL)
+            plane = planes.under(SKY_MODEL).on_plane(tilt_deg, self.inputs.location.equator_azimuth_deg)
             values.setdefault("poa", []).append(plane.total)
             for array in installed(self.dataset, self.inputs, self.inputs.settings.radiation.sky_model):
                 quantity = array.name if array.name == "cpv" else f"pv_{array.name}"

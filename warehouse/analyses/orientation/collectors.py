@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from tiltcore.location import Location
 from tiltcore.orientation import optimum
 from tiltcore.orientation.optimum import Optima
 from tiltcore.orientation.skymap import SkyMap
+from tiltcore.periods import YEAR
 from tiltcore.series import IrradianceSeries
 from warehouse.analyses.orientation.optima import angles
 from warehouse.analyses.resource.series import SERIES_TABLES, by_period, each_series
@@ -18,7 +20,6 @@ from warehouse.catalog.series import Dataset
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns
-from warehouse.frames import rows_where
 from warehouse.settings.collectors import Collector
 
 _PLANE = ("tilt_deg", "azimuth_deg")
@@ -99,13 +100,34 @@ def _loss_pct(loss: Floats, unhindered: Optima) -> Floats:
     return 100 * safe_divide(loss, unhindered.irradiation, otherwise=np.nan).round(5) + 0
 
 
+def best_plane(collector: Collector, series: IrradianceSeries) -> tuple[int, int]:
+    """The year's tilt and azimuth of `collector_optimum`, and nothing else of it."""
+    sky_map = SkyMap([series.sky_model], series.horizon, has_rows=bool(collector.ground_coverage_ratio))
+    series.accumulate(sky_map)
+    planes = optimum.period_planes(sky_map.irradiation(series.sky_model, collector.mounting), series.months.days)
+    best = optimum.best_allowed(
+        planes[[YEAR]], series.location, collector.tilts_deg, collector.azimuths_deg(series.location)
+    )
+    return int(best.tilt_deg[0]), int(best.azimuth_deg[0])
+
+
 def yearly_plane(collector: str, band: str, dataset: Dataset, inputs: Inputs) -> tuple[int, int] | None:
     """A collector's best tilt and azimuth by a dataset, else by another of the site's. Read `collector_optimum`."""
     for one in (dataset, *inputs.datasets):
-        for row in rows_where(inputs.rows("collector_optimum", one), collector=collector, band=band, period="year"):
+        for row in inputs.records("collector_optimum", one, collector=collector, band=band, period="year"):
             if row["tilt_deg"] is not None:
                 return row["tilt_deg"], row["azimuth_deg"]
     return None
+
+
+def each_collector(inputs: Inputs) -> Iterator[tuple[Dataset, IrradianceSeries, Collector, dict[str, Any]]]:
+    """Each collector on each series where it has a yearly plane, with that row of `collector_optimum`."""
+    if not inputs.settings.collectors:
+        return
+    for dataset, band, series in each_series(inputs):
+        for row in inputs.records("collector_optimum", dataset, band=band, period="year"):
+            if row["tilt_deg"] is not None:
+                yield dataset, series, inputs.settings.collectors[row["collector"]], row
 
 
 ANALYSIS = Analysis(
@@ -115,4 +137,5 @@ ANALYSIS = Analysis(
     run=run,
     reads=SERIES_TABLES,
     settings=("collectors",),
+    has_separate_bands=True,
 )

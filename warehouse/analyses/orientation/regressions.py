@@ -9,13 +9,22 @@ import polars as pl
 
 from tiltcore.arrays import Floats
 from tiltcore.stats import regression
+from warehouse.catalog.sites import FLEET
 from warehouse.db.sqlfiles import query_file
 from warehouse.db.store import Store
 from warehouse.engine.analysis import FleetAnalysis
+from warehouse.engine.wordings import keep_wordings
 from warehouse.frames import floats, nullable
+from warehouse.language.stored import code_of, coded
 from warehouse.literature import chile
 from warehouse.literature.chile import Points
 from warehouse.settings import Settings
+
+_INTERPOLATES = coded("only_interpolates", "It has as many terms as distinct sites, so it only interpolates.")
+_NO_BETTER = coded("no_better_than_mean", "At a site left out, it does no better than the mean of the others.")
+_NOT_REPRODUCED = coded(
+    "not_reproduced", "The tilts that it was fitted to cannot be reproduced; see `tilthouse validate`."
+)
 
 
 class _Fit(NamedTuple):
@@ -33,6 +42,7 @@ class _Fit(NamedTuple):
 def run(store: Store, _: Settings) -> list[str]:
     for table, rows in tables(store.connection.sql(query_file("regression_points")).pl()):
         store.append(table, rows)
+    keep_wordings(store, ANALYSIS.name, {FLEET: [_INTERPOLATES, _NO_BETTER, _NOT_REPRODUCED]})
     return []
 
 
@@ -95,11 +105,11 @@ def _describe(fit: _Fit) -> tuple[dict[str, Any], pl.DataFrame]:
     error_deg, mean_error_deg = (regression.leave_one_out_rmse(columns, tilt_deg) for columns in (terms, terms[:, :1]))
     reason = None
     if len(np.unique(terms, axis=0)) <= terms.shape[1]:
-        reason = "It has as many terms as distinct sites, so it only interpolates."
+        reason = _INTERPOLATES
     elif error_deg >= mean_error_deg - 1e-6:
-        reason = "At a site left out, it does no better than the mean of the others."
+        reason = _NO_BETTER
     elif fit.origin == "published":
-        reason = "The tilts that it was fitted to cannot be reproduced; see `tilthouse validate`."
+        reason = _NOT_REPRODUCED
     uses_irradiation = fit.form in regression.MONTHLY_FORMS
     row = {
         **{name: value for name, value in fit._asdict().items() if isinstance(value, str)},
@@ -113,6 +123,7 @@ def _describe(fit: _Fit) -> tuple[dict[str, Any], pl.DataFrame]:
         "horizontal_high_wh_m2_day": irradiation.max() if uses_irradiation else None,
         "is_reliable": reason is None,
         "unreliable_reason": reason,
+        "unreliable_reason_code": code_of(reason),
     }
     predictions = {
         "fit": fit.fit,
@@ -128,7 +139,7 @@ def _describe(fit: _Fit) -> tuple[dict[str, Any], pl.DataFrame]:
 
 ANALYSIS = FleetAnalysis(
     "regressions",
-    version=1,
+    version=2,
     outputs=("regression_fits", "regression_coefficients", "regression_predictions"),
     run=run,
 )

@@ -1,46 +1,60 @@
 """The systems of the settings, as they stand at a site."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+
+import numpy as np
 
 from tiltcore.arrays import Floats, Ints
 from tiltcore.clearsky.spectrl2 import AtmosphericState
 from tiltcore.irradiance.components import Irradiance
 from tiltcore.irradiance.horizon import Horizon
-from tiltcore.irradiance.mounting import Mounting
-from tiltcore.irradiance.transposition import PoaComponents, poa_components
-from tiltcore.pv import power
+from tiltcore.irradiance.transposition import PoaComponents
+from tiltcore.location import Location
+from tiltcore.pv import mounts, power
+from tiltcore.pv.mounts import Angle, Layout, Surroundings
+from tiltcore.pv.rows import Height
+from tiltcore.series import IrradianceSeries
 from tiltcore.solarposition import Sun
 from warehouse.analyses.orientation.collectors import yearly_plane
 from warehouse.analyses.resource.atmosphere import VARIABLES
 from warehouse.analyses.resource.weather import Matched, weather_at
 from warehouse.catalog.series import Dataset
 from warehouse.engine.inputs import Inputs
-from warehouse.frames import floats
-from warehouse.settings.collectors import Collector
+from warehouse.frames import floats, rows_where, sorted_by
+from warehouse.settings.collectors import Collector, Tracker
 from warehouse.settings.pv import System
 
-SETTINGS = ("systems", "collectors", "weather")
-READS = ("internal.default_tilts", "internal.atmosphere", "collector_optimum")
+SETTINGS = ("systems", "collectors", "tracker", "weather")
+PLAIN_READS = ("internal.default_tilts", "internal.row_tilts", "internal.atmosphere", "collector_optimum")
+READS = (*PLAIN_READS, "pv_optimum")
+
+# What flat roofs usually get. By irradiation alone, back-to-back rows would lie flat, and never drain.
+_EAST_WEST_TILT_DEG, _EAST_WEST_COVERAGE = 10, 0.9
+_LONE_ROW_HEIGHT_M = 1.0
 
 
 @dataclass(frozen=True)
 class Planes:
-    """Irradiance on planes, each transposed once: several systems often share one."""
+    """The irradiance of some steps, and the ground and the horizon that planes have in them."""
 
     irradiance: Irradiance
     albedo: Floats
     horizon: Horizon | None = None
-    _known: dict[tuple[float, float, str, float], PoaComponents] = field(default_factory=dict)
+    _last_faces: dict[object, list[power.Face]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
-    def at(
-        self, tilt_deg: float, azimuth_deg: float, sky_model: str, ground_coverage_ratio: float = 0
-    ) -> PoaComponents:
-        if (key := (tilt_deg, azimuth_deg, sky_model, ground_coverage_ratio)) not in self._known:
-            rows = Mounting(ground_coverage_ratio)
-            self._known[key] = poa_components(
-                self.irradiance, tilt_deg, azimuth_deg, sky_model, self.albedo, self.horizon, rows
-            )
-        return self._known[key]
+    def under(self, sky_model: str, own_albedo: float | None = None) -> Surroundings:
+        return Surroundings(self.irradiance, sky_model, self.albedo if own_albedo is None else own_albedo, self.horizon)
+
+    def faces(
+        self, sky_model: str, own_albedo: float | None, layout: Layout, tilt_deg: Angle, azimuth_deg: Angle
+    ) -> list[power.Face]:
+        """The last are kept, as systems often differ only in their modules."""
+        key = sky_model, own_albedo, layout, np.asarray(tilt_deg).tobytes(), np.asarray(azimuth_deg).tobytes()
+        if key not in self._last_faces:
+            self._last_faces.clear()
+            self._last_faces[key] = mounts.faces(self.under(sky_model, own_albedo), layout, tilt_deg, azimuth_deg)
+        return self._last_faces[key]
 
     @property
     def dni(self) -> Floats:
@@ -49,6 +63,8 @@ class Planes:
 
 @dataclass(frozen=True)
 class Array:
+    """A system at a site. Its tilt and azimuth count only where `system.has_one_tilt`."""
+
     name: str
     system: System
     collector: Collector | None
@@ -56,34 +72,90 @@ class Array:
     azimuth_deg: float
     orientation_source: str
     sky_model: str
+    tracker: Tracker
 
     @property
     def ground_coverage_ratio(self) -> float:
-        return self.collector.ground_coverage_ratio if self.collector else 0
+        if self.collector:
+            return self.collector.ground_coverage_ratio
+        if self.system.ground_coverage_ratio is not None:
+            return self.system.ground_coverage_ratio
+        usual = {"east_west": _EAST_WEST_COVERAGE, "single_axis": self.tracker.ground_coverage_ratio}
+        return usual.get(self.system.mount, 0)
+
+    @property
+    def layout(self) -> Layout:
+        system, coverage = self.system, self.ground_coverage_ratio
+        max_angle_deg = system.max_angle_deg or self.tracker.max_angle_deg
+        # Evenly bright ground would leave a single row without its own shadow.
+        height_m = _LONE_ROW_HEIGHT_M if system.height_m is None and not coverage else system.height_m
+        lowest_at_deg = {"single_axis": max_angle_deg, "two_axis": 90}.get(system.mount)
+        return Layout(
+            system.mount,
+            coverage,
+            max_angle_deg,
+            system.backtracking,
+            is_bifacial=bool(system.bifaciality),
+            height=None if height_m is None else Height(height_m / system.row_width_m, lowest_at_deg),
+            partitions=system.shading_partitions,
+            cell_share=system.cell_width_m / system.row_width_m,
+        )
+
+    @property
+    def rated_kwp(self) -> float:
+        """As given; or that of its planes together; or that of the modules that fit in its area."""
+        system = self.system
+        if system.area_m2:
+            return system.area_m2 * (self.ground_coverage_ratio or 1) * system.module_efficiency_pct / 100
+        return system.rated_kwp or sum(plane.rated_kwp for plane in system.planes or ())
+
+    @cached_property
+    def module(self) -> power.Module | power.Concentrator:
+        module, cover = self.system.module, self.collector.angular_loss if self.collector else 0
+        # A panel has one cover, whose loss is a step of the PV chain.
+        if isinstance(module, power.Module) and cover and "angular_loss" not in self.system.model_fields_set:
+            return module._replace(angular_loss=cover)
+        return module
+
+    def faces(self, planes: Planes, sky_model: str | None = None) -> list[power.Face]:
+        """The irradiance on its flat modules, for each way that they face."""
+        faces_at = partial(planes.faces, sky_model or self.sky_model, self.system.albedo, self.layout)
+        if not self.system.planes:
+            return faces_at(self.tilt_deg, self.azimuth_deg)
+        return [
+            face._replace(share=plane.rated_kwp / self.rated_kwp)
+            for plane in self.system.planes
+            for face in faces_at(plane.tilt_deg, plane.azimuth_deg)
+        ]
 
     def plane(self, planes: Planes, sky_model: str | None = None) -> PoaComponents:
-        return planes.at(self.tilt_deg, self.azimuth_deg, sky_model or self.sky_model, self.ground_coverage_ratio)
+        """The irradiance on the front of a system that `system.has_one_plane`."""
+        (face,) = self.faces(planes, sky_model)
+        return face.front
 
-    def unshaded(self, planes: Planes) -> Floats:
-        """The irradiance that it would get without the horizon and the other rows [W/m²]."""
+    def unshaded(self, planes: Planes, on_front: Floats) -> Floats:
+        """What it would get without the horizon and the other rows, in place of the irradiance `on_front` [W/m²]."""
         if self.system.is_cpv:
             return planes.irradiance.dni
-        in_the_open = Planes(planes.irradiance, planes.albedo) if planes.horizon else planes
-        return in_the_open.at(self.tilt_deg, self.azimuth_deg, self.sky_model).total
+        if not (planes.horizon or self.ground_coverage_ratio or self.system.bifaciality):
+            return on_front
+        return mounts.in_the_open(planes.under(self.sky_model, self.system.albedo), self.faces(planes))
+
+    def on_rear(self, planes: Planes) -> Floats:
+        """The irradiance on the rear of a bifacial system [W/m²]."""
+        return np.asarray(sum(face.share * face.rear.total for face in self.faces(planes) if face.rear))
 
     def output(self, planes: Planes, weather: power.Conditions) -> Floats:
-        """Power over rated power: for the irradiance on the plane (first row), and after each of `pv.STEPS`."""
-        if isinstance(module := self.system.module, power.Concentrator):
+        """Power over rated power: for the irradiance on the front (first row), and after each of `power.STEPS`."""
+        if isinstance(module := self.module, power.Concentrator):
             return power.concentrator(planes.dni, weather, module, self.system.electrics)
-        return self.output_from(self.plane(planes), weather)
+        return power.flat_plate(self.faces(planes), weather, module, self.system.electrics)
 
     def output_from(self, plane: PoaComponents, weather: power.Conditions) -> Floats:
-        module = self.system.module
-        assert isinstance(module, power.Module)
-        # A panel has one cover, whose loss is a step of the PV chain.
-        if self.collector and self.collector.angular_loss and "angular_loss" not in self.system.model_fields_set:
-            module = module._replace(angular_loss=self.collector.angular_loss)
-        return power.flat_plate(plane, self.tilt_deg, weather, module, self.system.electrics)
+        """The same from a measured plane, for a system that `system.follows_from_its_plane`."""
+        assert isinstance(self.module, power.Module)
+        face = power.Face(1, self.tilt_deg, self.azimuth_deg, plane)
+        return power.flat_plate([face], weather, self.module, self.system.electrics)
 
 
 def default_tilt(dataset: Dataset, inputs: Inputs) -> tuple[float, str]:
@@ -93,6 +165,21 @@ def default_tilt(dataset: Dataset, inputs: Inputs) -> tuple[float, str]:
 
 
 def installed(dataset: Dataset, inputs: Inputs, default_sky_model: str) -> list[Array]:
+    return [_for_its_objective(one, dataset, inputs) for one in on_plain_planes(dataset, inputs, default_sky_model)]
+
+
+def _for_its_objective(array: Array, dataset: Dataset, inputs: Inputs) -> Array:
+    """On its plane of `pv_optimum` by the dataset, else by another of the site's, if there is one."""
+    if array.system.is_searched:
+        for one in (dataset, *inputs.datasets):
+            for row in inputs.records("pv_optimum", one, system=array.name):
+                plane = {name: row[name] for name in ("tilt_deg", "azimuth_deg")}
+                return replace(array, **plane, orientation_source="objective")
+    return array
+
+
+def on_plain_planes(dataset: Dataset, inputs: Inputs, default_sky_model: str) -> list[Array]:
+    """The systems as they would stand if every objective were irradiation. The analysis must read `PLAIN_READS`."""
     collectors = inputs.settings.collectors
     return [
         Array(
@@ -101,6 +188,7 @@ def installed(dataset: Dataset, inputs: Inputs, default_sky_model: str) -> list[
             collectors.get(system.collector or ""),
             *_placed(system, dataset, inputs),
             system.sky_model or default_sky_model,
+            inputs.settings.tracker,
         )
         for name, system in inputs.settings.systems.items()
     ]
@@ -116,9 +204,30 @@ def _placed(system: System, dataset: Dataset, inputs: Inputs) -> tuple[float, fl
             return *nearest, "given"
         best = yearly_plane(system.collector, "broadband", dataset, inputs)
         return *(best or nearest), "collector" if best else "latitude"
-    tilt_deg, source = default_tilt(dataset, inputs) if system.tilt_deg is None else (system.tilt_deg, "given")
-    azimuth_deg = location.equator_azimuth_deg if system.azimuth_deg is None else system.azimuth_deg
-    return tilt_deg, azimuth_deg, "tracking" if system.is_cpv else source
+    return own_plane(system, location, *_best_tilt(system, dataset, inputs))
+
+
+def _best_tilt(system: System, dataset: Dataset, inputs: Inputs) -> tuple[float, str]:
+    """For the spacing of its rows by the dataset, else by another of the site's; else that of a single plane."""
+    if system.needs_tilt_of_rows:
+        for one in (dataset, *inputs.datasets):
+            tilts = inputs.rows("internal.row_tilts", one)
+            for row in rows_where(tilts, ground_coverage_ratio=system.ground_coverage_ratio):
+                return row["tilt_deg"], "optimum"
+    return default_tilt(dataset, inputs)
+
+
+def own_plane(system: System, location: Location, best_tilt_deg: float, source: str) -> tuple[float, float, str]:
+    """The same for a system without a collector, where the site's best tilt is from `source`."""
+    usual_azimuth_deg = 90 if system.mount == "east_west" else location.equator_azimuth_deg
+    azimuth_deg = usual_azimuth_deg if system.azimuth_deg is None else system.azimuth_deg
+    if not system.has_one_tilt:
+        return 0, azimuth_deg, "tracking" if system.is_tracker else "given"
+    if system.tilt_deg is not None:
+        return system.tilt_deg, azimuth_deg, "given"
+    if system.mount == "east_west":
+        return _EAST_WEST_TILT_DEG, azimuth_deg, "default"
+    return best_tilt_deg, azimuth_deg, source
 
 
 def conditions(
@@ -131,7 +240,14 @@ def conditions(
     return weather, temperature, wind
 
 
+def conditions_of(
+    series: IrradianceSeries, dataset: Dataset, inputs: Inputs
+) -> tuple[power.Conditions, Matched, Matched]:
+    """The same at the steps of a series, under each month's usual atmosphere."""
+    return conditions(series.middle_s, series.sun, usual_atmosphere(series.month, dataset, inputs), dataset, inputs)
+
+
 def usual_atmosphere(month: Ints, dataset: Dataset, inputs: Inputs) -> AtmosphericState:
     """The mean atmosphere of each step's calendar month."""
-    usual = inputs.rows("internal.atmosphere", dataset).sort("month")
+    usual = sorted_by(inputs.rows("internal.atmosphere", dataset), "month")
     return AtmosphericState(**{name: floats(usual, name)[month] for name in VARIABLES})

@@ -1,12 +1,14 @@
 """The best tilt net of soiling, and what soiling costs there and at the tilts that one might take instead."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from tiltcore import periods
 from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
+from tiltcore.irradiance.planes import TILTS_DEG
 from tiltcore.orientation.rules import RULES
 from tiltcore.orientation.spline import KNOTS_DEG, at_every_degree
 from tiltcore.periods import DAY_S
@@ -14,6 +16,7 @@ from tiltcore.preparation.weighting import middles_s
 from tiltcore.pv import soiling
 from tiltcore.quality.coverage import WHOLE_DAY
 from warehouse.analyses.orientation.optima import tilt_curves
+from warehouse.analyses.orientation.rules import caveat_at
 from warehouse.analyses.resource import weather
 from warehouse.analyses.resource.aerosol_samples import Samples
 from warehouse.analyses.resource.atmosphere import MIN_SAMPLED_DAYS
@@ -23,6 +26,7 @@ from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns
 from warehouse.frames import floats, seconds
+from warehouse.language.stored import coded, joined
 
 _PARTICULATES = ("pm2_5_ug_m3", "pm10_ug_m3")
 _MIN_RAIN_DAYS = 10  # in each calendar month
@@ -55,11 +59,22 @@ def _rows(clean: Floats, dataset: Dataset, inputs: Inputs) -> Columns:
     if month_count < _MIN_DUST_MONTHS:
         deposit = source = None
     per_day = np.full(len(calendar.day), settings.daily_loss_pct / 100) if deposit is None else deposit
-    flat = soiling.build_up(per_day, calendar.is_rainy, settings.cleaning_interval_days)
+    by_rain = soiling.rain_cleaning(
+        TILTS_DEG, settings.flat_rain_cleaning_pct / 100, settings.full_rain_cleaning_tilt_deg
+    )
+
+    @lru_cache(maxsize=1)
+    def on_flat(removed: float) -> Floats:
+        return soiling.build_up(per_day, removed * calendar.is_rainy, settings.cleaning_interval_days)
+
+    def on_tilted(tilt_deg: float) -> Floats:
+        return np.asarray(on_flat(by_rain[int(tilt_deg)]) * max(np.cos(np.radians(tilt_deg)), 0))
+
     month = periods.month_of(calendar.day) % 12
     losses = []
-    for settles in np.cos(np.radians(KNOTS_DEG)).clip(0):
-        loss = -np.expm1(-flat * settles) if deposit is None else soiling.hsu_loss(flat * settles)
+    # Rain that cleans by tilt puts a kink in the loss, which a spline would round off.
+    for amount in map(on_tilted, TILTS_DEG if by_rain[0] < 1 else KNOTS_DEG):
+        loss = -np.expm1(-amount) if deposit is None else soiling.hsu_loss(amount)
         losses.append(sum_by_group(month, loss.mean(axis=0), 12) / np.bincount(month))
     net, gross = (clean * (1 - at_every_degree(np.array(losses)))).sum(axis=1), clean.sum(axis=1)
 
@@ -67,7 +82,7 @@ def _rows(clean: Floats, dataset: Dataset, inputs: Inputs) -> Columns:
     if (by_rule := round(RULES["gomes"].tilt_deg(inputs.location))) <= 90:
         tilts["gomes"] = by_rule
     tilt_deg = np.array(list(tilts.values()))
-    most_g_m2 = np.cos(np.radians(tilt_deg)) * (0 if deposit is None else flat.max())
+    most_g_m2 = [0 if deposit is None else on_tilted(tilt).max() for tilt in tilt_deg]
     return {
         "plane": list(tilts),
         "tilt_deg": tilt_deg,
@@ -75,25 +90,37 @@ def _rows(clean: Floats, dataset: Dataset, inputs: Inputs) -> Columns:
         "net_irradiation_wh_m2_day": net[tilt_deg],
         "soiling_loss_pct": 100 * (1 - net[tilt_deg] / gross[tilt_deg]),
         "shortfall_pct": 100 * (1 - net[tilt_deg] / net.max()),
-        "note": [_note(plane, mass, month_count, inputs) for plane, mass in zip(tilts, most_g_m2, strict=True)],
+        "note": [
+            _note(plane, mass, month_count, calendar, inputs) for plane, mass in zip(tilts, most_g_m2, strict=True)
+        ],
         "method": "daily_rate" if deposit is None else "hsu",
         "particulate_source": source,
         "rain_source": calendar.source and calendar.source.dataset,
         "cleaning_interval_days": settings.cleaning_interval_days,
         "is_indicative": True,
+        "flat_rain_cleaning_pct": settings.flat_rain_cleaning_pct if calendar.source else None,
     }
 
 
-def _note(plane: str, most_g_m2: float, month_count: int, inputs: Inputs) -> str | None:
-    notes = []
-    if plane == "gomes" and not RULES["gomes"].holds_at(inputs.location):
-        notes.append(RULES["gomes"].caveat)
+def _note(plane: str, most_g_m2: float, month_count: int, calendar: _Calendar, inputs: Inputs) -> str | None:
+    notes = [caveat_at(RULES["gomes"], inputs.location) if plane == "gomes" else None]
     if 0 < month_count < 12:
-        notes.append(f"Particulates cover {month_count} of the twelve months.")
+        notes.append(coded("few_particulates", "Particulates cover {count} of the twelve months.", count=month_count))
+    if calendar.source is None and inputs.settings.soiling.flat_rain_cleaning_pct < 100:
+        notes.append(
+            coded("no_rain_record", "flat_rain_cleaning_pct has no effect, as the site has no daily record of rain.")
+        )
     if most_g_m2 > _HSU_LIMIT_G_M2:
-        beyond = f"beyond the model's limit of {_HSU_LIMIT_G_M2} g/m²"
-        notes.append(f"The deposit reaches {most_g_m2:.0f} g/m², {beyond}, so the loss may be larger.")
-    return " ".join(notes) or None
+        notes.append(
+            coded(
+                "deposit_beyond_limit",
+                "The deposit reaches {most:.0f} g/m², beyond the model's limit of {limit} g/m², "
+                "so the loss may be larger.",
+                most=most_g_m2,
+                limit=_HSU_LIMIT_G_M2,
+            )
+        )
+    return joined(notes, " ") or None
 
 
 def _dry_year() -> _Calendar:
@@ -104,7 +131,10 @@ def _rain(dataset: Dataset, inputs: Inputs) -> _Calendar | None:
     """Days without a record are passed over, not taken as dry. A month's total does not say when it rained."""
     if dataset.step not in ("subdaily", "daily"):
         return None
-    rows = weather.coarse_weather(dataset, inputs).drop_nulls("precipitation_mm")
+    rows = weather.coarse_weather(dataset, inputs)
+    if not rows["precipitation_mm"].count():
+        return None
+    rows = rows.drop_nulls("precipitation_mm")
     duration_s, longitude_deg = floats(rows, "duration_s"), inputs.site.longitude_deg
     middle_s = middles_s(seconds(rows["start_utc"]), duration_s, inputs.location, dataset.is_typical_year)
     days, day = np.unique(periods.solar_day(middle_s, longitude_deg), return_inverse=True)
@@ -146,7 +176,7 @@ def _deposit(dataset: Dataset, calendar: _Calendar, inputs: Inputs) -> tuple[int
 
 ANALYSIS = Analysis(
     "soiling",
-    version=1,
+    version=2,
     outputs=("soiling_optimum",),
     run=run,
     reads=(*weather.READS, "aerosol", *SERIES_TABLES, "internal.tilt_curves"),

@@ -12,7 +12,7 @@ from tiltcore.periods import DAY_S
 from warehouse.catalog.series import Dataset
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
-from warehouse.frames import floats, seconds
+from warehouse.frames import floats, seconds, sorted_by
 
 # Each variable's plausible range, and the column that says where it came from.
 VARIABLES = {
@@ -51,11 +51,9 @@ def run(inputs: Inputs) -> Iterator[Result]:
 
 def monthly_atmospheres(dataset: Dataset, inputs: Inputs, albedo: Sequence[float]) -> list[Atmosphere]:
     """From January, with each month's `albedo`. The analysis must read `internal.atmosphere`."""
-    months = inputs.rows("internal.atmosphere", dataset).sort("month").select(Atmosphere._fields[1:-1])
-    return [
-        Atmosphere(inputs.location.altitude_m, **month, albedo=ground)
-        for month, ground in zip(months.iter_rows(named=True), albedo, strict=True)
-    ]
+    months = sorted_by(inputs.rows("internal.atmosphere", dataset), "month")
+    states = zip(*(months[name].to_list() for name in Atmosphere._fields[1:-1]), albedo, strict=True)
+    return [Atmosphere(inputs.location.altitude_m, *state) for state in states]
 
 
 def _monthly_means(rows: pl.DataFrame, name: str, longitude_deg: float) -> Floats:

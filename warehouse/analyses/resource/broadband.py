@@ -8,14 +8,13 @@ from tiltcore.preparation.broadband import QualityReport, prepare_series
 from tiltcore.quality.checks import LEVEL_SHIFT
 from tiltcore.series import IrradianceSeries
 from warehouse.analyses.resource.clock import corrected_starts_s
-from warehouse.analyses.resource.series import SERIES_OUTPUTS, series_results
-from warehouse.catalog.series import Dataset
+from warehouse.analyses.resource.series import ESTIMATES_TABLE, SERIES_OUTPUTS, estimate_of, series_results
+from warehouse.catalog.series import ESTIMATED, Dataset
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns
 from warehouse.frames import components, floats
-
-FROM_SUNSHINE = "the light is estimated from sunshine hours"
+from warehouse.language.stored import coded
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
@@ -53,23 +52,29 @@ def _month_checks(series: IrradianceSeries, report: QualityReport) -> Columns:
 
 
 def _provenance(report: QualityReport, dataset: Dataset, inputs: Inputs) -> Columns:
+    source, reason = "in_plane" if dataset.is_from_plane else "supplied", None
+    if dataset.derived_from:
+        source, reason = "sunshine", coded("light_from_sunshine", "the light is estimated from sunshine hours")
+    elif estimate := estimate_of(dataset, inputs):
+        source = ESTIMATED
+        reason = coded("light_estimated", "the light is estimated from {basis}", basis=estimate["basis"])
     return {
-        "light_source": "sunshine" if dataset.derived_from else "supplied",
+        "light_source": source,
         "decomposition": inputs.settings.radiation.decomposition if report.modelled_split_share else None,
         "modelled_split_pct": 100 * report.modelled_split_share,
         "altitude_source": inputs.site.altitude_source,
         "albedo_source": "site" if inputs.site.albedo else "assumed",
-        "is_indicative": bool(dataset.derived_from),
-        "indicative_reason": FROM_SUNSHINE if dataset.derived_from else None,
+        "is_indicative": reason is not None,
+        "indicative_reason": reason,
     }
 
 
 ANALYSIS = Analysis(
     "broadband",
-    version=3,
+    version=7,
     outputs=(*SERIES_OUTPUTS, "internal.month_checks"),
     band="broadband",
     run=run,
-    reads=("radiation", "clock_corrections"),
+    reads=("radiation", "clock_corrections", ESTIMATES_TABLE),
     settings=("radiation",),
 )

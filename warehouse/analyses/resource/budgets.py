@@ -1,23 +1,25 @@
 """What makes a series' results uncertain, and by how much."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from tiltcore.stats import ranges
 from tiltcore.stats.ranges import Budget, Errors
-from warehouse.analyses.resource.series import provenance_of
+from warehouse.analyses.resource.series import ESTIMATES_TABLE, estimate_of, provenance_of
 from warehouse.catalog.series import Dataset
 from warehouse.catalog.stand_ins import ASSUMED, FORMULA, NEARBY
 from warehouse.engine.inputs import Inputs
 from warehouse.frames import floats
 from warehouse.settings.ranges import Ranges
 
-READS = ("internal.months", "result_inputs", "internal.month_checks", "sensor_checks")
+READS = ("internal.months", "result_inputs", "internal.month_checks", "sensor_checks", ESTIMATES_TABLE)
 
 # A typical year is chosen from ten or more, but its twelve months do not match their mean exactly.
 _TYPICAL_YEAR_COUNT = 4
+_NO_ERRORS = Errors(0, 0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Evidence:
     kind, of_kind, of_gaps : The kind of input, with its standard uncertainties and those of the gaps.
     year_count : The years that its months are averaged over.
     of_level : The standard uncertainties of the level of its irradiance, by cause. [%]
+    of_estimate, of_estimated_month_pct : What being estimated from elsewhere adds, and the same for one month's level.
     """
 
     band: str
@@ -38,10 +41,20 @@ class Evidence:
     year_count: float
     of_level: Budget
     sizes: Ranges
+    of_estimate: Errors = _NO_ERRORS
+    of_estimated_month_pct: float = 0
 
     def of_input(self, result: str) -> dict[str, float]:
-        """The parts of the kind of input and of its gaps, for a field of `Errors`."""
-        return {self.kind: getattr(self.of_kind, result), "coverage": getattr(self.of_gaps, result)}
+        """The parts of the kind of input, of its gaps and of an estimate, for a field of `Errors`."""
+        parts = {self.kind: self.of_kind, "coverage": self.of_gaps, "estimate": self.of_estimate}
+        budget = {cause: getattr(errors, result) for cause, errors in parts.items()}
+        return {cause: size for cause, size in budget.items() if size or cause != "estimate"}
+
+    def in_one_month(self) -> Self:
+        """For a result that a single month decides. An estimate is less sure of that than of the year."""
+        if not self.of_estimated_month_pct:
+            return self
+        return replace(self, of_level={**self.of_level, "estimate": self.of_estimated_month_pct})
 
     def of_record(self, year_to_year: float) -> dict[str, float]:
         return {"record_length": year_to_year / math.sqrt(self.year_count)}
@@ -60,35 +73,68 @@ class Evidence:
     def irradiation_budget(self, tilt_deg: float) -> Budget:
         return self.of_input("irradiation_pct") | self.of_record(self.sizes.year_to_year_pct) | self.of_plane(tilt_deg)
 
+    def sure_share(self, tilt_deg: float) -> float:
+        """The low end of the 90 % range of a month's irradiation, as a share of its central value."""
+        return ranges.amount_range(1, self.in_one_month().irradiation_budget(tilt_deg)).low
+
+
+def uv_evidence_of_cell(monthly_error_pct: float, sizes: Ranges) -> Evidence:
+    """For an atlas's cell: what `evidence_of` gives a site that is estimated with the same error, from one year."""
+    kind, of_kind = ranges.input_errors("monthly", is_from_sunshine=False, modelled_split_share=1)
+    of_level = {**_of_unknown_origin(sizes), "uv_model": sizes.uv_model_pct, "estimate": monthly_error_pct}
+    return Evidence("uv", kind, of_kind, _NO_ERRORS, year_count=1, of_level=of_level, sizes=sizes)
+
 
 def evidence_of(dataset: Dataset, band: str, inputs: Inputs) -> Evidence:
-    """For a band with a whole year. The analysis must read `READS` in broadband too, and the settings `ranges`."""
+    """Of a band's usable months. The analysis must read `READS` in broadband too, and the settings `ranges`."""
     months, sizes = inputs.rows("internal.months", dataset, band), inputs.settings.ranges
+    is_usable = floats(months, "year_count") > 0
+    coverage_pct, days, year_counts = (
+        floats(months, name)[is_usable] for name in ("coverage_pct", "days", "year_count")
+    )
     # UV is always split by a model, which the broadband's beam guides where there is one.
     split_pct = next(iter(inputs.rows("result_inputs", dataset, "broadband")["modelled_split_pct"]), 100)
     kind, of_kind = ranges.input_errors(dataset.step, bool(dataset.derived_from), split_pct / 100)
-    coverage = float(np.average(floats(months, "coverage_pct"), weights=floats(months, "days"))) / 100
+    if dataset.is_from_plane and not dataset.derived_from:
+        kind, of_kind = ranges.with_reverse_transposition(of_kind)
+    coverage = float(np.average(coverage_pct, weights=days)) / 100
     # The harmonic mean, as each month's variance falls with its own count of years.
-    year_count = _TYPICAL_YEAR_COUNT if dataset.is_typical_year else 1 / np.mean(1 / floats(months, "year_count"))
+    year_count = _TYPICAL_YEAR_COUNT if dataset.is_typical_year else 1 / np.mean(1 / year_counts)
     of_level: Budget = {**_of_ghi(dataset, sizes), "level_shift": level_shift_pct(dataset, "broadband", inputs)}
     if band == "uv":
         of_level = _of_uv(of_level, dataset, inputs)
-    return Evidence(band, kind, of_kind, ranges.coverage_errors(coverage), float(year_count), of_level, sizes)
+    evidence = Evidence(band, kind, of_kind, ranges.coverage_errors(coverage), float(year_count), of_level, sizes)
+    if not (estimate := estimate_of(dataset, inputs)):
+        return evidence
+    return replace(
+        evidence,
+        year_count=min(evidence.year_count, estimate["year_count"]),
+        of_level={**of_level, "estimate": estimate["error_pct"]},
+        of_estimate=Errors(estimate["tilt_error_deg"], 0, 0, estimate["buffer_error_pct"]),
+        of_estimated_month_pct=estimate["monthly_error_pct"],
+    )
 
 
 def _of_ghi(dataset: Dataset, sizes: Ranges) -> Budget:
-    if dataset.origin == "modelled":
+    # In-plane irradiance may be a sensor's, although the GHI that it gives is modelled.
+    if dataset.origin == "modelled" and not (dataset.is_from_plane and sizes.pyranometer_pct > sizes.satellite_pct):
         return {"satellite_model": sizes.satellite_pct}
     if dataset.origin == "measured":
         return {"sensor": sizes.pyranometer_pct}
+    return _of_unknown_origin(sizes)
+
+
+def _of_unknown_origin(sizes: Ranges) -> Budget:
     return {"sensor": max(sizes.pyranometer_pct, sizes.satellite_pct)}
 
 
 def level_shift_pct(dataset: Dataset, band: str, inputs: Inputs) -> float:
     """Half of a sensor's largest shift or drift, as a standard uncertainty: either level may be the right one."""
-    changes_pct = list(inputs.rows("sensor_checks", dataset, band).filter("has_drift")["drift_pct"])
+    drifts = inputs.records("sensor_checks", dataset, band, has_drift=True)
+    changes_pct = [row["drift_pct"] for row in drifts]
     if band == "broadband":
-        changes_pct += list(inputs.rows("internal.month_checks", dataset).filter("has_level_shift")["level_change_pct"])
+        shifts = inputs.records("internal.month_checks", dataset, has_level_shift=True)
+        changes_pct += [row["level_change_pct"] for row in shifts]
     return float(max(map(abs, changes_pct), default=0) / 2)
 
 

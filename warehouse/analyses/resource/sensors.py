@@ -19,7 +19,7 @@ from warehouse.catalog.series import Dataset
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns
-from warehouse.frames import floats, seconds
+from warehouse.frames import floats, seconds, sorted_by
 
 _UNCHECKED = Lean(np.nan, 0, False)
 
@@ -80,10 +80,10 @@ def _measured(dataset: Dataset, band: str, inputs: Inputs) -> IrradianceSeries |
 
 def _is_supplied(series: IrradianceSeries, supplied: pl.DataFrame) -> Bools:
     """The steps that lie in a row with UV. The others are modelled from GHI, and would hide a drift."""
-    rows = supplied.sort("start_s")
-    start_s, end_s = floats(rows, "start_s"), floats(rows, "start_s") + floats(rows, "duration_s")
-    row = np.searchsorted(start_s, series.middle_s, side="right") - 1
-    return (row >= 0) & (series.middle_s < end_s[row]) & (floats(rows, "uv")[row] > 0)
+    rows = sorted_by(supplied["start_s", "duration_s", "uv"], "start_s")
+    row = np.searchsorted(floats(rows, "start_s"), series.middle_s, side="right") - 1
+    start_s, duration_s, uv_w_m2 = (values.to_numpy()[row] for values in rows)
+    return np.asarray((row >= 0) & (series.middle_s < start_s + duration_s) & (uv_w_m2 > 0))
 
 
 def _days(series: IrradianceSeries, years: Ints, is_measured: Bools | bool = True) -> _Days:
@@ -99,6 +99,8 @@ def _days(series: IrradianceSeries, years: Ints, is_measured: Bools | bool = Tru
 
 
 def _drift_of_clear_days(days: _Days, years: Ints) -> drift.Drift:
+    if len(years) <= drift.REFERENCE_YEARS:  # too few to show one, so their levels are not worth finding
+        return drift.find_drift(years, np.full((len(years), 12), np.nan))
     levels = [checks.bright_level(days.measured[at], days.extra[at], days.month[at] % 12) for at in days.of(years)]
     return drift.find_drift(years, np.array(levels), drift.BRIGHTENING_PER_YEAR)
 
@@ -124,22 +126,31 @@ def _drift_columns(years: Ints, found: drift.Drift, evidence: str) -> Columns:
 
 def _lean(series: IrradianceSeries, year: int, dataset: Dataset, inputs: Inputs) -> Lean:
     edges = periods.month_edges(year)
-    use = series.is_observed & (series.day >= edges[0]) & (series.day < edges[-1])
+    use = np.flatnonzero(series.is_observed & (series.day >= edges[0]) & (series.day < edges[-1]))
     if not (series.ghi_w_m2[use] > 0).any():
         return _UNCHECKED
     stored_s, duration_s = series.start_s[use], series.duration_s[use].astype(float)
     start_s = middles_s(stored_s, duration_s, series.location, dataset.is_typical_year) - duration_s / 2
-    # A shift that the user gave is part of the file's own clock.
-    shifts = inputs.rows("clock_corrections", dataset).sort("from_utc")
-    found_s = 60 * floats(shifts, "shift_min") * (shifts["origin"] != "user").to_numpy()
-    shift_s = np.r_[0, found_s][np.searchsorted(seconds(shifts["from_utc"]), stored_s, side="right")]
+    if dataset.is_typical_year:  # whose last evening or first morning may be stored at its other end
+        order = np.argsort(start_s, kind="stable")
+        use, stored_s, start_s, duration_s = use[order], stored_s[order], start_s[order], duration_s[order]
+    shift_s = _found_shifts_s(stored_s, inputs.rows("clock_corrections", dataset))
     ghi = series.ghi_w_m2[use].astype(float)
     return find_lean(start_s, duration_s, ghi, series.sun[use], series.day[use], shift_s, series.location)
 
 
+def _found_shifts_s(time_s: Floats, corrections: pl.DataFrame) -> Floats:
+    """What the clock check added to each time. A shift that the user gave is part of the file's own clock."""
+    if not corrections.height:
+        return np.zeros(len(time_s))
+    shifts = sorted_by(corrections, "from_utc")
+    found_s = 60 * floats(shifts, "shift_min") * (shifts["origin"] != "user").to_numpy()
+    return np.asarray(np.r_[0, found_s][np.searchsorted(seconds(shifts["from_utc"]), time_s, side="right")])
+
+
 BROADBAND = Analysis(
     "broadband sensor",
-    version=1,
+    version=2,
     outputs=("sensor_checks",),
     band="broadband",
     run=run_broadband,

@@ -9,27 +9,28 @@ import numpy as np
 import polars as pl
 
 from tiltcore import periods, uv
-from tiltcore.arrays import Floats, safe_divide
-from tiltcore.clearsky.tabulated import Atmosphere, clear_sky
+from tiltcore.arrays import Bools, Floats, safe_divide
+from tiltcore.clearsky.tabulated import Atmosphere, ClearSky, clear_sky
 from tiltcore.clearsky.wavebands import UV_NM, UVB_NM, clear_ratios
 from tiltcore.irradiance.components import Irradiance, complete_irradiance
 from tiltcore.preparation.filling import fill_gaps
 from tiltcore.preparation.weighting import SeriesBuilder, day_and_sun
 from tiltcore.quality.coverage import YearCoverage, with_gaps
-from tiltcore.series import whole_spectrum
+from tiltcore.rounding import FINE_DECIMALS, UV_DECIMALS
+from tiltcore.solarposition import Sun
 from warehouse.analyses.resource.atmosphere import monthly_atmospheres
-from warehouse.analyses.resource.broadband import FROM_SUNSHINE
 from warehouse.analyses.resource.series import SERIES_OUTPUTS, series_results
 from warehouse.analyses.resource.uv_sensors import has_uv, sources_of, split_uv, supplied_uv
 from warehouse.analyses.resource.uv_supplied import CREDIBLE_FACTORS, by_year, calibration, supplied_steps
 from warehouse.catalog.series import Dataset
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
-from warehouse.frames import floats, seconds
+from warehouse.frames import floats, nullable, seconds
+from warehouse.language.stored import coded
 from warehouse.settings.resource import Uv
 
 _KEYS = ["start_s", "duration_s"]
-_OF_BROADBAND = ("duration_s", "ghi_w_m2", "dni_w_m2", "is_observed", "day_share")
+_OF_BROADBAND = ["duration_s", "ghi_w_m2", "dni_w_m2", "is_observed", "day_share"]
 _SHARE = uv.EXTRATERRESTRIAL_SHARE
 
 
@@ -37,7 +38,7 @@ def run(inputs: Inputs) -> Iterator[Result]:
     supplied = {dataset: steps for dataset in inputs.datasets if (steps := supplied_steps(dataset, inputs)) is not None}
     for dataset in inputs.datasets:
         stored = inputs.rows("internal.steps", dataset, "broadband")
-        broadband = stored.select(*_OF_BROADBAND, start_s=seconds(stored["start_utc"]))
+        broadband = stored[_OF_BROADBAND].hstack([pl.Series("start_s", seconds(stored["start_utc"]))])
         if broadband.height or (dataset in supplied and has_uv(inputs.rows("radiation", dataset))):
             atmospheres = monthly_atmospheres(
                 dataset, inputs, inputs.site.uv_albedo or [inputs.settings.uv.albedo] * 12
@@ -56,9 +57,20 @@ def _years(
         return
     sides = (by_year(steps, dataset, inputs.location) for steps in (broadband, supplied))
     for year, group in groupby(heapq.merge(*sides, key=itemgetter(0)), itemgetter(0)):
-        # Where a correction of the clock makes two steps coincide, one of them will do.
-        rows, *others = (steps.unique(_KEYS, keep="first", maintain_order=True) for _, steps in group)
-        yield year, rows.join(others[0], _KEYS, "full", coalesce=True).sort("start_s") if others else rows
+        rows, *others = (_distinct(steps) for _, steps in group)
+        yield year, _side_by_side(rows, others[0]) if others else rows
+
+
+def _distinct(steps: pl.DataFrame) -> pl.DataFrame:
+    """Where a correction of the clock makes two steps coincide, one of them will do."""
+    is_distinct = np.diff(floats(steps, "start_s")).all()
+    return steps if is_distinct else steps.unique(_KEYS, keep="first", maintain_order=True)
+
+
+def _side_by_side(broadband: pl.DataFrame, supplied: pl.DataFrame) -> pl.DataFrame:
+    if broadband[_KEYS].equals(supplied[_KEYS]):  # as where one logger wrote both, and left no gaps
+        return broadband.hstack(supplied.drop(_KEYS))
+    return broadband.join(supplied, _KEYS, "full", coalesce=True).sort("start_s")
 
 
 def _results(
@@ -68,9 +80,11 @@ def _results(
     atmospheres: list[Atmosphere],
     inputs: Inputs,
 ) -> Iterator[Result]:
-    settings, usual = inputs.settings.uv, inputs.rows("internal.atmosphere", dataset).sort("month")
+    settings, usual = inputs.settings.uv, inputs.rows("internal.atmosphere", dataset)
     albedo = [month.albedo for month in atmospheres]
-    builder = SeriesBuilder(inputs.location, dataset.is_typical_year)
+    is_fixed = settings.diffuse_fraction is not None
+    decimals = UV_DECIMALS if dataset.step == "subdaily" and not is_fixed else FINE_DECIMALS
+    builder = SeriesBuilder(inputs.location, dataset.is_typical_year, decimals)
     uva_w_m2 = [_add_year(builder, year, rows, atmospheres, factor or 1, inputs) for year, rows in years]
 
     sources = {
@@ -86,8 +100,8 @@ def _results(
         "light_source": [list(sources)[month.argmax()] if month.any() else main_source for month in by_month.T],
         "cloudiness_pct": 100 * safe_divide(builder.mean("hidden"), builder.mean("daylight"), np.nan),
     }
-    is_fixed = settings.diffuse_fraction is not None
-    reason = FROM_SUNSHINE if dataset.derived_from else _indicative_reason(builder, usual, settings)
+    of_broadband = inputs.rows("result_inputs", dataset, "broadband")["indicative_reason"]
+    reason = next(iter(of_broadband), None) or _indicative_reason(builder, usual, settings)
     provenance = {
         "light_source": main_source,
         "calibration_factor": factor if builder.share("from_ghi") else None,
@@ -106,15 +120,17 @@ def _indicative_reason(builder: SeriesBuilder, usual: pl.DataFrame, settings: Uv
     """The main reason to take the results as indicative, if there is one."""
     factors = safe_divide(builder.mean("given_beside_ghi"), builder.mean("modelled_beside_given"), np.nan)
     if np.any((factors < CREDIBLE_FACTORS[0]) | (factors > CREDIBLE_FACTORS[1])):
-        return "the UV is implausible beside the GHI, so check its sensor and unit"
+        return coded("uv_implausible", "the UV is implausible beside the GHI, so check its sensor and unit")
     if settings.diffuse_fraction is not None:
-        return "the diffuse fraction is a fixed setting"
-    is_guessed = pl.col("aod_source", "ozone_source").is_in(["assumed", "interpolated"])
-    if max(usual.select(is_guessed.mean()).row(0)) > 0.5:
-        return "aerosol or ozone is assumed"
+        return coded("diffuse_fraction_fixed", "the diffuse fraction is a fixed setting")
+    sources = (usual[name].to_list() for name in ("aod_source", "ozone_source"))
+    if any(months.count("assumed") + months.count("interpolated") > len(months) / 2 for months in sources):
+        return coded("atmosphere_assumed", "aerosol or ozone is assumed")
     if builder.share("without_beam") > 0.5:
-        return "cloud is judged from UV alone"
-    return "UV-B is assumed" if settings.uv_per_uva is not None and builder.share("scaled_uva") > 0.5 else None
+        return coded("cloud_from_uv", "cloud is judged from UV alone")
+    if settings.uv_per_uva is not None and builder.share("scaled_uva") > 0.5:
+        return coded("uvb_assumed", "UV-B is assumed")
+    return None
 
 
 def _add_year(
@@ -124,12 +140,10 @@ def _add_year(
     settings = inputs.settings.uv
     start_s, duration_s, row = with_gaps(floats(rows, "start_s"), floats(rows, "duration_s"), year, inputs.location)
     if len(row) > rows.height:
-        rows = rows.select(pl.all().gather(pl.Series(row).replace(-1, None))).with_columns(
-            start_s=start_s, duration_s=duration_s
-        )
+        places = nullable(np.where(row < 0, np.nan, row)).cast(pl.UInt32)
+        rows = rows.drop(_KEYS)[places].hstack([pl.Series("start_s", start_s), pl.Series("duration_s", duration_s)])
     day, sun = day_and_sun(start_s, duration_s, inputs.location)
-    month = periods.month_of(day) % 12
-    clear = clear_sky(sun, month, atmospheres)
+    month = periods.calendar_month(day)
 
     given = supplied_uv(rows, sun, day, month, atmospheres)
     modelled = uv.from_ghi(floats(rows, "ghi_w_m2"), duration_s, day, sun, month, atmospheres)
@@ -140,22 +154,15 @@ def _add_year(
     total, uva = split_uv(rows, given, factor * modelled, uvb_share, settings.uv_per_uva)
     # What is still missing has no GHI either.
     steps = YearCoverage(year, inputs.location, start_s, duration_s, sun, has_data=is_given | has_ghi)
-    total = np.where(np.isnan(total), uv.TYPICAL_SHARE * fill_gaps(total / uv.TYPICAL_SHARE, steps), total)
-    uva = np.where(np.isnan(uva), total * (1 - uvb_share), uva)
+    if np.isnan(total).any():
+        total = np.where(np.isnan(total), uv.TYPICAL_SHARE * fill_gaps(total / uv.TYPICAL_SHARE, steps), total)
+        uva = np.where(np.isnan(uva), total * (1 - uvb_share), uva)
 
     # The beam of a filled gap knows nothing of the UV that was measured in it.
-    sun_share = uv.sun_share_from_beam(np.where(has_ghi | is_from_ghi, floats(rows, "dni_w_m2"), np.nan), clear)
-    transmittance = safe_divide(floats(rows, "ghi_w_m2"), clear.ghi)
-    lacks_beam = np.isnan(sun_share) & ~np.isnan(total)
-    if lacks_beam.any():
-        transmittance = np.where(lacks_beam, safe_divide(total, clear.uv), transmittance)
-        sun_share = np.where(
-            lacks_beam, uv.sun_share_from_uv(transmittance, settings.overcast_transmittance), sun_share
-        )
-    fixed = settings.diffuse_fraction
-    diffuse = total * (uv.diffuse_share(sun_share, transmittance, clear) if fixed is None else fixed)
-    scaled = complete_irradiance(**vars(whole_spectrum(total, np.full(len(total), np.nan), diffuse, sun, _SHARE)))
-    irradiance = Irradiance(scaled.ghi * _SHARE, scaled.dni * _SHARE, scaled.dhi * _SHARE, sun)
+    diffuse, sun_share, lacks_beam = _diffuse(
+        total, rows, has_ghi | is_from_ghi, clear_sky(sun, month, atmospheres), settings
+    )
+    irradiance = _completed(total, diffuse, sun)
 
     parts = {
         "uva": uva,
@@ -169,16 +176,42 @@ def _add_year(
     }
     is_observed = np.where(is_given, np.isnan(floats(rows, "row_start_s")), floats(rows, "is_observed") == 1)
     is_kept = builder.add_year(steps, irradiance, is_observed, np.zeros(len(total), bool), **parts)
-    return np.asarray(parts["uva"][is_kept], np.float32)
+    # UV-B is the little that UV-A leaves of the UV, so UV-A keeps its share of the rounded UV, and more decimals.
+    in_step = uva * safe_divide(builder.rounded(total).astype(float), total)
+    return np.asarray(in_step[is_kept].round(FINE_DECIMALS), np.float32)
+
+
+def _diffuse(
+    total: Floats, rows: pl.DataFrame, has_beam: Bools, clear: ClearSky, settings: Uv
+) -> tuple[Floats, Floats, Bools]:
+    """Each step's diffuse UV, the fraction of it with a visible sun, and whether that is judged from UV alone."""
+    sun_share = uv.sun_share_from_beam(np.where(has_beam, floats(rows, "dni_w_m2"), np.nan), clear)
+    transmittance = safe_divide(floats(rows, "ghi_w_m2"), clear.ghi)
+    lacks_beam = np.isnan(sun_share) & ~np.isnan(total)
+    if lacks_beam.any():
+        transmittance = np.where(lacks_beam, safe_divide(total, clear.uv), transmittance)
+        from_uv = uv.sun_share_from_uv(transmittance, settings.overcast_transmittance)
+        sun_share = np.where(lacks_beam, from_uv, sun_share)
+    fixed = settings.diffuse_fraction
+    return (
+        total * (uv.diffuse_share(sun_share, transmittance, clear) if fixed is None else fixed),
+        sun_share,
+        lacks_beam,
+    )
+
+
+def _completed(total: Floats, diffuse: Floats, sun: Sun) -> Irradiance:
+    scaled = complete_irradiance(total / _SHARE, np.full(len(total), np.nan), diffuse / _SHARE, sun)
+    return Irradiance(scaled.ghi * _SHARE, scaled.dni * _SHARE, scaled.dhi * _SHARE, sun)
 
 
 ANALYSIS = Analysis(
     "uv",
-    version=4,
+    version=8,
     outputs=SERIES_OUTPUTS,
     band="uv",
     run=run,
-    reads=("radiation", "clock_corrections", "internal.steps", "internal.atmosphere"),
+    reads=("radiation", "clock_corrections", "internal.steps", "result_inputs", "internal.atmosphere"),
     bands=("broadband",),
     settings=("uv", "radiation"),
 )

@@ -31,7 +31,7 @@ def run(inputs: Inputs) -> Iterator[Result]:
 
 def _months(year: int, rows: pl.DataFrame, location: Location) -> Columns:
     uv_w_m2, start_s, duration_s = (floats(rows, name) for name in ("uv", "start_s", "duration_s"))
-    month = periods.month_of(periods.solar_day(start_s + duration_s / 2, location.longitude_deg)) % 12
+    month = periods.calendar_month(periods.solar_day(start_s + duration_s / 2, location.longitude_deg))
     counts, covered = np.zeros((len(_FLAGS), 12)), np.zeros(12)
     for is_part, check in ((duration_s <= HOUR_S, _of_steps), (duration_s > HOUR_S, _of_longer_rows)):
         if is_part.any():

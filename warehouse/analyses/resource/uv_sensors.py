@@ -99,6 +99,8 @@ def split_uv(
     is_given, sensor = ~np.isnan(given), floats(rows, "sensor")
     total = np.where(is_given, given, modelled)
     uva, uvb = total * (1 - uvb_share), total * uvb_share
+    if "uv" not in rows.columns:
+        return uva + uvb, uva
     if uv_per_uva is not None:
         uvb = np.where(is_given & (sensor == _UVA), uva * (uv_per_uva - 1), uvb)
 

@@ -11,7 +11,7 @@ from tiltcore.clearsky.tabulated import Atmosphere
 from tiltcore.irradiance import disaggregation
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
-from tiltcore.preparation.weighting import day_and_sun, solar_years
+from tiltcore.preparation.weighting import day_and_sun, solar_years, starts_s
 from warehouse.analyses.resource.uv_sensors import check_rows, supplied_rows, supplied_uv
 from warehouse.catalog.series import Dataset
 from warehouse.engine.inputs import Inputs
@@ -32,7 +32,9 @@ def supplied_steps(dataset: Dataset, inputs: Inputs) -> pl.DataFrame | None:
     if not (is_long := rows["duration_s"] > HOUR_S).any():
         return rows
     long = rows.filter(is_long)
-    hours = _disaggregate(floats(long, "start_s"), floats(long, "duration_s"), floats(long, "uv"), inputs.location)
+    duration_s = floats(long, "duration_s")
+    start_s = starts_s(floats(long, "start_s"), duration_s, inputs.location, dataset.is_typical_year)
+    hours = _disaggregate(start_s, duration_s, floats(long, "uv"), inputs.location)
     spread = long[hours.parent].with_columns(
         row_start_s="start_s",
         start_s=hours.start_s,
@@ -51,9 +53,11 @@ def _disaggregate(start_s: Floats, duration_s: Floats, total: Floats, location: 
 
 def by_year(steps: pl.DataFrame, dataset: Dataset, location: Location) -> Iterator[tuple[int, pl.DataFrame]]:
     """`solar_years` for a frame with `start_s` and `duration_s`."""
-    times = floats(steps, "start_s"), floats(steps, "duration_s")
+    times = floats(steps, "start_s"), steps["duration_s"].to_numpy()  # not copied, as they are held throughout
     for year, rows, start_s in solar_years(*times, location, dataset.is_typical_year):
-        yield year, steps[rows].with_columns(start_s=start_s)
+        is_unbroken = (np.diff(rows) == 1).all()
+        of_year = steps.slice(int(rows[0]), len(rows)) if is_unbroken else steps[rows]
+        yield year, of_year.replace_column(of_year.get_column_index("start_s"), pl.Series("start_s", start_s))
 
 
 def calibration(
@@ -99,7 +103,7 @@ def _whole_days(
             continue
         duration_s = floats(rows, "duration_s")
         day, sun = day_and_sun(floats(rows, "start_s"), duration_s, location)
-        month = periods.month_of(day) % 12
+        month = periods.calendar_month(day)
         if name == "uv":
             values = supplied_uv(rows, sun, day, month, atmospheres)
         else:

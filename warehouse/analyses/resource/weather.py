@@ -27,7 +27,7 @@ CELL_COUNT = 288
 """Those of `month_and_hour`."""
 
 _STEPS = ("subdaily", "daily", "monthly", "irregular")
-_LIMITS = {"temp_air_c": (-90, 60), "wind_speed_m_s": (0, 90), "precipitation_mm": (0, np.inf)}
+LIMITS = {"temp_air_c": temperature.POSSIBLE_C, "wind_speed_m_s": (0, 90), "precipitation_mm": (0, np.inf)}
 _MIN_USUAL_DAYS = 3
 _WORTH_NAMING = 0.02
 _SHORTEST_DAY_S = 23 * HOUR_S  # when the clocks go forward
@@ -54,10 +54,10 @@ class Matched(NamedTuple):
         ).reshape(12, -1)
         # A period without irradiation needed no weather, and takes the year's.
         shares = np.where(shares.any(axis=1, keepdims=True), shares, shares[periods.YEAR])
+        orders, counts = np.argsort(-shares), (shares > _WORTH_NAMING * shares.sum(axis=1, keepdims=True)).sum(axis=1)
         return [
-            "+".join(self.names[at] for at in np.argsort(-share) if share[at] > _WORTH_NAMING * share.sum())
-            or self.names[-1]
-            for share in shares
+            "+".join(self.names[at] for at in order[:count]) or self.names[-1]
+            for order, count in zip(orders.tolist(), counts.tolist(), strict=True)
         ]
 
 
@@ -109,7 +109,7 @@ def weather_at(name: str, time_s: Floats, dataset: Dataset, inputs: Inputs) -> M
         for at in range(len(names)):
             if np.isnan(values).any():
                 fill(at, usual(at)[cell])
-    if name == "temp_air_c":
+    if name == "temp_air_c" and not is_of_the_day.all():
         # A day with a given temperature gets no draw, which could contradict it.
         day, is_constant = periods.solar_day(time_s, longitude_deg), (source >= len(sources)) & (ASSUMED in stand_ins)
         is_drawn = ~np.isin(day, day[is_of_the_day | is_constant])
@@ -147,7 +147,10 @@ def _stand_ins(name: str, inputs: Inputs) -> Iterator[tuple[str, Floats]]:
         yield ASSUMED, np.full(CELL_COUNT, given)
         return
     for dataset in inputs.datasets:
-        for rows in inputs.rows(NEARBY_TABLE, dataset).sort("nearby_site").partition_by("nearby_site"):
+        nearby = inputs.rows(NEARBY_TABLE, dataset)
+        if nearby.is_empty():
+            continue
+        for rows in nearby.sort("nearby_site").partition_by("nearby_site"):
             usual = np.full(CELL_COUNT, np.nan)
             usual[cells_of(rows)] = floats(rows, "temp_air_c")
             yield NEARBY + rows["nearby_site"][0], usual
@@ -168,7 +171,7 @@ def _coarse_weather(rows: pl.DataFrame) -> pl.DataFrame:
             temp_air_c=nullable(np.where(is_outage, np.nan, temp_air_c)),
             wind_speed_m_s=nullable(np.where(is_outage & (wind_m_s == 0), np.nan, wind_m_s)),
         )
-    return coarse_rows(rows, _LIMITS, "precipitation_mm")
+    return coarse_rows(rows, LIMITS, "precipitation_mm")
 
 
 def coarse_rows(rows: pl.DataFrame, limits: Mapping[str, tuple[float, float]], total: str = "") -> pl.DataFrame:
@@ -177,15 +180,17 @@ def coarse_rows(rows: pl.DataFrame, limits: Mapping[str, tuple[float, float]], t
     columns = {"duration_s": intervals.group_sums(floats(rows, "duration_s"), first)}
     for name, (low, high) in limits.items():
         values, join = floats(rows, name), intervals.group_sums if name == total else intervals.group_means
-        columns[name] = join(np.where((values >= low) & (values <= high), values, np.nan), first)
-    return pl.DataFrame({"start_utc": rows["start_utc"][first], **columns}, nan_to_null=True)
+        values = np.where((values >= low) & (values <= high), values, np.nan)
+        columns[name] = values if len(first) == len(values) else join(values, first)
+    start_utc = rows["start_utc"] if len(first) == rows.height else rows["start_utc"][first]
+    return pl.DataFrame([start_utc, *(pl.Series(name, values, nan_to_null=True) for name, values in columns.items())])
 
 
 def _series(name: str, dataset: Dataset, inputs: Inputs) -> _Series:
     rows = coarse_weather(dataset, inputs)
     start_s, values = corrected_starts_s(rows, dataset, inputs), floats(rows, name)
-    order = np.argsort(start_s, kind="stable")
-    order = order[~np.isnan(values[order])]
+    known = np.flatnonzero(~np.isnan(values))
+    order = known[np.argsort(start_s[known], kind="stable")]
     duration_s = floats(rows, "duration_s")[order]
     daily_range = inputs.settings.weather.daily_range_c if name == "temp_air_c" else 0.0
     return _Series(start_s[order], duration_s, values[order], np.where(duration_s >= _SHORTEST_DAY_S, daily_range, 0))

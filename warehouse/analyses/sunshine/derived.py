@@ -1,6 +1,6 @@
 """Datasets of irradiation derived from sunshine hours, for sites without a year of radiation."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import polars as pl
 from duckdb import DuckDBPyConnection
@@ -8,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from tiltcore.periods import HOUR_S
 from warehouse.analyses.sunshine.estimates import COLUMNS, estimate, models, sunshine_days
 from warehouse.analyses.sunshine.scores import has_sunshine
-from warehouse.catalog import sites
+from warehouse.catalog.derived import drop_derived, keep_derived
 from warehouse.catalog.series import Dataset, datasets_of, free_id, read_rows
 from warehouse.catalog.sites import UNGROUPED, Site
 from warehouse.db.store import Store
@@ -50,14 +50,9 @@ def derive(store: Store, site: Site, model: str | None, settings: Settings) -> b
             derived_from=origin.dataset,
             system=None,
         )
-        if before != dataset or not rows.equals(
-            read_rows(store.connection, "radiation", site.site, dataset.dataset, tuple(rows.columns))
-        ):
-            _write(store, site, dataset, rows)
-            has_changed = True
+        has_changed |= keep_derived(store, site.site, before, dataset, rows)
     for dataset in stored.values():
-        sites.delete_rows(store, site.site, dataset.dataset)
-        sites.mark_stale(store, site.site)
+        drop_derived(store, site.site, dataset.dataset)
     return has_changed or bool(stored)
 
 
@@ -72,14 +67,3 @@ def _irradiance(connection: DuckDBPyConnection, site: Site, origin: Dataset, lin
         "ghi_w_m2": (rows["ghi_wh_m2"] * HOUR_S / rows["duration_s"]).round(6),
     }
     return pl.DataFrame(columns)
-
-
-def _write(store: Store, site: Site, dataset: Dataset, rows: pl.DataFrame) -> None:
-    for table in ("radiation", "internal.datasets"):
-        store.connection.execute(f"delete from {table} where site = ? and dataset = ?", [site.site, dataset.dataset])
-    last_utc = rows.select((pl.col("start_utc") + pl.duration(seconds="duration_s")).max()).item()
-    store.insert(
-        "internal.datasets", site=site.site, **asdict(dataset), first_utc=rows["start_utc"][0], last_utc=last_utc
-    )
-    store.append("radiation", rows, site=site.site, dataset=dataset.dataset)
-    sites.mark_stale(store, site.site)

@@ -56,7 +56,7 @@ def _against_site(
     lines: dict[str, tuple[float, ...]],
 ) -> Iterator[dict[str, Any]]:
     for other in datasets_of(connection, reference_site):
-        if other.derived_from:
+        if other.derived_from or other.is_from_plane:
             continue
         parameters = {"site": reference_site, "dataset": other.dataset, "whole_day": WHOLE_DAY}
         reference = connection.sql(query_file("reference_days"), params=parameters).pl()

@@ -1,78 +1,101 @@
 """Whether sunlight meets each rule of solar disinfection, month by month."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cache, cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from tiltcore import intervals
 from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
 from tiltcore.clearsky.tabulated import Waveband
-from tiltcore.clearsky.wavebands import BROADBAND_NM
-from tiltcore.days import Days
+from tiltcore.clearsky.wavebands import BROADBAND_NM, UV_LIKE_NM
 from tiltcore.periods import HOUR_S, MONTHS
 from tiltcore.series import IrradianceSeries
 from tiltcore.uv import TYPICAL_SHARE
-from tiltcore.water import sodis
 from warehouse.analyses.orientation.optima import best_tilts
-from warehouse.analyses.resource import weather
+from warehouse.analyses.resource import budgets, weather
 from warehouse.analyses.resource.atmosphere import monthly_atmospheres
 from warehouse.analyses.resource.series import SERIES_TABLES, provenance_of, series_of
 from warehouse.analyses.water import doses
+from warehouse.analyses.water.exposure import Hours, expose
 from warehouse.catalog.series import Dataset
 from warehouse.engine.analysis import Analysis, Result
 from warehouse.engine.inputs import Inputs
 from warehouse.engine.results import Columns, where
-from warehouse.settings.treatment import Sodis
+from warehouse.language.stored import coded, joined
+from warehouse.settings.sodis import Sodis
+
+_UNSURE = coded("unsure", "unsure: the estimate meets the rule, but its low end does not; measure first")
 
 
-class _Hours(NamedTuple):
-    """By solar hour (columns): the twelve mean days, and then each day of the UV record."""
+class _Plane(NamedTuple):
+    name: str
+    tilt_deg: tuple[float, ...]  # by month
+    azimuth_deg: float
 
-    waveband_w_m2: Floats
-    poa_w_m2: Floats
-    temp_air_c: Floats
+    def poa(self, series: IrradianceSeries) -> Floats:
+        is_fixed = len(set(self.tilt_deg)) == 1
+        tilt_deg = float(self.tilt_deg[0]) if is_fixed else np.array(self.tilt_deg, float)[series.month]
+        return series.poa(tilt_deg, self.azimuth_deg)
+
+
+class _Pieces(NamedTuple):
+    """The steps cut at whole solar hours: each piece's step, and its cell and hours in a mean day and in its own."""
+
+    step: Ints
+    mean_day_cell: Ints
+    mean_day_h: Floats
+    day_cell: Ints
+    length_h: Floats
 
 
 @dataclass(frozen=True)
 class _Grid:
-    """Puts a record's steps on the rows and columns of `_Hours`."""
+    """Puts a record's steps on the rows and columns of `Hours`."""
 
     series: IrradianceSeries
     first_day: int
     day_count: int
 
     @cached_property
-    def _pieces(self) -> tuple[Ints, Ints, Floats]:
-        """The steps cut at whole solar hours: each piece's step, hour, and length [h]."""
+    def _pieces(self) -> _Pieces:
         steps = self.series
         start_s = steps.solar_hour * HOUR_S - steps.duration_s / 2
         piece_s, length_s, step = intervals.cut(start_s, start_s + steps.duration_s, HOUR_S, 0)
-        return step, ((piece_s + length_s / 2) // HOUR_S).astype(np.int64) % 24, length_s / HOUR_S
+        hour = np.floor((piece_s + length_s / 2) / HOUR_S).astype(np.int64) % 24
+        # Days before and after the grid's own go to a spare row at each end.
+        row = (steps.day - self.first_day).clip(-1, self.day_count) + 1
+        mean_day_h = (steps.mean_day_h / steps.duration_s)[step] * length_s
+        return _Pieces(step, (24 * steps.month)[step] + hour, mean_day_h, (24 * row)[step] + hour, length_s / HOUR_S)
 
     @cached_property
-    def _is_complete(self) -> Bools:
+    def is_unknown(self) -> Bools:
+        """By row: a month that is not usable, or a day that is not complete."""
         complete = self.series.days.first + np.flatnonzero(self.series.days.is_complete)
-        return np.isin(self.first_day + np.arange(self.day_count), complete)
+        return ~np.concatenate([self.series.is_usable, np.isin(self.first_day + np.arange(self.day_count), complete)])
+
+    @cached_property
+    def _covered_h(self) -> Floats:
+        return self.total(np.ones(len(self.series)))
 
     @property
     def loaded_share(self) -> Floats:
         """The share of each hour's daylight that loaded values cover."""
-        return safe_divide(self.total(1.0 * (self.series.day_share > 0)), self.total(np.ones(len(self.series))))
+        return self.mean(1.0 * (self.series.day_share > 0))
+
+    def mean(self, values: Floats, otherwise: float = 0.0) -> Floats:
+        return safe_divide(self.total(values), self._covered_h, otherwise)
 
     def total(self, values: Floats) -> Floats:
-        steps, (step, hour, length_h) = self.series, self._pieces
-        day, part = steps.day[step] - self.first_day, values[step] * length_h
-        weight = steps.mean_day_h * HOUR_S / steps.duration_s
-        mean_days = sum_by_group(steps.month[step] * 24 + hour, part * weight[step], 288).reshape(12, 24)
-        mean_days[~self.series.is_usable] = np.nan
-
-        inside = (day >= 0) & (day < self.day_count)
-        days = sum_by_group((day * 24 + hour)[inside], part[inside], self.day_count * 24).reshape(-1, 24)
-        days[~self._is_complete] = np.nan
-        return np.vstack([mean_days, days])
+        pieces = self._pieces
+        values = values[pieces.step]
+        mean_days = sum_by_group(pieces.mean_day_cell, values * pieces.mean_day_h, 12 * 24)
+        days = sum_by_group(pieces.day_cell, values * pieces.length_h, (self.day_count + 2) * 24)[24:-24]
+        totals = np.concatenate([mean_days, days]).reshape(-1, 24)
+        totals[self.is_unknown] = np.nan
+        return totals
 
 
 def run(inputs: Inputs) -> Iterator[Result]:
@@ -83,11 +106,11 @@ def run(inputs: Inputs) -> Iterator[Result]:
 
 
 def _rows(series: IrradianceSeries, dataset: Dataset, inputs: Inputs) -> Iterator[Columns]:
-    best_deg, azimuth_deg = best_tilts(dataset, "uv", inputs), inputs.location.equator_azimuth_deg
+    best_deg = best_tilts(dataset, "uv", inputs)
     grid, broadband = _Grid(series, series.days.first, len(series.days)), series_of(dataset, "broadband", inputs)
     of_broadband = None if broadband is None else _Grid(broadband.daytime, grid.first_day, grid.day_count)
     air = weather.weather_at("temp_air_c", series.middle_s, dataset, inputs)
-    temp_air_c = _filled(safe_divide(grid.total(air.values), grid.total(np.ones(len(series))), otherwise=np.nan))
+    temp_air_c = _filled(grid.mean(air.values, otherwise=np.nan))
     of_uv = provenance_of(dataset, "uv", inputs)
     provenance = {
         "temperature_source": air.sources(series.month, series.mean_day_h)[:12],
@@ -98,31 +121,71 @@ def _rows(series: IrradianceSeries, dataset: Dataset, inputs: Inputs) -> Iterato
     atmospheres = monthly_atmospheres(dataset, inputs, series.months.albedo.tolist())
     uvb_share = doses.uvb_shares(series, atmospheres, dataset, inputs)
 
+    # Sunlight that comes from other sites or from sunshine hours may be too high in every day of a month.
+    is_judged_low, sure_share = dataset.is_estimated or bool(dataset.derived_from), 1.0
+    if is_judged_low:
+        sure_share = budgets.evidence_of(dataset, "uv", inputs).sure_share(max(best_deg.values(), default=0))
+
     # The share of each hour in which UV was measured and GHI was not. There, the UV knows better than a filled gap.
     with_uv, with_ghi = (one.loaded_share for one in (grid, of_broadband or grid))
     uv_alone = np.nan_to_num(with_uv - with_ghi).clip(0)
 
-    def on_plane(tilt_deg: Floats, waveband_nm: Waveband) -> Floats:
-        def total(on: _Grid, band: IrradianceSeries) -> Floats:
-            return on.total(band.poa(tilt_deg[band.month], azimuth_deg))
+    @cache
+    def from_uv(waveband_nm: Waveband) -> IrradianceSeries:
+        """For a long waveband, the UV stands for all sunlight."""
+        if waveband_nm[1] <= UV_LIKE_NM:
+            return doses.from_uv(series, uvb_share, waveband_nm, atmospheres)
+        return doses.from_broadband(series, waveband_nm, atmospheres)
 
-        if waveband_nm[1] <= doses.UV_LIKE_NM:
-            return total(grid, doses.from_uv(series, uvb_share, waveband_nm, atmospheres))
-        # The share is at the high end, so that the water is not taken to be too warm.
-        assumed = total(grid, doses.from_broadband(series, waveband_nm, atmospheres)) / TYPICAL_SHARE
+    @cache
+    def on_plane(plane: _Plane, waveband_nm: Waveband) -> Floats:
+        if waveband_nm[1] <= UV_LIKE_NM:
+            return grid.total(plane.poa(from_uv(waveband_nm)))
+
+        def assumed() -> Floats:
+            # The share is at the high end, so that the water is not taken to be too warm.
+            return grid.total(plane.poa(from_uv(waveband_nm))) / TYPICAL_SHARE
+
         if of_broadband is None:
-            return assumed
-        measured = total(of_broadband, doses.from_broadband(of_broadband.series, waveband_nm, atmospheres))
-        return np.where(np.isnan(measured), assumed, measured + uv_alone * (assumed - measured))
+            return assumed()
+        measured = of_broadband.total(plane.poa(doses.from_broadband(of_broadband.series, waveband_nm, atmospheres)))
+        if not (uv_alone.any() or np.isnan(measured[~grid.is_unknown]).any()):
+            return np.where(grid.is_unknown[:, None], np.nan, measured)
+        stand_in = assumed()
+        return np.where(np.isnan(measured), stand_in, measured + uv_alone * (stand_in - measured))
 
-    planes = {"horizontal": np.zeros(12), "optimum": np.array([best_deg.get(month, 0.0) for month in MONTHS], float)}
-    for plane, tilt_deg in planes.items():
-        poa_w_m2 = on_plane(tilt_deg, BROADBAND_NM)
-        for name, rule in inputs.settings.sodis.items():
-            waveband_w_m2 = on_plane(tilt_deg, (rule.waveband_nm[0], rule.waveband_nm[1]))
-            columns = _expose(rule, _Hours(waveband_w_m2, poa_w_m2, temp_air_c), grid, dataset)
-            keys = {"parameters": name, "plane": plane, "period": MONTHS, "tilt_deg": tilt_deg}
-            yield where(series.is_usable, keys | columns | provenance | {"is_indicative": rule.is_indicative})
+    for name, rule in inputs.settings.sodis.items():
+        waveband_nm = rule.waveband_nm[0], rule.waveband_nm[1]
+        lit_h = grid.total(series.lit_share(rule.exposure_hours))[:12]
+        for plane in _planes(rule, best_deg, inputs.location.equator_azimuth_deg):
+            passed = doses.share_above_cutoff(rule.cutoff_nm, waveband_nm, partial(on_plane, plane))
+            hours = Hours(on_plane(plane, waveband_nm), passed, on_plane(plane, BROADBAND_NM), temp_air_c, lit_h)
+            columns = central = expose(rule, hours, series.days, dataset.is_typical_year)
+            if is_judged_low:
+                columns = expose(rule, hours.dimmed(sure_share), series.days, dataset.is_typical_year)
+                columns["warning"] = [_at_the_low_end(sure_share, other) for other in columns["warning"]]
+                months = zip(columns["verdict"], columns["days_needed"], central["days_needed"], strict=True)
+                columns["verdict"] = [_UNSURE if likely and not sure else verdict for verdict, sure, likely in months]
+            columns["central_days_needed"] = central["days_needed"]
+            keys = {"parameters": name, "plane": plane.name, "period": MONTHS}
+            angles = {"tilt_deg": np.array(plane.tilt_deg), "azimuth_deg": plane.azimuth_deg}
+            yield where(series.is_usable, keys | angles | columns | provenance)
+
+
+def _at_the_low_end(sure_share: float, other_warning: str | None) -> str:
+    own = coded(
+        "low_end_only",
+        "the sunlight is estimated, so only the low end of its range is counted on, {share_pct:.0f} % of it",
+        share_pct=100 * sure_share,
+    )
+    return joined([other_warning, own])
+
+
+def _planes(rule: Sodis, best_deg: Mapping[str, float], equator_deg: float) -> Iterator[_Plane]:
+    yield _Plane("horizontal", (0,) * 12, equator_deg)
+    yield _Plane("optimum", tuple(best_deg.get(month, 0) for month in MONTHS), equator_deg)
+    if rule.tilt_deg is not None:
+        yield _Plane("roof", (rule.tilt_deg,) * 12, equator_deg if rule.azimuth_deg is None else rule.azimuth_deg)
 
 
 def _filled(temp_c: Floats) -> Floats:
@@ -132,81 +195,12 @@ def _filled(temp_c: Floats) -> Floats:
     return np.take_along_axis(temp_c, latest, axis=1)
 
 
-def _expose(rule: Sodis, hours: _Hours, grid: _Grid, dataset: Dataset) -> dict[str, Any]:
-    low_nm, high_nm = rule.waveband_nm
-    first_h, last_h = rule.exposure_hours
-    exposed = (np.minimum(np.arange(24) + 1, last_h) - np.maximum(np.arange(24), first_h)).clip(0)
-    dose_wh_m2 = hours.waveband_w_m2 * exposed
-    container = sodis.Container(rule.water_depth_m, rule.absorptance, rule.heat_loss_w_m2_k)
-    temp_water_c = sodis.water_temperature(hours.poa_w_m2, hours.temp_air_c, exposed, container)
-    # A day without irradiation has no temperature here, and needs none.
-    factor = sodis.thermal_factor(
-        np.nan_to_num(temp_water_c), rule.thermal_from_c, rule.thermal_full_c, rule.thermal_factor
-    )
-    progress = dose_wh_m2 * factor / rule.dose_wh_m2
-
-    mean_day, lit_h = progress[:12].sum(axis=1), grid.total(grid.series.lit_share(rule.exposure_hours))[:12]
-    days = _days(progress[12:].sum(axis=1), grid.series.days, dataset.is_typical_year)
-    one, two = (days[share] >= rule.required_days_pct for share in ("one_day_pct", "two_day_pct"))
-    needed = [1 if in_one else 2 if in_two else None for in_one, in_two in zip(one, two, strict=True)]
-    return {
-        "waveband": f"{low_nm:g}-{high_nm:g} nm",
-        "dose_wh_m2_day": dose_wh_m2[:12].sum(axis=1),
-        "required_dose_wh_m2": rule.dose_wh_m2,
-        "temp_water_c": temp_water_c[:12].max(axis=1),
-        "log_reduction": rule.log_reduction * mean_day,
-        "hours_to_dose_h": sodis.hours_to_dose(progress[:12], lit_h),
-        **days,
-        "days_needed": needed,
-        "verdict": [_verdict(count, rule) for count in needed],
-    }
-
-
-def _verdict(days_needed: int | None, rule: Sodis) -> str:
-    share = f"{rule.required_days_pct:g} % of days"
-    if days_needed is None:
-        return f"rule not met: two days are enough on under {share}"
-    return f"rule met in {'one day' if days_needed == 1 else 'two days'} on at least {share}"
-
-
-def _days(progress: Floats, days: Days, is_cyclic: bool) -> dict[str, Floats]:
-    """Each month's shares and runs, from each day's share of the dose, which is NaN on days that are not complete."""
-    progress, month = days.realizations(progress), days.month % 12
-    is_cyclic &= len(days) == 365
-    is_failing = progress < 1
-    last = progress[:, :1] if is_cyclic else np.full((len(progress), 1), np.nan)
-    with_next = progress + np.c_[progress[:, 1:], last]
-
-    def count(is_counted: Bools) -> Floats:
-        return sum_by_group(month, is_counted.sum(axis=0), 12)
-
-    def longest(lengths: Ints) -> Floats:
-        """In the median realization."""
-        by_month = np.sort([lengths[:, month == one].max(axis=1, initial=0) for one in range(12)])
-        return np.asarray(by_month[:, len(lengths) // 2])
-
-    one_day = safe_divide(count(progress >= 1), count(progress >= 0), otherwise=np.nan)
-    # Among the days that failed, those whose next day is known speak for all; where none is, none is taken to pass.
-    rescued = safe_divide(count(is_failing & (with_next >= 1)), count(is_failing & (with_next >= 0)))
-    if is_cyclic:
-        whole_runs = sodis.run_lengths(np.tile(is_failing, 3))[:, 365:730].clip(0, 365)
-    else:
-        whole_runs = sodis.run_lengths(is_failing)
-    return {
-        "observed_days": sum_by_group(month, days.is_observed, 12),
-        "one_day_pct": (100 * one_day).round(9),
-        "two_day_pct": (100 * (one_day + (1 - one_day) * rescued)).round(9),
-        "failing_run_days": longest(sodis.run_lengths(is_failing, np.diff(month, prepend=-1) != 0)),
-        "whole_failing_run_days": longest(whole_runs),
-    }
-
-
 ANALYSIS = Analysis(
     "sodis",
-    version=3,
+    version=8,
     outputs=("sodis_feasibility",),
     run=run,
-    reads=(*SERIES_TABLES, *weather.READS, "optimum_orientation", "internal.atmosphere"),
-    settings=("sodis", "weather"),
+    reads=(*SERIES_TABLES, *budgets.READS, *weather.READS, "optimum_orientation", "internal.atmosphere"),
+    settings=("sodis", "weather", "ranges"),
     topics=("water", "disinfection"),
 )

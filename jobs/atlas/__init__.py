@@ -1,0 +1,1 @@
+"""Atlases: results for every cell of a grid, and for regions."""

@@ -1,0 +1,1 @@
+"""Gridded inputs of an atlas."""

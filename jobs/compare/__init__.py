@@ -1,0 +1,1 @@
+"""What-ifs: alternatives of a plant or a PV system, computed in memory and ranked."""

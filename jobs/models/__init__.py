@@ -1,0 +1,1 @@
+"""Analysts' own SQL and tables, from the warehouse's folder models/ to its schema `models`."""

@@ -1,0 +1,1 @@
+"""Files of prices and loads, as utilities export them."""
