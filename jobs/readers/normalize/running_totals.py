@@ -12,16 +12,22 @@ from jobs.readers.parse.records import Record
 from jobs.readers.parse.units import RUNNING_TOTAL, SINCE_UTC_MIDNIGHT, named_unit
 from jobs.readers.parse.variables import variable
 from tiltcore.arrays import Bools, Floats, Ints
+from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
+from tiltcore.solarposition import day_angles
 from warehouse.frames import floats, nullable
 from warehouse.language.stored import and_joined, coded
 
 # Rounding, and a pyranometer's offset at night, lower a total by less than these shares of it and of the largest.
 _NOISE_SHARES = (0.02, 0.001)
-_SHORTEST_CLIMB_S = 8 * HOUR_S  # longer than a morning
+# Irradiance climbs too, but for half of the daylight. These are shares of it.
+_LEAST_CLIMBING, _LEAST_HELD = 0.6, 0.85
+_SHORTEST_HELD_S = 8 * HOUR_S
 
 
-def per_interval(record: Record, timeline: Timeline, clock: Clock) -> tuple[Record, Clock, list[DataWarning]]:
+def per_interval(
+    record: Record, timeline: Timeline, clock: Clock, location: Location
+) -> tuple[Record, Clock, list[DataWarning]]:
     """The record without running totals, declared or recognised. Those of irradiance label their interval's end."""
     time_s, duration_s, notes = timeline.label_s, timeline.duration_s, []
     if clock.zone is None and "offset_s" in record.rows.columns:
@@ -36,9 +42,9 @@ def per_interval(record: Record, timeline: Timeline, clock: Clock) -> tuple[Reco
         if is_declared:
             is_running = np.ones(len(values), bool)
         elif quantity == "irradiance":
-            is_running = _where_irradiance_runs(values, timeline)
+            is_running = _where_irradiance_runs(values, timeline, location)
         else:
-            is_running = np.full(len(values), _runs_daily(values, time_s))
+            is_running = np.full(len(values), _runs_daily(values, time_s, is_sunshine=quantity == "duration"))
         if not is_running.any():
             continue
         if timeline.step == "subdaily" and quantity == "irradiance" and is_running.all():
@@ -59,20 +65,27 @@ def _days(timeline: Timeline) -> Ints:
     return ((timeline.label_s - 1) // DAY_S).astype(np.int64)
 
 
-def _where_irradiance_runs(values: Floats, timeline: Timeline) -> Bools:
-    """Irradiance sinks all afternoon. Its running total falls at most once a day, and holds its level after sunset."""
+def _where_irradiance_runs(values: Floats, timeline: Timeline, location: Location) -> Bools:
+    """Irradiance sinks all afternoon. Its running total rises until sunset, and falls at most once a day.
+
+    Days without their afternoons, or with the last value repeated through them, are no running totals.
+    """
     is_running = np.zeros(len(values), bool)
     known = np.flatnonzero(~np.isnan(values) & (timeline.duration_s <= 3 * HOUR_S))
     known = known[np.argsort(timeline.label_s[known], kind="stable")]
     if len(known) < 2:
         return is_running
     day = _days(timeline)
-    days, place = np.unique(day[known[1:]], return_inverse=True)
+    days, firsts, place = np.unique(day[known[1:]], return_index=True, return_inverse=True)
     before, value, duration_s = values[known[:-1]], values[known[1:]], timeline.duration_s[known[1:]]
-    falls = (before > 0) & (value < 0.999 * before)
-    fall_count, rise_count = np.bincount(place, falls), np.bincount(place, (value > before) & (value > 0))
+    falls, rises = (before > 0) & (value < 0.999 * before), (value > before) & (value > 0)
+    fall_count, rise_count = np.bincount(place, falls), np.bincount(place, rises)
     held_s = np.bincount(place, duration_s * ((value > 0) & ~falls))
-    runs_today = (fall_count <= 1) & (rise_count >= 3) & (held_s >= _SHORTEST_CLIMB_S)
+    rise_s = np.where(rises, timeline.label_s[known[1:]], np.nan)
+    climbing_s = np.fmax.reduceat(rise_s, firsts) - np.fmin.reduceat(rise_s, firsts)
+    daylight_s = day_angles((days + 0.5) * DAY_S, location, elevation_deg=0)[1] / np.pi * DAY_S
+    runs_today = (fall_count <= 1) & (rise_count >= 3) & (climbing_s >= _LEAST_CLIMBING * daylight_s)
+    runs_today &= held_s >= np.maximum(_LEAST_HELD * daylight_s, _SHORTEST_HELD_S)
     # Near the poles the sun itself climbs for days on end, so a total must start again unless it never falls at all.
     if falls.sum() > len(days) / 25:
         runs_today &= np.bincount(place, value < 0.5 * before) + np.bincount(place, before <= 0) > 0
@@ -86,7 +99,7 @@ def _where_irradiance_runs(values: Floats, timeline: Timeline) -> Bools:
     return is_running
 
 
-def _runs_daily(values: Floats, time_s: Floats) -> bool:
+def _runs_daily(values: Floats, time_s: Floats, is_sunshine: bool) -> bool:
     """Whether rain or sunshine rises during the day, holds its level, and falls only at one time of day."""
     known = np.flatnonzero(~np.isnan(values))
     known = known[np.argsort(time_s[known], kind="stable")]
@@ -99,6 +112,9 @@ def _runs_daily(values: Floats, time_s: Floats) -> bool:
     times_s, counts = np.unique(time_s[2:][falls] % DAY_S, return_counts=True)
     at_reset = np.abs(time_s[2:] % DAY_S - times_s[counts.argmax()]) <= HOUR_S
     rises_by_day = (total[2:] > total[1:-1]) & (total[1:-1] > 0) & ~at_reset
+    # Under a clear sky, each hour's own sunshine rises once at dawn, holds, and falls at sunset.
+    if is_sunshine and rises_by_day.sum() <= 1.5 * falls.sum():
+        return False
     holds = (total[2:] == total[1:-1]) & (total[2:] > 0)
     return bool(
         at_reset[falls].mean() >= 0.95 and rises_by_day.any() and (holds | rises_by_day).sum() > 3 * falls.sum()

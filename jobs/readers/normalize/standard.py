@@ -65,7 +65,7 @@ def standardise(
     record = converting.without_fills(record, metadata.fills)
     clock = _with_flags(metadata.clock, options)
     timeline = make_timeline(record, clock, metadata.is_typical_year, metadata.has_year)
-    record, clock, running_notes = per_interval(record, timeline, clock)
+    record, clock, running_notes = per_interval(record, timeline, clock, location)
     placed = place_in_utc(
         record, timeline, clock, location, hints, others, trust_clock=options.clock_shift_min is not None
     )
@@ -117,21 +117,23 @@ def standardise(
 
 def clock_evidence(record: Record, metadata: FileMetadata, options: Options, location: Location) -> SunEvidence:
     """What a record shows of its clock, for the sake of another file."""
-    return sun_evidence(*_on_a_timeline(record, metadata, options), location)
+    return sun_evidence(*_on_a_timeline(record, metadata, options, location), location)
 
 
 def unit_evidence(record: Record, metadata: FileMetadata, options: Options, location: Location) -> UnitEvidence:
     """The values of a record's columns that state no unit, for the sake of another file."""
-    record, timeline, clock = _on_a_timeline(record, metadata, options)
+    record, timeline, clock = _on_a_timeline(record, metadata, options, location)
     placed = place_in_utc(record, timeline, clock, location, InferenceHints(), OtherFiles(), trust_clock=True)
     values = {column.header: floats(record.rows, str(column.variable)) for column in record.columns if not column.unit}
     return UnitEvidence(SolarContext(timeline.step, placed.start_s, placed.duration_s, location), values)
 
 
-def _on_a_timeline(record: Record, metadata: FileMetadata, options: Options) -> tuple[Record, Timeline, Clock]:
+def _on_a_timeline(
+    record: Record, metadata: FileMetadata, options: Options, location: Location
+) -> tuple[Record, Timeline, Clock]:
     record, clock = converting.without_fills(record, metadata.fills), _with_flags(metadata.clock, options)
     timeline = make_timeline(record, clock, metadata.is_typical_year, metadata.has_year)
-    record, clock, _ = per_interval(record, timeline, clock)
+    record, clock, _ = per_interval(record, timeline, clock, location)
     return record, timeline, clock
 
 

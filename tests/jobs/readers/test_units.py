@@ -54,7 +54,7 @@ STEPS = ("1h", "3h", "D", "MS")
 def means(year, step, days=slice(None)):
     """Mean GHI by the start of each step in standard time, with the steps' lengths in seconds."""
     hourly = pd.Series(year.ghi, pd.to_datetime(year.start_s - year.start_s[0] + 978_307_200, unit="s"))
-    hourly = hourly[hourly.index.dayofyear.isin(np.arange(1, 366)[days])].resample(step)
+    hourly = hourly[hourly.index.day_of_year.isin(np.arange(1, 366)[days])].resample(step)
     return hourly.mean(), hourly.size().to_numpy() * 3600
 
 
@@ -276,6 +276,32 @@ def test_undeclared_running_totals_are_recognised_in_every_column(rows, offset_h
     np.testing.assert_allclose(found.select("ghi_w_m2", "dhi_w_m2", "precipitation_mm"), expected, atol=1e-6)
 
 
+@pytest.mark.parametrize("site", STATIONS)
+@pytest.mark.parametrize("is_repeated", [False, True], ids=["left out", "last value repeated"])
+def test_days_without_afternoons_are_not_taken_for_running_totals(rows, site, is_repeated):
+    ghi, _ = means(station(site), "1h", slice(120, 240))
+    mornings = ghi.where((ghi.index.hour < 13) | (ghi.index.month == 5))
+    given = mornings.ffill() if is_repeated else mornings.dropna()
+    text = table(given.index + pd.Timedelta("1h"), **{"GHI (W/m2)": given.to_numpy()})
+    zone = round(station(site).start_s[0] % 86400 / -3600)
+    np.testing.assert_array_equal(rows(text, at=station(site).place, zone=zone, label="end")["ghi_w_m2"], given)
+
+
+@pytest.mark.parametrize("is_running", [False, True])
+def test_the_sunshine_of_clear_days_is_told_from_its_running_total(rows, is_running):
+    sunshine_h = np.tile(np.r_[np.zeros(6), 0.4, np.ones(11), 0.6, np.zeros(5)], len(END) // 24)
+    given = sunshine_h.reshape(-1, 24).cumsum(axis=1).ravel() if is_running else sunshine_h
+    found = rows(table(END.floor("D")[0] + (END - END[0]), **{"sunshine (h)": given}), at=AT, zone=-4)
+    np.testing.assert_allclose(found["sunshine_h"], sunshine_h, atol=1e-9)
+
+
+def test_running_totals_of_a_logger_that_sleeps_at_night_are_recognised(rows):
+    is_day = SKY.ghi > 0
+    found = rows(table(END[is_day], radiation=running(SKY.ghi, -4)[is_day]), at=AT)["ghi_w_m2"].to_numpy()
+    assert np.isnan(found).sum() <= 20  # the row after each night's gap
+    np.testing.assert_allclose(found[~np.isnan(found)], SKY.ghi[is_day][~np.isnan(found)], atol=1e-6)
+
+
 def test_a_gap_in_running_totals_is_not_given_to_the_next_row(rows):
     kept = np.arange(len(END)) != 36
     found = rows(table(END[kept], radiation=running(SKY.ghi, -4)[kept]), at=AT)["ghi_w_m2"]
@@ -286,7 +312,7 @@ def test_a_gap_in_running_totals_is_not_given_to_the_next_row(rows):
 def test_means_over_daylight_do_not_pass_as_means_over_the_day(rows):
     year = station("greensboro")
     ghi, _ = means(year, "D")
-    declination = pvlib.solarposition.declination_spencer71(ghi.index.dayofyear)
+    declination = pvlib.solarposition.declination_spencer71(ghi.index.day_of_year)
     daylight = np.arccos(-np.tan(np.radians(year.place[0])) * np.tan(declination)) / np.pi
     text = table(ghi.index, **{"srad (W/m^2)": ghi.to_numpy() / daylight})
     with pytest.raises(FileError, match="far too bright") as refusal:
