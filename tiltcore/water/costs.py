@@ -4,10 +4,38 @@ Every cost is proportional to a quantity, so there are no economies of scale. `p
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 Prices = Mapping[str, float]
+
+
+class Month(NamedTuple):
+    """A calendar month's totals: the water that arrives, the water that a m² can treat, and the hours that this takes."""
+
+    days: float
+    demand_m3: float
+    capacity_m3_m2: float
+    operating_h: float
+
+
+def running(months: Sequence[Month], area_m2: float) -> tuple[float, float]:
+    """Calculate the hours that a plant runs in a year, and the days on which water arrives or is treated.
+
+    Water is treated as soon as there is capacity, so what a month leaves is run in the next ones, at their rate.
+    """
+    backlog_m3 = 0.0
+    for _ in range(2):  # the first year finds the backlog that January begins with
+        hours = worked_days = 0.0
+        for days, demand_m3, capacity_m3_m2, operating_h in months:
+            capacity_m3, waiting_m3 = capacity_m3_m2 * area_m2, backlog_m3 + demand_m3
+            treated_m3 = waiting_m3 if waiting_m3 < capacity_m3 else capacity_m3
+            share, backlog_m3 = treated_m3 / (capacity_m3 or 1), waiting_m3 - treated_m3
+            hours += share * operating_h
+            worked_days += days if demand_m3 else share * days
+        if not backlog_m3:
+            break
+    return hours, worked_days
 
 
 class Works(NamedTuple):
@@ -19,9 +47,7 @@ class Works(NamedTuple):
     tracker : `single_axis`, `two_axis` or None.
     steepest_deg, move_count : The collector's steepest tilt, and how often in a year it is re-tilted by hand.
     land_m2_m2, dark_m3_m2 : Ground, and the water of a batch that is held in a tank, per collector area.
-    running_m2_h : Collector area times the hours that it runs in a year. A larger plant is idle for longer, so this
-        does not depend on the area.
-    demand_m3, working_days : The water treated in a year, and the days on which any arrives.
+    months : From January on.
     peak_m3_day : The highest month's daily demand.
     doses_kg_m3 : By reagent: `peroxide`, `iron`, `acid` and `alkali`.
     """
@@ -32,11 +58,14 @@ class Works(NamedTuple):
     move_count: int
     land_m2_m2: float
     dark_m3_m2: float
-    running_m2_h: float
-    demand_m3: float
-    working_days: float
+    months: Sequence[Month]
     peak_m3_day: float
     doses_kg_m3: Mapping[str, float]
+
+    @property
+    def demand_m3(self) -> float:
+        """In a year."""
+        return sum([month.demand_m3 for month in self.months])
 
 
 class Item(NamedTuple):
@@ -54,14 +83,29 @@ class Item(NamedTuple):
 
 
 class UnitCosts(NamedTuple):
-    """A plant's levelised cost, as a constant and a part for each m² of collector and each m³ of buffer."""
+    """A levelised cost: a constant, and a part for each m², m³ of buffer, hour that a m² runs and day of work."""
 
     constant: float
     per_m2: float
     per_m3: float
+    per_m2_h: float
+    per_day: float
+    months: Sequence[Month]
 
     def at(self, area_m2: float, buffer_m3: float) -> float:
-        return self.constant + self.per_m2 * area_m2 + self.per_m3 * buffer_m3
+        hours, days = running(self.months, area_m2)
+        of_sizes = self.constant + self.per_m2 * area_m2 + self.per_m3 * buffer_m3
+        return of_sizes + self.per_m2_h * area_m2 * hours + self.per_day * days
+
+    def floor(self, area_m2: float) -> float:
+        """No plant of this area or more costs less: it has no buffer, and treats all at the best month's rate."""
+        m2_h_m3 = min(month.operating_h / month.capacity_m3_m2 for month in self.months if month.capacity_m3_m2)
+        of_running = sum(
+            self.per_m2_h * m2_h_m3 * month.demand_m3 + self.per_day * month.days
+            for month in self.months
+            if month.demand_m3
+        )
+        return self.constant + self.per_m2 * area_m2 + of_running
 
 
 def capital_recovery_factor(discount_rate_pct: float, lifetime_years: float) -> float:
@@ -72,11 +116,17 @@ def capital_recovery_factor(discount_rate_pct: float, lifetime_years: float) -> 
 
 def bill(works: Works, area_m2: float, buffer_m3: float, prices: Prices) -> list[Item]:
     """List what is built, and what is used in a year. The unit of maintenance is None, as its quantity is money."""
+    hours, days = running(works.months, area_m2)
+    return _bill(works, area_m2, buffer_m3, area_m2 * hours, days, prices)
+
+
+def _bill(works: Works, area_m2: float, buffer_m3: float, run_m2_h: float, days: float, prices: Prices) -> list[Item]:
+    """It is linear in each of the four amounts."""
 
     def item(name: str, quantity: float, unit: str, key: str, is_capital: bool = False) -> Item:
         return Item(name, quantity, unit, is_capital, {key: quantity})
 
-    pump_kw_m2 = prices["paddle_w_m2" if works.reactor == "raceway" else "pump_w_m2"] / 1000
+    demand_m3, pump_kw_m2 = works.demand_m3, _pump_kw_m2(works, prices)
     night_m3 = works.peak_m3_day * prices["night_inflow_h"] / 24  # the buffer is the backlog at dusk
     built = [
         item("collectors", area_m2, "m2", f"{works.reactor}_per_m2", is_capital=True),
@@ -87,17 +137,21 @@ def bill(works: Works, area_m2: float, buffer_m3: float, prices: Prices) -> list
     ]
     maintained = {key: amount for one in built if one.name != "land" for key, amount in one.charges.items()}
     upkeep = {key: amount * prices["maintenance_pct"] / 100 for key, amount in maintained.items()}
-    sludge_kg = works.demand_m3 * works.doses_kg_m3["iron"] * prices["sludge_kg_kg"]
-    labour_h = works.working_days * prices["labour_h_day"] + area_m2 * prices["cleaning_h_m2"]
+    sludge_kg = demand_m3 * works.doses_kg_m3["iron"] * prices["sludge_kg_kg"]
+    labour_h = days * prices["labour_h_day"] + area_m2 * prices["cleaning_h_m2"]
     return [
         *built,
-        item("electricity", works.running_m2_h * pump_kw_m2, "kWh", "electricity_per_kwh"),
-        *(item(name, works.demand_m3 * dose, "kg", f"{name}_per_kg") for name, dose in works.doses_kg_m3.items()),
+        item("electricity", run_m2_h * pump_kw_m2, "kWh", "electricity_per_kwh"),
+        *(item(name, demand_m3 * dose, "kg", f"{name}_per_kg") for name, dose in works.doses_kg_m3.items()),
         item("sludge", sludge_kg, "kg", "sludge_per_kg"),
         item("labour", labour_h, "h", "labour_per_h"),
         item("retilting", works.move_count * area_m2 * prices["retilting_h_m2"], "h", "labour_per_h"),
         Item("maintenance", sum(amount * prices[key] for key, amount in maintained.items()), None, False, upkeep),
     ]
+
+
+def _pump_kw_m2(works: Works, prices: Prices) -> float:
+    return prices["paddle_w_m2" if works.reactor == "raceway" else "pump_w_m2"] / 1000
 
 
 def _mounting(works: Works, area_m2: float) -> Item:
@@ -135,8 +189,18 @@ def cost_per_m3(works: Works, area_m2: float, buffer_m3: float, prices: Prices) 
 
 
 def unit_costs(works: Works, prices: Prices) -> UnitCosts:
-    """Calculate the coefficients of `cost_per_m3`, which is linear in both sizes, for trying many of them."""
+    """Calculate the coefficients of `cost_per_m3`, for trying many sizes."""
     size = works.demand_m3  # any would do; this one loses no digits beside the constant
-    constant = cost_per_m3(works, 0, 0, prices)
-    with_area, with_tank = cost_per_m3(works, size, 0, prices), cost_per_m3(works, 0, size, prices)
-    return UnitCosts(constant, (with_area - constant) / size, (with_tank - constant) / size)
+
+    def idle_cost(area_m2: float, buffer_m3: float) -> float:
+        return sum(parts_by_price(_bill(works, area_m2, buffer_m3, 0, 0, prices), size, prices).values())
+
+    constant = idle_cost(0, 0)
+    return UnitCosts(
+        constant,
+        per_m2=(idle_cost(size, 0) - constant) / size,
+        per_m3=(idle_cost(0, size) - constant) / size,
+        per_m2_h=_pump_kw_m2(works, prices) * prices["electricity_per_kwh"] / size,
+        per_day=prices["labour_h_day"] * prices["labour_per_h"] / size,
+        months=works.months,
+    )

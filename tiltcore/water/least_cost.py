@@ -54,7 +54,7 @@ class TradeOff:
         """No size costs less than the least reactor without a tank; inf if no size meets the demand."""
         least_m3 = self.given_m3 or self.yearly_m3
         is_enough = math.isfinite(least_m3) and least_m3 >= self.yearly_m3
-        return self.unit_costs.at(least_m3 * self.area_m2_m3, 0) if is_enough else math.inf
+        return self.unit_costs.floor(least_m3 * self.area_m2_m3) if is_enough else math.inf
 
     @property
     def scale_m3(self) -> float:

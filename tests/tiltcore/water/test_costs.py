@@ -8,6 +8,7 @@ import pytest
 from tests.support.reactor import fullest_tank
 from tiltcore.water import costs, land, sizing
 from tiltcore.water.backlog import Backlog
+from warehouse.settings.prices import Prices
 
 
 @pytest.mark.parametrize(("rate_pct", "years"), [(0, 20), (1e-9, 5), (8, 20), (100, 1)])
@@ -16,6 +17,24 @@ def test_the_annuity_repays_a_loan(rate_pct, years):
     for _ in range(years):
         owed = owed * (1 + rate_pct / 100) - costs.capital_recovery_factor(rate_pct, years)
     assert owed == pytest.approx(0, abs=1e-12)
+
+
+# All the water comes in December, when a m² treats 1 m³ in 200 h. In other months it treats 3 m³ in 300 h.
+DECEMBER = [*[costs.Month(30, 0, 3, 300)] * 11, costs.Month(30, 340, 1, 200)]
+
+
+@pytest.mark.parametrize(
+    ("area_m2", "hours", "days"), [(10, 3500, 360), (40, 200 + 2.5 * 300, 105), (340, 200, 30), (680, 100, 30)]
+)
+def test_a_plant_runs_until_its_backlog_is_treated(area_m2, hours, days):
+    assert costs.running(DECEMBER, area_m2) == pytest.approx((hours, days))
+    works, prices = costs.Works("cpc", None, 20, 0, 2, 0, DECEMBER, 11, {"iron": 0.01}), Prices().in_force
+    quantities = {item.name: item.quantity for item in costs.bill(works, area_m2, 50, prices)}
+    assert quantities["electricity"] == pytest.approx(quantities["pumps"] * hours)
+    assert quantities["labour"] == pytest.approx(days + 0.05 * area_m2)
+    unit_costs = costs.unit_costs(works, prices)
+    assert unit_costs.at(area_m2, 50) == pytest.approx(costs.cost_per_m3(works, area_m2, 50, prices))
+    assert all(unit_costs.floor(area_m2) <= unit_costs.at(area_m2 * more, 0) for more in (1, 1.2, 2, 10))
 
 
 @pytest.mark.parametrize("latitude_deg", [0, -23.6, 40])

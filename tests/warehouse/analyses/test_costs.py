@@ -255,9 +255,20 @@ def test_a_winter_plant_and_a_harvest_get_their_own_months_tilt_and_size():
         inflow_m3, batches = np.array(demand)[MONTH_OF_DAY], np.array(results.value(query, name, row["design"]))
         assert row["demand_m3"] == inflow_m3.sum()
         assert row["buffer_m3"] == pytest.approx(fullest_tank(inflow_m3 - row["reactor_m3"] * batches))
-    assert quantities(results, "harvest")["labour"]["quantity"] == pytest.approx(
-        30 + 0.05 * least(results, "harvest")["collector_area_m2"]
-    )
+
+
+def test_a_plant_that_stores_its_season_is_charged_for_the_year_that_it_runs():
+    results = results_of(plant("winter", demand=WINTER) + plant("harvest", demand=HARVEST))
+
+    def bill(name, sizing):
+        query = "from treatment_costs where plant = ? and design = 'annual' and sizing = ?"
+        return {row["item"]: row["quantity"] for row in results.rows(query, name, sizing)}
+
+    for name, season_days in (("winter", 120), ("harvest", 30)):
+        stored, at_once = bill(name, "annual_mean"), bill(name, "worst_month")
+        assert stored["electricity"] / stored["pumps"] == pytest.approx(8760 / 2, rel=0.02)  # all the daylight
+        assert stored["labour"] == pytest.approx(365 + 0.05 * stored["collectors"])
+        assert at_once["labour"] == pytest.approx(season_days + 0.05 * at_once["collectors"])
 
 
 def test_months_without_sun_do_not_matter_without_demand():

@@ -8,7 +8,7 @@ import numpy as np
 
 from tiltcore.arrays import Floats, Ints
 from tiltcore.water import costs, land
-from tiltcore.water.costs import Item, Works
+from tiltcore.water.costs import Item, Month, Works
 from tiltcore.water.photo_fenton import IRON_G_MOL, PEROXIDE_G_MOL
 from warehouse.engine.inputs import Inputs
 from warehouse.language.stored import coded, joined
@@ -37,11 +37,7 @@ def works_of(
     latitude_deg: float,
 ) -> Works:
     """The arrays are by month. A plant that names no reactor is taken to be a CPC, as its defaults are."""
-    demand_m3 = np.multiply(plant.monthly_demand_m3_day, days)
-    # Batches take as long as they do in the months when the water comes, unless nothing can be treated then.
-    weights = demand_m3 if demand_m3 @ batches_day else days
-    batches, yearly_m3 = float(weights @ batches_day), float(demand_m3.sum())
-    batch_h = float(weights @ operating_h_day) / batches if batches else 0
+    by_day = np.array([np.ones(12), plant.monthly_demand_m3_day, batches_day / plant.aperture_m2_m3, operating_h_day])
     tilts = [0] * 12 if plant.tracker else list(map(int, tilt_deg.tolist()))
     return Works(
         reactor=plant.reactor or "cpc",
@@ -50,9 +46,7 @@ def works_of(
         move_count=sum(tilts[month] != tilts[month - 1] for month in range(12)),
         land_m2_m2=_land_m2_m2(plant, max(tilts), settings, latitude_deg),
         dark_m3_m2=plant.dark_volume_pct / 100 / plant.aperture_m2_m3 if plant.reactor else 0,
-        running_m2_h=yearly_m3 * plant.aperture_m2_m3 * batch_h,
-        demand_m3=yearly_m3,
-        working_days=float(days @ (demand_m3 > 0)),
+        months=list(map(Month._make, (by_day * days).T.tolist())),
         peak_m3_day=float(max(plant.monthly_demand_m3_day)),
         doses_kg_m3={
             "peroxide": plant.peroxide_mmol_l * PEROXIDE_G_MOL / 1000,
@@ -183,5 +177,5 @@ class Pricing:
 
     def at_another_rate(self, works: Works, area_m2: float, buffer_m3: float, factor: float) -> float:
         """The cost per m³ if a m² treated `factor` times as much, and the collector were resized to match."""
-        resized = works._replace(running_m2_h=works.running_m2_h / factor)
-        return costs.cost_per_m3(resized, area_m2 / factor, buffer_m3, self._prices)
+        months = [month._replace(capacity_m3_m2=factor * month.capacity_m3_m2) for month in works.months]
+        return costs.cost_per_m3(works._replace(months=months), area_m2 / factor, buffer_m3, self._prices)

@@ -124,7 +124,7 @@ class Planner:
 
 ANALYSIS = Analysis(
     "treatment plans",
-    version=3,
+    version=4,
     outputs=tuple(f"internal.treatment_{name}" for name in ("months", "years", "days")),
     run=run,
     reads=("internal.treatment_tilts",),

@@ -149,7 +149,7 @@ def _frontier(row: Alternative, backlog: Backlog, works: Works, pricing: Pricing
 
 ANALYSIS = Analysis(
     "treatment",
-    version=7,
+    version=8,
     outputs=("treatment_design", "treatment_costs", "treatment_sensitivity", "internal.treatment_frontier"),
     run=run,
     reads=("result_inputs", *(f"internal.treatment_{name}" for name in ("plants", "months", "days", "alternatives"))),
