@@ -113,6 +113,17 @@ def is_interrupt(error: BaseException) -> bool:
     return isinstance(error, RuntimeError) and str(error) == "Query interrupted"
 
 
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Make that error Ctrl-C again, so that it ends the run, which is recorded as interrupted and not as failed."""
+    try:
+        yield
+    except RuntimeError as error:
+        if is_interrupt(error):
+            raise KeyboardInterrupt from error
+        raise
+
+
 def explain(error: Exception) -> str:
     """Any failure in a sentence or two."""
     if isinstance(error, TilthouseError):

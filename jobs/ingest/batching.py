@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import duckdb
 
-from jobs.feedback import DataWarning, is_interrupt
+from jobs.feedback import DataWarning, interruptible
 from jobs.ingest.planning import LoadPlan
 from jobs.ingest.storing import Command, Stored, notes_on, store_plan
 from warehouse.db.store import Store
@@ -46,17 +46,17 @@ class FileBatch:
         if self._pending_rows + plan.row_count > _MOST_ROWS:
             self.commit()
         try:
-            if not self._pending:
-                self._begin()
-            stored = store_plan(self._store, plan, self._command, self._feed)
-            notes = notes_on(self._store, stored, is_fed=self._feed is not None) if stored else []
+            with interruptible():
+                if not self._pending:
+                    self._begin()
+                stored = store_plan(self._store, plan, self._command, self._feed)
+                notes = notes_on(self._store, stored, is_fed=self._feed is not None) if stored else []
             self._pending.append(Receipt(plan, stored, notes))
-        except BaseException as error:
-            earlier = self._roll_back()
-            if not isinstance(error, Exception) or is_interrupt(error):
-                self._store_singly(earlier)  # an interrupted command keeps its finished files
-                raise _as_interrupt(error) from None
-            self._recover([*earlier, plan], error)
+        except Exception as error:
+            self._recover([*self._roll_back(), plan], error)
+        except BaseException:
+            self._store_singly(self._roll_back())  # an interrupted command keeps its finished files
+            raise
         if self._pending_rows >= _MOST_ROWS or time.monotonic() > self._due_at:
             self.commit()
 
@@ -64,15 +64,16 @@ class FileBatch:
         if not self._pending:
             return
         try:
-            # An error in planning a later file may have aborted the transaction, and `commit` would not say so.
-            self._store.connection.execute("select 1")
-            self._store.connection.commit()
-        except BaseException as error:
-            plans = self._roll_back()
-            if not isinstance(error, Exception) or is_interrupt(error):
-                raise _as_interrupt(error) from None
-            self._recover(plans, error)
+            with interruptible():
+                # An error in planning a later file may have aborted the transaction, and `commit` would not say so.
+                self._store.connection.execute("select 1")
+                self._store.connection.commit()
+        except Exception as error:
+            self._recover(self._roll_back(), error)
             return
+        except BaseException:
+            self._roll_back()
+            raise
         committed, self._pending = self._pending, []
         for receipt in committed:
             self.loaded_count += receipt.stored is not None
@@ -107,8 +108,3 @@ class FileBatch:
         for plan in plans:
             self.add(plan)
             self.commit()
-
-
-def _as_interrupt(error: BaseException) -> BaseException:
-    """So that the run is recorded as interrupted, and not as failed."""
-    return KeyboardInterrupt() if is_interrupt(error) else error

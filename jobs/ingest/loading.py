@@ -9,7 +9,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
-from jobs.feedback import DataWarning, Track, counted, explain, is_interrupt, log, quietly
+from jobs.feedback import DataWarning, Track, counted, explain, interruptible, log, quietly
 from jobs.ingest.advising import keep_working_advice
 from jobs.ingest.batching import FileBatch, Receipt
 from jobs.ingest.planning import LoadPlan, plan_load, read_ahead
@@ -145,7 +145,9 @@ class Ingest(ExitStack):
         without_data: list[tuple[Source, NotDataError]] = []
         for number, (source, contents) in enumerate(zip(sources, parsed, strict=False), 1):
             try:
-                yield self._plan(self._contents(contents, source, options), options, chain(sources[number:], waiting))
+                with interruptible():
+                    later = chain(sources[number:], waiting)
+                    yield self._plan(self._contents(contents, source, options), options, later)
             except NotDataError as error:
                 without_data.append((source, error))
             except FileError as error:
@@ -242,8 +244,6 @@ class Ingest(ExitStack):
             log.warning(joined([file_name, message], ": "), extra={"code": note.code})
 
     def _fail(self, source: object, error: Exception) -> None:
-        if is_interrupt(error):
-            raise KeyboardInterrupt from error
         self._commit()
         self.failures.append(f"{error.where(source) if isinstance(error, FileError) else source}: {explain(error)}")
         log.error("%s", self.failures[-1], exc_info=error)
