@@ -6,6 +6,7 @@ from typing import Any
 
 import fastexcel
 import polars as pl
+import pyarrow as pa
 
 from jobs.readers.files.json_document import read_json
 from jobs.readers.files.parquet import parquet_sheet
@@ -71,14 +72,17 @@ def _workbook(source: Source) -> list[Sheet]:
     try:
         with source.binary() as stream:
             book = fastexcel.read_excel(stream.read())
-        frames = {
-            name: book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
+        batches = {
+            name: book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_arrow()
             for name in book.sheet_names
         }
     except fastexcel.FastExcelError as error:
         raise FileError(f"The workbook cannot be read ({str(error).splitlines()[0]}). Save it again.") from error
-    return [
-        frame_sheet(source, [], partial(frame.iter_slices, CELLS_AT_ONCE // frame.width), title=name)
-        for name, frame in frames.items()
-        if frame.height
-    ]
+    return [frame_sheet(source, [], partial(_slices, cells), title=name) for name, cells in batches.items() if cells]
+
+
+def _slices(cells: pa.RecordBatch) -> Iterator[pl.DataFrame]:
+    """One at a time, as an empty cell takes 4 bytes in Arrow and 16 in polars."""
+    step = CELLS_AT_ONCE // cells.num_columns
+    for first in range(0, cells.num_rows, step):
+        yield pl.DataFrame(cells.slice(first, step))
