@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import partial
 
-from jobs.feedback import log
+from jobs.feedback import interruptible, log
 from jobs.feeds.aeronet_stations import Stations, check_rows
 from jobs.feeds.backfill import Progress, days_to_fetch, newest_year, years_to_revise, years_to_try
 from jobs.feeds.http import Client, RefusedError, Request, UnavailableError
@@ -204,7 +204,7 @@ class _Feed:
         """Store a reply, or note that there was none. True if it had values."""
         stopping.check()
         keys = self._keys(recipient.site, product)
-        with self.feed_run.writing() as ingest:
+        with interruptible(), self.feed_run.writing() as ingest:
             if not self._unmoved(ingest.store, recipient.site):
                 recipient.has_moved = True
                 return False

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from jobs.feedback import explain
+from jobs.feedback import explain, interruptible
 from jobs.ingest.loading import Ingest, OnError, raise_error
 from jobs.ingest.planning import LoadPlan, PlannedLoad
 from jobs.ingest.storing import Command
@@ -60,7 +60,7 @@ class FeedRun:
     @contextmanager
     def open_store(self) -> Iterator[Store]:
         """Readers get all of a run at once, with its results."""
-        with open_store(self.folder, publishes=False) as store:
+        with interruptible(), open_store(self.folder, publishes=False) as store:
             self._check_store()
             yield store
 
