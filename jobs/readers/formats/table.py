@@ -11,7 +11,7 @@ from jobs.readers.files.source import MAX_LINE_CHARACTERS, FileError, NotDataErr
 from jobs.readers.formats.fixed_width import in_columns
 from jobs.readers.formats.table_header import header_lines, joined, numbered_header
 from jobs.readers.formats.table_makers import with_maker
-from jobs.readers.formats.table_remarks import stated_label, stated_order, stated_units, stated_zone
+from jobs.readers.formats.table_remarks import stated_fills, stated_label, stated_order, stated_units, stated_zone
 from jobs.readers.formats.table_roles import (
     find_roles,
     is_data,
@@ -74,6 +74,8 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
             "It has a row for each day or hour and a column for each month. Save it with one row for each date.",
             header.line,
         )
+    if _has_hour_columns(header):
+        raise FileError("It has a column for each hour of the day. Save it with one row for each hour.", header.line)
     if months:
         roles = {role: at for role, at in roles.items() if role not in TIME_ROLES or role == "year"}
     elif "value" in roles and "variable" not in roles and roles["value"] in flags_by_place(header, options):
@@ -112,11 +114,18 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
         place_above(remarks),
         clock=Clock(None if has_offsets else stated_zone(time_words, remarks), stated_label(time_words)),
         date_order=stated_order(time_words),
+        fills=stated_fills(remarks),
         is_typical_year=bool(dates) and not any(re.search(r"\d", row.cell(roles["date"])) for row in data),
         preprocess=None if meridiem_at is None else with_meridiem(roles, meridiem_at),
         preprocess_columns=() if meridiem_at is None else (meridiem_at,),
         notes=notes,
     )
+
+
+def _has_hour_columns(header: Row) -> bool:
+    """As `7`, `H07` or `07:00`. Any one of them could pass for a daily series."""
+    hours = [int(hour[1]) for cell in header.cells if (hour := re.fullmatch(r"(?i)(?:h|hora )?(\d\d?)(:00)*", cell))]
+    return hours in (list(range(24)), list(range(1, 25))) and len(header.cells) > 24
 
 
 def _under_a_tilted_title(header: str, unit_text: str | None) -> Column:

@@ -14,6 +14,7 @@ STANDARD_ZONES_H = {"est": -5, "cst": -6, "mst": -7, "pst": -8, "akst": -9, "hst
 _OF_THE_CLOCK = (
     r"(?i)(?:time ?zone|zona horaria|huso horario|fuso hor[aá]rio|time (?:reference|standard|system|base))[ :=]+(.*)"
 )
+_FILL = r"(?i)\b(?:no.?data|missing|fill|sin datos?|faltantes?|ausentes?)[a-z _]{0,20}[ :=]+(-\d+(?:\.\d+)?)\b"
 _MEAN_SOLAR = r"\b(mean solar time|local mean time|(hora|tiempo|tempo) solar medi[ao])\b"
 _TRUE_SOLAR = r"\b(solar ?time|(true|apparent) solar|local apparent time|(hora|tiempo|tempo) solar|tst)\b"
 _SOLAR_REMARK = (
@@ -30,6 +31,11 @@ def stated_units(header: Row, remarks: list[Row]) -> dict[int, str]:
         slug(pair[1]): pair[2] for pair in pairs if pair and (is_unit(pair[2]) or parse_offset(pair[2]) is not None)
     }
     return {at: units[slug(cell)] for at, cell in enumerate(header.cells) if slug(cell) in units}
+
+
+def stated_fills(remarks: list[Row]) -> tuple[float, ...]:
+    """From words such as `no data value -9`. A number that is not negative could be a count of the missing values."""
+    return tuple({float(code) for row in remarks for code in re.findall(_FILL, row.text)})
 
 
 def _solar_zone(text: str) -> Zone | None:

@@ -180,7 +180,7 @@ def _check_longitude_sign(shift_s: float, clock: Clock, zone: Zone, longitude_de
             f"{-longitude_deg:g}. East is positive.",
             advice=[
                 Advice("If the sign is wrong, give", longitude_deg=float(-longitude_deg)),
-                Advice("Otherwise give the right", timezone=None),
+                Advice("If the clock is wrong, give the right", timezone=None),
             ],
         )
 

@@ -8,20 +8,22 @@ import numpy as np
 from jobs.readers.parse.layout import Column
 from jobs.readers.parse.units import OVER_DAYLIGHT, Quantity, Unit, named_unit
 from jobs.readers.parse.variables import variable
-from tiltcore import intervals
+from tiltcore import intervals, temperature
 from tiltcore.arrays import Floats, sum_by_group
 from tiltcore.irradiance.disaggregation import mean_extraterrestrial
 from tiltcore.location import Location
-from tiltcore.periods import DAY_S
+from tiltcore.periods import DAY_S, month_of
 from tiltcore.solarposition import day_angles
 from warehouse.catalog.series import Step
 
 _SAMPLE_ROWS = 200_000
+_WINDIEST_M_S, _LONGEST_STORM_DAYS = 10, 20
+_WARMEST_SPELL_C = 20  # above the usual mean at sea level
 _OTHER_UNITS: dict[Quantity, tuple[str, ...]] = {
     "temperature": ("C", "K"),
     "speed": ("m/s",),
     "share": ("%",),
-    "pressure": ("hPa", "kPa", "Pa"),
+    "pressure": ("hPa", "inHg", "kPa", "Pa"),
     "depth": ("mm",),
     "water": ("cm", "mm"),
     "ozone": ("DU", "atm-cm"),
@@ -89,7 +91,7 @@ def other_unit(column: Column, values: Floats, context: SolarContext) -> Unit | 
     candidates = stated_units(column, context) or [
         named_unit(text, limits.quantity) for text in _OTHER_UNITS[limits.quantity]
     ]
-    if limits.quantity == "depth" and not column.unit and _could_be_metres(values):
+    if not column.unit and _seems_in_another_unit(str(column.variable), values, context):
         return None
     duration_s = context.duration_s[context.sample]
     high = np.minimum(limits.high, duration_s / 3600 * 1.05) if limits.quantity == "duration" else limits.high
@@ -108,10 +110,19 @@ def other_unit(column: Column, values: Floats, context: SolarContext) -> Unit | 
     return None
 
 
-def _could_be_metres(rain: Floats) -> bool:
-    """Reanalyses give rain in metres. In millimetres, no gauge would record such amounts."""
-    wet = rain[rain > 0]
-    return len(wet) >= 10 and bool(np.quantile(wet, 0.99) < 0.09)
+def _seems_in_another_unit(name: str, values: Floats, context: SolarContext) -> bool:
+    """Whether weather without a unit is possible in the usual one, but too unlikely."""
+    if name == "precipitation":  # reanalyses give metres; in millimetres, no gauge would record such amounts
+        wet = values[values > 0]
+        return len(wet) >= 10 and bool(np.quantile(wet, 0.99) < 0.09)
+    is_known = ~np.isnan(values[context.sample])
+    known, day = values[context.sample][is_known], (context.start_s[context.sample][is_known] // DAY_S).astype(int)
+    if name == "wind_speed":  # km/h
+        return len(np.unique(day)) >= _LONGEST_STORM_DAYS and bool(np.median(known) > _WINDIEST_M_S)
+    if name == "temp_air" and len(known):  # a winter in °F; the formula is far too cold for northern coasts
+        usual_c = temperature.monthly_means(context.location.latitude_deg, 0).clip(0)[month_of(day) % 12]
+        return bool(_WARMEST_SPELL_C < np.median(known - usual_c) < 100)  # more is kelvins
+    return False
 
 
 def matches_global(name: str, converted: Floats, ghi_w_m2: Floats, context: SolarContext) -> bool:

@@ -70,7 +70,7 @@ class Body:
                 raise too_many_rows()
             if is_data.any():
                 if not self.example_date and "date" in cells.columns:
-                    is_ambiguous = labels["day_first_s"] != labels["month_first_s"]
+                    is_ambiguous = labels["day_first_s"].ne_missing(labels["month_first_s"])
                     self.example_date = cells["date"].filter(is_ambiguous).first() or ""  # type: ignore[assignment]
                 yield labels.with_columns(cells["line"]).filter(is_data), cells.filter(is_data)
         if not self._row_count:

@@ -12,7 +12,8 @@ from jobs.readers.advice import Advice
 from jobs.readers.files.source import FileError
 from jobs.readers.parse import dates
 from jobs.readers.parse.numbers import as_number
-from tiltcore.periods import DAY_S, HOUR_S, TYPICAL_YEAR, month_of
+from tiltcore.arrays import Ints
+from tiltcore.periods import DAY_S, HOUR_S, TYPICAL_YEAR, first_day, month_of
 from warehouse.language.stored import coded
 from warehouse.names import slug
 
@@ -26,6 +27,7 @@ _TIME = pl.Schema({"time_s": pl.Int64(), "offset_s": pl.Int32()})
 _DATE_THEN_TIME = r"^(.*?[^:\d]\d+|\d{5,8}|.*?[a-zA-Z.]),?[ T_]+(\d{1,2}[:h]\d\d.*|\d{1,2} ?[apAP]\.? ?[mM].*)$"
 _ISO_FORMATS = ("%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%d %H:%M", "%Y-%m-%dT%H:%M")
 _READINGS = ("day_first_s", "month_first_s")
+_LEAST_SWAPPED = 4  # breaks in the run of days, and the times fewer that swapping must leave
 
 
 def read_labels(cells: pl.DataFrame) -> pl.DataFrame:
@@ -54,6 +56,8 @@ def have_offsets(texts: list[str]) -> bool:
 def settle_order(rows: pl.DataFrame, order: DateOrder | None, example: str, notes: list[DataWarning]) -> pl.DataFrame:
     """Replace the two readings of each date by `label_s`, taking the order that the file allows."""
     day_first, month_first = (rows[name] for name in _READINGS)
+    if order is None and re.match(r"\d\d(\W)\d\d?\1\d\d\b", example):
+        _check_year_is_last(day_first, rows["line"])
     if order is None and (day_first.null_count() or month_first.null_count()):
         order = "dmy" if day_first.null_count() <= month_first.null_count() else "mdy"
     elif order is None and not (day_first == month_first).all():
@@ -80,7 +84,50 @@ def settle_order(rows: pl.DataFrame, order: DateOrder | None, example: str, note
             f"The date does not exist with the {'month' if order == 'mdy' else 'day'} first, as in the other rows.",
             rows["line"][label_s.is_null().arg_true()[0]],
         )
+    _check_none_swapped(label_s, rows["line"])
     return rows.drop(_READINGS).with_columns(label_s=label_s)
+
+
+def _check_year_is_last(day_first_s: pl.Series, lines: pl.Series) -> None:
+    """With the day first, 21/03/05 and 21/03/06 are dates too, but a year apart."""
+    days, _ = _runs_of_days(day_first_s.drop_nulls())
+    apart_days = np.abs(np.diff(days))
+    if np.isin(apart_days, (365, 366)).sum() > 0.75 * max(len(apart_days), 1):
+        raise FileError(
+            "Its dates lie a year apart, as they do if the year comes first with two digits. Write it with four, as in "
+            "2021-03-05.",
+            lines[0],
+            advice=[Advice("If the day is first after all, give", date_order="dmy")],
+        )
+
+
+def _check_none_swapped(label_s: pl.Series, lines: pl.Series) -> None:
+    """A spreadsheet that expects the other order converts the dates up to the 12th wrongly, and leaves the rest."""
+    days, first_rows = _runs_of_days(label_s)
+    breaks = _breaks(days)
+    if breaks < _LEAST_SWAPPED:
+        return
+    month = month_of(days)
+    day_of_month = days - first_day(month)  # from 0, as are the months
+    swapped = np.where(day_of_month < 12, first_day(month // 12 * 12 + day_of_month) + month % 12, days)
+    # The first days of months would follow one another too if they were swapped, but have no later days among them.
+    if (day_of_month >= 12).mean() > 0.2 and _breaks(swapped) <= breaks / _LEAST_SWAPPED:
+        raise FileError(
+            "This date has its day and month swapped, as have the others up to the 12th of a month. A spreadsheet does "
+            "that to a file from another country. Load the original file, or correct those dates.",
+            lines[int(first_rows[(swapped != days).argmax()])],
+        )
+
+
+def _runs_of_days(label_s: pl.Series) -> tuple[Ints, Ints]:
+    """The day of each run of rows that share one, in the file's order, and the run's first row."""
+    day = label_s.to_numpy() // DAY_S
+    first_rows = np.flatnonzero(np.diff(day, prepend=day[:1] - 1))
+    return day[first_rows], first_rows
+
+
+def _breaks(days: Ints) -> int:
+    return int((np.abs(np.diff(days)) > 1).sum())
 
 
 def _is_unbroken(label_s: pl.Series, has_time: bool) -> bool:

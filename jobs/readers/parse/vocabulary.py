@@ -25,9 +25,13 @@ _REASONS = {
 }
 _VOCABULARY = packaged_toml("jobs.readers.parse", "vocabulary")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_SCALE = r"tenths|hundredths|d[eé]cim[ao]s|cent[eé]sim[ao]s|\b0[.,]0*1\b|\b1/10+\b|(?<![a-z])[x×] ?10+\b"
+_SCALED = re.compile(rf"(?i){_SCALE}|[(\[]10+ ?$")
+_BEFORE_A_UNIT = re.compile(r"(?i)[ _,:-]+|temp(erature)?|speed|rain|precip|barom")  # also in `tempf` and `rainin`
+_STATISTIC = re.compile(r"(?i)_(avg|mean|tot|sum|smp|wvt)$")
 _FOREIGN_UNIT = re.compile(
     r"(?i)mol|lux|\blx\b|\bmv\b|\bmed\b|index|counts|^k?wh?$|^v$|%|/nm|\w/\w*m[2²^]"
-    r"|btu|beaufort|\bbft\b|\b(ft|mi|miles?|m)/(s|h|min|d)"
+    r"|btu|beaufort|\bbft\b|\b(ft|mi|miles?|m)/(s|h|min|d)|" + _SCALE
 )
 
 
@@ -128,10 +132,13 @@ def _words(text: str) -> str:
 
 
 def stated_unit(header: str, unit_text: str | None, quantity: Quantity) -> str | None:
-    """The first unit of that quantity: in the file's statement, in brackets, at the header's end or after a comma."""
-    endings = [header[gap.end() :] for gap in re.finditer(r"[ _,:-]+", header[:200])]
+    """The first unit of that quantity: in the file's statement, in brackets, after a comma or at the header's ends."""
+    name = _STATISTIC.sub("", header[:200])
+    endings = [name[gap.end() :] for gap in _BEFORE_A_UNIT.finditer(name) if not _SCALED.search(name[: gap.end()])]
+    opening = re.findall(r"(?i)^(?!atm)(\S{2,}) ", name)  # ZENTRA's "mph Wind Speed"
     listed = _BRACKETS.sub(" ", header[:200]).split(",")[1:]  # HOBO's "Wind Speed, mph (LGR S/N: 2041)"
-    texts = (text.strip() for text in (unit_text or "", *reversed(_BRACKETS.findall(header)), *endings, *listed))
+    bracketed = reversed(_BRACKETS.findall(header))
+    texts = (text.strip() for text in (unit_text or "", *bracketed, *endings, *listed, *opening))
     return next((text for text in texts if text and find_unit(text, quantity)), None)
 
 
@@ -141,6 +148,8 @@ def _variable_of(words: str) -> tuple[str | None, int, str]:
     for name, known in VARIABLES.items():
         if exact in (name, known.column) and name not in (*OF_A_SYSTEM, *ON_A_PLANE):
             return name, 0, ""
+    if _has("peak_sun_hours", words):
+        return None, 0, coded("", "peak sun hours are not hours of sunshine; on a flat plane they are ghi:kWh/m2/day")
     other, irradiance = _first_rule("other", words), _first_rule("irradiance", words)
     if other and other.variable == "sunshine":
         if _has("not_measured_sunshine", words):

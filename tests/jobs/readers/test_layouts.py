@@ -292,3 +292,101 @@ class TestRealFiles:
     def test_two_real_years_in_tmy3s_layout(self, rows, samples):
         found = pl.concat(rows(samples / f"cases/tmy3_layout_{year}.csv") for year in (2021, 2022))
         assert found["start_utc"].n_unique() == 17_520
+
+
+def daily(dates):
+    return "Date,Temp (C)\n" + "".join(f"{date},15\n" for date in dates)
+
+
+SPRING = pd.date_range("2021-03-01", "2021-04-30")
+
+
+@pytest.mark.parametrize("days", [SPRING, SPRING[:3], SPRING[::-1]])
+def test_a_year_of_two_digits_that_comes_first_is_not_taken_for_the_day(rows, days):
+    with pytest.raises(FileError, match="year comes first with two digits"):
+        rows(daily(days.strftime("%y/%m/%d")), at=AT)
+
+
+def test_dates_that_a_spreadsheet_has_half_converted_are_refused(rows):
+    half_converted = [f"{day:%Y-%d-%m}" if day.day <= 12 else f"{day:%d/%m/%Y}" for day in SPRING]
+    with pytest.raises(FileError, match="day and month swapped") as refusal:
+        rows(daily(half_converted), at=AT)
+    assert refusal.value.line == 2
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        SPRING.strftime("%d/%m/%y"),
+        sorted(pd.date_range("2021-01-01", "2021-12-31").strftime("%d/%m/%Y")),
+        [*pd.date_range("2020-01-01", periods=23, freq="MS").strftime("%F"), "2021-12-31"],
+        [f"15/{month:02}/{year}" for month in range(1, 13) for year in range(2011, 2021)],
+    ],
+)
+def test_dates_in_an_odd_order_are_not_taken_for_either(rows, dates):
+    assert len(rows(daily(dates), at=AT)) == len(dates)
+
+
+def test_a_column_for_each_hour_is_refused(rows):
+    table = "Fecha," + ",".join(map(str, range(1, 25))) + "\n" + f"2021-01-13{',300' * 24}\n2021-01-14{',300' * 24}\n"
+    with pytest.raises(FileError, match="a column for each hour"):
+        rows(table, at=AT, columns={"12": "ghi"})
+
+
+@pytest.mark.parametrize("remark", ["#GHI - Global irradiation, no data value -9", "Missing value: -9.0"])
+def test_a_fill_value_that_a_remark_states_is_missing(rows, remark):
+    table = f"{remark}\nDate,GHI,Temp\n{PLAIN}".replace(f",{GHI[12]},{TEMP[12]}\n", ",-9,-9\n")
+    found = rows(table, at=AT, **CLOCK)
+    assert (found["ghi_w_m2"][12], found["temp_air_c"][12], found["ghi_w_m2"].count()) == (None, None, 71)
+
+
+def weather(header, value, days=3):
+    hours = pd.date_range("2021-07-01", periods=24 * days, freq="h")
+    return f"Date,RH (%),{header}\n" + "".join(f"{hour},50,{value}\n" for hour in hours)
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "column", "expected"),
+    [
+        ("°F Air Temperature", 41, "temp_air_c", 5),
+        ("AirTemp_F_Avg", 41, "temp_air_c", 5),
+        ("tempf", 41, "temp_air_c", 5),
+        ("Temperatura (décimas de °C)", 41, "temp_air_c", 4.1),
+        ("T_Amb", 285.15, "temp_air_c", 12),
+        ("mph Wind Speed", 10, "wind_speed_m_s", 4.4704),
+        ("Wind_kmh_Avg", 18, "wind_speed_m_s", 5),
+        ("Wind speed (miles per hour)", 10, "wind_speed_m_s", 4.4704),
+        ("Vento (nós)", 9, "wind_speed_m_s", 4.63),
+        ("Viento (1/10 m/s)", 35, "wind_speed_m_s", 3.5),
+        ("Lluvia (pulgadas)", 0.5, "precipitation_mm", 12.7),
+        ("Rain_in_Tot", 0.5, "precipitation_mm", 12.7),
+        ("Rain in total", 0.5, "precipitation_mm", 0.5),
+        ("Atm pressure", 950, "pressure_hpa", 950),
+        ("Pressure", 30, "pressure_hpa", 1015.917),
+    ],
+)
+def test_a_unit_is_read_wherever_the_header_has_it(rows, header, value, column, expected):
+    assert rows(weather(header, value), at=AT, **CLOCK)[column][0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("unit", "joules"), [("0.1 MJ/m2", 1e5), ("0.01MJ/m²", 1e4), ("10 kJ/m2", 1e4)])
+def test_irradiation_in_a_multiple_of_a_unit(rows, unit, joules):
+    table = pd.DataFrame({"Date": TIMES, f"Global radiation ({unit})": GHI * 3600 / joules}).to_csv(index=False)
+    assert_is_the_sky(rows(table, at=AT, **CLOCK), has_temperature=False)
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [
+        ("Temp", 45),  # °F, in Santiago's winter
+        ("Wind speed", 14),  # km/h
+        ("Rain (hundredths of an inch)", 20),
+        ("Temp reactor (C)", 25),
+        ("Viento ráfaga (m/s)", 5),
+        ("sealevelpressure", 1013),
+        ("Horas de sol pico (h)", 0.5),
+    ],
+)
+def test_a_column_that_only_looks_like_weather_is_left_out(rows, header, value):
+    found = rows(weather(header, value, days=20), at=AT, **CLOCK)
+    assert found.columns == ["start_utc", "duration_s", "relative_humidity_pct"]
