@@ -307,6 +307,7 @@ class Warehouse(AtlasMethods):
         backup : A file from `backup()`.
         from_snapshot : Instead, rebuild a damaged store from the last published snapshot.
         """
+        from jobs.settings import warn_of_files_not_restored
         from jobs.undo import restore_reversibly
 
         def job() -> UpdateResult:
@@ -315,7 +316,9 @@ class Warehouse(AtlasMethods):
                     raise TilthouseError("Give a backup's file, or --from-snapshot.")
             if from_snapshot:
                 require_warehouse(self._folder)
-            return UpdateResult(restore_reversibly(self._folder, None if backup is None else from_home(backup)))
+            done = restore_reversibly(self._folder, None if backup is None else from_home(backup))
+            warn_of_files_not_restored(self._folder)
+            return UpdateResult(done)
 
         return self._run(job)
 
