@@ -108,7 +108,7 @@ def notes(comparison: Comparison) -> Iterator[str]:
     left_out = (part for row in ranked if row["left_out"] for part in translated(row["left_out"]).split("; "))
     for reason in dict.fromkeys(left_out):
         yield _("A key is left out where it does not apply: {reason}.", reason=reason)
-    if "objective" in comparison.keys and len({row["rank"] for row in ranked}) < len(ranked):
+    if "objective" in comparison.keys and any(row[column_of("tilt_deg", comparison.keys)] is None for row in ranked):
         yield _("An objective chooses only the angles that are left open, so it changes nothing for a tracker.")
     if basis := translated(ranked[0].get("estimated_from")):
         yield _("The site has no irradiation of its own: all of this is estimated from {basis}.", basis=basis)
