@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from jobs.compare.ranking import PV_MEASURES, pv_measure, ranks, whole_year
 from jobs.summary.phrases import Line, sky_name, with_indicative_reason
-from jobs.summary.ranges import range_of, ranged, tilts
+from jobs.summary.ranges import range_of, ranged, tilts, with_range
 from jobs.summary.results import Row, SiteResults, grouped, where
 from warehouse.language import N_, _, local_digits, pgettext
 from warehouse.language.stored import translated
@@ -98,11 +98,21 @@ def performance(system: Row) -> Iterator[str]:
 def earnings(system: Row, of_energy: Row | None) -> Iterator[str]:
     """Clauses on its value, with its energy's row of `result_ranges`, and on its self-consumption."""
     if system["value"] is not None:
-        amount = " ".join(filter(None, [ranged(system["value"], of_energy), system["currency"]]))
+        amount = " ".join(filter(None, [_ranged_value(system, of_energy), system["currency"]]))
         yield _("its energy is worth {amount} a year, before any cost", amount=amount)
     if system["self_consumed_kwh"] is not None and system["energy_kwh"]:
         share = 100 * system["self_consumed_kwh"] / system["energy_kwh"]
         yield _("the load uses {share:.0f} % of its energy", share=share)
+
+
+def _ranged_value(system: Row, of_energy: Row | None) -> str:
+    """What earns and what costs each have the energy's range. Their errors need not cancel as their amounts do."""
+    value, negative = system["value"], system["negative_value"] or 0
+    if not (of_energy and of_energy["value"]):
+        return ranged(value, None)
+    low, high = (of_energy[end] / of_energy["value"] for end in ("low", "high"))
+    positive = value - negative
+    return with_range(value, low * positive + high * negative, high * positive + low * negative)
 
 
 def metering_notes(systems: list[Row]) -> list[str]:

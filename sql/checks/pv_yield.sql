@@ -52,4 +52,5 @@ select site, dataset from pv_yield where is_headline group by all having count(d
 -- A tariff gives a value, and a load takes a part of the energy.
 from pv_yield
 where (tariff is null) != (value is null) or (load is null) != (self_consumed_kwh is null)
+    or negative_value > 0 or exceeds(negative_value, value)
     or self_consumed_kwh not between 0 and energy_kwh * (1 + 1e-9);

@@ -11,7 +11,7 @@ Prices = Mapping[str, float]
 
 
 class Month(NamedTuple):
-    """A calendar month's totals: the water that arrives, the water that a m² can treat, and the hours that this takes."""
+    """A calendar month's totals: the water that arrives, and what a m² can treat in its operating hours."""
 
     days: float
     demand_m3: float

@@ -47,5 +47,6 @@ create table pv_yield (
     load varchar, -- The name of the system's load profile.
     metering_note varchar, -- What value and self_consumed_kwh assume, such as the time zone or the export price.
     indicative_reason_code varchar,
-    metering_note_code varchar
+    metering_note_code varchar,
+    negative_value double -- The part of value from the steps in which negative prices make the energy cost money; 0 or less.
 );

@@ -70,6 +70,16 @@ def test_the_diagrams_steps_lead_to_the_ac_energy():
     assert [row["Step"].text for row in steps[1:] if row["Change"].value > 1] == ["Rear side"]
 
 
+@pytest.mark.parametrize(
+    ("value", "negative", "shown"),
+    [(1000, 0, "1,000 (900 to 1,100)"), (100, -900, "100 (-90 to 290)"), (-500, -500, "-500 (-550 to -450)")],
+)
+def test_negative_prices_that_cancel_the_value_do_not_cancel_its_error(value, negative, shown):
+    system = {"value": value, "negative_value": negative, "currency": "USD", "self_consumed_kwh": None}
+    (clause,) = pv.earnings(system, {"value": 5000, "low": 4500, "high": 5500})
+    assert f"worth {shown} USD" in clause
+
+
 def test_the_terminal_has_the_headline_system_and_its_place():
     computed, site = roof()
     year = computed.row("from pv_yield where system = 'aimed' and period = 'year'")

@@ -82,7 +82,9 @@ def test_value_and_self_consumption_agree_with_pandas():
     buy, sell, load_kw = by_hand(start.tz_convert("America/New_York"))
     used, ours = np.minimum(ac_kw, load_kw), yearly(results, "shop")
     assert ours["self_consumed_kwh"] == pytest.approx(used.sum(), rel=1e-5)
-    assert ours["value"] == pytest.approx(used @ buy + (ac_kw - used) @ sell, rel=1e-5)
+    by_hour = used * buy + (ac_kw - used) * sell
+    assert ours["value"] == pytest.approx(by_hour.sum(), rel=1e-5)
+    assert ours["negative_value"] == pytest.approx(by_hour[by_hour < 0].sum(), rel=1e-5)
     assert (ours["currency"], ours["is_indicative"]) == ("USD", False)
     assert ours["metering_note"].endswith("means over 60 minutes overstate self-consumption")
 

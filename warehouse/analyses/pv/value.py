@@ -65,7 +65,8 @@ def totals(system: System, series: IrradianceSeries, ac_kw: Floats, inputs: Inpu
     columns: dict[str, Any] = {"metering_note": joined(_assumptions(system, series, inputs)) or None}
     if system.tariff:
         columns |= {"tariff": system.tariff, "currency": inputs.settings.tariffs[system.tariff].currency}
-        columns["value"] = series.period_totals(meter.value_per_h(ac_kw))
+        per_h = meter.value_per_h(ac_kw)
+        columns |= {"value": series.period_totals(per_h), "negative_value": series.period_totals(np.minimum(per_h, 0))}
     if system.load:
         columns |= {"load": system.load, "self_consumed_kwh": series.period_totals(meter.self_consumed_kw(ac_kw))}
     return columns

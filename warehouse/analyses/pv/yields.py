@@ -166,7 +166,7 @@ def _reason_of_layout(array: Array) -> str | None:
 
 ANALYSIS = Analysis(
     "pv",
-    version=6,
+    version=7,
     outputs=("pv_yield", "pv_scores", "yearly_pv_yield", "internal.pv_hours"),
     run=run,
     reads=(*SERIES_TABLES, *budgets.READS, *weather.READS, *arrays.READS, *measurements.READS),
