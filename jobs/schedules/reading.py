@@ -70,7 +70,11 @@ def _recorded(table: Table, kind: Kind, column: str | None, profile: Tariff | Lo
     except FileError as error:  # the shared parsers advise flags, which here are keys
         keys = (f'{one.lead} {key} = "{given}".' for one in error.advice for key, given in one.options.items())
         raise FileError(" ".join([error.cause, *keys]), error.line) from error
-    numbers = values.kw(profile.unit, times.step_s) if kind == "load" else values.per_kwh(profile.unit)
+    if isinstance(profile, LoadProfile):
+        numbers = values.kw(profile.unit, times.step_s, is_scaled=profile.yearly_kwh is not None)
+        _refuse_running_totals(times, numbers)
+    else:
+        numbers = values.per_kwh(profile.unit)
     if not times.is_dated:
         weeks = _weeks(values.rows, times, numbers)
         return Recorded(values=tuple(weeks.ravel().tolist()), step_s=times.step_s, currency=values.currency)
@@ -121,6 +125,15 @@ def _month(text: str, line: int) -> int:
     if month is None or not 1 <= month <= 12:
         raise FileError(f"{text[:40]!r} is not a month. Correct it, or delete the row.", line)
     return month - 1
+
+
+def _refuse_running_totals(times: Times, numbers: Floats) -> None:
+    """A load falls at least once a day. A meter's register falls only where it is reset, or the clock is."""
+    is_known = ~np.isnan(numbers)
+    changes = np.diff(numbers[is_known][np.argsort(times.start_s[is_known], kind="stable")])
+    rising_days = np.count_nonzero(changes > 0) * times.step_s / DAY_S
+    if times.is_dated and rising_days > 1 + np.count_nonzero(changes < 0):
+        raise FileError("Its values keep rising, as a meter's readings do. Give the energy of each interval instead.")
 
 
 def _check_record(times: Times, numbers: Floats, lines: pl.Series) -> None:

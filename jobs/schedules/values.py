@@ -21,16 +21,24 @@ Kind = Literal["price", "export", "load"]
 
 _WORDS = WORDS["schedule"]
 _POWER_OR_ENERGY = re.compile(r"(?i)(?<![a-z/])(?:([km]) ?)?w[ .·/-]?(h?)(?:med)?(?![a-z/])")
+_SPELLED_OUT = re.compile(
+    r"(?i)(?<![a-z])(?:(kilo|quilo)|(mega))?[ -]?(?:watts?|vatios?)(?:[ -]?(h)(?:ours?|oras?|rs?)?)?(?![a-z])"
+)
+_OTHER_UNIT = re.compile(r"(?i)[(\[] ?([kmg]?j|gwh?|(?:k|mm)?btu(?:/hr?)?|therms?|a|amps?|%|p\.?u\.?) ?[)\]]")
 _ENERGY = re.compile(r"(?i)(?<![a-z])([km]) ?w[ .·-]?h(?![a-z])")
 _CENTS = re.compile(
-    r"(?i)¢|(?<![a-z])(cents?|centavos?|c[eé]ntimos?)(?![a-z])|(?<![a-z])(c|p|ctv?s?\.?|cusd|usc|ceur)[€$]? ?/"
+    r"(?i)¢|(?<![a-z])(cents?|centavos?|c[eé]ntimos?|pence|paise|rappen)(?![a-z])"
+    r"|(?<![a-z])(c|p|ctv?s?\.?|cusd|usc|ceur|[öøo]re|(?-i:GBp|[A-Z]{2}c))[€$]? ?/"
 )
+_MILLS = re.compile(r"(?i)(?<![a-z])mills? ?(/|per )")  # thousandths of a dollar
 _CURRENCY = re.compile(r"(?<![A-Za-z])([A-Z]{3}|R\$|US\$|€) ?/ ?(?i:[km]wh)")
 _CURRENCY_CODES = {"R$": "BRL", "US$": "USD", "€": "EUR"}
 _PER_KWH = {"kWh": 1, "MWh": 1e-3, "cents/kWh": 0.01}
 _KILO = {"": 1e-3, "k": 1, "m": 1e3}
 # Above this, a price without a unit may be in pesos for a kWh, in cents, or in dollars for a MWh.
 _SURELY_PER_KWH = 3
+# A market's price may fall to -999, so only longer codes can be told from prices.
+_FILL_CODES = (-9999, -9999.9, -99999, -999999)
 
 
 @dataclass(frozen=True)
@@ -58,20 +66,29 @@ class Values:
         return _CURRENCY_CODES.get(match[1], match[1]) if match else None
 
     def _find(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
-        return next(filter(None, map(pattern.search, self.unit_texts)), None)
+        return next(filter(None, (pattern.search(_with_symbols(text)) for text in self.unit_texts)), None)
 
     def per_kwh(self, unit: str | None) -> Floats:
+        if (is_code := np.isin(self.numbers, _FILL_CODES)).any():
+            line = self.rows["line"][int(is_code.argmax())]
+            raise FileError("The price looks like a code for a missing value. Leave such cells empty.", line)
         if unit:
             return self.numbers * _PER_KWH[unit]
         energy, is_cents = self._find(_ENERGY), bool(self._find(_CENTS))
         if not (energy or is_cents) and np.nanmax(np.abs(self.numbers)) > _SURELY_PER_KWH:
             raise FileError('It does not say what its prices are for. Give unit = "kWh", "MWh" or "cents/kWh".')
-        return self.numbers / (_KILO[energy[1].lower()] if energy else 1) / (100 if is_cents else 1)
+        parts = 1000 if self._find(_MILLS) else 100 if is_cents else 1
+        return self.numbers / (_KILO[energy[1].lower()] if energy else 1) / parts
 
-    def kw(self, unit: str | None, step_s: int) -> Floats:
+    def kw(self, unit: str | None, step_s: int, is_scaled: bool) -> Floats:
+        """A load that `is_scaled` to a yearly total gives only a shape, so it may be in any unit."""
         if (self.numbers < 0).any():
             line = self.rows["line"][int(np.nanargmin(self.numbers))]
             raise FileError("A load cannot be negative. Give what is consumed, without any generation.", line)
+        if not unit and (other := _OTHER_UNIT.search(self.unit_texts[0])):
+            if is_scaled:
+                return self.numbers
+            raise FileError(f"Its values are in {other[1]}. Convert them to kW or kWh, or scale them with yearly_kwh.")
         match = _POWER_OR_ENERGY.match(unit) if unit else self._find(_POWER_OR_ENERGY)
         if match:
             return self.numbers * _KILO[(match[1] or "").lower()] * (HOUR_S / step_s if match[2] else 1)
@@ -80,6 +97,15 @@ class Values:
                 f'Its values for {step_s // 60} minutes could be power or energy. Give unit = "kW" or "kWh".'
             )
         return self.numbers
+
+
+def _with_symbols(text: str) -> str:
+    """With Wh for watt-hours, and so on."""
+
+    def symbol(unit: re.Match[str]) -> str:
+        return f" {'k' if unit[1] else 'M' if unit[2] else ''}W{'h' if unit[3] else ''}"
+
+    return _SPELLED_OUT.sub(symbol, text)
 
 
 def values_of(table: Table, kind: Kind, column: str | None, profile: Profile) -> Values:

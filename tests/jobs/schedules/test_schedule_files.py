@@ -23,7 +23,7 @@ def of_hour(time):
 
 
 def of_day(time):
-    return of_hour(time) + 100 * time.day
+    return of_hour(time) + 100 * (366 - time.day_of_year)
 
 
 def of_month(time):
@@ -243,6 +243,9 @@ def stamped(times, header="time,kW", value=of_day):
         (lines("hour;kW", lambda t: f"{t.hour};1,250", DAY), LoadProfile, 'For decimals, give decimal = "comma"'),
         (lines("h,buy EUR/kWh,sell USD/kWh", lambda t: f"{t.hour},1,2", DAY), Tariff, "both EUR and USD"),
         (stamped(QUARTERS, "Potencia contratada 5 kW\ntime,consumo"), LoadProfile, "could be power or energy"),
+        (lines("time,kWh", lambda t: f"{t},{24 * t.day + t.hour}", HOURS), LoadProfile, "keep rising"),
+        (lines("hour,Facility [J]", lambda t: f"{t.hour},3600000", DAY), LoadProfile, "are in J. Convert"),
+        (lines("hour,EUR/MWh", lambda t: f"{t.hour},-9999", DAY), Tariff, "line 2: .* code for a missing value"),
         (stamped(NOONS), LoadProfile, "a value for each hour"),
         (stamped(HOURS[HOURS.hour > 5]), LoadProfile, "no whole day"),
         (stamped(QUARTERS.append(HOURS[-48:])), LoadProfile, "Keep one step"),
@@ -254,3 +257,27 @@ def stamped(times, header="time,kW", value=of_day):
 def test_what_cannot_be_read_safely_is_refused(read, text, kind, message):
     with pytest.raises(TilthouseError, match=message):
         read(text, kind=kind)
+
+
+@pytest.mark.parametrize(
+    ("header", "kind", "expected"),
+    [
+        ("Watts", LoadProfile, 0.002),
+        ("Consumption (watt-hours)", LoadProfile, 0.002),
+        ("Demanda (megavatios)", LoadProfile, 2000),
+        ("Consumo (quilowatt-hora)", LoadProfile, 2),
+        ("CMg [mills/kWh]", Tariff, 0.002),
+        ("Price (pence per kilowatt hour)", Tariff, 0.02),
+        ("Price (öre/kWh)", Tariff, 0.02),
+        ("Price (GBp/kWh)", Tariff, 0.02),
+        ("Price (GBP/kWh)", Tariff, 2),
+    ],
+)
+def test_units_in_words_and_parts_of_a_currency_are_converted(read, header, kind, expected):
+    profile = read(lines(f"hour,{header}", lambda t: f"{t.hour},2", DAY), kind=kind)
+    assert means(profile, DAY) == pytest.approx(expected)
+
+
+def test_a_load_in_any_unit_gives_a_shape_to_scale(read):
+    profile = read(lines("hour,Load (%)", lambda t: f"{t.hour},{of_hour(t)}", DAY), "yearly_kwh = 5000")
+    assert means(profile, DAY) == pytest.approx(of_hour(DAY).to_numpy())
