@@ -22,6 +22,8 @@ MAX_SITES = 100_000
 _NAMES = ("station_code", "station", "place")
 _ROLES = {*_NAMES, *WORDS["sites"]}
 _UNIT_AFTER_NUMBER = rf"(?i)(?<=\d) ?{UNIT}$"
+_MINUTES = r"((lat|lon)\w* )?min(ut[eo]s?)?( (lat|lon)\w*)?"
+_SOUTH_OR_WEST = {"latitude": r"(?i)^(s|south|su[rl])$", "longitude": r"(?i)^(w|o|west|oeste)$"}
 # "Estado" is also whether a station is in service.
 _STATUS = r"(?i)^(in)?ac?tiv[aeo]$|^suspend|^operat|^operan"
 
@@ -70,9 +72,23 @@ def _with_stand_ins(roles: dict[str, int], table: SmallTable, file_name: str) ->
     if at is not None and not table.texts(at).str.contains(_STATUS).any():
         roles["group"] = at
         log.warning("%s: Took %r as the sites' group; a column named group overrides.", file_name, free[at])
+    _check_coordinates_are_whole(table, roles, free)
     if unused := [repr(cell) for at, cell in free.items() if cell and at not in roles.values()]:
         log.warning("%s: Left out %s%s.", file_name, ", ".join(unused[:6]), " and more" if len(unused) > 6 else "")
     return roles
+
+
+def _check_coordinates_are_whole(table: SmallTable, roles: dict[str, int], free: dict[int, str]) -> None:
+    """Without the column of its minutes or its hemisphere, a coordinate would be another place's."""
+    for role in ("latitude", "longitude"):
+        if (beside := roles[role] + 1) not in free or beside in roles.values():
+            continue
+        is_unsigned = not table.texts(roles[role]).str.contains(r"[-−a-zA-Z]").any()
+        has_hemispheres = is_unsigned and table.texts(beside).str.contains(_SOUTH_OR_WEST[role]).any()
+        if has_hemispheres or is_named(free[beside], _MINUTES):
+            raise FileError(
+                f"The {role} goes on in the next column. Write it in one, as in -33.45 or 33°27'S.", table.header.line
+            )
 
 
 def _sites(table: SmallTable, roles: dict[str, int], decimal: Decimal | None) -> dict[str, SiteFields]:

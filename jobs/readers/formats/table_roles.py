@@ -54,7 +54,10 @@ def find_roles(header: Row, data: list[Row], options: Options) -> dict[str, int]
     roles |= {meaning: at for at, meaning in flags.items() if meaning in ROLES}
     clocks = [at for at, cell in enumerate(header.cells) if at not in flags and vocabulary.role_of(cell) == "time"]
     if len(clocks) > 1:  # the date beside a local and a UTC time is the local one
-        roles["time"] = min(clocks, key=lambda at: bool(re.search(r"(?i)utc|gmt", header.cell(at))))
+        roles["time"] = min(clocks, key=lambda at: _is_utc(header.cell(at)))
+    dates = [at for at, cell in enumerate(header.cells) if at not in flags and vocabulary.role_of(cell) == "date"]
+    if (clock := roles.get("time", roles.get("hour"))) is not None and roles.get("date") in dates:
+        roles["date"] = min(dates, key=lambda at: _is_utc(header.cell(at)) != _is_utc(header.cell(clock)))
     if month_columns(header) and not header.cells[0] and data and vocabulary.describe(data[0].cell(0)).variable:
         roles.setdefault("variable", 0)
     if (place := roles.pop("place", None)) is not None:
@@ -62,6 +65,10 @@ def find_roles(header: Row, data: list[Row], options: Options) -> dict[str, int]
     if "value" not in roles and not month_columns(header):
         roles = {role: at for role, at in roles.items() if role not in ("variable", "unit")}
     return _with_one_time(roles, header, data, set(flags))
+
+
+def _is_utc(header: str) -> bool:
+    return bool(re.search(r"(?i)utc|gmt", header))
 
 
 def _with_one_time(roles: dict[str, int], header: Row, data: list[Row], flagged: set[int]) -> dict[str, int]:

@@ -21,6 +21,7 @@ from warehouse.language.stored import coded, joined, or_joined
 WATTS = named_unit("W/m2", "irradiance")
 SETTLING_DAYS = {"subdaily": 10, "daily": 20, "monthly": 20}
 
+_ERYTHEMAL_SHARE = (0.0015, 0.008)  # of UV; read as MJ/m² an hour, it would pass for a clear sky
 _TOTALS = ("kWh/m2", "MJ/m2", "Wh/m2", "kJ/m2", "J/cm2", "langley", "J/m2")
 _PER_DAY = tuple(f"{total}/day" for total in _TOTALS)
 # The units that are in use at each step, the commonest first.
@@ -107,6 +108,9 @@ class UnitQuestion:
             f"In {self.column.unit}, {self.column.header!r} is far too {excess} for the sun at latitude "
             f"{self.days.context.location.latitude_deg:g}{self._measure(verdict.unit)}."
         )
+        if self.days.name.startswith("uv") and _ERYTHEMAL_SHARE[0] < whole.brightest < _ERYTHEMAL_SHARE[1]:
+            leaving_out = Advice("To leave it out, give", columns={self.column.header or "value": "ignore"})
+            raise FileError(f"{cause} That is the size of erythemal UV, which is not loaded.", advice=[leaving_out])
         fit = f"would fit {_listed(self._options)}" if self._options else "fit no usual unit"
         raise FileError(f"{cause} Its values {fit}; check the coordinates too.", advice=self._advice())
 

@@ -390,3 +390,24 @@ def test_irradiation_in_a_multiple_of_a_unit(rows, unit, joules):
 def test_a_column_that_only_looks_like_weather_is_left_out(rows, header, value):
     found = rows(weather(header, value, days=20), at=AT, **CLOCK)
     assert found.columns == ["start_utc", "duration_s", "relative_humidity_pct"]
+
+
+@pytest.mark.parametrize(
+    ("header", "pattern"),
+    [
+        ("UTC Date,UTC Time,Local Date,Local Time", "{utc:%F,%R},{local:%F,%R}"),
+        ("Date UTC,Date,Time", "{utc:%F},{local:%F,%R}"),
+        ("Fecha,Fecha UTC,Hora UTC", "{local:%F},{utc:%F,%R}"),
+    ],
+)
+def test_the_date_and_the_time_are_of_one_clock(rows, header, pattern):
+    stamps = (pattern.format(local=local, utc=local + pd.Timedelta("4h")) for local in TIMES)
+    table = f"{header},GHI (W/m2)\n" + "".join(f"{stamp},{ghi}\n" for stamp, ghi in zip(stamps, GHI, strict=True))
+    assert_is_the_sky(rows(table, at=AT, label="start"), has_temperature=False)
+
+
+def test_erythemal_uv_is_not_offered_a_unit_in_which_it_would_pass(rows):
+    table = pd.DataFrame({"Date": TIMES, "GHI (W/m2)": GHI, "UV (W/m2)": GHI / 4000}).to_csv(index=False)
+    with pytest.raises(FileError, match="erythemal") as refusal:
+        rows(table, at=AT, **CLOCK)
+    assert [advice.options for advice in refusal.value.advice] == [{"columns": {"UV (W/m2)": "ignore"}}]

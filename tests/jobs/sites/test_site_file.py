@@ -78,3 +78,21 @@ def test_a_group_is_kept_as_written(tilthouse):
     tilthouse("site", "set", "uribia", "--lat", 11.7, "--lon", -72.3, "--group", " La  Guajira", "--no-refresh")
     assert tilthouse.value("select site_group from sites") == "La Guajira"
     assert "1 to 64 printable" in tilthouse("site", "set", "uribia", "--group", "x" * 65, code=2).err
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "site,lat,N/S,lon,E/W\nx,33.4,S,70.6,W",
+        "site,lat,,lon,,alt\nx,4.6,N,74.1,O,2640",
+        "site,Lat grados,Lat minutos,Lon grados,Lon minutos\nx,4,42,-74,4",
+    ],
+)
+def test_a_coordinate_in_several_columns_is_refused(sites, text):
+    with pytest.raises(TilthouseError, match="goes on in the next column"):
+        sites(text)
+
+
+def test_a_hemisphere_that_only_repeats_the_sign_is_passed_over(sites):
+    (site,) = sites("site,lat,N/S,lon,E/W\nx,-33.4,S,70.6,E")
+    assert (site["latitude_deg"], site["longitude_deg"]) == (-33.4, 70.6)
