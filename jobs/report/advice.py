@@ -116,7 +116,8 @@ def conditions(settings: Settings | None, name: str) -> Text:
         ntu=rule.turbidity_ntu,
         days_pct=rule.required_days_pct,
     )
-    return Text(f"{hours} {water}")
+    margin = _("With gaps, or with daily or monthly data, it must also be enough with less sun.")
+    return Text(f"{hours} {water} {margin}")
 
 
 def otherwise() -> Text:

@@ -85,10 +85,13 @@ def disinfection_months(row: Row) -> str:
     counts = {"in_one": in_one, "in_two": in_two, "months": row["month_count"]}
     if row["one_day_pct"] is None:
         return _("is met in one day in {in_one} of {months} months, in two in {in_two} more", **counts)
-    return _(
+    text = _(
         "reaches its required share of days in one day in {in_one} of {months} months, in two in {in_two} more",
         **counts,
     )
+    if unsure := row["unsure_month_count"]:
+        return _("{meets} (unsure with this data: {count})", meets=text, count=unsure)
+    return text
 
 
 def tables(results: SiteResults) -> Iterator[tuple[str, TextTable]]:

@@ -33,12 +33,13 @@ def main():
     if not os.environ.get("TILTHOUSE_SAMPLES"):
         sys.exit("TILTHOUSE_SAMPLES must name the folder of real provider files.")
     samples = Path(os.environ["TILTHOUSE_SAMPLES"])
-    found, held, bolder, high_ends = (defaultdict(list) for _ in range(4))
+    found, held, bolder, cautious, high_ends = (defaultdict(list) for _ in range(5))
     with threadpool_limits(1):
         for kind, name, answer, truth in cases(samples):
             found[kind].append(errors := answer.errors(truth))
             held[kind] += answer.holds(truth)
             bolder[kind] += answer.bolder_months(truth)
+            cautious[kind].append(answer.more_cautious_months(truth))
             high_ends[kind].append(answer.buffer_high_m3 / truth.buffer_high_m3)
             print(f"{kind:<32}{name:<16}", *(f"{error:+7.1f}" for error in errors[0]), file=sys.stderr)
 
@@ -51,20 +52,21 @@ def main():
             " | ".join(map(cell, signed, absolute, LIMITS[kind])),
             f"| {100 * np.mean(held[kind]):.0f} % |",
         )
-    print_safety(bolder, high_ends)
+    print_safety(bolder, cautious, high_ends)
     print("\nYearly irradiation on the best plane from GHI alone, error in %:\n")
     print("| Split |", " | ".join(NAMES), "|\n|" + "---|" * (len(NAMES) + 1))
     for split, errors_pct in split_errors(samples).items():
         print(f"| `{split}` |", " | ".join(f"{error:+.1f}" for error in errors_pct), "|")
 
 
-def print_safety(bolder, high_ends):
-    print("\n| Input | Months with bolder advice | Lowest true share of days | High end of the buffer, % |")
-    print("|---|---|---|---|")
+def print_safety(bolder, cautious, high_ends):
+    print("\n| Input | Bolder months | Lowest true share of days | More cautious months | High end of the buffer, % |")
+    print("|---|---|---|---|---|")
     for kind, ratios in high_ends.items():
         lowest = f"{min(bolder[kind]):.0f} %" if bolder[kind] else "none"
         months = f"{len(bolder[kind])} of {12 * len(ratios)}"
-        print(f"| {kind} | {months} | {lowest} | {100 * min(ratios):.0f} to {100 * max(ratios):.0f} |")
+        buffers = f"{100 * min(ratios):.0f} to {100 * max(ratios):.0f}"
+        print(f"| {kind} | {months} | {lowest} | {sum(cautious[kind])} | {buffers} |")
 
 
 def split_errors(samples):

@@ -78,13 +78,17 @@ class Answer:
         """For each of its ranges, whether the full answer's value lies within it."""
         return [row["low"] <= full.ranges[key]["value"] <= row["high"] for key, row in self.ranges.items()]
 
-    def bolder_months(self, full, column="days_needed"):
+    def bolder_months(self, full):
         """Where it advises fewer days than the full answer: the share of days on which those are enough there."""
         return [
-            theirs["one_day_pct" if ours[column] == 1 else "two_day_pct"]
+            theirs["one_day_pct" if ours["days_needed"] == 1 else "two_day_pct"]
             for ours, theirs in zip(self.months, full.months, strict=True)
-            if ours[column] and ours[column] < (theirs["days_needed"] or np.inf)
+            if ours["days_needed"] and ours["days_needed"] < (theirs["days_needed"] or np.inf)
         ]
+
+    def more_cautious_months(self, full):
+        """The count of months in which it advises more days than the full answer, or none."""
+        return len(full.bolder_months(self))
 
     @property
     def buffer_high_m3(self):

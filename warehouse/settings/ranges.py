@@ -25,6 +25,7 @@ class Ranges(Section):
     year_to_year_pct: float = _size(3.0, "Indicative. One year's irradiation about the mean; 7 in cloudy Europe.")
     year_to_year_tilt_deg: float = _size(1.8, "One year's best tilt.")
     year_to_year_buffer_pct: float = _size(50.0, "Indicative. One year's buffer.")
+    drawn_days_pct: float = _size(8.0, "Indicative. A month's dull days, where all are drawn; for disinfection.")
     module_rating_pct: float = _size(3.0, "A PV module's real power about its rating.")
     rear_irradiance_pct: float = _size(15.0, "Indicative. What the ground reflects onto bifacial modules' rear.")
     assumed_albedo_pct: float = _size(25.0, "Indicative. What an assumed albedo adds to that.")

@@ -80,9 +80,17 @@ def test_monthly_means_give_shares_of_drawn_days_and_no_verdict_speaks_of_safety
     rainy, sunny = (demo_tables.row(query, site) for site in ("puerto_montt", "miami"))
     assert (rainy["days"], sunny["days"]) == (0, 2 * 365)
     assert 0 < rainy["pct"] < sunny["pct"]
-    assert not demo_tables.rows(
-        "from sodis_feasibility where verdict not like 'rule %' or verdict like '%safe%' or not is_indicative"
-    )
+    assert not demo_tables.rows("""
+        from sodis_feasibility
+        where not regexp_matches(verdict, '^(rule |unsure: )') or verdict like '%safe%' or not is_indicative
+    """)
+
+
+def test_a_verdict_says_where_monthly_means_cost_a_day(demo_tables):
+    slower = "select distinct verdict from sodis_feasibility where central_days_needed = 1 and days_needed = 2"
+    assert demo_tables.value(slower) == "rule met in two days on at least 90 % of days; one day is unsure"
+    unsure = "select unsure_month_count from internal.sodis_years where plane = 'horizontal' and site = ?"
+    assert demo_tables.value(unsure, "bangu") > demo_tables.value(unsure, "miami") == 0
 
 
 def test_measured_uv_speaks_for_days_without_ghi():

@@ -77,6 +77,17 @@ class Evidence:
         """The low end of the 90 % range of a month's irradiation, as a share of its central value."""
         return ranges.amount_range(1, self.in_one_month().irradiation_budget(tilt_deg)).low
 
+    def sure_share_of_dull_days(self, drawn_share: float) -> float:
+        """The same for a month's dull days, of the causes alone that complete hours would not have.
+
+        `drawn_share`, 0 to 1, is the part of the month that no hour's or day's value covers.
+        """
+        budget = {"coverage": self.sizes.drawn_days_pct * math.sqrt(drawn_share)}
+        # The split of GHI leaves the light on flat containers as it is.
+        if self.kind != "ghi_only":
+            budget[self.kind] = self.of_kind.irradiation_pct
+        return ranges.amount_range(1, budget).low
+
 
 def uv_evidence_of_cell(monthly_error_pct: float, sizes: Ranges) -> Evidence:
     """For an atlas's cell: what `evidence_of` gives a site that is estimated with the same error, from one year."""

@@ -36,8 +36,8 @@ class Hours(NamedTuple):
     temp_air_c: Floats
     lit_h: Floats  # within the exposure, and of the mean days alone
 
-    def dimmed(self, share: float) -> "Hours":
-        """With only a share of the sunlight."""
+    def dimmed(self, share: float | Floats) -> "Hours":
+        """With only a share of the sunlight: one for all rows, or a column."""
         return self._replace(waveband_w_m2=share * self.waveband_w_m2, poa_w_m2=share * self.poa_w_m2)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,7 @@ from warehouse.language.stored import coded, joined
 from warehouse.settings.sodis import Sodis
 
 _UNSURE = coded("unsure", "unsure: the estimate meets the rule, but its low end does not; measure first")
+_NEGLIGIBLE_GAP_PCT = 1
 
 
 class _Plane(NamedTuple):
@@ -122,9 +123,11 @@ def _rows(series: IrradianceSeries, dataset: Dataset, inputs: Inputs) -> Iterato
     uvb_share = doses.uvb_shares(series, atmospheres, dataset, inputs)
 
     # Sunlight that comes from other sites or from sunshine hours may be too high in every day of a month.
-    is_judged_low, sure_share = dataset.is_estimated or bool(dataset.derived_from), 1.0
-    if is_judged_low:
+    is_estimate = dataset.is_estimated or bool(dataset.derived_from)
+    if is_estimate:
         sure_share = budgets.evidence_of(dataset, "uv", inputs).sure_share(max(best_deg.values(), default=0))
+    else:
+        of_dull_days = _sure_shares_of_dull_days(series, dataset, inputs)
 
     # The share of each hour in which UV was measured and GHI was not. There, the UV knows better than a filled gap.
     with_uv, with_ghi = (one.loaded_share for one in (grid, of_broadband or grid))
@@ -161,15 +164,41 @@ def _rows(series: IrradianceSeries, dataset: Dataset, inputs: Inputs) -> Iterato
             passed = doses.share_above_cutoff(rule.cutoff_nm, waveband_nm, partial(on_plane, plane))
             hours = Hours(on_plane(plane, waveband_nm), passed, on_plane(plane, BROADBAND_NM), temp_air_c, lit_h)
             columns = central = expose(rule, hours, series.days, dataset.is_typical_year)
-            if is_judged_low:
+            if is_estimate:
                 columns = expose(rule, hours.dimmed(sure_share), series.days, dataset.is_typical_year)
                 columns["warning"] = [_at_the_low_end(sure_share, other) for other in columns["warning"]]
-                months = zip(columns["verdict"], columns["days_needed"], central["days_needed"], strict=True)
-                columns["verdict"] = [_UNSURE if likely and not sure else verdict for verdict, sure, likely in months]
+                columns |= _advice(columns, central)
+            elif (of_dull_days < 1).any():
+                low = expose(rule, hours.dimmed(of_dull_days), series.days, dataset.is_typical_year)
+                columns = central | _advice(low, central)
             columns["central_days_needed"] = central["days_needed"]
             keys = {"parameters": name, "plane": plane.name, "period": MONTHS}
             angles = {"tilt_deg": np.array(plane.tilt_deg), "azimuth_deg": plane.azimuth_deg}
             yield where(series.is_usable, keys | angles | columns | provenance)
+
+
+def _sure_shares_of_dull_days(series: IrradianceSeries, dataset: Dataset, inputs: Inputs) -> Floats:
+    """What advice from loaded radiation may count on, as a column for the rows of `Hours`."""
+    missing_pct = np.full(12, 100) if dataset.step == "monthly" else np.nan_to_num(100 - series.months.coverage_pct)
+    drawn_share = np.where(series.is_usable & (missing_pct >= _NEGLIGIBLE_GAP_PCT), missing_pct / 100, 0)
+    evidence = budgets.evidence_of(dataset, "uv", inputs)
+    by_month = np.array([evidence.sure_share_of_dull_days(share) for share in drawn_share])
+    return np.concatenate([by_month, by_month[series.days.month % 12]])[:, None]
+
+
+def _advice(low: Mapping[str, Any], central: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """By month, the days that are enough both at the low end and at the central value, and their verdict."""
+    days_needed, verdicts = [], []
+    for month, (sure, likely) in enumerate(zip(low["days_needed"], central["days_needed"], strict=True)):
+        # Dimmer days can rank otherwise, and so be drawn into luckier pairs.
+        days_needed.append(sure and likely and max(sure, likely))
+        if days_needed[-1] == likely:
+            verdicts.append(central["verdict"][month])
+        elif sure:
+            verdicts.append(coded("two_days", "{verdict}; one day is unsure", verdict=low["verdict"][month]))
+        else:
+            verdicts.append(_UNSURE)
+    return {"days_needed": days_needed, "verdict": verdicts}
 
 
 def _at_the_low_end(sure_share: float, other_warning: str | None) -> str:
@@ -197,7 +226,7 @@ def _filled(temp_c: Floats) -> Floats:
 
 ANALYSIS = Analysis(
     "sodis",
-    version=8,
+    version=9,
     outputs=("sodis_feasibility",),
     run=run,
     reads=(*SERIES_TABLES, *budgets.READS, *weather.READS, "optimum_orientation", "internal.atmosphere"),
