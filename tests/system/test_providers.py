@@ -1,5 +1,7 @@
 """Providers' feeds over many runs, against an HTTP server on loopback."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -197,3 +199,11 @@ def test_recorded_replies(tilthouse, provider, samples, no_results, feed, path, 
     tilthouse("run", "feeds")
     stored = tilthouse.value("select count(distinct start_utc) from (from radiation union all by name from aerosol)")
     assert stored == row_count
+
+
+def test_an_interrupted_query_is_no_fault_of_the_site(tilthouse, provider, monkeypatch):
+    tilthouse.set(provider.settings(backfill_years=0))
+    subscribe(tilthouse, "nasa_power")
+    monkeypatch.setattr("warehouse.catalog.feed_state.advance", Mock(side_effect=RuntimeError("Query interrupted")))
+    tilthouse("run", "feeds", code=130)
+    assert tilthouse.value("select status from job_runs where job = 'nasa_power'") == "interrupted"
