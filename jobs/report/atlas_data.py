@@ -53,7 +53,8 @@ class AtlasData:
         """Each with `months`, its rows of `atlas_region_months` by period."""
         months = grouped(records(self.connection, self.rows_of("atlas_region_months")), "region")
         rows = records(self.connection, f"{self.rows_of('atlas_regions')} order by lower(strip_accents(name)), region")
-        return [row | {"months": {one["period"]: one for one in months.get(row["region"], [])}} for row in rows]
+        by_period = {region: {one["period"]: one for one in own} for region, own in months.items()}
+        return [row | {"name": shown_name(row["name"]), "months": by_period.get(row["region"], {})} for row in rows]
 
     @cached_property
     def _all_sites(self) -> list[Row]:

@@ -56,6 +56,7 @@ HEADLINES = {
 }
 SUBJECTS = {"water": "plant", "disinfection": "sodis_parameters", "pv": "system"}
 """By topic, the column that names what its figures are of."""
+SUBJECT_HEADINGS = {"plant": N_("Plant"), "sodis_parameters": N_("Rule"), "system": N_("System")}
 # The headlines that each column marks as indicative.
 _ON_UV = (
     "reactor_m3",
@@ -86,9 +87,10 @@ Headlines = dict[str, dict[str, str]]
 
 
 def headlines(summaries: list[Row]) -> Headlines:
+    shown = HEADLINES | {key: Headline(heading, str) for key, heading in SUBJECT_HEADINGS.items()}
     with speaking("en"):
         return {
-            row["site"]: {one.heading: one.show(row[key]) for key, one in HEADLINES.items() if row[key] is not None}
+            row["site"]: {one.heading: one.show(row[key]) for key, one in shown.items() if row[key] is not None}
             for row in summaries
         }
 

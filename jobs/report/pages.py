@@ -154,6 +154,8 @@ def _site_page(site: SiteData, freshness: Freshness, asked: Sequence[str]) -> Pa
     where = [coordinates(place["latitude_deg"], place["longitude_deg"]), number(place["altitude_m"], unit=" m")]
     subtitle = [number_list(filter(None, where)), _("site {site}", site=site.site_id), *_titles(asked)]
     cards = [*decision.estimate_cards(site), *(card for topic in topics for card in topic.cards(site))]
+    if not cards and topics[0].needs_irradiation:
+        cards = list(decision.no_year_cards(site, _(topics[0].title)))
     is_sheet = len(asked) == 1 and bool(topics[0].on_screen)
     footer = [_(_ON_PLANES)]
     if site.left_out and not asked:

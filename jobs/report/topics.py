@@ -55,6 +55,7 @@ class Topic:
     further: Sequence[Section] = (evidence.data,)
     on_screen: Sequence[Section] = ()
     overviews: Sequence[Callable[[FleetData], PageSection]] = ()
+    needs_irradiation: bool = True
 
 
 TOPICS = {
@@ -108,6 +109,7 @@ TOPICS = {
         maps=("aerosol_dni_change_pct",),
         atlas_columns=("aerosol_loss_pct",),
         further=(evidence.measurements, evidence.data),
+        needs_irradiation=False,
     ),
 }
 

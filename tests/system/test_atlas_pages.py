@@ -6,11 +6,12 @@ import re
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from PIL import Image, ImageColor
 
 from tests.support.browser import cells, text
-from tests.support.drawn_atlases import FIJI, ISLANDS, add_atlas, ghi, writing
+from tests.support.drawn_atlases import FIJI, ISLANDS, add_atlas, ghi, polygon, writing
 from tiltcore.periods import MONTHS
 
 YEAR = [month.title() for month in MONTHS]
@@ -124,6 +125,31 @@ def test_a_station_outside_the_cells_has_no_calendar(stations):
     stations("report")
     html = (stations.folder / "reports" / "atlases" / "north.html").read_text(encoding="utf-8")
     assert re.findall(r"sites/(\w+)\.html", html) == ["greensboro"]
+
+
+def test_a_village_with_only_a_thermometer_is_no_station(stations, visit):
+    days = pd.DataFrame({"date": pd.date_range("2021-01-01", "2021-12-31"), "temp_air": 24})
+    stations.load(days, "--site", "village", "--lat", 25.9, "--lon", -80.4)
+    with writing(stations.folder) as connection:
+        add_atlas(connection, "south", (-85, 24, -75, 30))
+    stations("report")
+    page = visit(stations.folder / "reports" / "atlases" / "south.html")
+    for caption, name in (("Stations", "Miami"), ("Places without data", "village")):
+        assert [row["Site"] for row in cells(page, caption, "#disinfection-calendars")] == [name]
+
+
+def test_one_cell_with_a_region_in_capitals_and_a_score(tilthouse, visit):
+    with writing(tilthouse.folder) as connection:
+        add_atlas(connection, "one", (6, 50, 7, 51), regions=[("SAN JUAN DEL CESAR", polygon(6, 50, 7, 51))])
+        connection.execute("""
+            insert into estimate_scores (source, quantity, site_count, place_count, is_enough, bias_pct, rmse_pct)
+            values ('atlas:one', 'ghi_wh_m2_day', 20, 20, true, 10.1, 19.2)
+        """)
+    tilthouse("report")
+    page = visit(tilthouse.folder / "reports" / "atlases" / "one.html")
+    assert text(page, ".lead") == "Best tilt for sunlight: an estimated 51° everywhere."
+    assert [row["Region"] for row in cells(page, "Yearly means")] == ["San Juan del Cesar"]
+    assert "19.2 %" in text(page, "#sources")
 
 
 def test_a_grid_of_under_a_year_shows_its_months(tilthouse):

@@ -62,3 +62,19 @@ def test_dates_and_lists_are_local_and_english_returns():
 def test_another_language_is_refused_with_those_that_there_are(language):
     with pytest.raises(TilthouseError, match="Choose en, es, pt"), speaking(language):
         pass
+
+
+@pytest.mark.parametrize(("language", "words"), [("es", "con el atlas"), ("pt", "com o atlas")])
+@pytest.mark.parametrize(
+    "message",
+    [
+        "estimated from {basis}",
+        "every result here is estimated from {basis}",
+        "from {basis}; no irradiation is loaded here",
+        "its results are estimated from {basis}.",
+    ],
+)
+def test_a_preposition_before_an_estimates_basis_needs_no_contraction(language, words, message):
+    with speaking(language):
+        basis = _("the atlas {atlas}, whose cell has its centre {km:,.0f} km away", atlas="x", km=1)
+        assert words in _(message, basis=basis)

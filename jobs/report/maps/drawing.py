@@ -9,10 +9,11 @@ from itertools import count, pairwise
 
 import numpy as np
 from markupsafe import Markup
+from numpy.typing import ArrayLike
 from PIL import Image
 
 from jobs.report import svg
-from jobs.report.blocks import size
+from jobs.report.blocks import number, size
 from tiltcore.arrays import Floats
 from warehouse.language import _
 
@@ -51,6 +52,11 @@ def class_image(classes: Floats, colours: Sequence[str]) -> str:
     return data_address(image, "png")
 
 
+def _single(values: ArrayLike) -> Floats:
+    """In the precision of a raster, where 23.3 would otherwise lie under an edge at 23.3."""
+    return np.asarray(values, np.float32)
+
+
 @dataclass(frozen=True)
 class ColourScale:
     """Classes between round values. A value on an edge belongs to the class above it."""
@@ -64,12 +70,12 @@ class ColourScale:
 
         With a `least_step` of 1, the classes of whole numbers are named by the numbers that they hold.
         """
-        known = values[np.isfinite(values)]
-        low = float(np.percentile(known, _OUTLIERS_PCT, method="lower"))
-        high = float(np.percentile(known, 100 - _OUTLIERS_PCT, method="higher"))
-        if not np.ptp(known):
-            return cls([low, low], [size(low)])
+        known = _single(values[np.isfinite(values)])
+        low = float(f"{np.percentile(known, _OUTLIERS_PCT, method='lower'):.6g}")
+        high = float(f"{np.percentile(known, 100 - _OUTLIERS_PCT, method='higher'):.6g}")
         is_whole = least_step == 1 and bool((known % 1 == 0).all())
+        if not np.ptp(known):
+            return cls([low, low], [number()(low) if is_whole else size(low)])
         rounded = svg.ticks(low, max(high, low + least_step), _MOST_CLASSES)
         step = max(round(rounded[1] - rounded[0], 12), least_step)
         first = math.floor(low / step + 1e-9)
@@ -82,9 +88,9 @@ class ColourScale:
                 f"{one:g}" if step == 1 else _("{low} to {high}", low=round(one), high=round(one + step - 1))
                 for one in edges[:-1]
             ]
-        if known.min() < edges[0]:
+        if known.min() < _single(edges[0]):
             names[0] = _("under {value}", value=texts[1])
-        if known.max() > edges[-1] - is_whole:
+        if known.max() > _single(edges[-1] - is_whole):
             names[-1] = _("{value} or more", value=texts[-2])
         return cls(edges, names)
 
@@ -95,7 +101,7 @@ class ColourScale:
         return [svg.shade(share) for share in np.linspace(0, 1, len(self.names))]
 
     def classes(self, values: Floats) -> Floats:
-        return np.where(np.isnan(values), np.nan, np.digitize(values, self.edges[1:-1]))
+        return np.where(np.isnan(values), np.nan, np.digitize(_single(values), _single(self.edges[1:-1])))
 
     def legend(self, unit: str) -> Legend:
         return [(Markup(), f"{unit}:"), *zip(map(svg.swatch, self.colours), self.names, strict=True)]

@@ -1,7 +1,7 @@
 """An atlas's yearly maps, its table of regions and its sources; and its line on the fleet's page."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -149,6 +149,8 @@ def lead(atlas: AtlasData, keys: Sequence[str]) -> str:
         low, high = quantity.show(ends["low"]), quantity.show(ends["high"])
         unit = f" {_(quantity.unit, **atlas.facts)}" if high[-1].isdigit() else ""
         title = _(quantity.title, **atlas.facts)
+        if low == high:
+            return _("{title}: an estimated {value} everywhere.", title=title, value=high + unit)
         return _(
             "{title}: an estimated {low} to {high}, depending on the place.", title=title, low=low, high=high + unit
         )
@@ -195,6 +197,8 @@ def _map(atlas: AtlasData, title: str, quantity: Quantity, values: Floats, has_g
     scale = ColourScale.of(values, quantity.least_step)
     low, high = (quantity.show(float(extreme(values))) for extreme in (np.nanmin, np.nanmax))
     note = _("The map runs from {low} to {high}.", low=low, high=high)
+    if low == high:
+        note = _("The map has only the value {value}.", value=low)
     if has_gaps:
         note += " " + _("Blank cells have no such result.")
     has_names = quantity.key == _GHI
@@ -223,17 +227,23 @@ def part_covered(covered_pct: float) -> float | None:
 
 
 def named(places: Sequence[Row]) -> list[Row]:
-    """With coordinates under each name that several share."""
-    counts = Counter(place["name"] for place in places)
+    """With coordinates under each name that several share, or the id where they share those too."""
+    labels = [(place["name"], coordinates(place["latitude_deg"], place["longitude_deg"])) for place in places]
+    name_counts, label_counts = Counter(name for name, _where in labels), Counter(labels)
 
-    def name(place: Row) -> str | Cell:
-        if counts[place["name"]] == 1:
-            return str(place["name"])
-        return Cell(
-            f"{place['name']} " + tag("small", coordinates(place["latitude_deg"], place["longitude_deg"])), None
-        )
+    def shown(place: Row, name: str, where: str) -> str | Cell:
+        if name_counts[name] == 1:
+            return name
+        mark = where if label_counts[name, where] == 1 else place.get("site") or place["region"]
+        return Cell(f"{name} " + tag("small", mark), None)
 
-    return [place | {"name": name(place)} for place in places]
+    return [place | {"name": shown(place, *label)} for place, label in zip(places, labels, strict=True)]
+
+
+def linked(site: Row, links: Mapping[str, str]) -> str:
+    """Its name as `named` gives it, which leads to its page if it has one."""
+    name: str = site["name"].text if isinstance(site["name"], Cell) else site["name"]
+    return tag("a", name, href=links[site["site"]]) if site["site"] in links else name
 
 
 def rows_left_out(rows: Sequence[Row]) -> Text | None:
@@ -252,7 +262,8 @@ def sources(atlas: AtlasData) -> Blocks:
     if facts["resolution"] == "monthly":
         yield Text(_("The shares of days are of synthetic days, which are drawn from each month's mean."))
     yield from (Text(translated(note), "note") for note in facts["notes"])
-    if facts["uses_stations"] or any(not site["is_station"] for site in atlas.sites):
+    is_scored = any(row["source"] != "stations" for row in atlas.scores)
+    if is_scored or facts["uses_stations"] or any(not site["is_station"] for site in atlas.sites):
         yield table(
             _("How far estimates err at a station that is left out"),
             atlas.scores,

@@ -80,6 +80,13 @@ def aerosol_cards(site: SiteData) -> Iterator[Card]:
         yield _aerosol(site.summary)
 
 
+def no_year_cards(site: SiteData, title: str) -> Iterator[Card]:
+    """For a page that would otherwise open with nothing."""
+    if not site.main_answer:
+        text = _prose(_("A yearly result needs a whole year of irradiation."), _why_no_year(site))
+        yield Card(title, _("No yearly answer"), text)
+
+
 def _why_no_year(site: SiteData) -> str:
     reason = missing_reason(site["answers"])
     cause = _("The record falls short: {reason}.", reason=reason) if reason else _("None is loaded.")

@@ -70,6 +70,7 @@ def measurements(site: SiteData) -> Blocks:
     yield table(
         _("Sunshine models"),
         sorted(site["sunshine_scores"], key=lambda row: (row["dataset"], row["reference_dataset"], row["rank"])),
+        _dataset_column(),
         (_("Against"), "reference_site"),
         (_("Its dataset"), "reference_dataset"),
         (_("Model"), "model", model_name),

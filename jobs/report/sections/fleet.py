@@ -7,10 +7,10 @@ from duckdb import DuckDBPyConnection
 
 from jobs.report import charts
 from jobs.report.blocks import Blocks, Figure, Text, number, section, sentences, table
-from jobs.report.columns import HEADLINES, Headlines, cells, is_indicative, own_topics_of
+from jobs.report.columns import HEADLINES, SUBJECT_HEADINGS, Headlines, cells, is_indicative, own_topics_of
 from jobs.report.maps.sites import site_maps
+from jobs.report.sections.atlas import linked, named
 from jobs.report.stored_names import model_name
-from jobs.report.svg import tag
 from jobs.summary.disinfection import month_of
 from jobs.summary.results import Row, grouped, where
 from warehouse.catalog.sites import UNGROUPED
@@ -46,7 +46,7 @@ def sites(summaries: list[Row], links: dict[str, str], columns: Sequence[str], m
     subjects = [subject for key, subject in _SUBJECTS.items() if key in filled]
     names = [{row[subject] for row in summaries} - {None} for subject in subjects]
     do_subjects_differ = any(len(of_subject) > 1 for of_subject in names)
-    rows = [_site_row(row, links, filled, subjects if do_subjects_differ else ()) for row in summaries]
+    rows = [_site_row(row, links, filled, subjects if do_subjects_differ else ()) for row in named(summaries)]
     yield table(
         _("Yearly results, with 90 % ranges"),
         rows,
@@ -88,7 +88,7 @@ def _site_row(row: Row, links: dict[str, str], columns: Sequence[str], subjects:
     note = sentences(clause.removesuffix(".") for clause in clauses if clause)
     states = [_("stale") if row["is_stale"] else "", _("estimated") if estimated else ""]
     words = {
-        "name": tag("a", row["name"], href=links[row["site"]]) if row["site"] in links else row["name"],
+        "name": linked(row, links),
         "subjects": ", ".join(row[subject] for subject in subjects if row[subject]) or None,
         "state": ", ".join(filter(None, states)) or (_("see its note") if note else None),
         "note": note,
@@ -216,19 +216,32 @@ def changes(
         yield Text(_("This is the first report in this folder."), "missing")
         return
 
-    def shown(headlines: dict[str, str], heading: str) -> str:
-        return local_digits(headlines[heading]) if heading in headlines else pgettext("result", "none")
-
     rows = [{"site": site, "what": _("A new site"), "was": None, "is": None} for site in now if site not in before]
     rows += [{"site": site, "what": _("Removed"), "was": None, "is": None} for site in before if site not in now]
     rows += [
-        {"site": site, "what": _(heading), "was": shown(before[site], heading), "is": shown(now[site], heading)}
+        {"site": site, "what": _(heading), "was": old, "is": new}
         for site in now
         if site in before
-        for heading in (HEADLINES[key].heading for key in columns if key not in left_out[site])
-        if before[site].get(heading) != now[site].get(heading)
+        for heading, old, new in _changed(
+            before[site], now[site], [key for key in columns if key not in left_out[site]]
+        )
     ]
     headings = ((_("Site"), "site"), (_("What"), "what"), (_("Was"), "was"), (_("Is"), "is"))
     yield table(_("Since the previous report"), rows[:_MOST_CHANGES], *headings)
     if len(rows) > _MOST_CHANGES:
         yield Text(_("And {count:,} more; see optimum_history.", count=len(rows) - _MOST_CHANGES))
+
+
+def _changed(before: dict[str, str], now: dict[str, str], columns: Sequence[str]) -> Iterator[tuple[str, str, str]]:
+    """A site's headings with their old and new text. Another plant, rule or system comes before its figures."""
+
+    def shown(headlines: dict[str, str], heading: str) -> str:
+        return local_digits(headlines[heading]) if heading in headlines else pgettext("result", "none")
+
+    for key in columns:
+        subject = SUBJECT_HEADINGS[_SUBJECTS[key]] if key in _SUBJECTS else ""
+        if subject in before and subject in now and before[subject] != now[subject]:
+            yield subject, before[subject], now[subject]
+        heading = HEADLINES[key].heading
+        if before.get(heading) != now.get(heading):
+            yield heading, shown(before, heading), shown(now, heading)

@@ -7,10 +7,9 @@ from duckdb import DuckDBPyConnection
 
 from jobs.report import advice
 from jobs.report.blocks import LOAD_IRRADIANCE, Blocks, Cell, Text, section, size, table
-from jobs.report.sections.atlas import MOST_ROWS, named, rows_left_out
+from jobs.report.sections.atlas import MOST_ROWS, linked, named, rows_left_out
 from jobs.report.sections.cost import NEEDS_A_SIZE
 from jobs.report.sections.water import NEEDS_A_RULE
-from jobs.report.svg import tag
 from jobs.summary.costs import cost_unit, money, ranged_cost
 from jobs.summary.results import Row, grouped
 from warehouse.db.sqlfiles import query_file, records
@@ -31,11 +30,7 @@ class FleetData:
     @cached_property
     def sites(self) -> dict[str, Row]:
         """By id, each with its name as a link to its page."""
-        return {row["site"]: row | {"name": self._linked(row)} for row in named(self.summaries)}
-
-    def _linked(self, site: Row) -> str:
-        name = site["name"].text if isinstance(site["name"], Cell) else site["name"]
-        return tag("a", name, href=self.links[site["site"]]) if site["site"] in self.links else name
+        return {row["site"]: row | {"name": linked(row, self.links)} for row in named(self.summaries)}
 
 
 @section(N_("Disinfection calendar"), NEEDS_A_RULE, LOAD_IRRADIANCE)

@@ -9,9 +9,6 @@ with calendars as (
     where parameters = $1 and plane = 'horizontal'
     group by site, dataset
 ),
-sources as (
-    select site, bool_or(dataset != 'estimated') as is_station from datasets group by site
-),
 inside as (
     select distinct site, true as is_inside
     from (from atlas_cells join atlases using (atlas) where atlas = $2) as cells
@@ -20,10 +17,9 @@ inside as (
 )
 select
     site, name, latitude_deg, longitude_deg, ghi_wh_m2_day, light_source, is_stale, months,
-    coalesce(is_station, false) as is_station,
+    coalesce(dataset, uv_dataset) is not null and light_source is distinct from 'estimated' as is_station,
     coalesce(is_inside, false) as is_inside
 from site_summary
 left join calendars using (site, uv_dataset)
-left join sources using (site)
 left join inside using (site)
 order by lower(strip_accents(name)), site

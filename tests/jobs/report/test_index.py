@@ -5,8 +5,9 @@ from datetime import datetime
 
 import pytest
 
-from jobs.report.columns import cells
-from jobs.report.sections.fleet import _sample
+from jobs.report.columns import cells, headlines
+from jobs.report.sections.atlas import linked, named
+from jobs.report.sections.fleet import _sample, changes
 from jobs.summary.names import shown_name
 from warehouse.language import date_and_time, speaking
 
@@ -57,6 +58,30 @@ def test_a_figure_is_indicative_if_what_it_rests_on_is(facts, starred):
     )
     row = defaultdict(lambda: None, dict.fromkeys(keys, 20) | facts)
     assert {key for key, cell in cells(row, keys).items() if "*" in cell.text} == starred
+
+
+def test_namesakes_show_their_coordinates_or_else_their_ids():
+    places = [("a", "Rio", 1), ("b", "Rio", 1), ("c", "Rio", 2), ("d", "Lima", 1)]
+    rows = [{"site": site, "name": name, "latitude_deg": at, "longitude_deg": 0} for site, name, at in places]
+    assert [linked(row, {}) for row in named(rows)] == [
+        "Rio <small>a</small>",
+        "Rio <small>b</small>",
+        "Rio <small>2.00° N, 0.00° E</small>",
+        "Lima",
+    ]
+
+
+def test_a_change_of_plant_is_told_before_the_change_of_size():
+    before, now = (
+        headlines([defaultdict(lambda: None, site="arica", plant=plant, reactor_m3=m3, system=plant)])
+        for plant, m3 in (("paracetamol", 14.5), ("line.2", 10.3))
+    )
+    with speaking("es"):
+        (table,) = changes(before, now, ["reactor_m3"], {"arica": ()}).blocks
+    assert [[cell.text for cell in row[1:]] for row in table.rows] == [
+        ["Planta", "paracetamol", "line.2"],
+        ["Reactor, m³", "14,5", "10,3"],
+    ]
 
 
 def test_a_sample_of_a_fits_points_keeps_its_worst():

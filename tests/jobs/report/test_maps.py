@@ -68,6 +68,7 @@ def test_antarctica_reaches_the_pole():
         ([3, 4, 5, math.nan], 1, ["3", "4", "5"]),
         ([0, 7, 20], 1, [f"{at} to {at + 1}" for at in range(0, 21, 2)]),
         ([0, 0], 1, ["0"]),
+        ([21, 21], 1, ["21"]),
         ([0.01, 0.02], 0.1, ["0.0 to 0.1", "0.1 to 0.2"]),
         ([5] * 300 + [1, 90], 1, ["under 6", "6 or more"]),
         ([*np.linspace(40, 50, 300), 9000], 0, [*(f"{at} to {at + 1}" for at in range(40, 49)), "49 or more"]),
@@ -77,6 +78,14 @@ def test_a_legend_names_the_values_of_each_colour(values, least_step, names):
     scale = ColourScale.of(np.array(values, float), least_step)
     assert scale.names == names
     assert len(set(scale.colours)) == len(names) > np.nanmax(scale.classes(np.array(values, float)))
+
+
+@pytest.mark.parametrize("precision", [np.float32, float])
+def test_a_value_on_an_edge_has_the_colour_above_it(precision):
+    values = np.array([23.3, 23.4, 23.5, 23.6, 23.75], precision)
+    scale = ColourScale.of(values, 0.1)
+    assert scale.classes(values).tolist() == [0, 1, 2, 3, 4]
+    assert scale.names == [f"23.{at} to 23.{at + 1}" for at in range(3, 8)]
 
 
 def test_a_detailed_border_is_drawn_with_few_points_and_keeps_its_shape():

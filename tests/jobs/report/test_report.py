@@ -2,12 +2,14 @@
 
 import re
 import shutil
+from collections import defaultdict
 
 import pandas as pd
 import pytest
 
 from jobs.report import pages
 from jobs.report.blocks import CHANGE, size
+from jobs.report.sections.evidence import measurements
 from jobs.report.svg import ticks
 from tests.jobs.readers.test_typical_years import GREENSBORO
 
@@ -21,7 +23,11 @@ def test_the_coverage_picture_counts_missing_days_but_not_blank_nights(tilthouse
     tilthouse("report")
     html = (tilthouse.folder / "reports" / "sites" / "here.html").read_text(encoding="utf-8")
     assert int(re.search(r"(\d+) % of its daylight hours have a value", html)[1]) == pytest.approx(80, abs=1)
-    assert "No yearly answer" in html
+    assert html.count("No yearly answer") == 1
+    for topic, is_told in (("pv", True), ("aerosol", False)):
+        tilthouse("report", "--topic", topic)
+        html = (tilthouse.folder / "reports" / "sites" / "here.html").read_text(encoding="utf-8")
+        assert ("The record falls short" in html) == is_told
 
 
 def test_a_change_to_the_summary_outdates_the_pages(tmp_path, monkeypatch):
@@ -50,3 +56,9 @@ def test_an_axis_spans_its_values(low, high):
 def test_small_and_large_numbers_keep_their_digits():
     assert [size(one) for one in (0, 0.01234, 43.91, -1234.6)] == ["0", "0.0123", "43.9", "−1,235"]
     assert [CHANGE(one) for one in (-0.04, 1.26)] == ["0.0 %", "+1.3 %"]
+
+
+def test_the_scores_of_two_records_of_sunshine_are_told_apart():
+    scores = [defaultdict(lambda: None, dataset=name, reference_dataset="ghi", rank=1) for name in ("days", "hours")]
+    (table,) = measurements(defaultdict(list, sunshine_scores=scores)).blocks
+    assert [[cell.text for cell in row] for row in table.rows] == [["days", "ghi"], ["hours", "ghi"]]
