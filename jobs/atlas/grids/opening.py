@@ -210,7 +210,9 @@ def _short_record(steps: Steps) -> list[str]:
     days = np.bincount(steps.month, steps.duration_s / DAY_S, minlength=12)
     is_enough = days >= MIN_COVERAGE * MONTH_DAYS
     if is_enough.all():
-        return []
+        is_short = not steps.is_typical_year and days.sum() < 2 * MONTH_DAYS.sum()
+        note = coded("short_record", "The record is under two years long, and other years will differ.")
+        return [note] if is_short else []
     if not is_enough.any():
         return [
             ncoded(

@@ -20,7 +20,7 @@ def at(block, latitude_deg, longitude_deg):
 
 def test_berlin(samples):
     grid, block = read_all(samples / "grids/era5_berlin_2017.nc")
-    assert (len(block), grid.step_count, grid.notes) == (6, 8760, [])
+    assert (len(block), grid.step_count, [note.code for note in grid.notes]) == (6, 8760, ["short_record"])
     assert block.ghi_w_m2[at(block, 52.6, 13.1)].mean() * 24 == pytest.approx(2824, abs=0.5)
     assert block.temp_air_c.mean() == pytest.approx(10.2, abs=0.3)
 

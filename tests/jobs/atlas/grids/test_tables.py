@@ -108,7 +108,8 @@ def test_power_csv_of_months(tmp_path, year):
     parts = {"ALLSKY_SFC_SW_DWN": 3.6, "T2M": 5, "T2M_RANGE": 1}
     rows = pd.concat(table(axes=("LAT", "LON"), factor=by).assign(PARAMETER=name, **year) for name, by in parts.items())
     grid, block = read_all(saved(tmp_path, POWER_HEAD + csv(rows)))
-    assert (grid.source, grid.notes, block.is_typical_year) == ("nasa_power", [], not year)
+    assert (grid.source, block.is_typical_year) == ("nasa_power", not year)
+    assert grid.notes == (["The record is under two years long, and other years will differ."] if year else [])
     assert_allclose(block.ghi_w_m2, TRUTH, rtol=1e-4)
     assert_allclose(block.temp_air_c, by_cell(months()) * 5, rtol=1e-4)
 
