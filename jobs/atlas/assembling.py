@@ -1,6 +1,7 @@
 """From an atlas's definition to all that is stored of it: open its grid, clip it, and compute its blocks."""
 
 import shutil
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -81,8 +82,8 @@ def _open_grid(
     most_cells = None if definition.regions else settings.atlas.max_cells  # regions may keep few of the box's
     if not definition.uses_stations:
         return open_grid(files, bbox, exponent, most_cells)
-    base = open_grid(files, bbox, exponent) if definition.paths else None
-    return station_grid(connection, settings, bbox, definition.cell_size_deg or settings.atlas.cell_size_deg, base)
+    open_base = partial(open_grid, files, angstrom_exponent=exponent) if definition.paths else None
+    return station_grid(connection, settings, bbox, definition.cell_size_deg or settings.atlas.cell_size_deg, open_base)
 
 
 def _clip(grid: Grid, regions: Regions | None, most_cells: int) -> tuple[Ints, pl.DataFrame | None]:

@@ -16,7 +16,7 @@ from warehouse.folder import Folder
 from warehouse.language import N_, _, and_list, ngettext
 from warehouse.settings import Settings
 
-VERSION = 3
+VERSION = 4
 """Raise it when an atlas's results change."""
 
 TABLES = ("atlases", "atlas_cells", "atlas_months", "atlas_regions", "atlas_region_months", "internal.atlas_borders")

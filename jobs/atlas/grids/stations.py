@@ -1,6 +1,7 @@
 """The warehouse's own stations as an atlas's input: interpolated alone, or as a correction to a grid."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from tiltcore import periods
 from tiltcore.arrays import Floats, Ints, safe_divide, sum_by_group
 from tiltcore.atlas.cells import CellBlock
 from tiltcore.atlas.relief import mean_altitudes
-from tiltcore.interpolation import MONTH_DAYS, MONTH_STARTS_S
+from tiltcore.interpolation import MONTH_DAYS, MONTH_STARTS_S, SAME_PLACE_KM
 from tiltcore.location import KM_PER_DEG, Locations, longitude_span
 from tiltcore.quality.coverage import MIN_COVERAGE
 from warehouse.analyses.estimates.scores import YEARLY, Scores, score_network
@@ -101,11 +102,15 @@ class _Corrected(Grid):
 
 
 def station_grid(
-    connection: DuckDBPyConnection, settings: Settings, bbox: Box | None, cell_deg: float, base: Grid | None
+    connection: DuckDBPyConnection,
+    settings: Settings,
+    bbox: Box | None,
+    cell_deg: float,
+    open_base: Callable[[Box | None], Grid] | None,
 ) -> Grid:
-    """The stations on cells of `cell_deg` in a box, or else around them; or, with `base`, on that grid's own cells.
+    """The stations on cells of `cell_deg` in a box, or else around them; or on the cells of a grid that they correct.
 
-    Cells that no station is near keep the base's values, or are NaN.
+    `open_base` gives that grid within a box. Cells that no station is near keep its values, or are NaN.
     """
     stations, within_km = read_stations(connection), settings.estimates.within_km
     if not len(stations):
@@ -113,8 +118,10 @@ def station_grid(
             "No site has a whole year of irradiation or sunshine hours, which --stations needs. Load some with "
             "`tilthouse ingest FILE`; if they are loaded, run `tilthouse refresh`."
         )
-    if base is not None:
-        return _corrected(base, stations, settings.estimates)
+    if open_base is not None:
+        base = open_base(bbox)
+        wider_box = _box_with_near_stations(base, stations, within_km) if bbox else None
+        return _corrected(base, open_base(wider_box) if wider_box else base, stations, settings.estimates)
     estimator = _Estimator(stations, settings.estimates)
     latitude_deg, longitude_deg = _centres(bbox or _around(stations.places, within_km), cell_deg)
     notes = [
@@ -137,18 +144,32 @@ def stations_fingerprint(connection: DuckDBPyConnection) -> str:
     return fingerprint([one.tolist() for one in vars(stations.places).values()], ghi.tolist())
 
 
-def _corrected(base: Grid, stations: Stations, settings: Estimates) -> Grid:
-    cells = np.array([_cell_of(base, *place) for place in stations.rows.select("latitude_deg", "longitude_deg").rows()])
+def _box_with_near_stations(grid: Grid, stations: Stations, within_km: float) -> Box | None:
+    """A station beyond the edge of a clipped grid corrects it too. None if there is no such station."""
+    centres = Locations(grid.latitude_deg, grid.longitude_deg, np.zeros(len(grid.latitude_deg)))
+    west, south, east, north = _around(centres, within_km + SAME_PLACE_KM)
+    beyond = stations.where(_cells_of(grid, stations) < 0).places
+    is_near = (beyond.latitude_deg >= south) & (beyond.latitude_deg <= north)
+    if not (is_near & ((beyond.longitude_deg - west) % 360 <= east - west)).any():
+        return None
+    if east - west > 359:
+        return -180, south, 180, north
+    return (west + 180) % 360 - 180, south, (east + 180) % 360 - 180, north
+
+
+def _corrected(base: Grid, at_stations: Grid, stations: Stations, settings: Estimates) -> Grid:
+    """`at_stations` is the same grid as `base`, and may be larger."""
+    cells = _cells_of(at_stations, stations)
     ghi, distinct = np.full((len(stations), 12), np.nan), np.unique(cells[cells >= 0])
     for first in range(0, len(distinct), _STATIONS_AT_ONCE):
         some = distinct[first : first + _STATIONS_AT_ONCE]
         is_among = np.isin(cells, some)
-        ghi[is_among] = _monthly_ghi(base.read(some))[np.searchsorted(some, cells[is_among])]
+        ghi[is_among] = _monthly_ghi(at_stations.read(some))[np.searchsorted(some, cells[is_among])]
     is_covered = ~np.isnan(ghi).any(axis=1)
     if not is_covered.any():
         raise TilthouseError(
-            "No station lies in a cell of the grid that has all twelve months, so none can correct it. Leave out "
-            "--stations, or give a whole year of a grid that covers some of them."
+            "No station in or near the area lies in a cell that has all twelve months, so none can correct the grid. "
+            "Leave out --stations, or give a whole year of a grid that covers some of them."
         )
     covered = stations.where(is_covered)
     estimator = _Estimator(covered, settings, ghi[is_covered])
@@ -165,6 +186,10 @@ def _corrected(base: Grid, stations: Stations, settings: Estimates) -> Grid:
     ]
     like_base = {name: getattr(base, name) for name in Grid.__dataclass_fields__ if name != "notes"}
     return _Corrected(**like_base, notes=notes, estimator=estimator, base=base)
+
+
+def _cells_of(grid: Grid, stations: Stations) -> Ints:
+    return np.array([_cell_of(grid, *place) for place in stations.rows.select("latitude_deg", "longitude_deg").rows()])
 
 
 def _cell_of(grid: Grid, latitude_deg: float, longitude_deg: float) -> int:

@@ -290,9 +290,13 @@ def atlases(rows: Sequence[Row], links: dict[str, str]) -> Blocks:
     def name(row: Row) -> str:
         return tag("a", row["atlas"], href=links[row["atlas"]]) if row["atlas"] in links else str(row["atlas"])
 
+    def source(row: Row) -> str:
+        is_corrected = row["uses_stations"] and row["source"] != "stations"
+        return f"{row['source']}+stations" if is_corrected else str(row["source"])
+
     yield table(
         _("Each has a page of maps"),
-        [row | {"atlas": name(row), "cell": cell_size(row)} for row in rows],
+        [row | {"atlas": name(row), "source": source(row), "cell": cell_size(row)} for row in rows],
         (_("Atlas"), "atlas"),
         (_("Source"), "source", _source_name),
         (_("Cell"), "cell"),

@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,10 @@ import pytest
 import tilthouse as interface
 from jobs.atlas.computing import Choice, compute_block
 from jobs.atlas.grids.grid import Grid
+from jobs.atlas.grids.opening import open_grid
 from jobs.atlas.grids.stations import station_grid, stations_fingerprint
 from tests.conftest import built_once
+from tests.support.atlas_builds import write_grid
 from tests.support.checks import add_macros, violations
 from tiltcore.atlas.cells import CellBlock
 from tiltcore.interpolation import MONTH_DAYS, MONTH_STARTS_S
@@ -243,15 +246,28 @@ def test_stations_fill_a_grid_or_correct_one(lean_folder):
     cells = np.array([10.0, 14.0]), np.array([-75.2, -75.2]), 0.4, 0.4, "table", "monthly"
     with open_published(Folder(lean_folder)) as connection:
         alone = station_grid(connection, Settings(), (-75.3, 9.9, -75.1, 14), 0.1, None)
-        corrected = station_grid(connection, Settings(), None, 0.1, Uniform(*cells, 12, [])).read(np.arange(2))
+        corrected = station_grid(connection, Settings(), None, 0.1, lambda _box: Uniform(*cells, 12, [])).read(
+            np.arange(2)
+        )
         with pytest.raises(TilthouseError, match="all twelve months"):
-            station_grid(connection, Settings(), None, 0.1, Uniform(*cells, 6, []))
+            station_grid(connection, Settings(), None, 0.1, lambda _box: Uniform(*cells, 6, []))
     ghi = 24 * alone.read(np.arange(len(alone.latitude_deg))).ghi_w_m2
     assert ghi[0] == pytest.approx(5000, rel=0.02)
     assert np.isnan(ghi[alone.latitude_deg > 11.4]).all()
     assert not np.isnan(ghi[alone.latitude_deg < 11.3]).any()
     assert 24 * corrected.ghi_w_m2[:, 0] == pytest.approx([5000, 4800], rel=0.001)
     assert corrected.dhi_w_m2 == pytest.approx(corrected.ghi_w_m2 / 2)
+
+
+@pytest.mark.parametrize("bbox", [(-76, 9, -75, 10), (-74, 9, -73, 10)], ids=["one station in it", "none"])
+def test_a_corrected_cell_is_the_same_however_the_grid_is_clipped(lean_folder, tmp_path, bbox):
+    path = write_grid(tmp_path / "grid.csv", (8.5, 9.5, 10.5), (-75.5, -74.5, -73.5), lambda lat, lon: 4)
+    with open_published(Folder(lean_folder)) as connection:
+        whole, part = (station_grid(connection, Settings(), box, 1, partial(open_grid, [path])) for box in (None, bbox))
+    same_cell = np.flatnonzero((whole.latitude_deg == 9.5) & (whole.longitude_deg == part.longitude_deg.item()))
+    ghi_w_m2 = part.read(np.arange(1)).ghi_w_m2
+    assert ghi_w_m2 == pytest.approx(whole.read(same_cell).ghi_w_m2)
+    assert (24 * ghi_w_m2 > 4100).all()
 
 
 def test_only_stations_outdate_an_atlas(lean):
