@@ -63,8 +63,7 @@ def ranged(value: float, found: Row | None) -> str:
     if not found:
         return with_range(value, None, None)
     scale = value / found["value"] if found["value"] else 1
-    low, high = scale * found["low"], found["high"] and scale * found["high"]
-    return with_range(value, high, low) if scale < 0 else with_range(value, low, high)
+    return with_range(value, scale * found["low"], found["high"] and scale * found["high"])
 
 
 def tilts(low_deg: float, high_deg: float) -> str:

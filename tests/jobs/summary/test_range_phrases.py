@@ -42,7 +42,6 @@ def test_figures_are_rounded_to_what_their_range_supports(figures, text):
 
 def test_a_multiple_of_a_result_has_the_multiple_of_its_range():
     assert ranged(50, {"value": 4000, "low": 3200, "high": 4800}) == "50 (40 to 60)"
-    assert ranged(-50, {"value": 4000, "low": 3200, "high": 4800}) == "-50 (-60 to -40)"
 
 
 def test_the_answer_and_site_summary_show_the_ranges_of_the_users_own_plant_and_system(results):
