@@ -33,18 +33,27 @@ _STATIONS_AT_ONCE = 64
 
 
 class _Estimator:
-    """Stations, and how well they estimate each other. `grid_ghi` is that of a grid to correct, at the stations."""
+    """Stations, and how well they estimate each other.
+
+    `grid_ghi` is that of a grid to correct, at the stations. Those where it is NaN are left out.
+    """
 
     def __init__(self, stations: Stations, settings: Estimates, grid_ghi: Floats | None = None) -> None:
-        self._network = stations.network(settings.within_km, grid_ghi)
-        self._scores = Scores.of(score_network(STATIONS, stations, self._network), settings)
+        self._source, self._network = STATIONS, stations.network(settings.within_km)
+        rows = list(score_network(self._source, stations, self._network))
+        if grid_ghi is not None:
+            is_covered = ~np.isnan(grid_ghi.sum(axis=1))
+            stations = stations.where(is_covered)
+            self._source, self._network = f"grid+{STATIONS}", stations.network(settings.within_km, grid_ghi[is_covered])
+            rows += score_network(self._source, stations, self._network)
+        self._scores = Scores.of(rows, settings)
         self._own_error_pct = floats(stations.rows, "error_pct")
 
     def at(self, places: Locations, grid_ghi: Floats | None = None) -> tuple[Floats, Floats]:
         """Monthly GHI [Wh/m²/day] and its standard uncertainty [%], as sites without data would get them."""
         found, atlas = self._network.estimate(places, grid_ghi), None if grid_ghi is None else "grid"
         error_pct = [
-            self._scores.of_place(STATIONS, atlas, separation_km, influence).monthly_pct
+            self._scores.of_place(self._source, atlas, separation_km, influence).monthly_pct
             for separation_km, influence in zip(found.separation_km, found.influence, strict=True)
         ]
         near = found.neighbours
@@ -53,7 +62,7 @@ class _Estimator:
 
     @property
     def accuracy(self) -> str:
-        row = self._scores.rows.get((STATIONS, YEARLY))
+        row = self._scores.rows.get((self._source, YEARLY))
         if row and row["is_enough"]:
             return coded(
                 "error_measured",
@@ -165,21 +174,20 @@ def _corrected(base: Grid, at_stations: Grid, stations: Stations, settings: Esti
         some = distinct[first : first + _STATIONS_AT_ONCE]
         is_among = np.isin(cells, some)
         ghi[is_among] = _monthly_ghi(at_stations.read(some))[np.searchsorted(some, cells[is_among])]
-    is_covered = ~np.isnan(ghi).any(axis=1)
-    if not is_covered.any():
+    covered_count = int((~np.isnan(ghi).any(axis=1)).sum())
+    if not covered_count:
         raise TilthouseError(
             "No station in or near the area lies in a cell that has all twelve months, so none can correct the grid. "
             "Leave out --stations, or give a whole year of a grid that covers some of them."
         )
-    covered = stations.where(is_covered)
-    estimator = _Estimator(covered, settings, ghi[is_covered])
+    estimator = _Estimator(stations, settings, ghi)
     notes = [
         *base.notes,
         ncoded(
             "corrected_by_stations",
             "GHI is corrected by {count:,} station, in cells within {km:g} km of one.",
             "GHI is corrected by {count:,} stations, in cells within {km:g} km of one.",
-            len(covered),
+            covered_count,
             km=settings.within_km,
         ),
         estimator.accuracy,

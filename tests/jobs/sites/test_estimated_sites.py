@@ -234,6 +234,15 @@ def test_an_atlas_serves_far_sites_and_is_corrected_at_near_ones(lean_folder, ti
     assert scores["atlas:grid"]["bias_pct"] == pytest.approx(50 * (5500 / 5000 + 5500 / 6000 - 2), abs=0.01)
 
 
+def test_an_atlas_that_leaves_out_the_nearest_station_is_not_used(lean_folder, tilthouse):
+    lean = tilthouse.on_a_copy_of(lean_folder)
+    lean("site", "set", "west", "--lat", 10, "--lon", -76.05, "--no-refresh")
+    lean("site", "set", "village", "--lat", 10, "--lon", -75.95, "--no-refresh")
+    add_atlas(lean, "grid")
+    assert summary(lean)["estimated_from"] == "2 stations, the nearest being west, 11 km away"
+    assert summary(lean)["ghi_wh_m2_day"] == pytest.approx(5000, rel=0.005)
+
+
 class Uniform(Grid):
     def read(self, cells):
         ghi = np.full((len(cells), self.step_count), 200, np.float32)

@@ -8,7 +8,8 @@ from tests.support.estimates import each_from_the_others, estimate_from, station
 from tiltcore.interpolation import yearly_mean
 from tiltcore.location import KM_PER_DEG, Locations
 from tiltcore.stats.ranges import amount_range
-from warehouse.analyses.estimates.scores import score_network
+from warehouse.analyses.estimates.scores import MONTHLY, YEARLY, Scores, score_network
+from warehouse.settings.estimates import Estimates
 
 
 def in_a_row(levels, apart_km=10, **columns):
@@ -83,3 +84,10 @@ def test_ideams_stations_are_met_within_14_pct_and_held_by_the_ranges(samples):
     assert np.sqrt(np.mean(np.square(errors))) <= 0.14
     assert np.mean(held) >= 0.85
     assert yearly_score(stations)["rmse_pct"] <= 14
+
+
+def test_a_small_atlas_does_not_make_a_rough_network_look_surer():
+    score = {"source": "stations", "is_enough": True, "place_count": 50, "separation_km": 30, "rmse_pct": 25}
+    scores = Scores.of([score | {"quantity": quantity} for quantity in (YEARLY, MONTHLY)], Estimates())
+    error = scores.of_place("atlas:town+stations", "atlas:town", separation_km=20, influence=1)
+    assert error == pytest.approx((25.5, 25.5, False), abs=0.02)

@@ -92,7 +92,7 @@ def _why_none(site: Site, stations: Stations, settings: Estimates) -> Coded:
 
 ANALYSIS = FleetAnalysis(
     "estimates",
-    version=2,
+    version=3,
     run=run,
     outputs=("estimate_scores", "estimate_stations", "internal.unestimated_sites"),
     changes_series=True,

@@ -9,7 +9,7 @@ import numpy as np
 
 from tiltcore.arrays import Floats, safe_divide
 from tiltcore.interpolation import Network, yearly_mean
-from warehouse.analyses.estimates.sources import Source
+from warehouse.analyses.estimates.sources import STATIONS, Source
 from warehouse.analyses.estimates.stations import Stations
 from warehouse.settings.estimates import Estimates
 
@@ -56,6 +56,10 @@ class Scores:
         if not influence:
             return alone
         corrected = self.of_stations(source, separation_km)
+        if not corrected.is_scored:  # a small atlas holds few stations, and must not look surer than all of them
+            network = self.of_stations(STATIONS, separation_km)
+            yearly_pct, monthly_pct = np.maximum(corrected[:2], network[:2])
+            corrected = Error(yearly_pct, monthly_pct, False)
         yearly_pct, monthly_pct = influence * np.array(corrected[:2]) + (1 - influence) * np.array(alone[:2])
         return Error(yearly_pct, monthly_pct, corrected.is_scored)
 

@@ -40,14 +40,17 @@ class SiteEstimate:
 
 
 def estimate_places(places: Locations, sources: list[Source], scores: Scores) -> Iterator[SiteEstimate | None]:
-    """By the first source that has a station near; else by the first atlas that covers the place; else None."""
+    """By the first source that has the nearest station; else by the first atlas that covers the place; else None.
+
+    An atlas is corrected only by the stations in its cells, and the nearest may stand just outside them.
+    """
     found = [(one, one.network.estimate(places, one.cells.ghi_wh_m2_day if one.cells else None)) for one in sources]
     for at in range(len(places.latitude_deg)):
         covering = [(one, estimate) for one, estimate in found if not np.isnan(estimate.ghi_wh_m2_day[at, 0])]
         if not covering:
             yield None
             continue
-        source, estimate = next(((one, near) for one, near in covering if near.influence[at]), covering[0])
+        source, estimate = min(covering, key=lambda pair: pair[1].separation_km[at])
         yield _of_place(at, source, estimate, scores)
 
 
