@@ -16,6 +16,7 @@ import warehouse
 from jobs.readers.parse.columns import ROLES
 from jobs.readers.parse.variables import VARIABLES
 from jobs.scheduler.tasks import tasks_of
+from jobs.summary.names import shown_name
 from tests.jobs.readers.test_typical_years import GREENSBORO, epw
 from tests.support.commands import commands
 from warehouse import expressions
@@ -130,7 +131,7 @@ def test_the_guide_goes_from_stations_to_calendars(tilthouse, samples, tmp_path,
     calendars = re.findall(
         r'<tr><td[^>]*>(?:<a [^>]*>)?([^<]+)(?:</a>)?</td>(?:<td class="(?:one|two|unsure|no)">[\w?]+</td>){12}', page
     )
-    municipalities = {row["name"] for row in tilthouse.rows("select name from atlas_regions")}
+    municipalities = {shown_name(row["name"]) for row in tilthouse.rows("select name from atlas_regions")}
     places = set(pd.read_csv("places.csv", sep=";")["Municipio"])
     assert (len(municipalities), len(places)) == (195, 20)
     assert municipalities | places <= set(calendars)
