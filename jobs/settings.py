@@ -8,7 +8,7 @@ from jobs.feedback import listed, log
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder, from_home
 from warehouse.language.catalogues import ENGLISH, Language, language_of
-from warehouse.settings import Settings, load_settings
+from warehouse.settings import Settings, load_settings, profile_files
 from warehouse.settings.tariffs import LoadProfile, Profile, Tariff
 
 
@@ -35,30 +35,15 @@ def chosen_language(folder: Folder, tag: str | None = None) -> Language:
         return ENGLISH
 
 
-def warn_of_files_not_backed_up(folder: Folder) -> None:
-    """Like weather files, they may lie anywhere; but unlike those, they are needed again."""
-    if names := _file_names(folder):
-        log.warning("The backup does not hold the files of tariffs and loads. Keep a copy of %s.", listed(names))
-
-
 def warn_of_files_not_restored(folder: Folder) -> None:
-    paths = (folder.root / from_home(name) for name in _file_names(folder))
+    paths = (folder.root / from_home(name) for name in profile_files(folder))
     if missing := [str(path) for path in paths if not path.is_file()]:
         log.warning(
-            "A backup does not hold the files of tariffs and loads. Nothing can be computed until you put back %s, "
-            "or correct %s.",
+            "The settings name files of tariffs or loads that the backup does not hold. Nothing can be computed until "
+            "you put back %s, or correct %s.",
             listed(missing),
             folder.settings.name,
         )
-
-
-def _file_names(folder: Folder) -> list[str]:
-    """Of tariffs and loads; none if the settings cannot be read."""
-    try:
-        profiles = [one for _, one in load_settings(folder).sections() if isinstance(one, Profile)]
-    except (TilthouseError, OSError):
-        return []
-    return sorted({name for one in profiles for name in one.files})
 
 
 def _with_files(heading: str, profile: Profile, folder: Folder) -> Profile:

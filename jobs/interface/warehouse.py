@@ -283,7 +283,6 @@ class Warehouse(AtlasMethods):
         ----------
         destination : A folder, or a new .zip file; by default backups/ in the warehouse's folder.
         """
-        from jobs.settings import warn_of_files_not_backed_up
         from warehouse.db.backup import back_up
         from warehouse.db.clients import was_changed
         from warehouse.db.store import open_store
@@ -294,7 +293,6 @@ class Warehouse(AtlasMethods):
                 with open_store(self._folder):
                     pass
             path = back_up(self._folder, from_home(destination) if destination else self._folder.backups)
-            warn_of_files_not_backed_up(self._folder)
             return OutputResult(f"Wrote {path}", path)
 
         return self._run(job)

@@ -18,7 +18,6 @@ from jobs.ingest.storing import Command
 from jobs.readers.parse.layout import Options
 from jobs.refresh import Refreshed, follow_atlases, is_due, refresh
 from jobs.report.pages import report
-from jobs.settings import warn_of_files_not_backed_up
 from warehouse.catalog import feed_state, retention
 from warehouse.db import runs
 from warehouse.db.backup import back_up, prune_backups
@@ -156,6 +155,5 @@ def write_output(name: str, job: Job, run: Run) -> Outcome:
     if job.task == "report":
         return Outcome(report(folder, place or folder.reports, None, run.track, job.lang, job.topics).message)
     path = back_up(folder, place or folder.backups, name)
-    warn_of_files_not_backed_up(folder)
     prune_backups(path.parent, name, run.in_force().service.keep_backups)
     return Outcome(f"Wrote {path}")

@@ -230,6 +230,37 @@ def test_replaced_stores_are_kept_by_age_and_not_by_number(folder, backup):
     assert published(folder, "from mark") == "mine"
 
 
+def test_a_backup_holds_the_files_of_tariffs_and_loads_that_lie_in_the_folder(folder, tmp_path, caplog):
+    held = ["prices.csv", "bills/models/año 1.csv", "models/load.csv", "absolute.csv"]
+    named = [*held[:3], (folder.root / held[3]).as_posix(), "./prices.csv", "../outside.csv"]
+    for name in named:
+        (folder.root / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder.root / name).write_text(Path(name).name, encoding="utf-8")
+    tariffs = "".join(f'[tariffs.t{number}]\nfile = "{name}"\n' for number, name in enumerate(named))
+    folder.settings.write_text(tariffs, encoding="utf-8")
+    backup = back_up(folder, tmp_path / "tariffs.zip")
+    assert caplog.messages[-1].endswith("Keep a copy of ../outside.csv.")
+
+    restore(elsewhere := Folder(tmp_path / "far" / "away"), backup)
+    found = {path: path.read_text(encoding="utf-8") for path in elsewhere.root.parent.rglob("*.csv")}
+    assert found == {elsewhere.root / name: Path(name).name for name in held}
+
+    (prices := elsewhere.root / "prices.csv").write_text("mine")
+    aside = restore(elsewhere, backup)
+    assert (prices.read_text(), prices.with_name("prices.csv.from-backup").read_text()) == ("mine", "prices.csv")
+    take_back(elsewhere, aside)
+    assert list(elsewhere.root.glob("prices*")) == [prices]
+
+
+def test_a_restore_puts_a_tariffs_file_only_among_the_users_files(folder, backup, tmp_path):
+    with zipfile.ZipFile(shutil.copy(backup, tmp_path / "odd.zip"), "a") as archive:
+        for name in ("../stray.csv", ".store/stray.csv", f"{tmp_path}/stray.csv", "warehouse.duckdb", ""):
+            archive.writestr(f"profiles/{name}", "text")
+    restore(folder, tmp_path / "odd.zip")
+    assert state(folder) == AFTER
+    assert not list(tmp_path.rglob("stray.csv"))
+
+
 def test_a_backup_with_a_damaged_settings_file_changes_nothing(folder, backup, tmp_path):
     with zipfile.ZipFile(shutil.copy(backup, tmp_path / "bad.zip"), "a") as archive:
         archive.writestr("parameters/last.toml", "# sound text")

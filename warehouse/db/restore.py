@@ -13,6 +13,7 @@ from pathlib import Path, PurePosixPath
 import duckdb
 
 from warehouse.db import schema
+from warehouse.db.backup import PROFILE_FILES, is_users_place
 from warehouse.db.publish import atomic_copy, last_published, publish
 from warehouse.db.replacement import FileContents, Replacement, changed_files, content_of
 from warehouse.db.runs import utc_now
@@ -52,12 +53,11 @@ def restore(folder: Folder, backup: Path | None, record: Record | None = None) -
         aside = _replace(folder, fill, f"Restored from {backup.name if backup else 'the last snapshot'}.", record)
     for name in files:
         if name.suffix == _FROM_BACKUP:
-            is_model = name.parent.name == folder.models.name
-            differ = (
-                "model differs from the backup's, which is"
-                if is_model
-                else "settings differ from the backup's, which are"
-            )
+            if name.stem.endswith(".toml"):
+                differ = "settings differ from the backup's, which are"
+            else:
+                kind = "model" if name.parent.name == folder.models.name else "file"
+                differ = f"{kind} differs from the backup's, which is"
             log.warning("Your %s now in %s.", differ, folder.root / name)
     return aside
 
@@ -154,7 +154,11 @@ def _unpack(backup: Path, draft: Folder) -> dict[Path, bytes]:
                 copy.flush()
                 os.fsync(copy.fileno())
             for name in archive.namelist():
-                if PurePosixPath(name).parent.name == draft.models.name and not name.endswith(("/", "..")):
+                if name.startswith(f"{PROFILE_FILES}/"):
+                    path = Path(name.removeprefix(f"{PROFILE_FILES}/"))
+                    if is_users_place(draft, path) and not name.endswith("/"):
+                        files[path] = archive.read(name)
+                elif PurePosixPath(name).parent.name == draft.models.name and not name.endswith(("/", "..")):
                     files[Path(draft.models.name, Path(name).name)] = archive.read(name)
                 elif (packed_path := PurePosixPath(name)).match(ATLAS_REPLIES) and ".." not in packed_path.parts:
                     files[draft.atlases.joinpath(*packed_path.parts[-3:]).relative_to(draft.root)] = archive.read(name)

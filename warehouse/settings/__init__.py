@@ -207,6 +207,15 @@ def load_settings(folder: Folder) -> Settings:
     return settings.with_profiles(lambda _, one: one.with_digest(_digest(one, settings.prices, folder)))
 
 
+def profile_files(folder: Folder) -> list[str]:
+    """The files of tariffs and loads, as the settings name them; none if the settings cannot be read."""
+    try:
+        profiles = [one for _, one in load_settings(folder).sections() if isinstance(one, Profile)]
+    except (TilthouseError, OSError):
+        return []
+    return sorted({name for one in profiles for name in one.files})
+
+
 def _digest(profile: Profile, prices: Prices, folder: Folder) -> str:
     """See `Profile.digest`. A missing file is reported when it is read."""
     digests = [

@@ -64,7 +64,12 @@ def test_results_follow_the_time_zone_and_the_file(tilthouse, tmp_path):
     assert "stale" in tilthouse("site", "show", "miami").err
     tilthouse("refresh")
     assert roof()["value"] == pytest.approx(2 * with_summer_time["value"])
-    assert "Keep a copy of prices.csv" in tilthouse("backup", backup := tmp_path / "backup.zip").err
-    assert "put back" not in tilthouse("restore", backup).err
+    assert not tilthouse("backup", backup := tmp_path / "backup.zip").err
     (prices := tilthouse.folder / "prices.csv").unlink()
+    assert "put back" not in tilthouse("restore", backup).err
+    tilthouse("status", "--check")
+
+    prices = prices.rename(tmp_path / "outside.csv")
+    tilthouse.set((tilthouse.folder / "tilthouse.toml").read_text().replace("prices.csv", prices.as_posix()))
+    prices.unlink()
     assert f"put back {prices}" in tilthouse("restore", backup).err
