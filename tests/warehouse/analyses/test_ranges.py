@@ -107,6 +107,14 @@ def with_temperature(temp_air_c, error_c):
     return by_quantity(computed(hours().drop(columns=TEMPERATURE), settings))
 
 
+def test_a_buffers_range_ends_within_a_years_water():
+    """Near the pole, the tank holds the water of half a year."""
+    months = pd.DataFrame({"month": range(1, 13), GHI: [0, 0, 25, 120, 210, 235, 185, 105, 40, 3, 0, 0]})
+    found = by_quantity(compute(["treatment", "ranges"], load(months, (78.2, 15.6))))["buffer_m3"]
+    assert found["value"] > 150 * 100
+    assert found["high"] == pytest.approx(found["value"] + 366 * 100)
+
+
 def test_a_given_reactor_has_a_fixed_area_and_may_have_no_buffer_that_is_enough():
     tight_m3 = round(1.02 * results_of("components").value("select min(reactor_m3) from treatment_design"), 1)
     plants = f"[plants.paracetamol]\nreactor_m3 = 40\n[plants.tight]\ndemand_m3_day = 100\nreactor_m3 = {tight_m3}"

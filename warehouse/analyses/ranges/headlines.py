@@ -128,7 +128,7 @@ def _left_out(system: System, row: Row, dataset: Dataset, inputs: Inputs) -> lis
 
 ANALYSIS = Analysis(
     "ranges",
-    version=6,
+    version=7,
     outputs=("result_ranges",),
     run=run,
     reads=(*budgets.READS, "optimum_orientation", *_OF_OTHER_TOPICS),

@@ -109,12 +109,13 @@ def _of_spells(buffer_m3: float, plant: Plant, uv: Evidence, temperature: Budget
     # A day's inflow is added, so that a buffer of 0 is not taken as certain.
     around = partial(ranges.amount_range, offset=max(plant.monthly_demand_m3_day))
     found = around(buffer_m3, budget)
-    if dataset.step != "monthly":
-        return found
-    # Where dull spells are long, drawn days lack them in every year. That is a bias, and in quadrature the other causes
-    # would hide it. So the high end is the one that hours would have, if their buffer were as large as the means allow.
-    of_means = {uv.kind: budget.pop(uv.kind)}
-    return found._replace(high=around(around(buffer_m3, of_means).high, budget).high)
+    if dataset.step == "monthly":
+        # Where dull spells are long, drawn days lack them in every year. That is a bias, which quadrature would hide.
+        # So the high end is the one that hours would have, if their buffer were as large as the means allow.
+        of_means = {uv.kind: budget.pop(uv.kind)}
+        found = found._replace(high=around(around(buffer_m3, of_means).high, budget).high)
+    # A tank for a whole year's water, beyond the buffer, outlasts any dull spell.
+    return found._replace(high=min(found.high, buffer_m3 + 366 * max(plant.monthly_demand_m3_day)))
 
 
 def _sensitivity(
