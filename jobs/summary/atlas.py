@@ -8,6 +8,7 @@ from duckdb import DuckDBPyConnection
 from jobs.atlas.state import atlas_standings
 from jobs.feedback import DataWarning, counted, listed
 from jobs.summary.answer import labelled
+from jobs.summary.disinfection import share_of_days
 from jobs.summary.phrases import Line, number
 from jobs.summary.results import Row
 from warehouse.db.runs import is_held
@@ -69,6 +70,11 @@ def _span(ends: list[float], decimals: int = 0) -> str:
     return " to ".join(dict.fromkeys(number(end, decimals) for end in ends))
 
 
+def _shares(ends_pct: list[float]) -> str:
+    low, high = map(share_of_days, ends_pct)
+    return high if low == high else f"{low.removesuffix(' %')} to {high}"
+
+
 def _cell_lines(atlas: Row, cells: Row, months: list[Row]) -> Iterator[Line]:
     def has(column: str) -> bool:
         return cells[column][0] is not None
@@ -84,13 +90,13 @@ def _cell_lines(atlas: Row, cells: Row, months: list[Row]) -> Iterator[Line]:
         yield "For UV", _indicative(plane("uv_"), atlas["uv_indicative_reason"])
     if has("one_day_pct"):
         worst = min((month for month in months if month["one_day_pct"] is not None), key=lambda one: one["one_day_pct"])
-        text = (
-            f"one day is enough on {_span(cells['one_day_pct'])} % of days, and two on {_span(cells['two_day_pct'])} %"
-        )
+        in_one, in_two = _shares(cells["one_day_pct"]), _shares(cells["two_day_pct"])
+        text = f"one day is enough on {in_one} of days, and two on {in_two}"
         yield "Disinfection", _indicative(text, atlas["disinfection_indicative_reason"])
         if worst["one_day_pct"] < WHOLE_PCT:
-            yield "Its worst month", f"{worst['period'].title()}, with {worst['one_day_pct']:.0f} % over the whole area"
-        low = f"one day on {_span(cells['one_day_low_pct'])} %, and two on {_span(cells['two_day_low_pct'])} %"
+            share = share_of_days(worst["one_day_pct"])
+            yield "Its worst month", f"{worst['period'].title()}, with {share} over the whole area"
+        low = f"one day on {_shares(cells['one_day_low_pct'])}, and two on {_shares(cells['two_day_low_pct'])}"
         yield "To count on", f"{low}, with the sunlight at the low end of its range; the calendars rest on this"
     if atlas["plant"]:
         yield from _plant_lines(atlas, cells)
@@ -104,7 +110,8 @@ def _cell_lines(atlas: Row, cells: Row, months: list[Row]) -> Iterator[Line]:
 
 def _plant_lines(atlas: Row, cells: Row) -> Iterator[Line]:
     if cells["designed_count"]:
-        area = f"{atlas['plant']} needs {_span(cells['collector_area_m2'], 1)} m² of collector"
+        ends_m2 = cells["collector_area_m2"]
+        area = f"{atlas['plant']} needs {_span(ends_m2, 1 if min(ends_m2) < 100 else 0)} m² of collector"
         yield "Plant", _indicative(area, atlas["plant_indicative_reason"])
     if cells["cost_per_m3"][0] is not None:
         cost = f"{_span(cells['cost_per_m3'], 2)} {atlas['currency']}/m³"
@@ -118,12 +125,16 @@ def _plant_lines(atlas: Row, cells: Row) -> Iterator[Line]:
 
 
 def _region_lines(atlas: Row, regions: list[Row]) -> Iterator[Line]:
-    column, label, unit = "ghi_wh_m2_day", "Darkest regions", " Wh/m²"
+    column, label = "ghi_wh_m2_day", "Darkest regions"
     if len({row["one_day_pct"] for row in regions} - {None}) > 1:
-        column, label, unit = "one_day_pct", "Worst regions", " % of days"
+        column, label = "one_day_pct", "Worst regions"
+
+    def shown(value: float) -> str:
+        return f"{share_of_days(value)} of days" if column == "one_day_pct" else number(value, 0, " Wh/m²")
+
     ranked = sorted((row for row in regions if row[column] is not None), key=lambda row: row[column])
     if len(ranked) > 1:
-        yield label, "; ".join(f"{row['name']} ({number(row[column], 0, unit)})" for row in ranked[:_REGIONS_NAMED])
+        yield label, "; ".join(f"{row['name']} ({shown(row[column])})" for row in ranked[:_REGIONS_NAMED])
     if empty := [row["name"] for row in regions if not row["covered_pct"]]:
         yield "No answer", f"for {counted(len(empty), 'region')}, without data: {listed(empty)}"
     if partial := [row["name"] for row in regions if 0 < row["covered_pct"] < WHOLE_PCT]:

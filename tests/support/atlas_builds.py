@@ -57,6 +57,8 @@ def simple_rows(block, settings, choice):
             uv_gain_pct=0.0,
             one_day_pct=ghi / 100,
             two_day_pct=100.0,
+            one_day_low_pct=ghi / 200,
+            two_day_low_pct=89.9,
             specific_yield_kwh_kwp=ghi * 0.3,
         )
     )

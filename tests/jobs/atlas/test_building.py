@@ -48,7 +48,8 @@ def test_an_atlas_is_built_listed_replaced_and_removed(tilthouse, small_grid):
         "6 cells of 1°",
         "4,500 to 6,500 Wh/m² a day",
         "one day is enough on 45 to 65 % of days, and two on 100 %; indicative: the rule e_coli",
-        "paracetamol needs 153.8 to 222.2 m² of collector; indicative",
+        "one day on 22 to 32 %, and two on 89 %, with the sunlight at the low end",
+        "paracetamol needs 154 to 222 m² of collector; indicative",
         "0.0154 to 0.0222 EUR/m³; indicative",
         "only a first idea of a plant's size",
     ):
