@@ -71,6 +71,21 @@ def test_a_released_warehouse_opens_whole_and_a_refresh_keeps_what_was_stored(ba
     assert not folder.kept.exists()
 
 
+@pytest.mark.parametrize("backup", [4], indirect=True)
+def test_new_columns_follow_those_of_the_last_release(backup, tilthouse, tmp_path):
+    """A program may take the columns of `select *`, or of an exported CSV file, by position."""
+    listing = """
+        select table_name, list((column_name, data_type) order by column_index) from duckdb_columns()
+        where schema_name = 'main' and not internal group by table_name
+    """
+    with zipfile.ZipFile(backup) as archive, duckdb.connect(archive.extract("warehouse.duckdb", tmp_path)) as plain:
+        was = dict(plain.sql(listing).fetchall())
+    tilthouse("restore", backup)
+    with warehouse.connect(tilthouse.folder) as connection:
+        now = dict(connection.sql(listing).fetchall())
+    assert {name: now[name][: len(columns)] for name, columns in was.items()} == was
+
+
 def test_a_released_backup_is_restored_with_its_settings(backup, released, tilthouse):
     tilthouse("restore", backup)
     assert_holds(tilthouse.folder, released)

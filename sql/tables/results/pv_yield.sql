@@ -25,9 +25,9 @@ create table pv_yield (
     is_indicative boolean not null, -- True when one estimate or unverified constant can move it by more than 6 %. For the lesser causes, see result_ranges.
     indicative_reason varchar,
     collector varchar, -- The collector that it stands on.
+    shading_loss_pct double, -- What the horizon and other rows took before poa_kwh_m2, as a percentage of unshaded_poa_kwh_m2.
     energy_kwh_day double, -- AC energy on the period's mean day.
     is_headline boolean, -- True for the site's system in site_summary.
-    shading_loss_pct double, -- What the horizon and other rows took before poa_kwh_m2, as a percentage of unshaded_poa_kwh_m2.
     mount varchar, -- fixed, east_west, single_axis or two_axis.
     ground_coverage_ratio double, -- The modules' area over the ground's; NULL for a single row or tracker.
     albedo double, -- The system's own albedo; NULL where it has the site's.

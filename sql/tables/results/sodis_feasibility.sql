@@ -19,12 +19,12 @@ create table sodis_feasibility (
     failing_run_days integer, -- The longest run of days in the month without enough in one day, in any year. Where days are drawn, the median of many draws.
     whole_failing_run_days integer, -- The same, with the run followed into the months around.
     days_needed integer, -- 1 or 2, where that is enough on the required share of days, also with the sunlight at its low end; else NULL.
-    central_days_needed integer, -- The same at the central value alone. Do not act on it. For sunshine hours and estimated sites, the doses and shares are for the low end.
     verdict varchar not null, -- days_needed in words.
     is_indicative boolean not null, -- True when the rule's constants are unverified, or the month is far duller than the runs they were fitted to.
     temperature_source varchar not null, -- The datasets that the air temperature is from, joined by +; nearby:SITE for a near site's; formula; or assumed, for the setting; or unused, by the process uv_energy.
     uv_source varchar not null, -- Where the UV came from: supplied, scaled_uva, scaled_295_385, calibrated or modelled.
     is_uv_indicative boolean not null, -- True when the UV itself is indicative; see result_inputs.
+    central_days_needed integer, -- As days_needed, at the central value alone. Do not act on it. For sunshine hours and estimated sites, the doses and shares are for the low end.
     azimuth_deg integer, -- The plane's, clockwise from north.
     water_dose_wh_m2_day double, -- The part of dose_wh_m2_day that counts, after the container's wall and the water.
     warning varchar, -- What the water or the container puts in doubt, such as turbidity above 30 NTU; else NULL.

@@ -25,8 +25,6 @@ create table treatment_design (
     peroxide_used_kg double, -- The part of it that reacts before the target is reached.
     reachable_mineralisation_pct double, -- Carbon that the dose can remove in the site's strong sun, as a percentage of the initial TOC.
     frost_pct double not null, -- Operating hours with the water below 0 °C, as a percentage of those in months with demand; the water is then taken to be at 0 °C.
-    cooling_pct double, -- Operating hours in which the water must be cooled to max_temp_c, as a percentage of those in months with demand.
-    flow varchar, -- batch or continuous. In continuous flow, a batch is one reactor volume and its time the residence time.
     verdict varchar not null, -- Whether and how it meets the demand, in words.
     process varchar not null, -- photo_fenton, uv_energy or first_order.
     parameters varchar, -- The parameter set; NULL where the plant gives its own UV energy.
@@ -36,6 +34,8 @@ create table treatment_design (
     uv_source varchar not null, -- Where the UV came from: supplied, scaled_uva, scaled_295_385, calibrated or modelled.
     is_uv_indicative boolean not null, -- True when the UV itself is indicative; see result_inputs.
     collector varchar, -- The collector whose limits, rows and cover it has.
+    cooling_pct double, -- Operating hours in which the water must be cooled to max_temp_c, as a percentage of those in months with demand.
+    flow varchar, -- batch or continuous. In continuous flow, a batch is one reactor volume and its time the residence time.
     land_m2 double, -- Ground under the collectors and between their rows.
     capital_cost double, -- Paid once; NULL where the alternative does not meet the demand, as are the other costs.
     yearly_cost double, -- Running costs, without repayment of the capital.
