@@ -43,6 +43,8 @@ def per_interval(
             is_running = np.ones(len(values), bool)
         elif quantity == "irradiance":
             is_running = _where_irradiance_runs(values, timeline, location)
+        elif quantity == "duration" and _fits_its_rows(column, values, duration_s):
+            continue
         else:
             is_running = np.full(len(values), _runs_daily(values, time_s, is_sunshine=quantity == "duration"))
         if not is_running.any():
@@ -80,7 +82,8 @@ def _where_irradiance_runs(values: Floats, timeline: Timeline, location: Locatio
     before, value, duration_s = values[known[:-1]], values[known[1:]], timeline.duration_s[known[1:]]
     falls, rises = (before > 0) & (value < 0.999 * before), (value > before) & (value > 0)
     fall_count, rise_count = np.bincount(place, falls), np.bincount(place, rises)
-    held_s = np.bincount(place, duration_s * ((value > 0) & ~falls))
+    # A day's first row of several hours is mostly night, and would make a morning as long as the daylight.
+    held_s = np.bincount(place, duration_s * ((value > 0) & ~falls & ((before > 0) | (duration_s <= HOUR_S))))
     rise_s = np.where(rises, timeline.label_s[known[1:]], np.nan)
     climbing_s = np.fmax.reduceat(rise_s, firsts) - np.fmin.reduceat(rise_s, firsts)
     daylight_s = day_angles((days + 0.5) * DAY_S, location, elevation_deg=0)[1] / np.pi * DAY_S
@@ -99,6 +102,12 @@ def _where_irradiance_runs(values: Floats, timeline: Timeline, location: Locatio
     return is_running
 
 
+def _fits_its_rows(column: Column, sunshine: Floats, duration_s: Floats) -> bool:
+    """A running total of sunshine soon exceeds the length of a row."""
+    sunshine_h = named_unit(column.unit or "h", "duration").convert(sunshine, duration_s)
+    return not (sunshine_h > 1.05 * duration_s / HOUR_S).any()
+
+
 def _runs_daily(values: Floats, time_s: Floats, is_sunshine: bool) -> bool:
     """Whether rain or sunshine rises during the day, holds its level, and falls only at one time of day."""
     known = np.flatnonzero(~np.isnan(values))
@@ -107,7 +116,7 @@ def _runs_daily(values: Floats, time_s: Floats, is_sunshine: bool) -> bool:
     if len(total) < 3:
         return False
     falls = _falls(total)[2:] & (np.diff(time_s)[1:] <= 3 * HOUR_S)
-    if falls.sum() < 3:
+    if len(np.unique(time_s[2:][falls] // DAY_S)) < 3:  # in short rows, one shower's end is many falls
         return False
     times_s, counts = np.unique(time_s[2:][falls] % DAY_S, return_counts=True)
     at_reset = np.abs(time_s[2:] % DAY_S - times_s[counts.argmax()]) <= HOUR_S

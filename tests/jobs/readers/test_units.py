@@ -295,6 +295,26 @@ def test_the_sunshine_of_clear_days_is_told_from_its_running_total(rows, is_runn
     np.testing.assert_allclose(found["sunshine_h"], sunshine_h, atol=1e-9)
 
 
+def test_mornings_in_rows_of_three_hours_are_not_taken_for_running_totals(rows):
+    starts = pd.date_range("2021-01-13", periods=24, freq="3h")
+    ghi = np.tile([0, 5, 350, 850, 900], 3)
+    found = rows(table(starts[starts.hour <= 12], ghi=ghi), at=AT, zone=-4 * 3600, label="start")
+    np.testing.assert_allclose(found["ghi_w_m2"], ghi)
+
+
+def test_sunshine_after_foggy_mornings_is_not_taken_for_a_running_total(rows):
+    sunshine_h = np.tile(np.r_[np.zeros(8), 0.1, 0.3, 0.6, 0.9, np.ones(6), np.zeros(6)], len(END) // 24)
+    found = rows(table(END, **{"sunshine (h)": sunshine_h}), at=AT, zone=0, label="end")
+    np.testing.assert_allclose(found["sunshine_h"], sunshine_h)
+
+
+def test_a_deserts_one_shower_is_not_taken_for_a_running_total(rows):
+    rain_mm = np.r_[np.zeros(100), 0.2, 0.4, np.full(12, 0.6), 0.4, 0.2, np.zeros(172)]
+    times = pd.date_range("2021-01-13", periods=288, freq="5min")
+    found = rows(table(times, **{"rain (mm)": rain_mm}), at=AT, zone=0, label="end")
+    np.testing.assert_allclose(found["precipitation_mm"], rain_mm)
+
+
 def test_running_totals_of_a_logger_that_sleeps_at_night_are_recognised(rows):
     is_day = SKY.ghi > 0
     found = rows(table(END[is_day], radiation=running(SKY.ghi, -4)[is_day]), at=AT)["ghi_w_m2"].to_numpy()
