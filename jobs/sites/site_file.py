@@ -23,7 +23,8 @@ _NAMES = ("station_code", "station", "place")
 _ROLES = {*_NAMES, *WORDS["sites"]}
 _UNIT_AFTER_NUMBER = rf"(?i)(?<=\d) ?{UNIT}$"
 _MINUTES = r"((lat|lon)\w* )?min(ut[eo]s?)?( (lat|lon)\w*)?"
-_SOUTH_OR_WEST = {"latitude": r"(?i)^(s|south|su[rl])$", "longitude": r"(?i)^(w|o|west|oeste)$"}
+# The negative one, then the positive.
+_HEMISPHERES = {"latitude": ("s|south|su[rl]", "n|north|norte"), "longitude": ("w|o|west|oeste", "e|l|east|l?este")}
 # "Estado" is also whether a station is in service.
 _STATUS = r"(?i)^(in)?ac?tiv[aeo]$|^suspend|^operat|^operan"
 
@@ -80,12 +81,13 @@ def _with_stand_ins(roles: dict[str, int], table: SmallTable, file_name: str) ->
 
 def _check_coordinates_are_whole(table: SmallTable, roles: dict[str, int], free: dict[int, str]) -> None:
     """Without the column of its minutes or its hemisphere, a coordinate would be another place's."""
-    for role in ("latitude", "longitude"):
+    for role in _HEMISPHERES:
         if (beside := roles[role] + 1) not in free or beside in roles.values():
             continue
         is_unsigned = not table.texts(roles[role]).str.contains(r"[-−a-zA-Z]").any()
-        has_hemispheres = is_unsigned and table.texts(beside).str.contains(_SOUTH_OR_WEST[role]).any()
-        if has_hemispheres or is_named(free[beside], _MINUTES):
+        is_negative, is_positive = (table.texts(beside).str.contains(f"(?i)^({one})$") for one in _HEMISPHERES[role])
+        has_hemispheres = is_negative.any() and (is_negative | is_positive | (table.texts(beside) == "")).all()
+        if (is_unsigned and has_hemispheres) or is_named(free[beside], _MINUTES):
             raise FileError(
                 f"The {role} goes on in the next column. Write it in one, as in -33.45 or 33°27'S.", table.header.line
             )

@@ -18,7 +18,9 @@ from jobs.readers.formats.table_roles import (
     looks_like_date,
     meridiem_column,
     month_columns,
+    span_column,
     with_meridiem,
+    without_span_ends,
 )
 from jobs.readers.parse import vocabulary
 from jobs.readers.parse.columns import NAME_THE_DATE, flag_for, flags_by_place
@@ -97,11 +99,15 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
             header.line,
         )
     dates = [parse_date(row.cell(roles["date"])) for row in data if "date" in roles]
+    span_at = span_column(roles, data)
     # A stamp's own offset is surer than a zone in a header, which may be the station's and not the rows'.
-    has_offsets = have_offsets(
+    has_offsets = span_at is None and have_offsets(
         [row.cell(roles[role]) for row in data[:1] for role in ("date", "time") if role in roles]
     )
     meridiem_at = meridiem_column(roles, data)
+    label, preprocess = stated_label(time_words), None if meridiem_at is None else with_meridiem(roles, meridiem_at)
+    if span_at is not None:
+        label, preprocess = "start", without_span_ends(span_at)
     return Layout(
         "table",
         "table",
@@ -112,11 +118,11 @@ def table_layout(sheet: Sheet, header: Row, options: Options) -> Layout:
         units,
         months,
         place_above(remarks),
-        clock=Clock(None if has_offsets else stated_zone(time_words, remarks), stated_label(time_words)),
+        clock=Clock(None if has_offsets else stated_zone(time_words, remarks), label),
         date_order=stated_order(time_words),
         fills=stated_fills(remarks),
         is_typical_year=bool(dates) and not any(re.search(r"\d", row.cell(roles["date"])) for row in data),
-        preprocess=None if meridiem_at is None else with_meridiem(roles, meridiem_at),
+        preprocess=preprocess,
         preprocess_columns=() if meridiem_at is None else (meridiem_at,),
         notes=notes,
     )

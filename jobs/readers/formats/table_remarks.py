@@ -14,7 +14,11 @@ STANDARD_ZONES_H = {"est": -5, "cst": -6, "mst": -7, "pst": -8, "akst": -9, "hst
 _OF_THE_CLOCK = (
     r"(?i)(?:time ?zone|zona horaria|huso horario|fuso hor[aá]rio|time (?:reference|standard|system|base))[ :=]+(.*)"
 )
-_FILL = r"(?i)\b(?:no.?data|missing|fill|sin datos?|faltantes?|ausentes?)[a-z _]{0,20}[ :=]+(-\d+(?:\.\d+)?)\b"
+_FILL = (
+    r"(?i)\b(?:no.?data|missing|fill|sin datos?|faltantes?|ausentes?)"
+    r"(?:[ _]?(?:data|values?|code|flag|is|are|as|by|with|coded|marked|set to|es|son|como|con|com)){0,4}"
+    r"[ :=]+(-\d+(?:[.,]\d+)?)\b"
+)
 _MEAN_SOLAR = r"\b(mean solar time|local mean time|(hora|tiempo|tempo) solar medi[ao])\b"
 _TRUE_SOLAR = r"\b(solar ?time|(true|apparent) solar|local apparent time|(hora|tiempo|tempo) solar|tst)\b"
 _SOLAR_REMARK = (
@@ -35,7 +39,7 @@ def stated_units(header: Row, remarks: list[Row]) -> dict[int, str]:
 
 def stated_fills(remarks: list[Row]) -> tuple[float, ...]:
     """From words such as `no data value -9`. A number that is not negative could be a count of the missing values."""
-    return tuple({float(code) for row in remarks for code in re.findall(_FILL, row.text)})
+    return tuple({float(code.replace(",", ".")) for row in remarks for code in re.findall(_FILL, row.text)})
 
 
 def _solar_zone(text: str) -> Zone | None:

@@ -14,6 +14,8 @@ from jobs.readers.parse.layout import PLACE_ROLES, Options, gives_a_date
 from jobs.readers.parse.numbers import parse_number
 from warehouse.names import slug
 
+_SPAN = r"(\d\d?):(\d\d)(?::00)? ?[-–] ?(\d\d?):(\d\d)(?::\d\d)?$"
+
 
 def looks_like_time(text: str) -> bool:
     """A time of day alone. AERONET's dates have colons too, but end in a year."""
@@ -68,7 +70,8 @@ def find_roles(header: Row, data: list[Row], options: Options) -> dict[str, int]
 
 
 def _is_utc(header: str) -> bool:
-    return bool(re.search(r"(?i)utc|gmt", header))
+    """`GMT-5` is a local clock."""
+    return bool(re.search(r"(?i)(utc|gmt)(?! ?[-+−] ?0?[1-9])", header))
 
 
 def _with_one_time(roles: dict[str, int], header: Row, data: list[Row], flagged: set[int]) -> dict[str, int]:
@@ -153,3 +156,20 @@ def with_meridiem(roles: dict[str, int], at: int) -> Callable[[pl.DataFrame], pl
     parts = [clock, *(role for role in ("minute", "second") if role in roles and clock != "date")]
     time = pl.concat_str([pl.col(str(roles[role])).str.zfill(2) for role in parts], separator=":")
     return lambda cells: cells.with_columns(pl.format("{} {}", time, str(at)).alias(str(roles[clock])))
+
+
+def span_column(roles: dict[str, int], data: list[Row]) -> int | None:
+    """The place of times such as 07:00-08:00. Unlike an offset from UTC, the end keeps its distance from the start."""
+    at = roles.get("time", roles.get("hour", roles.get("date")))
+    if at is None:
+        return None
+    spans = {tuple(map(int, span.groups())) for row in data if (span := re.search(_SPAN, row.cell(at)))}
+    lengths_min = {
+        (60 * (end_h - start_h) + end_min - start_min) % 1440 for start_h, start_min, end_h, end_min in spans
+    }
+    return at if len(spans) > 2 and len(lengths_min) == 1 else None
+
+
+def without_span_ends(at: int) -> Callable[[pl.DataFrame], pl.DataFrame]:
+    """Keep each span's start, as `Layout.preprocess`."""
+    return lambda cells: cells.with_columns(pl.col(str(at)).str.replace(_SPAN, "$1:$2"))

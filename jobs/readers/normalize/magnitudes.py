@@ -23,7 +23,7 @@ _OTHER_UNITS: dict[Quantity, tuple[str, ...]] = {
     "temperature": ("C", "K"),
     "speed": ("m/s",),
     "share": ("%",),
-    "pressure": ("hPa", "inHg", "kPa", "Pa"),
+    "pressure": ("hPa", "inHg", "kPa", "Pa", "atm"),
     "depth": ("mm",),
     "water": ("cm", "mm"),
     "ozone": ("DU", "atm-cm"),

@@ -21,13 +21,15 @@ _REASONS = {
     "in_plane": coded("", "irradiance on a tilted plane is not GHI (--system loads it)"),
     "extraterrestrial": coded("", "extraterrestrial irradiance is not GHI"),
     "not_sunlight": coded("", "that is not downward sunlight"),
+    "peak_sun_hours": coded("", "peak sun hours are not hours of sunshine; on a flat plane they are ghi:kWh/m2/day"),
     "which_beam": coded("", "it could be normal to the sun (dni) or horizontal (bhi)"),
 }
 _VOCABULARY = packaged_toml("jobs.readers.parse", "vocabulary")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_SCALE = r"tenths|hundredths|d[eé]cim[ao]s|cent[eé]sim[ao]s|\b0[.,]0*1\b|\b1/10+\b|(?<![a-z])[x×] ?10+\b"
+_SCALE = r"tenths|hundredths|d[eé]cim[ao]s|cent[eé]sim[ao]s|(?<!±)\b0[.,]0*1\b|\b1/10+\b|(?<![a-z])[x×] ?10+\b"
 _SCALED = re.compile(rf"(?i){_SCALE}|[(\[]10+ ?$")
 _BEFORE_A_UNIT = re.compile(r"(?i)[ _,:-]+|temp(erature)?|speed|rain|precip|barom")  # also in `tempf` and `rainin`
+_ATMOSPHERIC = re.compile(r"(?i)^pa |(?<![a-z])atm(?![a-z])")  # "PA" is presión atmosférica
 _STATISTIC = re.compile(r"(?i)_(avg|mean|tot|sum|smp|wvt)$")
 _FOREIGN_UNIT = re.compile(
     r"(?i)mol|lux|\blx\b|\bmv\b|\bmed\b|index|counts|^k?wh?$|^v$|%|/nm|\w/\w*m[2²^]"
@@ -94,6 +96,8 @@ def describe(header: str, unit_text: str | None = None) -> Column:
     """The variable that a header names, with the unit that it or the file states."""
     words = _words(_BRACKETS.sub(lambda group: " " if is_unit(group[1]) else group[0], header))
     name, rank, why_not = _variable_of(words)
+    if _has("peak_sun_hours", words) and (name != "ghi" or stated_unit(header, unit_text, "duration")):
+        return ignored(header, _REASONS["peak_sun_hours"])
     if not name:
         return ignored(header, why_not)
     quantity = variable(name).quantity
@@ -103,7 +107,7 @@ def describe(header: str, unit_text: str | None = None) -> Column:
     if name == "sunshine" and not unit and stated_unit(header, unit_text, "irradiance"):
         return describe_as(header, "ghi", unit_text)  # "insolación" is used for both
     if unit is None and quantity != "number":
-        for text in (unit_text or "", *_BRACKETS.findall(header)):
+        for text in (unit_text or "", *_BRACKETS.findall(header), *re.findall(rf"(?i)(?:{_SCALE}).*", header)):
             if is_unit(text) or _FOREIGN_UNIT.search(text):
                 return ignored(header, coded("", "{unit!r} is not a unit of {name}", unit=text, name=name))
     return Column(header, name, unit, rank=rank)
@@ -133,9 +137,9 @@ def _words(text: str) -> str:
 
 def stated_unit(header: str, unit_text: str | None, quantity: Quantity) -> str | None:
     """The first unit of that quantity: in the file's statement, in brackets, after a comma or at the header's ends."""
-    name = _STATISTIC.sub("", header[:200])
+    name = _ATMOSPHERIC.sub("", _STATISTIC.sub("", header[:200]))
     endings = [name[gap.end() :] for gap in _BEFORE_A_UNIT.finditer(name) if not _SCALED.search(name[: gap.end()])]
-    opening = re.findall(r"(?i)^(?!atm)(\S{2,}) ", name)  # ZENTRA's "mph Wind Speed"
+    opening = re.findall(r"^(\S{2,}) ", name)  # ZENTRA's "mph Wind Speed"
     listed = _BRACKETS.sub(" ", header[:200]).split(",")[1:]  # HOBO's "Wind Speed, mph (LGR S/N: 2041)"
     bracketed = reversed(_BRACKETS.findall(header))
     texts = (text.strip() for text in (unit_text or "", *bracketed, *endings, *listed, *opening))
@@ -148,8 +152,6 @@ def _variable_of(words: str) -> tuple[str | None, int, str]:
     for name, known in VARIABLES.items():
         if exact in (name, known.column) and name not in (*OF_A_SYSTEM, *ON_A_PLANE):
             return name, 0, ""
-    if _has("peak_sun_hours", words):
-        return None, 0, coded("", "peak sun hours are not hours of sunshine; on a flat plane they are ghi:kWh/m2/day")
     other, irradiance = _first_rule("other", words), _first_rule("irradiance", words)
     if other and other.variable == "sunshine":
         if _has("not_measured_sunshine", words):

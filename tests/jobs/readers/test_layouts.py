@@ -362,6 +362,13 @@ def weather(header, value, days=3):
         ("Rain_in_Tot", 0.5, "precipitation_mm", 12.7),
         ("Rain in total", 0.5, "precipitation_mm", 0.5),
         ("Atm pressure", 950, "pressure_hpa", 950),
+        ("Presion_Atm_Avg", 950, "pressure_hpa", 950),
+        ("PA presion", 950, "pressure_hpa", 950),
+        ("pressure_atm", 0.9, "pressure_hpa", 911.925),
+        ("Temperature (±0.1°C)", 12, "temp_air_c", 12),
+        ("PV ambient temperature (C)", 12, "temp_air_c", 12),
+        ("Viento planta FV (m/s)", 3, "wind_speed_m_s", 3),
+        ("Precip water (cm)", 2, "precipitable_water_cm", 2),
         ("Pressure", 30, "pressure_hpa", 1015.917),
     ],
 )
@@ -381,6 +388,10 @@ def test_irradiation_in_a_multiple_of_a_unit(rows, unit, joules):
         ("Temp", 45),  # °F, in Santiago's winter
         ("Wind speed", 14),  # km/h
         ("Rain (hundredths of an inch)", 20),
+        ("Precipitation 0.01 in", 20),
+        ("Días de lluvia", 1),
+        ("Tempo", 20),
+        ("Vel bomba", 2),
         ("Temp reactor (C)", 25),
         ("Viento ráfaga (m/s)", 5),
         ("sealevelpressure", 1013),
@@ -396,6 +407,7 @@ def test_a_column_that_only_looks_like_weather_is_left_out(rows, header, value):
     ("header", "pattern"),
     [
         ("UTC Date,UTC Time,Local Date,Local Time", "{utc:%F,%R},{local:%F,%R}"),
+        ("Date,Time (GMT-4),Date UTC,Time UTC", "{local:%F,%R},{utc:%F,%R}"),
         ("Date UTC,Date,Time", "{utc:%F},{local:%F,%R}"),
         ("Fecha,Fecha UTC,Hora UTC", "{local:%F},{utc:%F,%R}"),
     ],
@@ -411,3 +423,28 @@ def test_erythemal_uv_is_not_offered_a_unit_in_which_it_would_pass(rows):
     with pytest.raises(FileError, match="erythemal") as refusal:
         rows(table, at=AT, **CLOCK)
     assert [advice.options for advice in refusal.value.advice] == [{"columns": {"UV (W/m2)": "ignore"}}]
+
+
+@pytest.mark.parametrize("header", ["Rad_med (W/m2)", "GHI collector field (W/m2)", "Irradiación HSP (Wh/m2)"])
+def test_ghi_is_not_left_out_for_a_word_beside_it(rows, header):
+    table = pd.DataFrame({"Date": TIMES, header: GHI}).to_csv(index=False)
+    assert_is_the_sky(rows(table, at=AT, **CLOCK), has_temperature=False)
+
+
+@pytest.mark.parametrize("remark", ["# Missing values empty, UTC -4", "Fillmore UTC -4", "Sin dato: -4,5;"])
+def test_a_number_near_the_words_of_a_fill_value_is_none(rows, remark):
+    assert rows(f"{remark}\n{weather('Temp (C)', -4).replace(',', ';')}", at=AT, **CLOCK)["temp_air_c"][0] == -4
+
+
+@pytest.mark.parametrize("last_hour", [12, 23])
+@pytest.mark.parametrize(
+    ("header", "pattern"), [("Date,Hour", "%F,%R-%H:59"), ("Date,Time", "%F,%R-"), ("Date", "%F %R - ")]
+)
+def test_the_end_of_a_span_is_no_offset_from_utc(rows, header, pattern, last_hour):
+    kept = TIMES.hour <= last_hour
+    ends = "" if pattern.endswith("59") else (TIMES + pd.Timedelta("1h")).strftime("%R")
+    body = "".join(
+        f"{span},{ghi}\n" for span, ghi in zip((TIMES.strftime(pattern) + ends)[kept], GHI[kept], strict=True)
+    )
+    found = rows(f"{header},GHI (W/m2)\n{body}", at=AT, zone=CLOCK["zone"])
+    np.testing.assert_array_equal(seconds(found["start_utc"]), SKY.start_s[kept])

@@ -96,3 +96,10 @@ def test_a_coordinate_in_several_columns_is_refused(sites, text):
 def test_a_hemisphere_that_only_repeats_the_sign_is_passed_over(sites):
     (site,) = sites("site,lat,N/S,lon,E/W\nx,-33.4,S,70.6,E")
     assert (site["latitude_deg"], site["longitude_deg"]) == (-33.4, 70.6)
+
+
+def test_an_aspect_beside_the_longitude_is_no_hemisphere(sites):
+    assert [site["longitude_deg"] for site in sites("site,lat,lon,aspect\nx,19.1,72.9,W\ny,13.1,80.3,S")] == [
+        72.9,
+        80.3,
+    ]
