@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from jobs.readers.files.source import FileError
+from jobs.readers.formats.table_remarks import STANDARD_ZONES_H
 from jobs.readers.parse.dates import parse_offset
 from jobs.readers.parse.labels import read_labels, settle_order
 from jobs.readers.parse.small_table import WORDS
@@ -195,6 +196,8 @@ def _starts_s(day_s: Ints, time_s: Ints, step_s: int, said: str | None) -> Ints:
 def in_utc(times: Times, time_header: str, profile: Profile) -> Times:
     """With the offset from UTC that the settings or the header give."""
     offset_s = profile.utc_offset_h * HOUR_S if profile.utc_offset_h is not None else _offset_in(time_header)
+    if offset_s is None and times.is_dated and not _changes_clock(times):
+        offset_s = _standard_offset_in(time_header)
     if times.is_utc or offset_s is None:
         return times
     if not times.is_dated:
@@ -205,3 +208,17 @@ def in_utc(times: Times, time_header: str, profile: Profile) -> Times:
 def _offset_in(header: str) -> int | None:
     match = re.search(r"(?i)(?<![a-z])(utc|gmt) ?([-+−]\d\d?(:?\d\d)?)?", header)
     return parse_offset(match[0]) if match else None
+
+
+def _standard_offset_in(header: str) -> int | None:
+    """Of a zone such as EST, unless summer time is named beside it."""
+    zones = re.findall(r"(?<![A-Za-z])[A-Z]{1,2}[SD]T(?![A-Za-z])", header)
+    hours = STANDARD_ZONES_H.get(zones[0].lower()) if len(zones) == 1 else None
+    return None if hours is None else hours * HOUR_S
+
+
+def _changes_clock(times: Times) -> bool:
+    """Whether an hour after midnight is skipped or repeated. Some write EST for New York's time all year."""
+    start_s = np.sort(times.start_s)
+    is_odd = np.isin(np.diff(start_s), (0, HOUR_S + times.step_s))
+    return bool(times.counted_from_s) or bool((is_odd & (start_s[:-1] % DAY_S // HOUR_S == 1)).any())

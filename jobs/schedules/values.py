@@ -28,8 +28,9 @@ _OTHER_UNIT = re.compile(r"(?i)[(\[] ?([kmg]?j|gwh?|(?:k|mm)?btu(?:/hr?)?|therms
 _ENERGY = re.compile(r"(?i)(?<![a-z])([km]) ?w[ .·-]?h(?![a-z])")
 _CENTS = re.compile(
     r"(?i)¢|(?<![a-z])(cents?|centavos?|c[eé]ntimos?|pence|paise|rappen)(?![a-z])"
-    r"|(?<![a-z])(c|p|ctv?s?\.?|cusd|usc|ceur|[öøo]re|(?-i:GBp|[A-Z]{2}c))[€$]? ?/"
+    r"|(?<![a-z])(c|p|ctv?s?\.?|cusd|usc|ceur|[öøo]re|(?-i:GBp|[A-Z]{2}c))[€$]? ?/ ?([km] ?w|unit)"
 )
+_POR = re.compile(r"(?i)(precio|pre[cç]o|valor|tarifa|c[ou]sto|\$|€) +p/")  # short for "por", not for pence
 _MILLS = re.compile(r"(?i)(?<![a-z])mills? ?(/|per )")  # thousandths of a dollar
 _CURRENCY = re.compile(r"(?<![A-Za-z])([A-Z]{3}|R\$|US\$|€) ?/ ?(?i:[km]wh)")
 _CURRENCY_CODES = {"R$": "BRL", "US$": "USD", "€": "EUR"}
@@ -74,10 +75,14 @@ class Values:
             raise FileError("The price looks like a code for a missing value. Leave such cells empty.", line)
         if unit:
             return self.numbers * _PER_KWH[unit]
-        energy, is_cents = self._find(_ENERGY), bool(self._find(_CENTS))
+        # A header that names its money is not overruled by the cents of a title.
+        priced = self
+        if re.search(cells.MONEY, self.unit_texts[0]) or _CURRENCY.search(self.unit_texts[0]):
+            priced = replace(self, unit_texts=self.unit_texts[:1])
+        energy, is_cents = self._find(_ENERGY), bool(priced._find(_CENTS))
         if not (energy or is_cents) and np.nanmax(np.abs(self.numbers)) > _SURELY_PER_KWH:
             raise FileError('It does not say what its prices are for. Give unit = "kWh", "MWh" or "cents/kWh".')
-        parts = 1000 if self._find(_MILLS) else 100 if is_cents else 1
+        parts = 1000 if priced._find(_MILLS) else 100 if is_cents else 1
         return self.numbers / (_KILO[energy[1].lower()] if energy else 1) / parts
 
     def kw(self, unit: str | None, step_s: int, is_scaled: bool) -> Floats:
@@ -85,7 +90,8 @@ class Values:
         if (self.numbers < 0).any():
             line = self.rows["line"][int(np.nanargmin(self.numbers))]
             raise FileError("A load cannot be negative. Give what is consumed, without any generation.", line)
-        if not unit and (other := _OTHER_UNIT.search(self.unit_texts[0])):
+        header = _with_symbols(self.unit_texts[0])
+        if not unit and not _POWER_OR_ENERGY.search(header) and (other := _OTHER_UNIT.search(header)):
             if is_scaled:
                 return self.numbers
             raise FileError(f"Its values are in {other[1]}. Convert them to kW or kWh, or scale them with yearly_kwh.")
@@ -105,7 +111,7 @@ def _with_symbols(text: str) -> str:
     def symbol(unit: re.Match[str]) -> str:
         return f" {'k' if unit[1] else 'M' if unit[2] else ''}W{'h' if unit[3] else ''}"
 
-    return _SPELLED_OUT.sub(symbol, text)
+    return _SPELLED_OUT.sub(symbol, _POR.sub(r"\1/", text))
 
 
 def values_of(table: Table, kind: Kind, column: str | None, profile: Profile) -> Values:

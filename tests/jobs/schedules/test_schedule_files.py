@@ -180,6 +180,10 @@ def test_a_workbook_with_a_sheet_of_notes_is_read(tmp_path):
         ("Energía ($/kWh)", "1.052,5", 'currency = "COP"', 1052.5, "COP"),
         ("Rate (¢/kWh)", "12", "", 0.12, None),
         ("Price\n(CT);USD/MWh", "40", "", 0.04, "USD"),
+        ("Tarifa c/ impostos (R$/kWh)", "0,85", "", 0.85, "BRL"),
+        ("Precio c/IVA por kWh", "120", "", 120, None),
+        ("Preço p/ kWh (R$)", "0,85", "", 0.85, None),
+        ("Unit rate (p/kWh)", "28", "", 0.28, None),
         ("price", "0.15", "", 0.15, None),
         ("price", "80", 'unit = "MWh"', 0.08, None),
     ],
@@ -214,6 +218,23 @@ def test_a_file_in_standard_time_moves_with_the_summer(read):
     load = read(lines("kW", lambda t: str(of_hour(t)), YEAR), "utc_offset_h = -4\nyear = 2025")
     noons = pd.DatetimeIndex(["2025-01-15 12:00", "2025-07-15 12:00"])
     assert means(load, noons, "America/Santiago") == pytest.approx([12.25, 13.25])
+
+
+@pytest.mark.parametrize(
+    ("header", "clock"), [("Time (EST)", "Etc/GMT+5"), ("Time (EST)", "America/New_York"), ("Time", "America/New_York")]
+)
+def test_est_is_standard_time_unless_the_rows_change_their_clock(read, header, clock):
+    times = HOURS.tz_localize("UTC").tz_convert("America/New_York")
+    stamps = dict(zip(times.tz_convert(clock).strftime("%F %R"), of_hour(times), strict=True))
+    load = read(lines(f"{header},kW", lambda stamp: f"{stamp},{stamps[stamp]}", stamps))
+    noons = pd.DatetimeIndex(["2023-03-08 12:00", "2023-03-20 12:00"])
+    assert means(load, noons, "America/New_York") == pytest.approx(13.25)
+
+
+def test_a_headers_own_unit_stands(read):
+    tariff = read(lines("Fixed charge: 45 cents a day\nHour,USD/kWh", lambda t: f"{t.hour},0.2", DAY), kind=Tariff)
+    load = read(lines("Hour,Meter (A) in W", lambda t: f"{t.hour},500", DAY))
+    assert (means(tariff, DAY), means(load, DAY)) == (pytest.approx(0.2), pytest.approx(0.5))
 
 
 def test_missing_values_move_no_others(read):
