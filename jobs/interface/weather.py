@@ -39,15 +39,13 @@ _SETTLED_BY_READING = ("columns", "date_order", "decimal", "system")
 class _ParsedSource(reading.MemorySource):
     """What `read` found, kept so that a warehouse gets the same rows even if the file has changed since."""
 
-    contents: Contents | None = None
+    sheets: tuple[Contents, ...] = ()
 
     def position(self, line: int) -> str:
-        assert self.contents
-        return self.contents.metadata.file.position(line)
+        return self.sheets[0].metadata.file.position(line)
 
     def read(self, options: Options) -> list[Contents]:
-        assert self.contents
-        return [self.contents]
+        return list(self.sheets)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -117,14 +115,17 @@ def read(
     """
     with _in_python_words():
         checked = checked_arguments(**options)
-        contents, plan = _only_series(source, checked)
+        sheets, plan = _only_series(source, checked)
     (planned,) = plan.planned
-    site, series, file = planned.site, planned.series, contents.metadata.file
+    site, series, file = planned.site, planned.series, plan.source
     if isinstance(file, FrameSource):
         source_rows, row_count = series.lines - FIRST_LINE, file.height
     else:
         source_rows, row_count = pl.int_range(series.rows.height, eager=True), series.rows.height
-    own_records = [record for record in contents.records if record.place == planned.place]
+    own_sheets = tuple(
+        replace(sheet, records=[one for one in sheet.records if one.place == planned.place] or sheet.records)
+        for sheet in sheets
+    )
     return Weather(
         series.rows.clone(),
         site.name,
@@ -138,7 +139,7 @@ def read(
         planned,
         source_rows.cast(pl.Int64).to_numpy(),
         row_count,
-        _ParsedSource(file.path, file.opener, 0, file.member, replace(contents, records=own_records)),
+        _ParsedSource(file.path, file.opener, 0, file.member, own_sheets),
         options,
     )
 
@@ -175,7 +176,7 @@ def _path_or_frame(given: object) -> Path | Source:
     )
 
 
-def _only_series(given: object, options: Options) -> tuple[Contents, LoadPlan]:
+def _only_series(given: object, options: Options) -> tuple[list[Contents], LoadPlan]:
     source = _path_or_frame(given)
     if isinstance(source, Path) and not source.is_file():
         raise TilthouseError(f"{source}: There is no such file.")
@@ -185,13 +186,13 @@ def _only_series(given: object, options: Options) -> tuple[Contents, LoadPlan]:
     for member in members:
         with _naming(member):
             try:
-                found += _with_working_advice(member, options)
+                found.append(_with_working_advice(member, options))
             except NotDataError as error:  # an archive's notes and side files
                 reasons.append(error)
                 if len(reasons) == len(members):
                     raise
     site_ids = [planned.site.site for _, plan in found for planned in plan.planned]
-    if len(found) == 1 and len(set(site_ids)) > 1:
+    if len(found) == 1 and len(found[0][0]) == 1 and len(set(site_ids)) > 1:
         raise TilthouseError(f"{source}: It holds {len(set(site_ids))} stations. Pick one, as in --site {site_ids[0]}.")
     if len(site_ids) > 1:
         advice = "Save one by itself, or load them all with Warehouse.ingest."
@@ -199,9 +200,10 @@ def _only_series(given: object, options: Options) -> tuple[Contents, LoadPlan]:
     return found[0]
 
 
-def _with_working_advice(source: Source, options: Options) -> list[tuple[Contents, LoadPlan]]:
-    def planned(tried: Options) -> list[tuple[Contents, LoadPlan]]:
-        return [(sheet, plan_load([sheet], tried, Settings(), None)) for sheet in reading.read(source, tried)]
+def _with_working_advice(source: Source, options: Options) -> tuple[list[Contents], LoadPlan]:
+    def planned(tried: Options) -> tuple[list[Contents], LoadPlan]:
+        sheets = reading.read(source, tried)
+        return sheets, plan_load(sheets, tried, Settings(), None)
 
     try:
         return planned(options)

@@ -13,11 +13,13 @@ from polars.testing import assert_frame_equal
 from pvlib import iotools
 
 from jobs.ingest.loading import Ingest
+from jobs.ingest.planning import plan_load
 from jobs.interface.arguments import checked_arguments
 from jobs.interface.weather import as_sources, read
 from jobs.readers.rewording import in_python_words
 from warehouse.errors import TilthouseError
 from warehouse.folder import Folder
+from warehouse.settings import Settings
 
 PVLIB = Path(pvlib.__file__).parent / "data"
 AT = {"latitude_deg": 36.1, "longitude_deg": -79.95}
@@ -189,3 +191,14 @@ def test_a_frame_and_its_weather_are_loaded_once(march, tmp_path, caplog, monkey
         )
         assert ingest.store.connection.sql("select file_name from loads").fetchall() == [("frame",)]
     assert "frame is already loaded." in caplog.messages
+
+
+def test_sheets_that_continue_one_another_are_one_series(march, expected, tmp_path):
+    table = march.tz_localize(None).rename_axis("time")
+    with pd.ExcelWriter(path := tmp_path / "months.xlsx") as book:
+        table.iloc[:240].to_excel(book, sheet_name="first")
+        table.iloc[240:].to_excel(book, sheet_name="second")
+    weather = read(path, **AT, label="end", timezone="-05:00")
+    assert_frame_equal(weather.data, expected)
+    (([source], options),) = as_sources(weather)
+    assert_frame_equal(plan_load(source.read(options), options, Settings(), None).planned[0].series.rows, expected)
