@@ -26,7 +26,10 @@ _REASONS = {
 }
 _VOCABULARY = packaged_toml("jobs.readers.parse", "vocabulary")
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_SCALE = r"tenths|hundredths|d[eé]cim[ao]s|cent[eé]sim[ao]s|(?<!±)\b0[.,]0*1\b|\b1/10+\b|(?<![a-z])[x×] ?10+\b"
+_SCALE = (
+    r"(?<!\b[ye] )(?<!\band )(?:tenths|hundredths|d[eé]cim[ao]s|cent[eé]sim[ao]s)"  # "hours and tenths" are hours
+    r"|(?<!±)\b0[.,]0*1\b|\b1/10+\b|(?<![a-z])[x×] ?10+\b"
+)
 _SCALED = re.compile(rf"(?i){_SCALE}|[(\[]10+ ?$")
 _BEFORE_A_UNIT = re.compile(r"(?i)[ _,:-]+|temp(erature)?|speed|rain|precip|barom")  # also in `tempf` and `rainin`
 _ATMOSPHERIC = re.compile(r"(?i)^pa |(?<![a-z])atm(?![a-z])")  # "PA" is presión atmosférica

@@ -369,6 +369,9 @@ def weather(header, value, days=3):
         ("PV ambient temperature (C)", 12, "temp_air_c", 12),
         ("Viento planta FV (m/s)", 3, "wind_speed_m_s", 3),
         ("Precip water (cm)", 2, "precipitable_water_cm", 2),
+        ("Insolação (horas e décimos)", 0.5, "sunshine_h", 0.5),
+        ("Temperatura (grados y décimas)", 12, "temp_air_c", 12),
+        ("Rain (inches and hundredths)", 0.5, "precipitation_mm", 12.7),
         ("Pressure", 30, "pressure_hpa", 1015.917),
     ],
 )
