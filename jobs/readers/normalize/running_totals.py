@@ -10,7 +10,7 @@ from jobs.readers.normalize.timeline import Timeline
 from jobs.readers.parse.layout import Clock, Column
 from jobs.readers.parse.records import Record
 from jobs.readers.parse.units import RUNNING_TOTAL, SINCE_UTC_MIDNIGHT, named_unit
-from jobs.readers.parse.variables import variable
+from jobs.readers.parse.variables import ON_A_PLANE, variable
 from tiltcore.arrays import Bools, Floats, Ints
 from tiltcore.location import Location
 from tiltcore.periods import DAY_S, HOUR_S
@@ -42,7 +42,7 @@ def per_interval(
         if is_declared:
             is_running = np.ones(len(values), bool)
         elif quantity == "irradiance":
-            is_running = _where_irradiance_runs(values, timeline, location)
+            is_running = _where_irradiance_runs(values, timeline, location, is_tilted=name in ON_A_PLANE)
         elif quantity == "duration" and _fits_its_rows(column, values, duration_s):
             continue
         else:
@@ -67,7 +67,7 @@ def _days(timeline: Timeline) -> Ints:
     return ((timeline.label_s - 1) // DAY_S).astype(np.int64)
 
 
-def _where_irradiance_runs(values: Floats, timeline: Timeline, location: Location) -> Bools:
+def _where_irradiance_runs(values: Floats, timeline: Timeline, location: Location, is_tilted: bool) -> Bools:
     """Irradiance sinks all afternoon. Its running total rises until sunset, and falls at most once a day.
 
     Days without their afternoons, or with the last value repeated through them, are no running totals.
@@ -89,6 +89,9 @@ def _where_irradiance_runs(values: Floats, timeline: Timeline, location: Locatio
     daylight_s = day_angles((days + 0.5) * DAY_S, location, elevation_deg=0)[1] / np.pi * DAY_S
     runs_today = (fall_count <= 1) & (rise_count >= 3) & (climbing_s >= _LEAST_CLIMBING * daylight_s)
     runs_today &= held_s >= np.maximum(_LEAST_HELD * daylight_s, _SHORTEST_HELD_S)
+    # In rows of several hours, a plane that faces west brightens until sunset. But it does not stay bright after it.
+    if is_tilted and np.median(duration_s) > HOUR_S:
+        runs_today &= np.bincount(place, (value > 0) & ~falls & ~rises) > 0
     # Near the poles the sun itself climbs for days on end, so a total must start again unless it never falls at all.
     if falls.sum() > len(days) / 25:
         runs_today &= np.bincount(place, value < 0.5 * before) + np.bincount(place, before <= 0) > 0

@@ -183,3 +183,13 @@ def test_pvgiss_reflected_part_gives_its_ghi(samples):
     row = load(path).load.rows.row(9, named=True)
     assert row["ghi_w_m2"] == pytest.approx(0.16 / 0.067 / 0.2, abs=0.1)
     assert row["dhi_w_m2"] == pytest.approx(5.76, rel=0.1)
+
+
+@pytest.mark.parametrize("is_running", [False, True])
+def test_a_west_wall_that_brightens_all_day_is_told_from_a_running_total(planned, is_running):
+    poa = np.array([[0, 5, 40, 90, 150, 520, 560, 0]]) * np.linspace(0.9, 1, 7)[:, None]
+    given = poa.cumsum(axis=1) if is_running else poa
+    times = pd.date_range("2021-01-10 03:00", periods=poa.size, freq="3h")
+    frame = pd.DataFrame({"time": times, "POA (W/m2)": given.ravel()})
+    found = planned(frame, ROOF, system="roof", zone=-5 * 3600, label="end").rows["poa_w_m2"]
+    np.testing.assert_allclose(found, poa.ravel(), atol=1e-6)
