@@ -73,7 +73,7 @@ def test_a_released_warehouse_opens_whole_and_a_refresh_keeps_what_was_stored(ba
 
 @pytest.mark.parametrize("backup", [4], indirect=True)
 def test_new_columns_follow_those_of_the_last_release(backup, tilthouse, tmp_path):
-    """A program may take the columns of `select *`, or of an exported CSV file, by position."""
+    """A program may take the columns of `select *` by position."""
     listing = """
         select table_name, list((column_name, data_type) order by column_index) from duckdb_columns()
         where schema_name = 'main' and not internal group by table_name
@@ -91,3 +91,4 @@ def test_a_released_backup_is_restored_with_its_settings(backup, released, tilth
     assert_holds(tilthouse.folder, released)
     assert "[plants.factory]" in Folder(tilthouse.folder).settings.read_text()
     assert "factory" in tilthouse("site", "show", "valley").out
+    assert tilthouse.value("select min(unsure_month_count) from internal.sodis_years") == 0

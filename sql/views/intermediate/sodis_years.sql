@@ -19,7 +19,7 @@ select
     count(*) as month_count, -- Months with a result.
     count(*) filter (days_needed = 1) as one_day_month_count, -- Months in which the rule is met in one day.
     count(days_needed) as two_day_month_count, -- Months in which it is met in at most two.
-    count(central_days_needed) - count(days_needed) as unsure_month_count, -- Months in which it is met only at the central value.
+    count(central_days_needed) filter (days_needed is null) as unsure_month_count, -- Months in which it is met only at the central value.
     case when count(one_day_pct) = count(*) then sum(one_day_pct * days) / sum(days) end as one_day_pct, -- Days with enough exposure, as a percentage of those months' days; NULL unless each month has a share.
     case when count(two_day_pct) = count(*) then sum(two_day_pct * days) / sum(days) end as two_day_pct, -- The same, with the next day's exposure.
     first(period order by months.one_day_pct, sort_order) as worst_period, -- The month with the least share in one day.
