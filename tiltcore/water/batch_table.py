@@ -25,6 +25,7 @@ _LEFT_OF_A_STEP = 0.1
 # A stirred tank is taken through its steady states by lengthening its residence time this much more slowly than it
 # settles. It lags behind them by the inverse.
 _SETTLING = 1e4
+_TOLERANCE = 3e-5  # the times then err by under 0.03 %, far less than their interpolation
 _NUDGE = 1e-6
 _NUDGED = np.eye(len(SPECIES) + 1, len(SPECIES), -1)[:, None]  # no species, and then each in turn
 
@@ -191,7 +192,7 @@ class _Cells(NamedTuple):
             return bands.reshape(len(bands), -1)
 
         width = len(SPECIES) - 1
-        states = photo_fenton.solve(change, start.ravel(), _PROGRESS, Dfun=jacobian, ml=width, mu=width)
+        states = photo_fenton.solve(change, start.ravel(), _PROGRESS, _TOLERANCE, Dfun=jacobian, ml=width, mu=width)
         return states.reshape(len(_PROGRESS), *start.shape).transpose(1, 0, 2)
 
 
