@@ -28,6 +28,12 @@ def nearest_cell(
     """
     if len(latitudes_deg) == 1:
         return 0, ()
+    if (is_impossible := (np.abs(latitudes_deg) > 90.001) | np.isinf(longitudes_deg)).any():
+        latitude_deg, longitude_deg = latitudes_deg[is_impossible][0], longitudes_deg[is_impossible][0]
+        raise FileError(
+            f"One of its cells is at latitude {latitude_deg:g}, longitude {longitude_deg:g}, which is no place on "
+            "Earth. Correct it, or download the file again."
+        )
     longitudes_deg = wrapped(longitudes_deg)
     extent = (
         f"{len(latitudes_deg):,} cells, from latitude {latitudes_deg.min():g} to {latitudes_deg.max():g} and "

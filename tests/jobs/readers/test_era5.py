@@ -91,6 +91,12 @@ def test_a_grid_needs_a_place_within_it(read, kind, at, cause):
         read(GRIDS[kind](), at=at)
 
 
+@pytest.mark.parametrize(("sound", "damaged"), [("40.5,", "inf,"), ("40.5,", "405,"), ("356.25,", "inf,")])
+def test_a_cell_at_an_impossible_place_is_refused(read, sound, damaged):
+    with pytest.raises(FileError, match="no place on Earth"):
+        read(GRIDS["CSV"]().replace(sound, damaged, 1), at=(40.45, -3.7))
+
+
 def test_a_place_on_the_coast_gets_the_nearest_cell_on_land(rows):
     land = grid().where(grid()["latitude"] > 40.3)
     assert_is_the_series(rows(bytes(land.to_netcdf()), at=(40.3, -3.75)))
