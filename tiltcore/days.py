@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tiltcore import periods
-from tiltcore.arrays import Bools, Floats, Ints, safe_divide, sum_by_group
+from tiltcore.arrays import Bools, Floats, Ints, run_starts, safe_divide, sum_by_group
 from tiltcore.irradiance.variability import spells
 
 SYNTHETIC_YEARS = 60
@@ -73,7 +73,7 @@ class Days:
         if not self.scatter.any():
             return source, np.ones(source.shape)
         month, known = self.month - self.month[0], np.nan_to_num(totals)
-        of_month = np.add.reduceat(known[source] * self._errors, np.flatnonzero(np.diff(month, prepend=-1)), axis=1)
+        of_month = np.add.reduceat(known[source] * self._errors, run_starts(month), axis=1)
         return source, self._errors * safe_divide(sum_by_group(month, known, 0), of_month)[:, month]
 
     @cached_property

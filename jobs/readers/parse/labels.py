@@ -12,7 +12,7 @@ from jobs.readers.advice import Advice
 from jobs.readers.files.source import FileError
 from jobs.readers.parse import dates
 from jobs.readers.parse.numbers import as_number
-from tiltcore.arrays import Ints
+from tiltcore.arrays import Ints, run_starts
 from tiltcore.periods import DAY_S, HOUR_S, TYPICAL_YEAR, first_day, month_of
 from warehouse.language.stored import coded
 from warehouse.names import slug
@@ -122,7 +122,7 @@ def _check_none_swapped(label_s: pl.Series, lines: pl.Series) -> None:
 def _runs_of_days(label_s: pl.Series) -> tuple[Ints, Ints]:
     """The day of each run of rows that share one, in the file's order, and the run's first row."""
     day = label_s.to_numpy() // DAY_S
-    first_rows = np.flatnonzero(np.diff(day, prepend=day[:1] - 1))
+    first_rows = run_starts(day)
     return day[first_rows], first_rows
 
 
