@@ -39,11 +39,11 @@ def back_up(folder: Folder, destination: Path, job: str | None = None) -> Path:
                     archive.open(PUBLISHED_NAME, "w", force_zip64=True) as copy,
                 ):
                     shutil.copyfileobj(snapshot, copy)
-                replies = sorted(folder.atlases.glob(ATLAS_REPLIES))
-                for path in (*folder.settings_files(), *filter(_can_be_packed, folder.model_files()), *replies):
+                models, replies = folder.model_files(), sorted(folder.atlases.glob(ATLAS_REPLIES))
+                for path in (*folder.settings_files(), *filter(_can_be_packed, models), *replies):
                     archive.write(path, path.relative_to(folder.root).as_posix())
                 for path in sorted(set(filter(None, profiles.values()))):
-                    if folder.root / path not in folder.model_files():
+                    if folder.root / path not in models:
                         archive.write(folder.root / path, f"{PROFILE_FILES}/{path.as_posix()}")
             os.fsync(file.fileno())
         partial.replace(destination)
